@@ -1,0 +1,44 @@
+"""The `discsyn` command."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from ..errors import DiscsynError, InputError
+from ..simulation import Progress
+from .arguments import parse
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        with _progress_bar() as progress:
+            data, text = arguments.command(arguments, progress)
+        output = json.dumps(data, allow_nan=False) if arguments.json else text
+        encoding = sys.stdout.encoding or "utf-8"  # a pipe on Windows has no Δ
+        print(output.encode(encoding, "replace").decode(encoding), flush=True)
+    except DiscsynError as error:
+        remedy = [f"Use {error.flag}."] if isinstance(error, InputError) and error.flag else []
+        print("discsyn:", *str(error).splitlines(), *remedy, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    """A bar for work that outlasts half a second, on a terminal only."""
+    layout = "{percentage:3.0f}% {bar} {elapsed}"
+    with tqdm(total=100, delay=0.5, disable=None, leave=False, bar_format=layout) as bar:
+
+        def show(fraction: float) -> None:
+            bar.update(int(100 * fraction) - bar.n)
+
+        yield show

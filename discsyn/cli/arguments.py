@@ -1,0 +1,120 @@
+"""The commands and their flags."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..errors import InputError
+from ..experiment import STAGE_SETTINGS
+from ..fitting import DEFAULT_FREE
+from ..parameters import BLOCKERS, PRESETS
+from ..readers.spikes import LAYOUT
+from ..readers.strengths import SCALE
+from ..readers.tables import DECIMAL
+from ..readers.units import TIME_UNIT
+from ..schemes import SCHEME
+from ..settings import Choice
+from ..stages import RECIPES
+from ..synchrony import CONDUCTANCE, DRIVE, SITE
+from . import commands
+
+VALUES_HELP = "a list such as 1,10,20, or FROM:TO:COUNT"
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(prog="discsyn", description="Synaptic plasticity with discrete-state synapses.")
+    parser.add_argument("--version", action="version", version=__version__)
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(function: Callable[..., Any], name: str) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=function.__doc__, description=function.__doc__)
+        sub.set_defaults(command=function)
+        _shared_flags(sub)
+        return sub
+
+    run = command(commands.run, "run")
+    run.add_argument("file", nargs="?", help="an experiment file saved from the dashboard")
+    run.add_argument("--recipe", choices=RECIPES, help="a ready-made staged experiment")
+    run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
+    run.add_argument("--train", metavar="ID", help="which train to take from a file of several")
+    for side in ("pre", "post"):
+        source = run.add_mutually_exclusive_group()
+        source.add_argument(f"--{side}", metavar="T,T,…", help=f"{side}synaptic spike times")
+        source.add_argument(f"--{side}-file", metavar="FILE", help="the same, from a file")
+        run.add_argument(f"--{side}-train", metavar="ID", help=f"--train for --{side}-file alone")
+        run.add_argument(f"--{side}-unit", choices=TIME_UNIT.options, help="likewise --time-unit")
+    run.add_argument("--sample-rate", metavar="HZ", help="for times in samples")
+    _choices(run, TIME_UNIT, LAYOUT, DECIMAL)
+
+    sweep = command(commands.sweep, "sweep")
+    sweep.add_argument("axis", help="frequency, timing, or the name of any parameter")
+    sweep.add_argument("--values", help=VALUES_HELP)
+    sweep.add_argument("--doublet-gap", metavar="MS", help="use a doublet with this gap")
+    sweep.add_argument("--y", metavar="AXIS", help="a second axis, for a heat map")
+    sweep.add_argument("--y-values", help=VALUES_HELP)
+
+    sync = command(commands.sync, "sync")
+    sync.add_argument("--frequencies", help=VALUES_HELP)
+    sync.add_argument("--conductance", default=CONDUCTANCE.default, help=CONDUCTANCE.hint)
+    sync.add_argument("--drive", default=DRIVE.default, help=DRIVE.hint)
+    sync.add_argument("--static", action="store_true", help="a synapse without plasticity")
+    _choices(sync, SITE)
+
+    command(commands.claims, "claims")
+    command(commands.parameters, "parameters")
+
+    figures = command(commands.figures, "figures")
+    figures.add_argument("folder", nargs="?", type=Path, default=Path("figures"))
+    figures.add_argument("--format", choices=("svg", "png", "pdf"), default="svg")
+    figures.add_argument("--measured", metavar="FILE", help="measurements to draw on Fig. 5")
+
+    compare, fit = command(commands.compare, "compare"), command(commands.fit, "fit")
+    for sub in (compare, fit):
+        sub.add_argument("file", help="a table of delay or frequency against strength")
+        _choices(sub, SCALE, DECIMAL)
+    fit.add_argument("--free", default=",".join(DEFAULT_FREE), help="default: %(default)s")
+    fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
+
+    return parser.parse_args(_with_negatives_attached(argv))
+
+
+def _shared_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--preset", metavar="NAME", help=", ".join(PRESETS))
+    protocol_names = ", ".join(name for name in STAGE_SETTINGS if name != "block")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"a name from `discsyn parameters`; for run and sweep also {protocol_names}",
+    )
+    parser.add_argument(
+        "--block", action="append", default=[], metavar="NAME", help=", ".join(BLOCKERS)
+    )
+    parser.add_argument("--scheme", metavar="NAME", help=", ".join(SCHEME.options))
+    parser.add_argument("--json", action="store_true", help="print JSON, for programs")
+
+
+def _choices(parser: argparse.ArgumentParser, *choices: Choice) -> None:
+    for choice in choices:
+        flag = "--" + choice.name.replace("_", "-")
+        parser.add_argument(flag, choices=choice.options, default=choice.default, help=choice.hint)
+
+
+def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
+    """Turn `--pre -5,0` into `--pre=-5,0`, which argparse would otherwise take for a flag."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and re.match(r"-\.?\d", word) and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

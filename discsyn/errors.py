@@ -1,0 +1,38 @@
+"""The errors that discsyn raises on purpose. Their messages are written for users."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DiscsynError(Exception):
+    """Any failure whose message can be shown to a user as it is."""
+
+
+class InputError(DiscsynError, ValueError):
+    """A value, name or file that cannot be used. `flag` is the command line's way to mend it."""
+
+    def __init__(self, message: str, flag: str = "") -> None:
+        super().__init__(message)
+        self.flag = flag
+
+
+class IntegrationError(DiscsynError, RuntimeError):
+    """The equations could not be solved with these parameters."""
+
+
+def quoted(value: object, limit: int = 40) -> str:
+    """A user's value on one short line, for a message."""
+    text = repr(value)
+    return text if len(text) <= limit else text[:limit] + "…"
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest ones that do."""
+    names = list(known)
+    if len(names) <= 10:
+        advice = f" Choose from: {', '.join(names)}."
+    elif close := get_close_matches(str(name)[:40].lower(), names):
+        advice = f" Did you mean {' or '.join(close)}?"
+    else:
+        advice = ""
+    return InputError(f"Unknown {kind} {quoted(name)}.{advice}")

@@ -1,0 +1,188 @@
+"""The one value that a page, a link, a file, a lesson step and a command line all describe."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .constants import PARAMETERS
+from .errors import InputError, quoted, unknown
+from .kernel.model import PAPER_STEP, prepare, wiring_for
+from .parameters import BLOCK, DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
+from .protocols import BURSTS, DELAY, GAP, ISI, POST, PRE, RATE, REPEATS, SPIKES, Protocol
+from .schemes import SCHEME, Scheme
+from .settings import Choice, Flag, Setting, listed
+from .simulation import TAIL, Result, simulate
+
+MAX_STAGES = 12
+
+PROTOCOL = Choice(
+    "protocol",
+    "Protocol",
+    "burst",
+    {
+        "burst": "Presynaptic burst",
+        "pair": "Spike pair",
+        "doublet": "Postsynaptic doublet",
+        "theta": "Theta burst",
+        "free": "Your own spike times",
+    },
+    "The pattern of spikes that the synapse is given.",
+)
+FEEDBACK = Flag(
+    "feedback", "AMPA feedback", "Let the synapse's strength scale its own AMPA current."
+)
+FIXED_STEP = Flag(
+    "fixed_step", "Fixed 0.01 ms steps", "Integrate as the paper does: slower, and no different."
+)
+
+# Each kind of protocol: its factory, and the settings that are the factory's arguments.
+_KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "burst": (Protocol.burst, ("isi", "spikes")),
+    "pair": (Protocol.pair, ("delay",)),
+    "doublet": (Protocol.doublet, ("delay", "gap")),
+    "theta": (Protocol.theta_burst, ("bursts",)),
+    "free": (Protocol, ("pre", "post")),
+}
+STAGE_SETTINGS: dict[str, Setting] = {
+    setting.name: setting
+    for setting in (PROTOCOL, ISI, SPIKES, DELAY, GAP, BURSTS, PRE, POST, REPEATS, RATE, BLOCK)
+}
+MODEL_SETTINGS: dict[str, Setting] = {s.name: s for s in (PRESET, SCHEME, FEEDBACK, FIXED_STEP)}
+SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A protocol, described by its settings, and the blockers present during it."""
+
+    protocol: str = PROTOCOL.default
+    isi: float = ISI.default
+    spikes: int = int(SPIKES.default)
+    delay: float = DELAY.default
+    gap: float = GAP.default
+    bursts: int = int(BURSTS.default)
+    pre: Sequence[float] = ()
+    post: Sequence[float] = ()
+    repeats: int = int(REPEATS.default)
+    rate: float = RATE.default
+    block: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for name, setting in STAGE_SETTINGS.items():
+            if (value := getattr(self, name)) is not setting.default:
+                object.__setattr__(self, name, setting.check(value))
+
+    @property
+    def protocol_settings(self) -> tuple[str, ...]:
+        """The names of the settings that shape this kind of protocol."""
+        return (*_KINDS[self.protocol][1], "repeats", *(["rate"] if self.repeats > 1 else []))
+
+    def pattern(self) -> Protocol:
+        """The spikes of one repeat."""
+        factory, arguments = _KINDS[self.protocol]
+        pattern: Protocol = factory(*(getattr(self, name) for name in arguments))
+        return pattern
+
+    def spike_times(self) -> Protocol:
+        return self.pattern().repeated(self.repeats, self.rate)
+
+    def extent(self) -> tuple[int, float]:
+        """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
+        return self.pattern().extent_if_repeated(self.repeats, self.rate)
+
+    def settings(self) -> dict[str, Any]:
+        """What differs from the defaults."""
+        values = {name: getattr(self, name) for name in STAGE_SETTINGS}
+        return {name: value for name, value in values.items() if value != SETTINGS[name].default}
+
+    def replace(self, /, **settings: Any) -> Self:
+        for name in settings.keys() - STAGE_SETTINGS.keys():
+            raise unknown("setting of a stage", name, STAGE_SETTINGS)
+        return dataclasses.replace(self, **settings)
+
+
+@dataclass(frozen=True)
+class Experiment(Stage):
+    """A protocol with its blockers, the model that receives it, and any staged sequence."""
+
+    parameters: Parameters = DEFAULT_PARAMETERS
+    scheme: Scheme | str = SCHEME.default
+    feedback: bool = False
+    fixed_step: bool = False
+    stages: Sequence[Stage] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "parameters", as_parameters(self.parameters))
+        object.__setattr__(self, "feedback", FEEDBACK.check(self.feedback))
+        object.__setattr__(self, "fixed_step", FIXED_STEP.check(self.fixed_step))
+        object.__setattr__(self, "stages", _stages(self.stages) if self.stages != () else ())
+        if not isinstance(self.scheme, Scheme):
+            SCHEME.check(self.scheme)
+
+    @classmethod
+    def of(cls, /, **settings: Any) -> "Experiment":
+        """An experiment from flat settings: `Experiment.of(protocol="pair", delay=5, eta=3)`."""
+        return cls().replace(**settings)
+
+    def replace(self, /, **settings: Any) -> Self:
+        """A copy with these settings changed. A new `preset` replaces every parameter."""
+        for name in settings.keys() - SETTINGS.keys() - {"stages"}:
+            raise unknown("setting", name, SETTINGS)
+        base = Parameters(settings.pop("preset")) if "preset" in settings else self.parameters
+        changes = {name: settings.pop(name) for name in list(settings) if name in PARAMETERS}
+        return dataclasses.replace(self, parameters=base.replace(**changes), **settings)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in PARAMETERS or name == "preset":
+            return getattr(self.parameters, name)
+        return getattr(self, name)
+
+    def settings(self) -> dict[str, Any]:
+        """What differs from the defaults and the preset; `Experiment.of` takes it back."""
+        model = {name: self[name] for name, s in MODEL_SETTINGS.items() if self[name] != s.default}
+        stages = {"stages": [stage.settings() for stage in self.stages]} if self.stages else {}
+        return super().settings() | model | self.parameters.changes | stages
+
+    def with_stage(self, stage: Stage) -> "Experiment":
+        """This model under another protocol and other blockers, with no staged sequence."""
+        return self.replace(stages=(), **{name: getattr(stage, name) for name in STAGE_SETTINGS})
+
+    def essential(self) -> "Experiment":
+        """The same run without the settings that it ignores, so that equal runs compare equal."""
+        used = ("protocol", "block", *self.protocol_settings)
+        return self.with_stage(Stage(**{name: self[name] for name in used}))
+
+    def run(self, **options: Any) -> Result:
+        """`simulate` the protocol; `options` are its `start`, `window` and `progress`."""
+        return simulate(
+            self.spike_times(),
+            self.parameters,
+            block=self.block,
+            scheme=self.scheme,
+            feedback=self.feedback,
+            fixed_step=self.fixed_step,
+            **options,
+        )
+
+    def check_rest(self) -> None:
+        """Raise if these parameters leave the cell no resting state to start from."""
+        _ = prepare(self.parameters.blocked(self.block), self.scheme, wiring_for(False, False)).rest
+
+    def cost(self) -> float:
+        """Roughly how many integration steps `run` takes."""
+        spikes, duration = self.extent()
+        span = duration + TAIL
+        return span / PAPER_STEP if self.fixed_step else 0.7 * span + 70 * spikes
+
+
+def _stages(given: Any) -> tuple[Stage, ...]:
+    stages = []
+    for number, stage in enumerate(listed(given, "The stages"), start=1):
+        if number > MAX_STAGES:
+            raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
+        if not isinstance(stage, Stage | Mapping):
+            raise InputError(f"Stage {number} must be a table of settings (got {quoted(stage)}).")
+        stages.append(stage if isinstance(stage, Stage) else Stage().replace(**stage))
+    return tuple(stages)

@@ -1,0 +1,55 @@
+"""Results as CSV, and experiments as Python."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .experiment import Experiment
+from .simulation import Result
+
+
+def csv_text(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, headings))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):  # a spreadsheet would run these as formulas
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value is None or np.isnan(value) else f"{value:.10g}"
+
+
+def trace_table(result: Result) -> tuple[list[str], list[list[float]]]:
+    """The headings, with units, and the rows of a run's traces."""
+    columns = {
+        "time (ms)": result.time,
+        "V_soma (mV)": result.v_soma,
+        "V_dend (mV)": result.v_dend,
+        "Ca (multiples of C0)": result.ca,
+        "P (0 to 1)": result.p,
+        "D (0 to 1)": result.d,
+        "f (1/ms)": result.f,
+        "g (1/ms)": result.g,
+        **{f"p{level} (fraction)": share for level, share in enumerate(result.occupancies.T)},
+        "G_AMPA/N_S (relative)": result.strength,
+    }
+    return list(columns), np.column_stack(list(columns.values())).tolist()
+
+
+def stage_table(results: Sequence[Result]) -> tuple[list[str], list[list[float]]]:
+    tables = [trace_table(result) for result in results]
+    rows = [[number, *row] for number, (_, rows) in enumerate(tables, start=1) for row in rows]
+    return ["stage", *tables[0][0]], rows
+
+
+def python_script(experiment: Experiment, statements: str) -> str:
+    """A script that builds `experiment` and then runs `statements`."""
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in experiment.settings().items())
+    call = f"discsyn.Experiment.of(\n{arguments})" if arguments else "discsyn.Experiment()"
+    return f"import discsyn\n\nexperiment = {call}\n{statements}\n"

@@ -1,0 +1,1 @@
+"""The numerical core: the equations, their lookup tables and the compiled RK4 integrator."""

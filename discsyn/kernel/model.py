@@ -1,0 +1,180 @@
+"""A model made ready for the kernel: its constants, tables and resting state, and runs of it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import PARAMETERS, PLASTICITY, STIMULUS
+from ..errors import IntegrationError
+from ..parameters import Parameters
+from ..protocols import Protocol
+from ..schemes import Scheme, as_scheme
+from . import curves, rk4
+from . import equations as eq
+from .curves import Array
+
+PAPER_STEP = 0.01  # ms
+SHORTEST_TAIL, LONGEST_TAIL = 25.0, 10_000.0  # ms after the last spike in which a run may settle
+CHUNK_ROWS = 4096
+NO_SPIKES = np.empty(0)
+
+
+class Wiring(NamedTuple):
+    """How the equations are connected and stepped."""
+
+    feedback: bool = False  # the AMPA conductance follows G_AMPA/N_S
+    ampa_in_soma: bool = False
+    pre_cell: bool = False  # a spiking cell, not pulses, releases the transmitter
+    i_pre: float = 0.0  # µA/cm² into that cell
+    ca_clamped: bool = False
+    slack: float = 1.0  # scales every error that a step may make
+    fixed_step: float = 0.0  # ms; 0 lets the state choose
+
+
+def wiring_for(feedback: bool, fixed_step: bool) -> Wiring:
+    return Wiring(feedback, fixed_step=PAPER_STEP if fixed_step else 0.0)
+
+
+_CONSTANTS = np.dtype([(name, float) for name in (*PARAMETERS, *Wiring._fields)], align=True)
+_TRANSITION = np.dtype([("source", "u4"), ("target", "u4"), ("f", float), ("g", float)], align=True)
+_CELL_CONSTANTS = PARAMETERS.keys() - {number.name for number in (*PLASTICITY, *STIMULUS)}
+
+
+class Model:
+    """Parameters, a scheme and a wiring, packed for the kernel."""
+
+    def __init__(self, parameters: Parameters, scheme: Scheme, wiring: Wiring) -> None:
+        self.parameters, self.scheme = parameters, scheme
+        moves = [(move.source, move.target, move.f, move.g) for move in scheme.transitions]
+        self.system = eq.System(
+            np.array([(*parameters.values(), *wiring)], _CONSTANTS)[0],
+            curves.voltage_table(parameters),
+            curves.unit_table(parameters.hill_p, parameters.hill_d, parameters.eta),
+            np.array(scheme.conductances),
+            np.array(moves, _TRANSITION),
+        )
+        # The error allowed per step.
+        self.tolerance = np.full(eq.OCCUPANCY + len(scheme.start), 5e-4)
+        self.tolerance[[eq.V_SOMA, eq.V_DEND, eq.V_PRE]] = 2e-2
+        self.tolerance[eq.AMPA :] = 1e-4
+        self.tolerance *= wiring.slack
+
+    @cached_property
+    def rest(self) -> Array:
+        """The state of the unstimulated cell, with naive synapses."""
+        p = self.parameters
+        state = self.clamped(0)
+        state[: eq.P] = _resting_cell(p.only(_CELL_CONSTANTS))
+        state[eq.P], state[eq.D] = steady_p_and_d(max(state[eq.CA] - 1, 0), p)
+        return state
+
+    def clamped(self, voltage: float) -> Array:
+        """The state with every gate settled at `voltage`, and no transmitter or extra calcium."""
+        table = self.system.voltage_table
+        row = table[round((voltage - curves.V_MIN) * curves.ROWS_PER_MV), : curves.MG_UNBLOCKED]
+        m, h, n, *dendritic = row[0::2] / row[1::2]
+        state = np.zeros(len(self.tolerance))
+        state[: eq.AMPA] = [voltage, m, h, n] * 3 + dendritic
+        state[eq.CA], state[eq.OCCUPANCY :] = 1, self.scheme.start
+        return state
+
+    def steps(
+        self,
+        state: Array,
+        start: float,
+        stop: float,
+        onsets: tuple[Array, Array] = (NO_SPIKES, NO_SPIKES),
+        settle_from: float = math.inf,
+    ) -> Iterator[Array]:
+        """Move `state` on in place, and yield every step, in chunks of rows.
+
+        A chunk starts with the last row of the one before, and is overwritten by the next.
+        """
+        rows = np.empty((CHUNK_ROWS, rk4.STATE + len(state)))
+        work = np.zeros((rk4.WORK_ROWS, len(state)))
+        reason, time = rk4.BUFFER_FULL, float(start)
+        while reason == rk4.BUFFER_FULL:
+            reason, count, time, _ = rk4.advance(
+                self.system,
+                *onsets,
+                state,
+                time,
+                settle_from,
+                float(stop),
+                self.tolerance,
+                work,
+                rows,
+            )
+            _check(reason, time, state)
+            yield rows[:count]
+
+    def final_states(self, protocols: Sequence[Protocol]) -> Array:
+        """The settled state after each protocol, from rest."""
+        trains = [
+            [time - start for time in train]
+            for protocol in protocols
+            for start in [protocol.start]
+            for train in (protocol.pre, protocol.post)
+        ]
+        onsets = np.array([time for train in trains for time in train], float)
+        bounds = np.array([0, *accumulate(map(len, trains))])
+        limits = np.add.outer([p.duration for p in protocols], [SHORTEST_TAIL, LONGEST_TAIL])
+        states = np.tile(self.rest, (len(protocols), 1))
+        work, reports = np.zeros((rk4.WORK_ROWS, states.shape[1])), np.empty((len(states), 3))
+        rk4.advance_each(self.system, onsets, bounds, states, limits, self.tolerance, work, reports)
+        for run in np.flatnonzero(reports[:, 0] > rk4.STOPPED):
+            _check(int(reports[run, 0]), reports[run, 1], states[run])
+        return states
+
+
+@lru_cache(maxsize=32)
+def prepare(parameters: Parameters, scheme: Scheme | str, wiring: Wiring) -> Model:
+    return Model(parameters, as_scheme(scheme, parameters), wiring)
+
+
+def onsets_of(protocol: Protocol) -> tuple[Array, Array]:
+    """Pulse onsets from the first spike on, which is how the kernel counts time."""
+    start = protocol.start
+    return np.array(protocol.pre, float) - start, np.array(protocol.post, float) - start
+
+
+def steady_p_and_d(rise: float | Array, p: Parameters) -> tuple[Array, Array]:
+    """Where P and D come to rest under a constant rise in calcium."""
+    drive_p = curves.hill(rise, p.xi_p, p.hill_p)
+    drive_d = p.alpha * curves.hill(rise, p.xi_d, p.hill_d)
+    return drive_p / (drive_p + 1 / p.tau_p), drive_d / (drive_d + 1 / p.tau_d)
+
+
+@lru_cache(maxsize=256)
+def _resting_cell(parameters: Parameters) -> Array:
+    """Let the cell relax until nothing moves, so that the state found is a stable one."""
+    model = Model(parameters, as_scheme("two_state", parameters), Wiring(slack=1e-3))
+    state = model.clamped(-77)
+    for start in range(0, 20_000, 500):
+        before = state.copy()
+        swing = max(np.ptp(rows[:, rk4.STATE]) for rows in model.steps(state, start, start + 500))
+        if swing < 1e-3 and np.allclose(state[: eq.P], before[: eq.P], rtol=1e-5, atol=1e-7):
+            return state[: eq.P]
+        if swing > 30 and start >= 1000:
+            break
+    raise IntegrationError(
+        "With these parameters the cell never comes to rest: it fires or oscillates by itself. "
+        "Lower the steady currents or the excitability."
+    )
+
+
+def _check(reason: int, time: float, state: Array) -> None:
+    causes = {
+        rk4.STEP_TOO_SMALL: "the equations became too stiff for the step size",
+        rk4.OUT_OF_RANGE: f"a voltage left the range {curves.V_MIN:g} to {curves.V_MAX:g} mV",
+    }
+    if reason in causes:
+        raise IntegrationError(
+            f"The integration failed {time:.2f} ms into the run: {causes[reason]} "
+            f"(V_soma {state[eq.V_SOMA]:.4g} mV, V_dend {state[eq.V_DEND]:.4g} mV). "
+            "Move the changed parameters back towards the preset."
+        )

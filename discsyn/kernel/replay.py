@@ -1,0 +1,115 @@
+"""Plasticity from recorded channel flows, for trying many parameters on the same voltages.
+
+Without feedback, nothing from calcium onwards acts back on the voltage. So the flows through the
+channels are recorded once, in coarse bins, and a second-order scheme replays only the rest.
+"""
+
+import math
+
+from .curves import Array
+from .equations import (
+    V_DEND,
+    System,
+    at_voltage,
+    calcium_slope,
+    drives,
+    flows,
+    rates,
+)
+from .jit import inline, jit
+from .rk4 import STATE
+
+WIDTH, NMDA, AMPA, T_IN, T_OUT = range(5)  # a bin: its width in ms, then its mean flows
+
+
+@jit
+def record_flows(system: System, rows: Array, out: Array) -> None:
+    for i in range(len(rows)):
+        y = rows[i, STATE:]
+        now = flows(system, y, at_voltage(system, y[V_DEND]))
+        out[i, 0], out[i, 1], out[i, 2], out[i, 3] = now
+
+
+@jit
+def calcium_at_rest(system: System, resting_flows: Array) -> float:
+    """The root of dCa/dt, which is linear in Ca."""
+    nmda, ampa, t_in, t_out = resting_flows
+    at_zero = calcium_slope(system, 0.0, nmda, ampa, t_in)
+    return at_zero / (at_zero - calcium_slope(system, 1.0, nmda, ampa, t_in - t_out))
+
+
+@inline
+def relax(x: float, drive: float, tau: float, width: float) -> float:
+    """The exact step of dx/dt = drive (1 − x) − x/τ."""
+    rate = drive + 1 / tau
+    return drive / rate + (x - drive / rate) * math.exp(-rate * width)
+
+
+@inline
+def transfer(system: System, columns: Array, f: float, g: float, backwards: bool) -> None:
+    """Apply ∫f and ∫g to each set of occupancies. Alternating direction makes it second order."""
+    count = len(system.transitions)
+    for index in range(count):
+        move = system.transitions[count - 1 - index if backwards else index]
+        hazard = move.f * f + move.g * g
+        share = hazard * (1 - hazard / 2) if hazard < 0.01 else 1 - math.exp(-hazard)
+        for column in range(len(columns)):
+            moved = share * columns[column, move.source]
+            columns[column, move.source] -= moved
+            columns[column, move.target] += moved
+
+
+@inline
+def replay(
+    system: System, bins: Array, signals: tuple[float, float, float], columns: Array
+) -> tuple[float, float, float]:
+    """Move Ca, P and D (`signals`) and the occupancies through `bins`."""
+    c = system.constants
+    ca, p, d = signals
+    f, g = rates(system, p, d)
+    for i in range(len(bins)):
+        width = bins[i, WIDTH]
+        t_flow = bins[i, T_IN] - ca * bins[i, T_OUT]
+        change = width * calcium_slope(system, ca, bins[i, NMDA], bins[i, AMPA], t_flow)
+        change /= 1 + width / (2 * c.tau_ca)
+        drive_p, drive_d = drives(system, ca + change / 2)
+        ca += change
+        p, d = relax(p, drive_p, c.tau_p, width), relax(d, drive_d, c.tau_d, width)
+        f_before, g_before = f, g
+        f, g = rates(system, p, d)
+        if f + g > 1e-10:
+            half = width / 2
+            transfer(system, columns, half * (f_before + f), half * (g_before + g), i % 2 == 1)
+    return ca, p, d
+
+
+@jit
+def replay_each(
+    system: System,
+    bins: Array,
+    layout: Array,
+    rest: tuple[float, float, float],
+    occupancies: Array,
+    matrix: Array,
+) -> None:
+    """Replay shortened periodic protocols, and make up the repeats that were left out.
+
+    A row of `layout` holds the first bin of a protocol, the start and end of its last whole
+    period, its end, and how many times that period counts. `occupancies` has a row for each.
+    """
+    levels = len(system.conductances)
+    for run in range(len(layout)):
+        first, period, tail, end, times = layout[run]
+        own = occupancies[run : run + 1]
+        signals = replay(system, bins[first:period], rest, own)
+        for source in range(levels):
+            for target in range(levels):
+                matrix[source, target] = source == target
+        signals = replay(system, bins[period:tail], signals, matrix[:levels])
+        for _ in range(times):
+            for level in range(levels):
+                matrix[levels, level], own[0, level] = own[0, level], 0.0
+            for source in range(levels):
+                for target in range(levels):
+                    own[0, target] += matrix[levels, source] * matrix[source, target]
+        replay(system, bins[tail:end], signals, own)

@@ -1,0 +1,39 @@
+"""Choosing the few samples that keep a trace's shape."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .curves import Array
+from .jit import jit
+
+Mask = NDArray[np.bool_]
+
+
+@jit
+def mark_extremes(time: Array, values: Array, width: float, keep: Mask) -> None:
+    """Mark both ends, and the lowest and highest sample in each stretch of `width` ms."""
+    low = high = 0
+    stretch_end = time[0] + width
+    for i in range(len(time)):
+        if time[i] >= stretch_end:
+            keep[low] = keep[high] = True
+            low = high = i
+            stretch_end = time[i] + width
+        elif values[i] < values[low]:
+            low = i
+        elif values[i] > values[high]:
+            high = i
+    keep[0] = keep[low] = keep[high] = keep[len(time) - 1] = True
+
+
+@jit
+def mark_peaks(values: Array, floor: float, with_troughs: bool, keep: Mask) -> None:
+    """Mark every local maximum above `floor` and, if asked, the lowest sample before each."""
+    low = 0
+    for i in range(1, len(values) - 1):
+        if values[i] < values[low]:
+            low = i
+        if values[i] > floor and values[i - 1] < values[i] >= values[i + 1]:
+            keep[i] = True
+            keep[low] |= with_troughs
+            low = i

@@ -1,0 +1,26 @@
+"""One colour per quantity, for every figure.
+
+The hues are Okabe and Ito's and Paul Tol's colour-blind-safe ones, at a lightness that shows on
+white and on dark grey. Warm means potentiation and blue means depression throughout.
+"""
+
+LTP, LTD, NEUTRAL = "#D55E00", "#2584C6", "#80858C"
+
+COLOURS = {
+    "v_pre": "#B8860B",
+    "v_soma": NEUTRAL,
+    "v_dend": "#2FA4B8",
+    "ca": "#009E73",
+    "p": LTP,
+    "f": LTP,
+    "d": LTD,
+    "g": LTD,
+    "p0": "#56A8DC",
+    "p1": "#D99100",
+    "p2": "#C05C92",
+    "p3": "#8E6B4A",
+    "p4": "#7A8F2E",
+    "strength": "#8062D6",
+    "static": NEUTRAL,
+}
+SERIES = (LTP, LTD, COLOURS["ca"], COLOURS["p2"], COLOURS["p1"], NEUTRAL)  # users' own series

@@ -1,0 +1,171 @@
+"""Validated sets of parameter values: the presets, and what blockers do to them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .constants import PARAMETERS
+from .errors import InputError, quoted, unknown
+from .settings import Choice, Subset
+
+PRESETS: dict[str, dict[str, float]] = {
+    "preprint": {},
+    "revised": {
+        "alpha": 1.25,
+        "hill_p": 10.5,
+        "xi_p": 6.7,
+        "xi_d": 13.5,
+        "a_over_b": 1,
+        "pre_width": 0.5,
+        "rate_scale": 1,
+    },
+    # The default fit to 75 recordings by G. M. Wittenberg and S. S.-H. Wang; see docs/fitting.md.
+    "fitted": {
+        "f_scale": 9.993,
+        "g_scale": 0.2371,
+        "hill_d": 7.077,
+        "xi_p": 1.428,
+        "xi_d": 2.626,
+        "ca_t": 2.37e-6,
+    },
+}
+PRESET = Choice(
+    "preset",
+    "Preset",
+    "preprint",
+    {"preprint": "Preprint", "revised": "Revised", "fitted": "Fitted to Wittenberg & Wang"},
+    "The set of constants to start from.",
+)
+
+
+@dataclass(frozen=True)
+class Blocker:
+    """A drug or bath change: it sets the parameters in `zeroes` to 0."""
+
+    label: str
+    hint: str
+    zeroes: tuple[str, ...]
+
+
+BLOCKERS = {
+    "phosphatase": Blocker("Okadaic acid", "Blocks phosphatases (g = 0): no LTD.", ("g_scale",)),
+    "kinase": Blocker("K252a", "Blocks kinases (f = 0): no LTP.", ("f_scale",)),
+    "nmda": Blocker("APV", "Blocks NMDA receptors: no current, no calcium.", ("g_nmda", "ca_nmda")),
+    "mg": Blocker("Mg-free bath", "Removes the magnesium that plugs NMDA receptors.", ("mg",)),
+    "t_channel": Blocker("T-channel block", "Blocks T-type calcium channels.", ("g_t", "ca_t")),
+}
+BLOCK = Subset(
+    "block",
+    "Blockers",
+    "blocker",
+    {name: blocker.label for name, blocker in BLOCKERS.items()},
+    "Drugs and bath changes present during the protocol.",
+)
+
+_CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
+_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted"}
+_DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
+
+
+class Parameters(Mapping[str, float]):
+    """Every constant of the model, immutable: `Parameters("revised", eta=3).eta`."""
+
+    __slots__ = ("_hash", "_values", "preset")
+    preset: str
+    _values: dict[str, float]
+    _hash: int
+
+    def __init__(self, /, preset: str = "preprint", **changes: Any) -> None:
+        values = _DEFAULTS | PRESETS[PRESET.check(preset)]
+        self.__setstate__((preset, values | _checked(changes)))
+
+    def replace(self, /, **changes: Any) -> "Parameters":
+        return self._with(self._values | _checked(changes)) if changes else self
+
+    def blocked(self, blockers: Iterable[str]) -> "Parameters":
+        """These parameters as the named blockers leave them."""
+        zeroes = [name for blocker in BLOCK.check(blockers) for name in BLOCKERS[blocker].zeroes]
+        return self.replace(**dict.fromkeys(zeroes, 0))
+
+    def only(self, names: Iterable[str]) -> "Parameters":
+        """Defaults in all but `names`: a cache key for work that depends on those alone."""
+        return self._with(_DEFAULTS | {name: self._values[name] for name in names})
+
+    @property
+    def changes(self) -> dict[str, float]:
+        """The values that differ from the preset."""
+        base = _DEFAULTS | PRESETS[self.preset]
+        return {name: value for name, value in self._values.items() if value != base[name]}
+
+    def origin(self, name: str) -> str:
+        """Where a value comes from: the paper, our choice, a preset's source, or the user."""
+        if name in self.changes:
+            return "changed"
+        if name not in PRESETS[self.preset] or (self.preset == "revised" and name in _CHOSEN):
+            return PARAMETERS[name].origin
+        return _PRESET_ORIGINS[self.preset]
+
+    def _with(self, values: dict[str, float]) -> "Parameters":
+        copy = object.__new__(Parameters)
+        copy.__setstate__((self.preset, values))
+        return copy
+
+    def __getstate__(self) -> tuple[str, dict[str, float]]:
+        return self.preset, self._values
+
+    def __setstate__(self, state: tuple[str, dict[str, float]]) -> None:
+        preset, values = state
+        object.__setattr__(self, "preset", preset)
+        object.__setattr__(self, "_values", values)
+        object.__setattr__(self, "_hash", hash(tuple(values.values())))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"Parameters are immutable: use replace({name}=...).")
+
+    def __getattr__(self, name: str) -> float:
+        if name not in PARAMETERS:
+            raise AttributeError(name)
+        return self._values[name]
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parameters) and self._values == other._values
+
+    def __repr__(self) -> str:
+        changes = "".join(f", {name}={value!r}" for name, value in self.changes.items())
+        return f"Parameters({self.preset!r}{changes})"
+
+
+def _checked(changes: Mapping[str, Any]) -> dict[str, float]:
+    for name in changes:
+        if name not in PARAMETERS:
+            raise unknown("parameter", name, PARAMETERS)
+    return {name: PARAMETERS[name].check(value) for name, value in changes.items()}
+
+
+ParametersLike = Mapping[str, float] | str | None
+DEFAULT_PARAMETERS = Parameters()
+
+
+def as_parameters(given: ParametersLike) -> Parameters:
+    """Accept Parameters, a preset's name, a mapping of changes, or None for the defaults."""
+    if given is None:
+        return DEFAULT_PARAMETERS
+    if isinstance(given, Parameters):
+        return given
+    if isinstance(given, str):
+        return Parameters(given)
+    if isinstance(given, Mapping):
+        return DEFAULT_PARAMETERS.replace(**given)
+    raise InputError(f"Expected parameters, a preset's name or a mapping (got {quoted(given)}).")

@@ -1,0 +1,1 @@
+"""Reading a lab's files as their software saved them."""

@@ -1,0 +1,28 @@
+"""Outcomes in plain words, the same on the page and on the command line."""
+
+NEGLIGIBLE = 0.005  # a change that rounds to 0%
+
+
+def kind_of(delta_g: float) -> str:
+    return "none" if abs(delta_g) < NEGLIGIBLE else "ltp" if delta_g > 0 else "ltd"
+
+
+def percent(delta_g: float) -> str:
+    return "0%" if kind_of(delta_g) == "none" else f"{delta_g:+.0%}".replace("-", "−")
+
+
+def headline(delta_g: float) -> str:
+    kind = kind_of(delta_g)
+    return "No change" if kind == "none" else f"{kind.upper()}: {percent(delta_g)}"
+
+
+def sentence(delta_g: float) -> str:
+    return {
+        "ltp": f"The synapses end up {delta_g:.0%} stronger: long-term potentiation.",
+        "ltd": f"The synapses end up {-delta_g:.0%} weaker: long-term depression.",
+        "none": "The synapses end up within half a percent of their starting strength.",
+    }[kind_of(delta_g)]
+
+
+def shares(occupancy: tuple[float, ...]) -> str:
+    return f"({', '.join(f'{share:.3f}' for share in occupancy)})"
