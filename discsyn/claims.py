@@ -166,12 +166,12 @@ def depotentiation(runs: Evidence) -> Finding:
 @_claim(
     "Fig. 2",
     "Steady g leads at low calcium, and f at high",
-    "With ΔCa held at 1, 1.5, … 20: from where the rates pass 1e-6/ms, g leads, then f for good",
+    "With ΔCa held at 1, 1.5, … 20: where the rates pass 1% of their peak, g leads, then f for good",
 )
 def steady_rates(runs: Evidence) -> Finding:
     rises = np.arange(1, 20.1, 0.5)
     f, g = np.array([theory.clamp_calcium(x, runs.parameters, 1000)[:2] for x in rises]).T
-    rises, f, g = (values[f + g > 1e-6] for values in (rises, f, g))
+    rises, f, g = (values[f + g > max(f + g) / 100] for values in (rises, f, g))
     crossings = np.flatnonzero(np.diff(f > g))
     if len(crossings) != 1:
         return f"{len(crossings)} crossings", False

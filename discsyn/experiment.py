@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from .constants import PARAMETERS
@@ -78,6 +79,7 @@ class Stage:
         """The names of the settings that shape this kind of protocol."""
         return (*_KINDS[self.protocol][1], "repeats", *(["rate"] if self.repeats > 1 else []))
 
+    @cached_property
     def pattern(self) -> Protocol:
         """The spikes of one repeat."""
         factory, arguments = _KINDS[self.protocol]
@@ -85,11 +87,11 @@ class Stage:
         return pattern
 
     def spike_times(self) -> Protocol:
-        return self.pattern().repeated(self.repeats, self.rate)
+        return self.pattern.repeated(self.repeats, self.rate)
 
     def extent(self) -> tuple[int, float]:
         """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
-        return self.pattern().extent_if_repeated(self.repeats, self.rate)
+        return self.pattern.extent_if_repeated(self.repeats, self.rate)
 
     def settings(self) -> dict[str, Any]:
         """What differs from the defaults."""

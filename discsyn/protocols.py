@@ -10,7 +10,7 @@ MAX_DURATION = 30 * 60_000.0  # ms from the first spike to the last
 THETA_PERIOD = 200.0  # ms between the starts of theta bursts
 
 # fmt: off
-ISI = Number("isi", "Interval between spikes", "ISI", "ms", 60, 1, 100_000,
+ISI = Number("isi", "Spike interval", "ISI", "ms", 60, 1, 100_000,
              "The time from one presynaptic spike to the next.",
              why_low="closer pulses would merge into one")
 SPIKES = Number("spikes", "Number of spikes", "n", "", 10, 1, MAX_SPIKES,

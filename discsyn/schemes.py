@@ -88,10 +88,10 @@ class Scheme:
 
 SCHEME = Choice(
     "scheme",
-    "Synapse scheme",
+    "Scheme",
     "three_state",
     {
-        "three_state": "Three states (the paper)",
+        "three_state": "Three states (paper)",
         "two_state": "Two-state switch",
         "unlock_by_g": "h = a·g (rejected)",
         "no_unlock": "a = 0 (rejected)",

@@ -10,7 +10,7 @@ from .kernel import equations as eq
 from .kernel.curves import Array
 from .kernel.model import LONGEST_TAIL, onsets_of, prepare, wiring_for
 from .kernel.rk4 import RATE_F, RATE_G, STATE, TIME
-from .kernel.thinning import mark_extremes, mark_peaks
+from .kernel.thinning import drop_straight, mark_extremes, mark_peaks
 from .parameters import ParametersLike, as_parameters
 from .protocols import Protocol
 from .schemes import Scheme
@@ -142,5 +142,9 @@ def _thinned(signals: Array, width: float) -> Array:
 def thin(time: Array, values: Array, width: float) -> tuple[Array, Array]:
     """The samples that draw the same picture as all of them, at `width` ms a pixel."""
     keep = np.zeros(len(time), bool)
-    mark_extremes(np.ascontiguousarray(time), np.ascontiguousarray(values), float(width), keep)
+    time, values, width = np.ascontiguousarray(time), np.ascontiguousarray(values), float(width)
+    low, high = values.argmin(), values.argmax()
+    mark_extremes(time, values, width, keep)
+    drop_straight(time, values, (values[high] - values[low]) / 1000, 8 * width, keep)
+    keep[low] = keep[high] = True
     return time[keep], values[keep]

@@ -98,7 +98,7 @@ def _binned_flows(
 ) -> tuple[Array, int, int, int]:
     """A shortened protocol's bins, where its last whole period lies, and how often that counts."""
     period = 1000 / protocol.rate
-    overlap = math.floor(protocol.pattern().duration / period)
+    overlap = math.floor(protocol.pattern.duration / period)
     kept = min(protocol.repeats, math.ceil(resolution.settling / period) + overlap + 2)
     shortened = protocol.replace(repeats=kept).spike_times()
     times, flows = [], []

@@ -37,3 +37,24 @@ def mark_peaks(values: Array, floor: float, with_troughs: bool, keep: Mask) -> N
             keep[i] = True
             keep[low] |= with_troughs
             low = i
+
+
+@jit
+def drop_straight(time: Array, values: Array, tolerance: float, longest: float, keep: Mask) -> None:
+    """Unmark the samples that lie within `tolerance` of a line, at most `longest` ms long."""
+    anchor = previous = 0
+    low, high = -np.inf, np.inf  # the slopes from the anchor that pass near every sample so far
+    for i in range(1, len(time)):
+        if not keep[i]:
+            continue
+        span = time[i] - time[anchor]
+        if previous != anchor:
+            slope = (values[i] - values[anchor]) / span
+            if low <= slope <= high and span <= longest:
+                keep[previous] = False
+            else:
+                anchor, low, high = previous, -np.inf, np.inf
+                span = time[i] - time[anchor]
+        rise = values[i] - values[anchor]
+        low, high = max(low, (rise - tolerance) / span), min(high, (rise + tolerance) / span)
+        previous = i

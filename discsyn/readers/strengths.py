@@ -46,7 +46,8 @@ _ROLES = {
     "frequency": "frequency freq",
     "rate": "rate",
     "spikes": "spikes pulses",
-    "strength": "strength ratio change fraction percent pct weight epsc epsp plasticity " "dg δg dw δw g",
+    "strength": "strength ratio change fraction percent pct weight epsc epsp plasticity "
+    "dg δg dw δw g",
 }
 
 

@@ -1,0 +1,48 @@
+// Clicks. An element's data-event goes to the server; its data-command is one of these.
+(window.discsyn ??= {}).commands = (() => {
+  const COMMANDS = {
+    play: () => discsyn.play.toggle(),
+    cancel: (task) => discsyn.work.cancel(task),
+    request: (task) => discsyn.work.request(task),
+    dismiss: () => discsyn.notify(""),
+    openDrawer: () => dash_clientside.set_props("drawer", { opened: true }),
+    toggleLook: (name) => discsyn.look.toggle(name),
+    downloadCsv: () => discsyn.work.downloadCsv(),
+    downloadFigures: (format) => discsyn.figures.download(format),
+    chooseFile: (slot) => discsyn.files.choose((file) => discsyn.files.acceptFile(slot, file)),
+    removeFile: (slot) => discsyn.files.remove(slot),
+    openExperiment: () => discsyn.files.choose(discsyn.files.openExperiment),
+    forgetAnswers: () => confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
+    copyScript(_, button) {
+      button.textContent = copy(document.getElementById("script").textContent) ? "Copied" : "Select it and copy";
+    },
+    copyLink() {
+      if (location.hash.slice(1) === discsyn.setup.tooLarge) return discsyn.work.request("experiment-file");
+      discsyn.notify(copy(location.href) ? "The link is copied." : "Copy the link from the address bar.");
+    },
+  };
+
+  function start() {
+    addEventListener("click", ({ target }) => {
+      const source = target.closest?.("[data-event], [data-command]");
+      if (!source || source.disabled) return;
+      const { event, command, argument } = source.dataset;
+      if (event) discsyn.session.send(JSON.parse(event));
+      else COMMANDS[command](argument, source);
+    });
+  }
+
+  // navigator.clipboard does not exist on an intranet's plain http.
+  function copy(text) {
+    const fill = (event) => {
+      event.clipboardData.setData("text/plain", text);
+      event.preventDefault();
+    };
+    addEventListener("copy", fill);
+    const copied = document.execCommand("copy");
+    removeEventListener("copy", fill);
+    return copied;
+  }
+
+  return { start };
+})();

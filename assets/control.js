@@ -1,0 +1,98 @@
+// The Dash component `Control` of components/controls.py: one setting's label, inputs and messages.
+(window.discsyn ??= {}).Control = (() => {
+  const h = React.createElement;
+  const { MultiSelect, NativeSelect, Select, Slider, Switch, Textarea, TextInput } = MantineCore;
+  const round = (number, digits) => Number(number.toPrecision(digits));
+
+  function label({ name, label, symbol, unit }, value) {
+    const [base, index] = (symbol ?? "").split("_");
+    const hertz = name === "isi" ? ` · ${round(1000 / value, 3)} Hz` : "";
+    return h(
+      "label",
+      { htmlFor: `input-${name}` },
+      label,
+      base && h("span", { className: "symbol" }, ` ${base}`, index && h("sub", null, index)),
+      unit && h("span", { className: "unit" }, ` (${unit})${hertz}`),
+    );
+  }
+
+  function box({ name, kind, low }, { value, draft, error, locked }, shared) {
+    const { type, commit } = discsyn.controls;
+    const text = kind === "number" ? `${round(value, 6)}` : [value].flat().join(", ");
+    const multiline = kind === "times" && name !== "zoom";
+    return h(multiline ? Textarea : TextInput, {
+      ...shared,
+      value: draft ?? text,
+      error: Boolean(error),
+      disabled: locked,
+      autoComplete: "off",
+      inputMode: low >= 0 ? "decimal" : undefined, // a phone's number pad has no minus
+      placeholder: { zoom: "whole run", pre: "none", post: "none" }[name],
+      onChange: (event) => type(name, event.target.value),
+      onBlur: () => commit(name),
+      onKeyDown: (event) => event.key === "Enter" && commit(name),
+    });
+  }
+
+  function slider({ name, label, symbol, unit, whole, span }, { value, position }) {
+    const logarithmic = !span.step;
+    const toPosition = (number) => (logarithmic ? Math.log10(number) : number);
+    function toValue(at) {
+      const number = logarithmic ? round(10 ** at, 3) : round(at, 10);
+      return whole ? Math.round(number) : Math.min(number, span.high);
+    }
+    // Several positions can round to one value, so the thumb keeps its own while that fits.
+    const inside = Math.min(Math.max(value, span.low), span.high);
+    return h(Slider, {
+      id: `slider-${name}`,
+      min: toPosition(span.low),
+      max: Number(toPosition(span.high).toFixed(2)),
+      step: span.step || 0.01,
+      value: position !== undefined && toValue(position) === value ? position : toPosition(inside),
+      scale: toValue,
+      label: null,
+      size: "sm",
+      thumbSize: 16,
+      thumbLabel: `${label} ${symbol} ${unit}`.trim(),
+      onChange: (at) => discsyn.controls.edit(name, toValue(at), { position: at }),
+    });
+  }
+
+  function selector({ name, kind, options }, { value, choices }, shared) {
+    const edit = (chosen) => chosen !== null && discsyn.controls.edit(name, chosen);
+    const data = choices ?? Object.entries(options ?? {}).map(([value, label]) => ({ value, label }));
+    if (kind === "choice" && data.length < 10) {
+      return h(NativeSelect, { ...shared, data, value, onChange: (event) => edit(event.target.value) });
+    }
+    const long = { ...shared, data, searchable: true, limit: 200, comboboxProps: { keepMounted: false } };
+    if (kind === "subset") return h(MultiSelect, { ...long, value, onChange: edit });
+    const placeholder = data.length > 1 ? "Choose one" : "The only one";
+    return h(Select, { ...long, placeholder, value: value || null, allowDeselect: false, onChange: edit });
+  }
+
+  function inputs(setting, state) {
+    const { name, kind } = setting;
+    const described = { "aria-describedby": `hint-${name}` };
+    const shared = { id: `input-${name}`, size: "xs", ...described, attributes: { input: described } };
+    if (kind === "flag") {
+      const onChange = (event) => discsyn.controls.edit(name, event.target.checked);
+      return [h(Switch, { ...shared, label: setting.label, checked: state.value, onChange })];
+    }
+    const input = ["number", "times"].includes(kind) ? box : selector;
+    return [label(setting, state.value), input(setting, state, shared), setting.span && slider(setting, state)];
+  }
+
+  return function Control({ setting }) {
+    const { name, kind, hint } = setting;
+    const watch = React.useCallback((watcher) => discsyn.controls.watch(name, watcher), [name]);
+    const state = React.useSyncExternalStore(watch, () => discsyn.controls.stateOf(name));
+    if (!state.shown) return null;
+    return h(
+      "div",
+      { id: `control-${name}`, className: `control ${kind}`, "data-changed": state.changed },
+      ...inputs(setting, state),
+      h("p", { id: `hint-${name}`, className: "hint" }, hint),
+      state.error && h("p", { id: `error-${name}`, className: "error", role: "alert" }, state.error),
+    );
+  };
+})();

@@ -1,0 +1,98 @@
+// What each control shows. It is kept here and not in Dash's store, where a single change costs
+// more than redrawing the plot. `control.js` draws it.
+(window.discsyn ??= {}).controls = (() => {
+  const TYPING_PAUSE_MS = 500; // after this, a box's text counts
+  const KEY_PAUSE_MS = 600; // key presses this close together count as one drag
+  const UNSET = { shown: false };
+  const states = new Map();
+  const watchers = new Map();
+  const typing = new Map();
+  let dragging = false;
+  let keyTimer;
+
+  const stateOf = (name) => states.get(name) ?? UNSET;
+
+  function update(name, changes) {
+    const state = stateOf(name);
+    if (Object.entries(changes).every(([key, value]) => `${value}` === `${state[key]}`)) return;
+    states.set(name, { ...state, ...changes });
+    watchers.get(name)?.();
+  }
+
+  function watch(name, watcher) {
+    watchers.set(name, watcher);
+    return () => watchers.delete(name);
+  }
+
+  function edit(name, value, extra = {}) {
+    const isNew = `${value}` !== `${stateOf(name).value}` || stateOf(name).error;
+    if (isNew) discsyn.session.send({ do: "set", name, with: value });
+    update(name, { value, draft: undefined, ...extra });
+  }
+
+  function type(name, draft) {
+    clearTimeout(typing.get(name));
+    typing.set(name, setTimeout(commit, TYPING_PAUSE_MS, name));
+    update(name, { draft });
+  }
+
+  function commit(name) {
+    clearTimeout(typing.get(name));
+    if (typing.delete(name)) discsyn.session.send({ do: "set", name, with: stateOf(name).draft });
+  }
+
+  // `answered` names the controls whose events this reply covers; `pending`, those still queued.
+  function show({ values, locked, changed }, errors, answered, pending) {
+    for (const name of new Set([...states.keys(), ...Object.keys(values)])) {
+      const changes = { shown: name in values, locked: locked.includes(name), changed: changed.includes(name) };
+      const busy = pending.has(name) || typing.has(name);
+      if (!busy && name in values) changes.value = values[name];
+      if (errors) changes.error = errors[name];
+      if (errors && !busy && !answered.has(name)) changes.draft = undefined;
+      update(name, changes);
+    }
+    const homeless = Object.keys(errors ?? {}).find((name) => !(name in values));
+    if (errors) discsyn.notify(errors[homeless] ?? "");
+  }
+
+  function start() {
+    const onSlider = (event) => event.target.closest?.(".mantine-Slider-root");
+    const onKey = (event) => {
+      if (!onSlider(event) || !event.key.startsWith("Arrow")) return;
+      beginDrag();
+      keyTimer = setTimeout(endDrag, KEY_PAUSE_MS);
+    };
+    addEventListener("keydown", onKey, true);
+    addEventListener("pointerdown", (event) => onSlider(event) && beginDrag(), true);
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, endDrag, true);
+  }
+
+  function beginDrag() {
+    clearTimeout(keyTimer);
+    if (dragging) return;
+    dragging = true;
+    document.body.dataset.dragging = "";
+    discsyn.session.send({ do: "hold_axes", with: discsyn.figures.frame() }, { alone: false });
+  }
+
+  function endDrag() {
+    if (!dragging) return;
+    dragging = false;
+    discsyn.session.send({ do: "hold_axes", with: {} });
+    delete document.body.dataset.dragging;
+  }
+
+  return {
+    start,
+    stateOf,
+    update,
+    watch,
+    edit,
+    type,
+    commit,
+    show,
+    get dragging() {
+      return dragging;
+    },
+  };
+})();

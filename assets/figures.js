@@ -1,0 +1,114 @@
+// Drawing the server's figures with Plotly, and what a click, a key or a zoom on them does.
+(window.discsyn ??= {}).figures = (() => {
+  const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "autosize" };
+  const ARRAYS = { f4: Float32Array, f8: Float64Array };
+  const latest = new Map();
+  const resizing = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      const { width, height } = target.layout ?? {};
+      if (width !== target.clientWidth || height !== target.clientHeight) plot(target);
+    }
+  });
+
+  function unpack(values) {
+    if (!ARRAYS[values?.dtype]) return values;
+    const text = atob(values.bdata);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return new ARRAYS[values.dtype](bytes.buffer);
+  }
+
+  function draw(id, figure) {
+    const graph = document.getElementById(id);
+    for (const trace of figure.data) {
+      for (const axis of ["x", "y"]) if (axis in trace) trace[axis] = unpack(trace[axis]);
+    }
+    if (!latest.has(graph)) resizing.observe(graph);
+    latest.set(graph, figure);
+    if (id === "traces") discsyn.play.stop();
+    plot(graph);
+  }
+
+  function sized(graph) {
+    const layout = discsyn.look.styled(structuredClone(latest.get(graph).layout));
+    return { ...layout, width: graph.clientWidth, height: graph.clientHeight };
+  }
+
+  // Plotly would lay its annotations out anew on every frame, at a third of the frame's cost, so
+  // on the page they are HTML. Their text is the server's own markup, with users' text escaped.
+  function showCaptions(graph, annotations, { margin, height }) {
+    const layer = graph.querySelector(".captions") ?? graph.appendChild(document.createElement("div"));
+    const markup = annotations.map(({ text, y }) => {
+      const bottom = margin.b + y * (height - margin.t - margin.b);
+      return `<p style="left: ${margin.l}px; bottom: ${bottom}px">${text}</p>`;
+    });
+    if (layer.markup === markup.join("")) return;
+    layer.className = "captions";
+    layer.innerHTML = layer.markup = markup.join("");
+  }
+
+  function plot(graph) {
+    if (graph.clientWidth < 50 || graph.clientHeight < 50) return; // hidden; it is drawn when it gets a size
+    const isNew = !graph.layout;
+    const { annotations = [], ...layout } = sized(graph);
+    Plotly.react(graph, latest.get(graph).data, layout, CONFIG);
+    showCaptions(graph, annotations, layout);
+    if (!isNew) return;
+    graph.on("plotly_click", ({ points: [point] }) => open(point.data, point.customdata));
+    if (graph.id === "traces") graph.on("plotly_relayout", zoomed);
+    if (graph.role === "application") walkWithKeys(graph);
+  }
+
+  function open(trace, point) {
+    if (point) discsyn.session.send({ do: "go", with: { ...trace.meta, ...point } });
+  }
+
+  function zoomed(change) {
+    const range = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+    const window = change["xaxis.autorange"] ? [] : range.map((time) => Number(time?.toFixed(2)));
+    if (window.some(Number.isNaN)) return;
+    delete discsyn.work.drawn.traces; // Plotly has changed the axes, whatever the server answers
+    discsyn.session.send({ do: "set", name: "zoom", with: window });
+  }
+
+  // Left and right move along a curve; up and down change the curve, or the row of a heat map.
+  function walkWithKeys(graph) {
+    const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+    let [column, row] = [0, 0];
+    graph.addEventListener("keydown", (event) => {
+      const traces = graph.data.filter((trace) => trace.customdata);
+      if (!traces.length || !(event.key in moves || event.key === "Enter")) return;
+      event.preventDefault();
+      const isMap = traces[0].type === "heatmap";
+      const rows = isMap ? traces[0].customdata : traces.map((trace) => trace.customdata);
+      const [across, up] = moves[event.key] ?? [0, 0];
+      const clamp = (index, list) => Math.min(Math.max(index, 0), list.length - 1);
+      row = clamp(row + up, rows);
+      column = clamp(column + across, rows[row]);
+      const trace = traces[isMap ? 0 : row];
+      if (event.key === "Enter") return open(trace, rows[row][column]);
+      const [x, y] = [trace.x[column], trace.y[isMap ? row : column]];
+      const point = { curveNumber: graph.data.indexOf(trace), pointNumber: column };
+      Plotly.Fx.hover(graph, isMap ? { xval: x, yval: y } : [point]);
+      const numbers = isMap ? [x, y, trace.z[row][column]] : [x, y];
+      discsyn.announce(`${trace.name ?? ""} ${numbers.map((n) => Number(n.toPrecision(3))).join(", ")}`);
+    });
+  }
+
+  function download(format) {
+    const shown = [...latest.keys()].filter((graph) => graph.clientWidth && graph.id !== "context");
+    if (!shown.length) discsyn.notify("This page has no figure to download.");
+    for (const graph of shown) {
+      const figure = { data: latest.get(graph).data, layout: sized(graph), config: CONFIG };
+      const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 2 : 1 };
+      Plotly.downloadImage(figure, { format, filename: `discsyn-${graph.id}`, ...size });
+    }
+  }
+
+  return {
+    draw,
+    download,
+    redraw: () => latest.forEach((_, graph) => plot(graph)),
+    frame: () => latest.get(document.getElementById("traces"))?.layout.meta.frame ?? {},
+  };
+})();

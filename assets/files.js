@@ -1,0 +1,78 @@
+// Files in and out. An upload stays in this tab, and travels only with the work that reads it.
+(window.discsyn ??= {}).files = (() => {
+  const uploads = {}; // base64, by slot
+  let pasting;
+
+  function start() {
+    addEventListener("input", ({ target }) => {
+      if (!target.dataset.paste) return;
+      clearTimeout(pasting);
+      pasting = setTimeout(() => acceptText(target.dataset.paste, "pasted text", target.value), 400);
+    });
+    addEventListener("dragover", (event) => event.preventDefault());
+    addEventListener("drop", (event) => {
+      const [file] = event.dataTransfer.files;
+      if (!file) return;
+      event.preventDefault(); // the browser would leave the page to show the file
+      const slot = event.target.closest?.("[data-drop]")?.dataset.drop;
+      if (slot) acceptFile(slot, file);
+      else if (file.name.toLowerCase().endsWith(".json")) openExperiment(file);
+      else discsyn.notify("Drop data files on a dashed box, under More.");
+    });
+  }
+
+  function choose(use) {
+    const input = Object.assign(document.createElement("input"), { type: "file" });
+    input.onchange = () => input.files[0] && use(input.files[0]);
+    input.click();
+  }
+
+  function read(file, limit, use) {
+    if (file.size > limit) {
+      const sizes = `${(file.size / 1e6).toFixed(1)} MB, and the limit is ${limit / 1e6} MB`;
+      return discsyn.notify(`“${file.name}” is too large: it has ${sizes}.`);
+    }
+    const reader = new FileReader();
+    reader.onload = () => use(reader.result.split(",")[1] ?? "");
+    reader.onerror = () => discsyn.notify(`“${file.name}” cannot be read.`);
+    reader.readAsDataURL(file);
+  }
+
+  function accept(slot, file) {
+    read(file, discsyn.setup.uploadLimit, (content) => {
+      uploads[slot] = content;
+      const about = { slot, name: file.name, size: file.size, stamp: Date.now() };
+      discsyn.session.send({ do: "upload", with: about });
+    });
+  }
+
+  function acceptFile(slot, file) {
+    document.getElementById(`paste-${slot}`).value = "";
+    accept(slot, file);
+  }
+
+  function acceptText(slot, name, text) {
+    if (text.trim()) accept(slot, new File([text], name));
+    else remove(slot);
+  }
+
+  function remove(slot) {
+    document.getElementById(`paste-${slot}`).value = "";
+    discsyn.session.send({ do: "upload", with: { slot } });
+    delete uploads[slot];
+  }
+
+  function openExperiment(file) {
+    read(file, 20e6, (content) => discsyn.session.send({ do: "open_file", with: content }));
+  }
+
+  function save(name, text) {
+    const mark = name.endsWith(".csv") ? "\ufeff" : ""; // without it, Excel garbles Δ and τ
+    const href = URL.createObjectURL(new Blob([mark + text]));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
+  const contents = (slots) => Object.fromEntries(slots.map((slot) => [slot, uploads[slot] ?? ""]));
+  return { start, choose, acceptFile, acceptText, remove, openExperiment, save, contents };
+})();

@@ -1,0 +1,123 @@
+// The tab's workspace, and the one request in flight that keeps the page in step with it.
+// What the user does is queued as events; the server applies them and says what to show.
+(window.discsyn ??= {}).session = (() => {
+  const RETRY_MS = 1000;
+  const TIMEOUT_MS = 20000;
+  let workspace = { settings: {}, local: {} };
+  let queue = [];
+  let sending = false;
+  let link = null;
+
+  const $ = (id) => document.getElementById(id);
+
+  function start() {
+    workspace.local = { answers: discsyn.stored(localStorage, "answers") ?? {} };
+    addEventListener("hashchange", () => location.hash.slice(1) !== link && openAddress());
+    addEventListener("storage", () => {
+      workspace.local.answers = discsyn.stored(localStorage, "answers") ?? {};
+    });
+    openAddress();
+  }
+
+  function openAddress() {
+    const address = location.hash.slice(1);
+    const kept = address === discsyn.setup.tooLarge && discsyn.stored(sessionStorage, "settings");
+    send(kept ? { do: "restore", with: kept } : { do: "open_link", with: address });
+  }
+
+  // An event that is not worth a request `alone` goes with the next one that is.
+  function send(event, { alone = true } = {}) {
+    const last = queue.at(-1);
+    if (event.do === "set" && last?.do === "set" && last.name === event.name) queue.pop();
+    queue.push(event);
+    if (alone && !sending) pump();
+  }
+
+  async function pump() {
+    sending = true;
+    document.body.dataset.syncing = "";
+    for (let next = askAbout(queue.splice(0, 100)); next; ) {
+      const { events, reply } = await next;
+      const before = workspace;
+      if (!reply.error) workspace = { settings: reply.settings, local: reply.local };
+      const pending = [...queue];
+      // The server starts on what has queued up while the browser draws this reply.
+      next = queue.length && askAbout(queue.splice(0, 100));
+      try {
+        if (reply.error) discsyn.notify(reply.error);
+        else show(reply, before, events, pending);
+      } catch (error) {
+        console.error(error); // and go on: one bad frame must not freeze the page
+      }
+      next ||= queue.length && askAbout(queue.splice(0, 100));
+    }
+    sending = false;
+    delete document.body.dataset.syncing;
+  }
+
+  // Asks until the server answers, so that nothing the user did is lost while it is away.
+  async function askAbout(events) {
+    for (;;) {
+      try {
+        const body = { ...workspace, events, drawn: discsyn.work.drawn };
+        const response = await discsyn.post("view", body, AbortSignal.timeout(TIMEOUT_MS));
+        const reply = await response.json();
+        $("offline").textContent = "";
+        return { events, reply };
+      } catch {
+        await waitForServer();
+      }
+    }
+  }
+
+  function waitForServer() {
+    $("offline").textContent ||=
+      "The server is not answering. Your settings are kept, and the page will catch up by itself.";
+    return new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+
+  function show(reply, before, events, pending) {
+    if (JSON.stringify(before.local.answers) !== JSON.stringify(reply.local.answers)) {
+      discsyn.store(localStorage, "answers", reply.local.answers);
+    }
+    const acted = events.some((event) => event.do !== "hold_axes");
+    const names = (list) => new Set(list.map((event) => event.name));
+    discsyn.controls.show(reply.controls, acted ? reply.errors : null, names(events), names(pending));
+    discsyn.apply(reply.patch);
+    discsyn.work.update(reply.tasks);
+    document.title = `${reply.controls.title} · discsyn`;
+    for (const tab of document.querySelectorAll("[data-opens]")) {
+      tab.ariaCurrent = tab.dataset.opens === (reply.settings.page ?? "explore") ? "page" : null;
+    }
+    const place = ({ page, lesson, step }) => [page, lesson, step].join();
+    const moved = place(before.settings) !== place(reply.settings);
+    const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
+    if (moved) discsyn.play.stop();
+    if (moved && !opened) arrive();
+    // Browsers limit how often the address may change, so a drag writes it once, at its end.
+    if (!discsyn.controls.dragging) setAddress(reply.link, moved && !opened);
+  }
+
+  function arrive() {
+    for (const part of [document.documentElement, $("pages"), $("sidebar")]) part.scrollTop = 0;
+    requestAnimationFrame(() => $("lesson-title")?.focus({ preventScroll: true }));
+  }
+
+  function setAddress(address, asNewEntry) {
+    const tooLarge = address === discsyn.setup.tooLarge;
+    $("too-large").toggleAttribute("data-shown", tooLarge);
+    if (tooLarge) discsyn.store(sessionStorage, "settings", workspace.settings);
+    link = address;
+    if (address === location.hash.slice(1)) return;
+    history[asNewEntry ? "pushState" : "replaceState"](null, "", `#${address}`);
+  }
+
+  return {
+    start,
+    send,
+    waitForServer,
+    get workspace() {
+      return workspace;
+    },
+  };
+})();

@@ -1,0 +1,139 @@
+// Tasks too slow to come with the controls. Each runs in a request of its own, which streams
+// progress; hanging up cancels it, on whichever worker it runs.
+(window.discsyn ??= {}).work = (() => {
+  const PATIENCE_MS = 400; // younger work is left to finish, so that curves follow a drag
+  const drawn = {}; // the key of what each panel shows
+  const tables = {}; // and the CSV behind it
+  const running = new Map();
+  const halted = {}; // keys that failed or were cancelled, and wait for "Run again"
+  let wanted = {};
+
+  function setStatus(name, state, text = "", fraction = 0) {
+    const panel = document.getElementById(`task-${name}`) ?? document.getElementById("task-request");
+    if (panel.dataset.state === state && !text) return;
+    panel.dataset.state = state;
+    panel.querySelector(".status-text").textContent = text;
+    panel.querySelector("progress").value = fraction;
+  }
+
+  function update(tasks) {
+    wanted = tasks;
+    for (const name of running.keys()) if (!(name in tasks)) hangUp(name);
+    for (const [name, task] of Object.entries(tasks)) {
+      if (task.when === "on_request") continue;
+      if (task.patch) {
+        hangUp(name);
+        finish(name, task.key, task.patch);
+      } else review(name);
+    }
+  }
+
+  function review(name) {
+    const task = wanted[name];
+    const job = running.get(name);
+    if (!task || task.when === "on_request" || job?.key === task.key) return;
+    if (drawn[name] === task.key) {
+      hangUp(name);
+      return setStatus(name, "ready");
+    }
+    if (halted[name] === task.key) return;
+    delete halted[name];
+    const age = performance.now() - job?.started;
+    if (age < PATIENCE_MS) {
+      clearTimeout(job.timer);
+      job.timer = setTimeout(review, PATIENCE_MS - age, name);
+      return;
+    }
+    hangUp(name);
+    if (task.when === "after_drag" && discsyn.controls.dragging) setStatus(name, "stale");
+    else run(name);
+  }
+
+  async function run(name) {
+    const { key, uploads } = wanted[name];
+    const job = { key, started: performance.now(), controller: new AbortController() };
+    const { signal } = job.controller;
+    const body = structuredClone({ ...discsyn.session.workspace, files: discsyn.files.contents(uploads) });
+    running.set(name, job);
+    setStatus(name, "working", "Working…");
+    let last;
+    while (!signal.aborted && !last?.patch && !last?.error) {
+      try {
+        last = await listen(name, await discsyn.post(`work/${name}`, body, signal));
+        document.getElementById("offline").textContent = "";
+      } catch {
+        if (!signal.aborted) await discsyn.session.waitForServer();
+        continue;
+      }
+      if (!last.busy) continue;
+      setStatus(name, "working", "The server is busy with other work. Waiting for a turn…");
+      const waited = performance.now() - job.started;
+      await new Promise((resume) => setTimeout(resume, Math.min(50 + waited / 2, 700) * (0.5 + Math.random())));
+    }
+    if (signal.aborted) return;
+    running.delete(name);
+    if (last.patch) finish(name, key, last.patch);
+    else fail(name, key, last.error);
+    review(name);
+  }
+
+  async function listen(name, response) {
+    if (!response.ok) return response.json();
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    for (let text = ""; ; ) {
+      const { value, done } = await reader.read();
+      if (done) throw new Error("The server hung up.");
+      const lines = (text + value).split("\n");
+      text = lines.pop();
+      for (const message of lines.map((line) => JSON.parse(line))) {
+        if (!("progress" in message)) return message;
+        setStatus(name, "working", "Working…", message.progress);
+      }
+    }
+  }
+
+  function finish(name, key, patch) {
+    delete halted[name];
+    if (wanted[name]?.when !== "on_request") [drawn[name], tables[name]] = [key, patch.csv];
+    setStatus(name, "ready");
+    discsyn.apply(patch);
+  }
+
+  function fail(name, key, message) {
+    if (wanted[name]?.when === "on_request") {
+      setStatus(name, "ready");
+      return discsyn.notify(message);
+    }
+    halted[name] = key;
+    setStatus(name, "failed", message);
+  }
+
+  function hangUp(name) {
+    if (!running.has(name)) return;
+    running.get(name).controller.abort();
+    running.delete(name);
+    setStatus(name, "ready");
+  }
+
+  function cancel(panel) {
+    const names = panel in wanted ? [panel] : [...running.keys()].filter((n) => wanted[n].when === "on_request");
+    for (const name of names) {
+      hangUp(name);
+      fail(name, wanted[name].key, "Cancelled.");
+    }
+  }
+
+  function request(name) {
+    if (name in wanted && !running.has(name)) run(name);
+  }
+
+  // The numbers behind this page: those that came with its figures, or else on request.
+  function downloadCsv() {
+    const name = Object.keys(wanted).find((name) => tables[name] && drawn[name] === wanted[name].key);
+    if (name) discsyn.files.save(`discsyn-${name}.csv`, tables[name]);
+    else if ("csv" in wanted) request("csv");
+    else discsyn.notify("This page has no finished numbers to download.");
+  }
+
+  return { drawn, update, cancel, request, downloadCsv };
+})();

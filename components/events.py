@@ -1,0 +1,202 @@
+"""What each thing that a user does makes of the workspace."""
+
+import base64
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from discsyn import RECIPES, InputError, Stage
+from discsyn.errors import unknown
+from discsyn.experiment import MAX_STAGES, STAGE_SETTINGS
+from discsyn.settings import finite
+from discsyn.sweeps import AXES, applicable_axes
+
+from .lessons import Catalog, current_step
+from .ranges import axis_range
+from .sharing import from_file, from_link
+from .view import PRIVATE, VIEW
+from .workspace import BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
+
+MAIN_AXIS = {"burst": "frequency", "pair": "delay", "doublet": "delay", "theta": "bursts"}
+_PROTOCOL_FOR = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
+
+
+def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
+    """An event is `{"do": name, "with": argument}`; a control's change also has its `name`."""
+    action, argument = event.get("do"), event.get("with")
+    if action == "set":
+        return _set(workspace, str(event.get("name")), argument)
+    if action in _LESSON_ACTIONS:
+        return _LESSON_ACTIONS[action](workspace, argument, catalog)
+    if action not in _ACTIONS:
+        raise unknown("action", action, _ACTIONS)
+    return _ACTIONS[action](workspace, argument)
+
+
+def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
+    if name in BLOCKER_SWITCHES:
+        blocker, present = BLOCKER_SWITCHES[name], set(workspace.edited.block)
+        name, value = "block", present | {blocker} if value is True else present - {blocker}
+    if name == "recipe":
+        if value not in RECIPES:
+            return workspace
+        return workspace.change({"stages": RECIPES[value].stages, "stage": 1})
+    if workspace["page"] == "stages" and name in STAGE_SETTINGS:
+        stages = list(workspace.stages)
+        stages[workspace.stage_index] = workspace.edited.replace(**{name: value})
+        return workspace.change({"stages": stages})
+
+    workspace = workspace.change({name: value})
+    if name == "page":
+        workspace = workspace.change({"lesson": "", "step": 1})
+    if name == "protocol":
+        workspace = workspace.change({"zoom": ()})
+    if name in ("scale", "decimal"):
+        workspace = workspace.remember("fit", {})
+    if name in ("axis", "x", "y"):
+        workspace = _with_axis(workspace, name, value)
+    return _with_usable_axes(workspace) if workspace["page"] == "curves" else workspace
+
+
+def _with_axis(workspace: Workspace, slot: str, axis: str) -> Workspace:
+    """Give an axis a fitting range, and a protocol that it has an effect on."""
+    low, high = axis_range(axis, 0 if axis == "frequency" else workspace[axis])
+    settings: dict[str, Any] = {slot: axis, f"{slot}_from": low, f"{slot}_to": high}
+    if axis not in applicable_axes(workspace.experiment):
+        needed = (
+            {"repeats": 10} if axis == "rate" else {"protocol": _PROTOCOL_FOR.get(axis, "burst")}
+        )
+        settings |= needed
+    return workspace.change(settings)
+
+
+def _with_usable_axes(workspace: Workspace) -> Workspace:
+    """Replace any axis that the protocol has made meaningless."""
+    slots = {"sweep": ["axis"], "map": ["x", "y"]}.get(workspace["curve"], [])
+    for slot in slots:
+        if workspace[slot] not in applicable_axes(workspace.experiment):
+            taken = {workspace[other] for other in slots}
+            spare = (MAIN_AXIS.get(workspace["protocol"]), "eta", "a_over_b")
+            axis = next(name for name in spare if name in AXES and name not in taken)
+            workspace = _with_axis(workspace, slot, axis)
+    return workspace
+
+
+def _go(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
+    leaving = {"lesson": "", "step": 1} if "page" in settings else {}
+    return workspace.change(leaving | dict(settings))
+
+
+def _reset(workspace: Workspace, _: None) -> Workspace:
+    settings = workspace.settings()
+    return workspace.afresh({n: settings[n] for n in ("page", "curve", "pins") if n in settings})
+
+
+def _opener(what: str, read: Callable[[str], Mapping[str, Any]]) -> "Action":
+    def opened(workspace: Workspace, source: str) -> Workspace:
+        try:
+            return workspace.afresh(read(source))
+        except InputError as error:
+            raise InputError(f"This {what} cannot be opened. {error}") from None
+
+    return opened
+
+
+def _pin(workspace: Workspace, _: None) -> Workspace:
+    name = next((name for name in PIN_NAMES if name not in workspace.pins), None)
+    if name is None:
+        raise InputError(f"At most {MAX_PINS} runs can be pinned: remove one first.")
+    pins = {**workspace.pins, name: workspace.subject}
+    return workspace.change({"pins": {name: pin.settings() for name, pin in pins.items()}})
+
+
+def _unpin(workspace: Workspace, removed: str) -> Workspace:
+    pins = {name: pin.settings() for name, pin in workspace.pins.items() if name != removed}
+    return workspace.change({"pins": pins})
+
+
+def _add_stage(workspace: Workspace, _: None) -> Workspace:
+    stages = [*workspace.stages, Stage()]
+    return workspace.change({"stages": stages, "stage": min(len(stages), MAX_STAGES)})
+
+
+def _remove_stage(workspace: Workspace, index: int) -> Workspace:
+    stages = [stage for i, stage in enumerate(workspace.stages) if i != index]
+    if not stages:
+        raise InputError("An experiment needs at least one stage.")
+    return workspace.change({"stages": stages, "stage": min(workspace["stage"], len(stages))})
+
+
+def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
+    stages, (source, target) = list(workspace.stages), places
+    if not (0 <= source < len(stages) and 0 <= target < len(stages)):
+        return workspace
+    stages.insert(target, stages.pop(source))
+    return workspace.change({"stages": stages, "stage": target + 1})
+
+
+def _hold_axes(workspace: Workspace, frame: Mapping[str, Any]) -> Workspace:
+    return workspace.remember("frame", {k: finite(v, "An axis limit") for k, v in frame.items()})
+
+
+def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
+    """Note a file's arrival, or its removal, and forget the choices made for the one before."""
+    slot = upload["slot"]
+    uploads = {name: kept for name, kept in workspace.recall("uploads").items() if name != slot}
+    if upload.get("name"):
+        size = finite(upload["size"], "The size")
+        uploads[slot] = {"name": str(upload["name"])[:200], "size": size, "stamp": upload["stamp"]}
+    if slot == "measured":
+        workspace, stale = workspace.remember("fit", {}), ["scale", "decimal"]
+    else:
+        stale = [setting.name for setting in PRIVATE if setting.name.startswith(f"{slot}_")]
+    defaults = {name: VIEW[name].default for name in stale}
+    return workspace.change(defaults).remember("uploads", uploads)
+
+
+def _start_fit(workspace: Workspace, _: None) -> Workspace:
+    """The fit keeps the settings that it began with, so applying it does not start another."""
+    model = workspace.subject.with_stage(Stage(block=workspace.experiment.block))
+    run = finite(workspace.recall("fit").get("run", 0), "The run") + 1
+    return workspace.remember(
+        "fit", {"from": model.settings(), "free": workspace["free"], "run": run}
+    )
+
+
+def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
+    _, step = current_step(workspace.change(place), catalog)
+    return workspace.afresh({**step.settings, **place})
+
+
+def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
+    _, step = current_step(workspace, catalog)
+    answers = workspace.recall("answers")
+    if step.key in answers or choice not in range(len(step.options)):
+        return workspace  # a prediction stands once the result has been seen
+    return workspace.remember("answers", {**answers, step.key: step.options[choice].text})
+
+
+Action = Callable[[Workspace, Any], Workspace]
+_ACTIONS: dict[Any, Action] = {
+    "go": _go,
+    "reset": _reset,
+    "reset_parameters": lambda w, _: w.change(
+        {"preset": w["preset"], "feedback": False, "fixed_step": False}
+    ),
+    "open_link": _opener("link", from_link),
+    "open_file": _opener("file", lambda content: from_file(base64.b64decode(content))),
+    "restore": lambda w, settings: w.afresh(settings),
+    "pin": _pin,
+    "unpin": _unpin,
+    "reseed": lambda w, _: w.change({"seed": (w["seed"] + 1) % 2**31}),
+    "add_stage": _add_stage,
+    "remove_stage": _remove_stage,
+    "move_stage": _move_stage,
+    "hold_axes": _hold_axes,
+    "upload": _upload,
+    "fit": _start_fit,
+    "forget_answers": lambda w, _: w.remember("answers", {}),
+}
+_LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
+    "open_step": _open_step,
+    "answer": _answer,
+}

@@ -1,0 +1,65 @@
+"""Building the app."""
+
+import logging
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import dash
+import flask
+import plotly
+
+from .config import Config
+from .layout import page_layout
+from .lessons import Catalog
+from .server.api import add_api
+from .server.http import configure_http
+from .server.jobs import Jobs
+from .server.warm import compile_kernels, warm_in_background
+
+_HERE = Path(__file__).parent
+# Beside this package in a checkout, and inside it once installed.
+ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body><noscript>discsyn needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def create_app(config: Config | None = None) -> dash.Dash:
+    """The dashboard, with its kernels warm. By default it is configured by the environment."""
+    config = config or Config.from_environment()
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("discsyn").setLevel(config.log_level.upper())
+    compile_kernels()
+
+    dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs 19; this is Dash's way to ask
+    server: Any = flask.Flask(__name__, static_folder=None)
+    plotly_url = f"{config.url_prefix}vendor/plotly-{plotly.__version__}.min.js"
+    plotly_file = str(files("plotly") / "package_data" / "plotly.min.js")
+    server.add_url_rule(plotly_url, "plotly", lambda: flask.send_file(plotly_file))
+    app = dash.Dash(
+        __name__,
+        server=server,
+        title="discsyn",
+        update_title=None,
+        url_base_pathname=config.url_prefix,
+        assets_folder=str(ASSETS),
+        external_scripts=[plotly_url],
+        index_string=INDEX.replace("ICON", f"{config.url_prefix}assets/icon.svg"),
+        add_log_handler=False,
+    )
+    app.layout = page_layout(config)
+    app.clientside_callback(
+        dash.ClientsideFunction("discsyn", "start"), dash.Input("setup", "data")
+    )
+
+    catalog, jobs = Catalog(config.lessons), Jobs(server, config)
+    add_api(server, config, catalog, jobs)
+    configure_http(app, config)
+    if config.warm:
+        warm_in_background(catalog, jobs)
+    return app

@@ -1,0 +1,126 @@
+"""The frame around the pages: header, sidebar, messages and dialogs."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from .config import Config
+from .controls import drawer, sidebar_groups
+from .pages import PAGES
+from .sharing import TOO_LARGE
+from .view import PAGE
+from .widgets import Component, button, command, element, event, panel
+
+MAIN_PAGES = ("explore", "lessons", "curves")
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+THEME: Any = {
+    "fontFamily": FONT,
+    "primaryColor": "violet",
+    "primaryShade": 7,
+    "defaultRadius": "sm",
+}
+
+
+def page_layout(config: Config) -> Component:
+    setup = {
+        "api": f"{config.url_prefix}api/",
+        "uploadLimit": config.upload_mb * 1_000_000,
+        "tooLarge": TOO_LARGE,
+    }
+    pages = [
+        html.Div(page.layout(), id=f"page-{name}", className="page") for name, page in PAGES.items()
+    ]
+    veil = html.P("Make your prediction to see the result.", id="veil")
+    stage = html.Div([_sidebar(), html.Div([veil, *pages], id="pages")], id="stage")
+    shell = html.Div([_header(), html.Main([_messages(), stage])], id="shell")
+    content = [shell, drawer(), _script_dialog(), dcc.Store(id="setup", data=setup)]
+    return dmc.MantineProvider(content, id="theme", theme=THEME)
+
+
+def _header() -> Component:
+    def go(page: str) -> dict[str, str]:
+        return {"data_event": event("set", page, "page"), "data_opens": page}
+
+    tabs = [element(html.Button, PAGE.options[p], className="tab", **go(p)) for p in MAIN_PAGES]
+    more = [element(dmc.MenuItem, PAGE.options[p], **go(p)) for p in PAGES if p not in MAIN_PAGES]
+    share = [
+        ("Copy link", "copyLink", ""),
+        ("Save experiment", "request", "experiment-file"),
+        ("Open experiment…", "openExperiment", ""),
+        ("Download numbers (CSV)", "downloadCsv", ""),
+        ("Download figure (SVG)", "downloadFigures", "svg"),
+        ("Download figure (PNG)", "downloadFigures", "png"),
+        ("Copy as Python", "request", "script"),
+    ]
+    display = [
+        ("Light or dark", "toggleLook", "dark"),
+        ("Projector mode", "toggleLook", "projector"),
+    ]
+
+    def items(entries: list[tuple[str, str, str]]) -> list[Component]:
+        return [
+            element(dmc.MenuItem, label, data_command=name, data_argument=argument)
+            for label, name, argument in entries
+        ]
+
+    return html.Header(
+        [
+            html.H1("discsyn"),
+            element(html.Nav, [*tabs, _menu("More", more)], aria_label="Pages"),
+            html.Div([_menu("Share", items(share)), _menu("View", items(display))], id="tools"),
+        ]
+    )
+
+
+def _menu(label: str, items: list[Component]) -> Component:
+    target = element(
+        html.Button, label, className="tab menu", id=f"menu-{label.lower()}", aria_haspopup="menu"
+    )
+    return dmc.Menu(
+        [dmc.MenuTarget(target), dmc.MenuDropdown(items)],
+        shadow="md",
+        position="bottom-start",
+        withinPortal=False,
+        transitionProps={"duration": 0},
+    )
+
+
+def _sidebar() -> Component:
+    actions = [command("All parameters", "openDrawer", id="open-drawer"), button("Reset", "reset")]
+    content = [
+        element(html.Section, id="lesson", aria_label="Lesson"),
+        *sidebar_groups(),
+        html.Div(actions, id="sidebar-actions", className="row"),
+    ]
+    return element(html.Section, content, id="sidebar", aria_label="Controls")
+
+
+def _messages() -> Component:
+    notice = [html.Span(id="notice-text", role="alert"), command("Dismiss", "dismiss")]
+    too_large = [
+        html.Span(
+            "This experiment is too large for a link. Save it as a file to keep or share it."
+        ),
+        command("Save experiment", "request", "experiment-file"),
+    ]
+    return html.Div(
+        [
+            html.Div(id="offline", className="banner", role="alert"),
+            html.Div(notice, id="notice", className="banner"),
+            html.Div(too_large, id="too-large", className="banner"),
+            panel("request", look="request"),
+            html.P(id="announcer", className="unseen", role="status"),
+        ]
+    )
+
+
+def _script_dialog() -> Component:
+    code = element(html.Pre, id="script", tabIndex="0")
+    return dmc.Modal(
+        [code, command("Copy", "copyScript", look="primary")],
+        id="script-dialog",
+        title="This view as Python",
+        size="lg",
+        closeButtonProps={"aria-label": "Close"},
+    )

@@ -1,0 +1,105 @@
+"""Asking the model: whether a challenge is solved, and whether a lesson tells the truth."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from discsyn import Coupling, DiscsynError, couple, run_stages, simulate_synapses
+from discsyn.settings import Number
+
+from ..controls import CONTROLS
+from ..tasks import INSTANT_COST
+from ..workspace import Workspace
+from .conditions import MEASURES, Condition
+from .format import Lesson, Step
+
+
+def coupling_of(workspace: Workspace) -> Coupling:
+    names = ("conductance", "drive", "site", "scheme")
+    return Coupling(**{name: workspace[name] for name in names})
+
+
+class Observation:
+    """The quantities that a condition can name. One that this page lacks is NaN."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+
+    def __call__(self, name: str) -> float:
+        value = self._measures.get(name) if name in MEASURES else self.workspace[name]
+        return math.nan if value is None else float(value)
+
+    @cached_property
+    def _measures(self) -> dict[str, float | None]:
+        workspace, run = self.workspace, self.workspace.subject
+        if workspace["page"] == "synchrony":
+            parameters = run.parameters.blocked(run.block)
+            cells = couple(workspace["input_frequency"], coupling_of(workspace), parameters)
+            change, peak = 100 * cells.delta_g[-1], cells.ca.max()
+            return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
+        result = run_stages(run)[-1] if run.stages else run.run()
+        low, high, *locked = (100 * share for share in result.occupancy)
+        measures = {
+            "change": 100 * result.delta_g,
+            "peak_ca": result.peak_ca,
+            "low": low,
+            "high": high,
+            "locked": sum(locked),
+        }
+        if workspace["single"]:
+            synapses = simulate_synapses(result, workspace["synapses"], workspace["seed"])
+            measures["sample_change"] = 100 * (synapses.strength(np.array([math.inf]))[0] - 1)
+        return dict(measures)
+
+
+def solution_found(step: Step, workspace: Workspace) -> str | None:
+    """The settings that meet a challenge's goal, in words, if the workspace does."""
+    run = workspace.subject
+    cost = sum(run.with_stage(stage).cost() for stage in run.stages or [run])
+    if not step.goal or cost > 10 * INSTANT_COST or not step.goal.holds(Observation(workspace)):
+        return None
+    start = Workspace().change(step.settings)
+    moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
+    return ", ".join(_in_words(name, workspace[name]) for name in moved)
+
+
+def _in_words(name: str, value: Any) -> str:
+    setting = CONTROLS[name]
+    if isinstance(setting, Number):
+        return f"{setting.symbol or setting.label} = {value:g} {setting.unit}".strip()
+    return f"{setting.label} {'on' if value is True else 'off' if value is False else value}"
+
+
+def verify(lesson: Lesson) -> Iterator[str]:
+    """Run every step, and name each answer, solution or fact that the model contradicts."""
+    for step in lesson.steps:
+        place = f"{lesson.name}.toml: step {step.number}"
+        try:
+            yield from (f"{place}: {problem}" for problem in _contradictions(step))
+        except DiscsynError as error:
+            yield f"{place}: {error}"
+
+
+def _contradictions(step: Step) -> Iterator[str]:
+    def observe(changes: Mapping[str, Any]) -> Observation:
+        return Observation(Workspace().change({**step.settings, **changes}))
+
+    def found(condition: Condition, observation: Observation) -> str:
+        values = ", ".join(f"{name} = {observation(name):.4g}" for name in condition.names)
+        return f"`{condition.text}` with {values}"
+
+    start = observe({})
+    for index, option in enumerate(step.options):
+        if option.when and option.when.holds(start) != (index == step.answer):
+            verdict = "is called right but fails" if index == step.answer else "is right too"
+            yield f"option {index + 1} {verdict}: {found(option.when, start)}"
+    if step.goal and step.goal.holds(start):
+        yield f"the goal is met before anything is changed: {found(step.goal, start)}"
+    if step.goal and step.solution and not step.goal.holds(solved := observe(step.solution)):
+        yield f"the solution misses the goal: {found(step.goal, solved)}"
+    for fact in step.facts:
+        if not fact.expect.holds(observation := observe(fact.settings)):
+            yield f"a fact is false: {found(fact.expect, observation)}"

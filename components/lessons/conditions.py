@@ -1,0 +1,57 @@
+"""Conditions on a run, such as `change < -10 and isi > 50`. They are parsed, never evaluated."""
+
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from discsyn import InputError
+from discsyn.errors import quoted, unknown
+from discsyn.experiment import SETTINGS
+from discsyn.settings import Number
+
+from ..view import VIEW
+
+MEASURES = ("change", "peak_ca", "low", "high", "locked", "ratio", "lag", "sample_change")
+_NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+@dataclass(frozen=True)
+class Condition:
+    text: str
+    comparisons: tuple[tuple[str | float, str, str | float], ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        comparisons = []
+        for clause in re.split(r"\band\b", text):
+            parts = [part.strip() for part in re.split(r"([<>]=?)", clause)]
+            if len(parts) < 3:
+                raise InputError(
+                    f"{quoted(clause.strip())} is not a comparison such as change < -10."
+                )
+            for (left, right), sign in zip(pairwise(parts[::2]), parts[1::2], strict=True):
+                comparisons.append((_term(left), sign, _term(right)))
+        return cls(text, tuple(comparisons))
+
+    @property
+    def names(self) -> list[str]:
+        terms = (term for left, _, right in self.comparisons for term in (left, right))
+        return list(dict.fromkeys(term for term in terms if isinstance(term, str)))
+
+    def holds(self, value_of: Callable[[str], float]) -> bool:
+        def value(term: str | float) -> float:
+            return value_of(term) if isinstance(term, str) else term
+
+        return all(_COMPARISONS[sign](value(a), value(b)) for a, sign, b in self.comparisons)
+
+
+def _term(text: str) -> str | float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        if text not in _NAMES:
+            raise unknown("quantity", text, _NAMES) from None
+        return text

@@ -1,0 +1,176 @@
+"""Reading one lesson file. Every mistake is reported with its place."""
+
+import tomllib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from discsyn import InputError
+from discsyn.documents import FORMAT, check_format
+from discsyn.errors import unknown
+from discsyn.readers.text import decode, read_bytes
+
+from ..controls import SIDEBAR
+from ..workspace import Workspace
+from .conditions import Condition
+
+LESSON_PAGES = ("explore", "curves", "stages", "synchrony")
+MAX_STEPS = 100
+_CONTROLS = [*(name for names in SIDEBAR.values() for name in names), "measured"]
+_KINDS = {
+    str: "text in quotes",
+    int: "a whole number",
+    list: "a list in [ ]",
+    dict: "a table in { }",
+}
+
+Parsed = TypeVar("Parsed")
+
+
+@dataclass(frozen=True)
+class Option:
+    text: str
+    when: Condition | None  # what the run must show for this option to be the right one
+
+
+@dataclass(frozen=True)
+class Fact:
+    """Something that the explanation says, as a condition on this run or a changed one."""
+
+    expect: Condition
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str  # under which a student's answer is kept
+    number: int
+    title: str
+    text: str
+    settings: Mapping[str, Any]
+    controls: Sequence[str]
+    question: str
+    options: Sequence[Option]
+    answer: int  # an index into `options`
+    goal: Condition | None
+    solution: Mapping[str, Any]
+    explanation: str
+    facts: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    summary: str
+    steps: Sequence[Step]
+
+
+class _Table:
+    """A TOML table whose keys are known and whose values have the right kinds."""
+
+    def __init__(self, values: Any, *keys: str) -> None:
+        if not isinstance(values, dict):
+            raise InputError("Expected a table of `key = value` pairs.")
+        for key in values.keys() - {*keys}:
+            raise unknown("key", key, keys)
+        self._values = values
+
+    def get(self, key: str, kind: type[Parsed], required: bool = False) -> Parsed:
+        value = self._values.get(key, kind())
+        if not isinstance(value, kind):
+            raise InputError(f"`{key}` must be {_KINDS[kind]}.")
+        if required and not value:
+            raise InputError(f"`{key}` is missing.")
+        return value
+
+    def condition(self, key: str) -> Condition | None:
+        with _place(f"`{key}`"):
+            return Condition.parse(text) if (text := self.get(key, str)) else None
+
+    def settings(self, key: str, base: Mapping[str, Any]) -> dict[str, Any]:
+        with _place(f"`{key}`"):
+            settings = self.get(key, dict)
+            workspace = Workspace().change({**base, **settings})
+            workspace.experiment.extent()
+            if workspace["page"] not in LESSON_PAGES:
+                raise unknown("page for a lesson", workspace["page"], LESSON_PAGES)
+            return settings
+
+
+@contextmanager
+def _place(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_lesson(path: Path) -> Lesson:
+    with _place(path.name):
+        try:
+            document = tomllib.loads(decode(read_bytes(path)))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{error}.") from None
+        check_format(document.get("format", FORMAT))
+        lesson = _Table(document, "format", "title", "summary", "step")
+        steps = lesson.get("step", list, required=True)
+        if len(steps) > MAX_STEPS:
+            raise InputError(f"A lesson may have at most {MAX_STEPS} steps.")
+        parsed = _each("step", steps, lambda values, number: _step(values, path.stem, number))
+        return Lesson(path.stem, lesson.get("title", str, True), lesson.get("summary", str), parsed)
+
+
+def _each(noun: str, items: list[Any], parse: Callable[[Any, int], Parsed]) -> list[Parsed]:
+    parsed = []
+    for number, item in enumerate(items, start=1):
+        with _place(f"{noun} {number}"):
+            parsed.append(parse(item, number))
+    return parsed
+
+
+def _step(values: Any, lesson: str, number: int) -> Step:
+    keys = "title text set controls question options answer goal solution explanation facts"
+    step = _Table(values, *keys.split())
+    settings, controls = step.settings("set", {}), step.get("controls", list)
+    for name in controls:
+        if name not in _CONTROLS:
+            raise unknown("control", name, _CONTROLS)
+
+    def option(given: Any, _: int) -> Option:
+        table = _Table({"text": given} if isinstance(given, str) else given, "text", "when")
+        return Option(table.get("text", str, True), table.condition("when"))
+
+    def fact(given: Any, _: int) -> Fact:
+        table = _Table({"expect": given} if isinstance(given, str) else given, "expect", "set")
+        return Fact(
+            Condition.parse(table.get("expect", str, True)), table.settings("set", settings)
+        )
+
+    options, goal = _each("option", step.get("options", list), option), step.condition("goal")
+    question, answer = step.get("question", str, bool(options or goal)), step.get("answer", int)
+    if question and bool(options) == bool(goal):
+        raise InputError(
+            "A question needs either `options` (a prediction) or a `goal` (a challenge)."
+        )
+    if options and not 1 <= answer <= len(options):
+        raise InputError(f"`answer` must be the number of an option, from 1 to {len(options)}.")
+    if goal and not controls:
+        raise InputError("A challenge needs `controls` to solve it with.")
+    return Step(
+        key=f"{lesson}/{number}",
+        number=number,
+        title=step.get("title", str, True),
+        text=step.get("text", str),
+        settings=settings,
+        controls=controls,
+        question=question,
+        options=options,
+        answer=answer - 1,
+        goal=goal,
+        solution=step.settings("solution", settings),
+        explanation=step.get("explanation", str),
+        facts=_each("fact", step.get("facts", list), fact),
+    )

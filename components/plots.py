@@ -1,0 +1,236 @@
+"""Figures as plain dicts, which cost far less to build and send than plotly's objects.
+
+Fonts, grid colours and line widths are left out: `assets/figures.js` adds them for the theme.
+"""
+
+import base64
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from discsyn import Result, Scheme
+from discsyn.kernel.curves import Array
+from discsyn.palette import COLOURS, NEUTRAL
+from discsyn.settings import Number
+from discsyn.simulation import thin
+
+Trace = dict[str, Any]
+Figure = dict[str, Any]
+
+PIXELS = 700  # across a time axis; each keeps its lowest and highest sample
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_SWATCHES = dict(zip(DASHES, ("━━", "╍╍", "┅┅", "━·━", "━ ━"), strict=True))
+# Spares Plotly from trying each sample as a date, and from measuring each label, on every frame.
+_QUICK_AXIS = {"type": "linear", "ticklabeloverflow": "allow", "tickangle": 0}
+STRENGTH = "G<sub>AMPA</sub>/N<sub>S</sub>"
+
+
+def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
+    array = np.ascontiguousarray(values, dtype)
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": base64.b64encode(array.data).decode(), **shape}
+
+
+def plain(text: str) -> str:
+    """Users' text, safe in a label: Plotly reads a subset of HTML there."""
+    return html.escape(text if len(text) <= 60 else text[:59] + "…", quote=False).replace(
+        "%{", "% {"
+    )
+
+
+def line(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", **more: Any
+) -> Trace:
+    precise = np.size(x) and np.nanmax(np.abs(x)) > 1e4  # float32 would blur a late spike
+    return {
+        "name": name,
+        "x": packed(x, "f8" if precise else "f4"),
+        "y": packed(y),
+        "mode": "lines",
+        "line": {"color": colour, "dash": dash, "simplify": False},
+        **more,
+    }
+
+
+def axis_title(number: Number) -> str:
+    return f"{number.label}, {number.symbol}" + (f" ({number.unit})" if number.unit else "")
+
+
+def ceiling(value: float) -> float:
+    """The next round number up."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if step * power >= value)
+
+
+def rule(y: float, axis: str = "y", dash: str = "solid") -> dict[str, Any]:
+    """A horizontal reference line."""
+    style = {"color": NEUTRAL, "width": 1, "dash": dash}
+    return {
+        "type": "line",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "yref": axis,
+        "y0": y,
+        "y1": y,
+        "line": style,
+        "layer": "below",
+    }
+
+
+def band(start: float, end: float, colour: str, opacity: float = 0.12) -> dict[str, Any]:
+    """A shaded stretch of the horizontal axis."""
+    place = {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {"type": "rect", **place, "fillcolor": colour, "opacity": opacity, "line": {"width": 0}}
+
+
+def chart(
+    traces: Sequence[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any], **layout: Any
+) -> Figure:
+    """One pair of axes, with a legend above. An axis's `title` is plain text."""
+    axes = {
+        name: axis | {"title": {"text": axis["title"]}, "fixedrange": True, "automargin": True}
+        for name, axis in (("xaxis", xaxis), ("yaxis", yaxis))
+    }
+    legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1.02,
+        "yanchor": "bottom",
+        "itemclick": False,
+        "itemdoubleclick": False,
+    }
+    margin = {"l": 56, "r": 16, "t": 30, "b": 44}
+    base = {"margin": margin, "legend": legend, "hovermode": "closest", "hoverdistance": 40}
+    return {"data": list(traces), "layout": base | axes | layout}
+
+
+def change_axis(*changes: Array) -> dict[str, Any]:
+    """ΔG in percent, always over its whole range, so that curves compare by eye."""
+    low, high = min([-1 / 3, *map(np.min, changes)]), max([1, *map(np.max, changes)])
+    limits = [float(low) - 0.05, float(high) + 0.05]
+    return {
+        "title": "Change in strength, ΔG",
+        "range": limits,
+        "tickformat": "+.0%",
+        "hoverformat": "+.1%",
+    }
+
+
+@dataclass
+class Panel:
+    """One of several plots stacked on a time axis."""
+
+    title: str
+    limits: tuple[float, float]
+    traces: list[Trace]
+    axis: dict[str, Any] = field(default_factory=dict)
+    rules: Sequence[tuple[float, str]] = ()
+    weight: float = 1
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    start: float
+    end: float
+
+    def line(
+        self, name: str, time: Array, values: Array, colour: str, dash: str = "solid", **more: Any
+    ) -> Trace:
+        first, last = np.searchsorted(time, (self.start, self.end))
+        inside = slice(max(first - 1, 0), last + 1)
+        x, y = thin(time[inside], values[inside], (self.end - self.start) / PIXELS)
+        return line(name, x, y, COLOURS.get(colour, colour), dash, **more)
+
+    def ticks(self, name: str, times: ArrayLike, low: float, high: float, colour: str) -> Trace:
+        """A vertical stroke at each time; those that would share a pixel are drawn once."""
+        at = np.asarray(times, float)
+        at = at[(at >= self.start) & (at <= self.end)]
+        pixel = ((at - self.start) / (self.end - self.start) * 2 * PIXELS).astype(int)
+        at = at[np.unique(pixel, return_index=True)[1]]
+        heights = np.tile([low, high, np.nan], len(at))
+        return line(
+            name, np.repeat(at, 3), heights, COLOURS[colour], hoverinfo="skip", meta="ticks"
+        )
+
+    def occupancies(self, time: Array, shares: Array, scheme: Scheme) -> Panel:
+        traces = [
+            self.line(
+                f"p<sub>{level}</sub> {name}",
+                time,
+                shares[:, level],
+                f"p{level}",
+                DASHES[level],
+                meta=f"p{level}",
+            )
+            for level, name in enumerate(scheme.names)
+        ]
+        return Panel("<b>States</b>", (-0.04, 1.04), traces, {"tickvals": [0, 0.5, 1]})
+
+    def strength(self, traces: list[Trace], scheme: Scheme) -> Panel:
+        low, high = min(scheme.conductances), max(scheme.conductances)
+        marks = sorted({low, 1, high})
+        labels = ["2/3" if math.isclose(mark, 2 / 3) else f"{mark:.3g}" for mark in marks]
+        axis = {"tickvals": marks, "ticktext": labels, "showgrid": False}
+        rules = [(low, "dot"), (high, "dot"), (1, "solid")]
+        limits = (marks[0] - 0.08, marks[-1] + 0.08)
+        return Panel(f"<b>Strength</b> {STRENGTH}", limits, traces, axis, rules, 1.2)
+
+    def stack(
+        self, panels: Sequence[Panel], title: str = "Time (ms)", zoomable: bool = False
+    ) -> Figure:
+        """The panels from top to bottom, each under a line that names its traces."""
+        gap = min(0.26 / len(panels), 0.1)
+        unit = (1 - gap * (len(panels) - 1)) / sum(panel.weight for panel in panels)
+        layout: dict[str, Any] = {"annotations": [], "shapes": []}
+        data, top = [], 1.0
+        for number, panel in enumerate(panels, start=1):
+            suffix = str(number) if number > 1 else ""
+            bottom = max(top - unit * panel.weight, 0)
+            place = {"domain": [bottom, top], "range": panel.limits, "fixedrange": True}
+            layout[f"yaxis{suffix}"] = (
+                _QUICK_AXIS | place | {"nticks": 5, "hoverformat": ".3~g"} | panel.axis
+            )
+            layout["annotations"].append(_caption(panel, top))
+            layout["shapes"] += [rule(y, f"y{suffix}", dash) for y, dash in panel.rules]
+            data += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
+            top = bottom - gap
+        layout["xaxis"] = {
+            **_QUICK_AXIS,
+            "range": [self.start, self.end],
+            "title": {"text": title, "standoff": 4},
+            "anchor": f"y{len(panels)}" if len(panels) > 1 else "y",
+            "fixedrange": not zoomable,
+            "hoverformat": ".2f",
+            "exponentformat": "none",
+        }
+        layout |= {"margin": {"l": 50, "r": 14, "t": 24, "b": 40}, "showlegend": False}
+        return {"data": data, "layout": layout | {"hovermode": "x", "hoversubplots": "axis"}}
+
+
+def calcium_ceiling(*results: Result) -> float:
+    return ceiling(max(8, *(1.03 * result.peak_ca for result in results)))
+
+
+def _swatch(trace: Trace) -> str:
+    glyph = "┃" if trace.get("meta") == "ticks" else _SWATCHES[trace["line"]["dash"]]
+    return f'<span style="color:{trace["line"]["color"]}">{glyph}</span>'
+
+
+def _caption(panel: Panel, top: float) -> dict[str, Any]:
+    named = [trace for trace in panel.traces if "line" in trace and trace.get("showlegend", True)]
+    key = "".join(f"   {_swatch(trace)} {trace['name']}" for trace in named)
+    place = {
+        "xref": "paper",
+        "x": 0,
+        "xanchor": "left",
+        "yref": "paper",
+        "y": top,
+        "yanchor": "bottom",
+    }
+    return {"text": panel.title + key, "showarrow": False, "borderpad": 0, **place}

@@ -1,0 +1,71 @@
+"""The `discsyn-dashboard` command: the server for one person's own machine."""
+
+import argparse
+import dataclasses
+import errno
+import logging
+import socket
+import sys
+from collections.abc import Sequence
+
+from werkzeug.serving import make_server
+
+from discsyn import DiscsynError, InputError
+
+from .config import Config
+from .factory import create_app
+from .lessons import Catalog, verify
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="discsyn-dashboard", description="Serve the dashboard.")
+    parser.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
+    parser.add_argument("--port", type=int, help="default 8050")
+    parser.add_argument("--lessons", metavar="FOLDER", help="a folder with more lessons")
+    parser.add_argument(
+        "--check-lessons", action="store_true", help="run every lesson step, report, and stop"
+    )
+    flags = vars(parser.parse_args(argv))
+    only_check = flags.pop("check_lessons")
+    try:
+        given = {name: value for name, value in flags.items() if value is not None}
+        config = dataclasses.replace(Config.from_environment(), **given)
+        return _check_lessons(config) if only_check else _serve(config)
+    except DiscsynError as error:
+        print(f"discsyn-dashboard: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 0
+
+
+def _check_lessons(config: Config) -> int:
+    lessons, problems = Catalog(config.lessons).load()
+    problems = [*problems, *(problem for lesson in lessons.values() for problem in verify(lesson))]
+    print("\n".join(problems) or f"All {len(lessons)} lessons agree with the model.")
+    return 1 if problems else 0
+
+
+def _serve(config: Config) -> int:
+    _check_address(config)
+    print("Preparing the model (the first start compiles it, in about half a minute)…", flush=True)
+    app = create_app(config)
+    logging.getLogger("werkzeug").setLevel(logging.WARNING)  # a drag is many requests a second
+    server = make_server(config.host, config.port, app.server, threaded=True)
+    host = "localhost" if config.host in ("127.0.0.1", "0.0.0.0", "::1", "::") else config.host
+    print(f"Open http://{host}:{config.port}{config.url_prefix} (Ctrl+C stops it)", flush=True)
+    server.serve_forever()
+    return 0
+
+
+def _check_address(config: Config) -> None:
+    """Fail now, and not after the kernels have compiled."""
+    family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+    try:
+        socket.create_server((config.host, config.port), family=family).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {config.port} is already in use. Stop the program that has it, "
+                f"or choose another, such as --port {config.port % 65535 + 1}."
+            ) from None
+        raise InputError(f"Cannot listen on {config.host}:{config.port}: {error}.") from None

@@ -1,0 +1,131 @@
+"""The two requests that the page makes. Each carries the whole workspace."""
+
+import base64
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import flask
+import orjson
+
+from discsyn import DiscsynError, InputError
+
+from .. import events
+from ..config import Config
+from ..lessons import Catalog
+from ..scenes import check_runnable, compose, control_states
+from ..sharing import to_link
+from ..tasks import Scene, to_json
+from ..workspace import Workspace
+from .jobs import Jobs
+
+MAX_EVENTS = 200
+MAX_VIEW_BYTES = 16_000_000  # room for five runs of 100,000 spikes
+
+
+def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -> None:
+    prefix = config.url_prefix
+
+    @server.get(f"{prefix}healthz")
+    def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @server.post(f"{prefix}api/view")
+    def view() -> flask.Response:
+        """Apply the user's events, and answer with the new workspace and what to show."""
+        request = _body(MAX_VIEW_BYTES)
+        return flask.Response(to_json(_view(request, catalog, jobs)), mimetype="application/json")
+
+    @server.post(f"{prefix}api/work/<name>")
+    def work(name: str) -> flask.Response:
+        """Run one task, as lines of JSON: progress, then a patch. Hanging up cancels it."""
+        upload_limit = config.upload_mb * 1_000_000
+        request = _body(MAX_VIEW_BYTES + 3 * upload_limit)
+        _, scene = compose(_workspace(request), catalog)
+        task = next((task for task in scene.tasks if task.name == name), None)
+        if task is None:
+            raise InputError("This page has no such work.")
+        files = {slot: base64.b64decode(request["files"][slot]) for slot in task.uploads}
+        if any(len(content) > upload_limit for content in files.values()):
+            raise InputError(f"The file is larger than the limit of {config.upload_mb} MB.")
+        return _stream(jobs.stream(task, files))
+
+
+def _body(limit: int) -> dict[str, Any]:
+    flask.request.max_content_length = limit
+    if not flask.request.is_json:  # which also keeps other sites' forms out
+        flask.abort(415)
+    body = orjson.loads(flask.request.get_data())
+    if not isinstance(body, dict):
+        flask.abort(400)
+    return body
+
+
+def _workspace(request: Mapping[str, Any]) -> Workspace:
+    local = {str(topic): dict(values) for topic, values in request.get("local", {}).items()}
+    return Workspace(local=local).change(request.get("settings", {}))
+
+
+def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str, Any]:
+    """An event that fails is left out, with its message; the rest still count."""
+    drawn, errors = request.get("drawn", {}), {}
+    if len(request.get("events", [])) > MAX_EVENTS:
+        flask.abort(413)
+
+    def show(workspace: Workspace) -> tuple[Workspace, Scene, dict[str, orjson.Fragment]]:
+        workspace, scene = compose(workspace, catalog)
+        check_runnable(workspace)
+        for task in scene.tasks:
+            jobs.check_limits(task)
+        due = [task for task in scene.tasks if task.instant and drawn.get(task.name) != task.key]
+        return workspace, scene, {task.name: orjson.Fragment(jobs.answer(task)) for task in due}
+
+    history = [(_workspace(request), "notice")]
+    for event in request.get("events", []):
+        source = str(event.get("name") or "notice")
+        try:
+            history.append((events.apply(history[-1][0], event, catalog), source))
+        except DiscsynError as error:
+            errors[source] = str(error)
+            if event["do"] == "open_link":
+                history.append((history[-1][0].afresh({}), source))
+                errors[source] += " These are the defaults."
+    for candidate, source in [*history[::-1][:5], history[0], (history[0][0].afresh({}), "notice")]:
+        try:
+            workspace, scene, patches = show(candidate)
+            break
+        except DiscsynError as error:
+            errors.setdefault(source, str(error))
+
+    return {
+        "settings": workspace.settings(private=True),
+        "local": workspace.local,
+        "link": to_link(workspace.settings()),
+        "errors": errors,
+        "controls": control_states(workspace, scene.controls),
+        "patch": scene.patch,
+        "tasks": {
+            task.name: {
+                "key": task.key,
+                "when": task.when,
+                "uploads": task.uploads,
+                "patch": patches.get(task.name),
+            }
+            for task in scene.tasks
+        },
+    }
+
+
+def _stream(lines: Iterator[bytes]) -> flask.Response:
+    headers = {"X-Accel-Buffering": "no", "Vary": "Accept-Encoding"}  # nginx must pass each line on
+    if flask.request.accept_encodings["gzip"]:
+        lines, headers["Content-Encoding"] = _gzipped(lines), "gzip"
+    return flask.Response(lines, mimetype="application/x-ndjson", headers=headers)
+
+
+def _gzipped(lines: Iterator[bytes]) -> Iterator[bytes]:
+    """flask-compress would hold the progress lines back until it had a full block."""
+    packer = zlib.compressobj(1, wbits=31)
+    for line in lines:
+        yield packer.compress(line) + packer.flush(zlib.Z_SYNC_FLUSH)
+    yield packer.flush()

@@ -1,0 +1,49 @@
+"""Work done before anyone asks for it."""
+
+import logging
+import threading
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from discsyn import DiscsynError, Experiment, Stage, timing_curve
+from discsyn.fitting import Shortcut
+from discsyn.simulation import thin
+
+from ..lessons import Catalog
+from ..pages import PAGES
+from ..view import CURVE
+from ..workspace import Workspace
+from .jobs import Jobs, lower_priority
+
+log = logging.getLogger("discsyn")
+
+
+@cache
+def compile_kernels() -> None:
+    """Load every kernel from disk, or compile it if this CPU has no copy there."""
+    model = Experiment()
+    result = model.replace(spikes=500).run()
+    thin(np.array(result.time), np.array(result.ca), 1)
+    timing_curve([0])
+    Shortcut([Stage()], model)(model.parameters)
+
+
+def warm_in_background(catalog: Catalog, jobs: Jobs) -> None:
+    threading.Thread(target=warm_cache, args=(catalog, jobs), daemon=True, name="warm").start()
+
+
+def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
+    """Compute what the default pages and every lesson step show."""
+    lower_priority()
+    views = [{}, *({"page": "curves", "curve": kind} for kind in CURVE.options)]
+    views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]
+    for settings in [*views, *({"page": page} for page in ("stages", "synchrony", "model"))]:
+        workspace = Workspace().change(settings)
+        with suppress(DiscsynError):  # a lesson's fault is reported when it is opened
+            for task in PAGES[workspace["page"]].scene(workspace, catalog).tasks:
+                if task.when != "on_request":
+                    jobs.check_limits(task)
+                    jobs.warm(task)
+    log.info("The lessons and default curves are warm.")

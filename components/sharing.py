@@ -1,0 +1,62 @@
+"""A workspace as a link or as a file, and back."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from discsyn import InputError, dump_experiment
+from discsyn.documents import FORMAT, check_format, read_document
+
+from .workspace import Workspace
+
+MAX_LINK = 2000  # characters; what mail and chat programs pass on whole
+TOO_LARGE = f"v={FORMAT}&too_large=1"
+_NESTED = ("stages", "pins")
+
+
+def to_link(settings: Mapping[str, Any]) -> str:
+    """The part of the address after #, which browsers never send to a server or its logs."""
+    if len(settings.get("pre", ())) + len(settings.get("post", ())) > MAX_LINK:
+        return TOO_LARGE
+    pairs = {"v": FORMAT} | {name: _as_text(name, value) for name, value in settings.items()}
+    link = urlencode(pairs, safe=",:")
+    return link if len(link) <= MAX_LINK else TOO_LARGE
+
+
+def from_link(link: str) -> dict[str, Any]:
+    if not link:
+        return {}
+    if link == TOO_LARGE:
+        raise InputError("Its experiment was too large for a link: ask for it as a saved file.")
+    try:
+        settings: dict[str, Any] = dict(parse_qsl(link, True, strict_parsing=True))
+        settings |= {name: json.loads(settings[name]) for name in _NESTED if name in settings}
+    except (ValueError, RecursionError):
+        raise InputError("It is cut short or garbled.") from None
+    if "v" not in settings:
+        raise InputError("It has no format version (v=…), so its start may be missing.")
+    check_format(settings.pop("v"))
+    return settings
+
+
+def to_file(workspace: Workspace) -> str:
+    """`discsyn run` runs what the page does; everything else goes under "view"."""
+    subject = workspace.subject
+    own = subject.settings()
+    return dump_experiment(subject, {n: v for n, v in workspace.settings().items() if n not in own})
+
+
+def from_file(content: bytes) -> dict[str, Any]:
+    experiment, view = read_document(content)
+    return ({"page": "stages"} if experiment.stages else {}) | view | experiment.settings()
+
+
+def _as_text(name: str, value: Any) -> str:
+    if name in _NESTED:
+        return json.dumps(value, separators=(",", ":"))
+    if isinstance(value, tuple | list):
+        return ",".join(_as_text(name, item) for item in value)
+    return str(int(value) if isinstance(value, bool) else value).removesuffix(
+        ".0" if isinstance(value, float) else ""
+    )

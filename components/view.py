@@ -1,0 +1,92 @@
+"""The settings that choose what is shown, as opposed to what is simulated."""
+
+from dataclasses import replace
+
+from discsyn.experiment import MAX_STAGES
+from discsyn.fitting.optimise import FREE
+from discsyn.readers.spikes import LAYOUT
+from discsyn.readers.strengths import SCALE
+from discsyn.readers.tables import DECIMAL
+from discsyn.readers.units import SAMPLE_RATE, TIME_UNIT
+from discsyn.settings import Choice, Flag, Number, Setting, Text, Times
+from discsyn.sweeps import AXES
+from discsyn.synapses import SEED, SYNAPSES
+from discsyn.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
+
+PAGE = Choice(
+    "page",
+    "Page",
+    "explore",
+    {
+        "explore": "Explore",
+        "lessons": "Lessons",
+        "curves": "Curves",
+        "stages": "Staged experiments",
+        "synchrony": "Synchrony",
+        "spikes": "Your spike trains",
+        "measurements": "Your measurements",
+        "model": "Model and claims",
+    },
+    "The page that is shown.",
+)
+CURVE = Choice(
+    "curve",
+    "Curve",
+    "frequency",
+    {
+        "frequency": "Frequency (Fig. 3)",
+        "timing": "Spike timing (Fig. 4)",
+        "doublet": "Doublets (Figs 5–7)",
+        "rates": "Rates against calcium (Fig. 2)",
+        "sweep": "Any one parameter",
+        "map": "Heat map of any two",
+    },
+    "What the change in strength is plotted against.",
+)
+ZOOM = Times("zoom", "Time window", "From and to, in ms; leave it empty to see the whole run.")
+
+
+def _axis(name: str, label: str, default: str, low: float, high: float) -> list[Setting]:
+    options = {key: f"{axis.label} ({axis.symbol})" for key, axis in AXES.items()}
+    return [
+        Choice(name, label, default, options, "The setting that varies along this axis."),
+        Number(f"{name}_from", "From", "", "", low, -1e6, 1e6, "Where this axis starts."),
+        Number(f"{name}_to", "To", "", "", high, -1e6, 1e6, "Where this axis ends."),
+    ]
+
+
+def _train(side: str) -> list[Setting]:
+    whose = f"{side.title()}synaptic"
+    return [
+        Text(f"{side}_train", f"{whose} train", "Which of the file's trains to use."),
+        replace(TIME_UNIT, name=f"{side}_unit", label=f"{whose} time unit"),
+        replace(SAMPLE_RATE, name=f"{side}_sample_rate"),
+        replace(LAYOUT, name=f"{side}_layout", label=f"{whose} file layout"),
+        replace(DECIMAL, name=f"{side}_decimal", label=f"{whose} decimal mark"),
+    ]
+
+
+# fmt: off
+SHARED: list[Setting] = [
+    PAGE, CURVE,
+    *_axis("axis", "Parameter", "eta", 1, 8),
+    *_axis("x", "Horizontal axis", "frequency", 2, 30),
+    *_axis("y", "Vertical axis", "eta", 1, 8),
+    Number("points", "Points per axis", "", "", 41, 2, 316,
+           "How finely each axis is sampled.", whole=True),
+    ZOOM,
+    Flag("show_rates", "Show the rates f and g", "Adds a panel with the two transition rates."),
+    Flag("single", "Show single synapses", "Adds individual synapses that jump at random."),
+    SYNAPSES, SEED,
+    Number("stage", "Stage", "", "", 1, 1, MAX_STAGES, "The stage being edited.", whole=True),
+    Number("measured", "Measured strength", "G", "", 1.733, 0, 10,
+           "G_AMPA/N_S measured at the end of the a/b experiment."),
+    INPUT_FREQUENCY, CONDUCTANCE, DRIVE, SITE,
+    Text("lesson", "Lesson", "The lesson under way."),
+    Number("step", "Step", "", "", 1, 1, 100, "The step of that lesson.", whole=True),
+]
+# fmt: on
+# These describe an upload, which stays in its owner's browser, so links and files leave them out.
+PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), SCALE, DECIMAL, FREE]
+
+VIEW = {setting.name: setting for setting in (*SHARED, *PRIVATE)}

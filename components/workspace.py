@@ -1,0 +1,96 @@
+"""All that one browser tab is looking at. The browser holds it; servers keep none of it."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Stage
+from discsyn.errors import quoted, unknown
+from discsyn.experiment import SETTINGS, STAGE_SETTINGS
+
+from .view import PRIVATE, VIEW
+
+MAX_PINS = 4
+PIN_NAMES = "ABCD"
+BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
+
+_PRIVATE_NAMES = {setting.name for setting in PRIVATE}
+_KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
+
+
+@dataclass(frozen=True)
+class Workspace:
+    experiment: Experiment = field(default_factory=Experiment)
+    view: Mapping[str, Any] = field(default_factory=dict)  # what differs from the defaults
+    pins: Mapping[str, Experiment] = field(default_factory=dict)
+    # What no link or file holds: lesson answers, the names of uploads, a fit, axes held by a drag.
+    local: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def change(self, settings: Mapping[str, Any]) -> "Workspace":
+        """A copy with these flat settings, of the experiment or the view, validated."""
+        for name in settings.keys() - _KNOWN:
+            raise unknown("setting", name, _KNOWN)
+        view = {**self.view, **{n: VIEW[n].check(v) for n, v in settings.items() if n in VIEW}}
+        zoom = view.get("zoom", ())
+        if zoom and (len(zoom) != 2 or zoom[1] - zoom[0] < 0.01):
+            raise InputError("The time window needs two different times, such as 0, 50.")
+        own = {name: v for name, v in settings.items() if name not in VIEW and name != "pins"}
+        return Workspace(
+            self.experiment.replace(**own) if own else self.experiment,
+            {name: value for name, value in view.items() if value != VIEW[name].default},
+            _pins(settings["pins"]) if "pins" in settings else self.pins,
+            self.local,
+        )
+
+    def afresh(self, settings: Mapping[str, Any]) -> "Workspace":
+        """The defaults with these settings; only what is private to this browser carries over."""
+        private = {name: value for name, value in self.view.items() if name in _PRIVATE_NAMES}
+        return Workspace(view=private, local=self.local).change(settings)
+
+    def remember(self, topic: str, values: Mapping[str, Any]) -> "Workspace":
+        return dataclasses.replace(self, local={**self.local, topic: values})
+
+    def recall(self, topic: str) -> Mapping[str, Any]:
+        return self.local.get(topic, {})
+
+    def settings(self, private: bool = False) -> dict[str, Any]:
+        """What differs from the defaults, flat; `change` takes it back."""
+        view = {n: v for n, v in self.view.items() if private or n not in _PRIVATE_NAMES}
+        pins = {name: pin.settings() for name, pin in self.pins.items()}
+        return view | self.experiment.settings() | ({"pins": pins} if pins else {})
+
+    def __getitem__(self, name: str) -> Any:
+        """The value that the control `name` shows."""
+        if name in VIEW:
+            return self.view.get(name, VIEW[name].default)
+        if name in BLOCKER_SWITCHES:
+            return BLOCKER_SWITCHES[name] in self.edited.block
+        if name == "recipe":
+            return next((n for n, made in RECIPES.items() if made.stages == self.stages), "custom")
+        return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return tuple(self.experiment.stages) or RECIPES["a_over_b"].stages
+
+    @property
+    def stage_index(self) -> int:
+        return min(int(self["stage"]), len(self.stages)) - 1
+
+    @property
+    def edited(self) -> Stage:
+        """What the protocol controls act on: the chosen stage, or else the experiment itself."""
+        return self.stages[self.stage_index] if self["page"] == "stages" else self.experiment
+
+    @property
+    def subject(self) -> Experiment:
+        """The experiment that this page runs."""
+        return self.experiment.replace(stages=self.stages if self["page"] == "stages" else ())
+
+
+def _pins(given: Any) -> dict[str, Experiment]:
+    tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
+    if not tables or not given.keys() <= set(PIN_NAMES):
+        raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
+    return {name: Experiment.of(**given[name]) for name in sorted(given)}
