@@ -1,0 +1,107 @@
+"""Real servers and a real browser on loopback, for the tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+GUNICORN = [sys.executable, "-m", "gunicorn", "app:server"]
+IDLE = (
+    "body:not([data-syncing], [data-dragging]):has(#shell[data-page])"
+    ":not(:has([data-state=working], [data-state=stale]))"
+)
+
+
+@dataclass
+class Server:
+    port: int
+    process: subprocess.Popen
+    log_file: Path
+    prefix: str = "/"
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}{self.prefix}"
+
+    @property
+    def log(self):
+        return self.log_file.read_text()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def running(command, port, prefix="/", health="healthz", **options):
+    """Start `command`, wait until it answers on `port`, and stop it afterwards."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        with log.open("w") as output:
+            process = subprocess.Popen(command, stdout=output, stderr=output, **options)
+        server = Server(port, process, log, prefix)
+        try:
+            _wait_for(server, health)
+            yield server
+        finally:
+            process.terminate()
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def _wait_for(server, health):
+    deadline = time.monotonic() + 240
+    while server.process.poll() is None and time.monotonic() < deadline:
+        try:
+            if health:
+                return urllib.request.urlopen(server.url + health, timeout=60).close()
+            return socket.create_connection(("127.0.0.1", server.port)).close()
+        except OSError:
+            time.sleep(0.1)
+    raise RuntimeError(f"The server did not start:\n{server.log}")
+
+
+@contextmanager
+def local_server(command=(sys.executable, "app.py"), port=None, cwd=ROOT, **settings):
+    """The dashboard with a cold cache of its own. `settings` become DISCSYN_* variables."""
+    port = port or free_port()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        settings = {"port": port, "cache_dir": cache, "warm": 0} | settings
+        variables = {f"DISCSYN_{name.upper()}": str(value) for name, value in settings.items()}
+        prefix = settings.get("url_prefix", "/")
+        with running(command, port, prefix, cwd=cwd, env=os.environ | variables) as server:
+            yield server
+
+
+def launch_chromium(playwright):
+    """The browser in $CHROMIUM or on the PATH, or else the one that Playwright installed."""
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    # Playwright's default puts the browser's shared memory on disk, which no user's browser does.
+    roomy = Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 1e9
+    defaults = ["--disable-dev-shm-usage"] * roomy
+    return playwright.chromium.launch(
+        executable_path=path, args=quiet, ignore_default_args=defaults
+    )
+
+
+def wait_until_idle(page):
+    """Until no request or work is under way, on two looks a few frames apart."""
+    frames = "new Promise(done => requestAnimationFrame(() => setTimeout(done, 25)))"
+    while True:
+        page.locator(IDLE).wait_for(state="attached", timeout=120_000)
+        page.evaluate(frames)
+        if page.locator(IDLE).count():
+            return
