@@ -28,6 +28,7 @@
       data: { scatter: [scatter] },
       layout: {
         font: { color: ink, size: look.projector ? 17 : 12, family: getComputedStyle(document.body).fontFamily },
+        dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls
         paper_bgcolor: card,
         plot_bgcolor: card,
         hoverlabel: { bgcolor: card, font: { color: ink }, namelength: -1 },

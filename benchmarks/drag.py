@@ -1,16 +1,12 @@
 """Slider to paint in Chromium, beside a bare Plotly.react of the same traces in the same run."""
 
 import random
-import sys
 import time
-from pathlib import Path
 from statistics import median
 
+from harness import launch_chromium, local_server, wait_until_idle
 from playwright.sync_api import Page, sync_playwright
 from timing import verdict
-
-sys.path[:0] = [str(Path(__file__).parents[1] / "tests")]
-from harness import launch_chromium, local_server, wait_until_idle
 
 import discsyn
 

@@ -109,7 +109,7 @@ def drawer() -> Component:
         content,
         id="drawer",
         title="All parameters",
-        size=340,
+        size="19.5rem",
         overlayProps={"backgroundOpacity": 0},
         lockScroll=False,
         closeButtonProps={"aria-label": "Close"},

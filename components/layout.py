@@ -74,16 +74,18 @@ def _header() -> Component:
 
 
 def _menu(label: str, items: list[Component]) -> Component:
-    target = element(
-        html.Button, label, className="tab menu", id=f"menu-{label.lower()}", aria_haspopup="menu"
-    )
-    return dmc.Menu(
-        [dmc.MenuTarget(target), dmc.MenuDropdown(items)],
+    target = {"component": "button", "className": f"tab menu {label.lower()}"}
+    menu: Component = dmc.Menu(
+        [dmc.MenuTarget(label, boxWrapperProps=target), dmc.MenuDropdown(items)],
         shadow="md",
         position="bottom-start",
         withinPortal=False,
         transitionProps={"duration": 0},
     )
+    # Mantine's placeholder is no menu item, so it trips screen readers; dmc lacks the switch.
+    menu._prop_names.append("withInitialFocusPlaceholder")
+    menu.withInitialFocusPlaceholder = False
+    return menu
 
 
 def _sidebar() -> Component:

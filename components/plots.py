@@ -155,7 +155,13 @@ class TimeAxis:
         at = at[np.unique(pixel, return_index=True)[1]]
         heights = np.tile([low, high, np.nan], len(at))
         return line(
-            name, np.repeat(at, 3), heights, COLOURS[colour], hoverinfo="skip", meta="ticks"
+            name,
+            np.repeat(at, 3),
+            heights,
+            COLOURS[colour],
+            hoverinfo="skip",
+            meta="ticks",
+            showlegend=bool(len(at)),
         )
 
     def occupancies(self, time: Array, shares: Array, scheme: Scheme) -> Panel:

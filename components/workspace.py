@@ -1,6 +1,7 @@
 """All that one browser tab is looking at. The browser holds it; servers keep none of it."""
 
 import dataclasses
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,7 +50,9 @@ class Workspace:
         return Workspace(view=private, local=self.local).change(settings)
 
     def remember(self, topic: str, values: Mapping[str, Any]) -> "Workspace":
-        return dataclasses.replace(self, local={**self.local, topic: values})
+        """Kept as the browser will send it back (2.0 as 2), so that tasks' keys stay the same."""
+        echoed = json.loads(json.dumps(values), parse_float=_as_javascript)
+        return dataclasses.replace(self, local={**self.local, topic: echoed})
 
     def recall(self, topic: str) -> Mapping[str, Any]:
         return self.local.get(topic, {})
@@ -87,6 +90,11 @@ class Workspace:
     def subject(self) -> Experiment:
         """The experiment that this page runs."""
         return self.experiment.replace(stages=self.stages if self["page"] == "stages" else ())
+
+
+def _as_javascript(text: str) -> float:
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _pins(given: Any) -> dict[str, Experiment]:

@@ -166,7 +166,7 @@ def depotentiation(runs: Evidence) -> Finding:
 @_claim(
     "Fig. 2",
     "Steady g leads at low calcium, and f at high",
-    "With ΔCa held at 1, 1.5, … 20: where the rates pass 1% of their peak, g leads, then f for good",
+    "With ΔCa held at 1 to 20: where the rates pass 1% of their peak, g leads, then f for good",
 )
 def steady_rates(runs: Evidence) -> Finding:
     rises = np.arange(1, 20.1, 0.5)

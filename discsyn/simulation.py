@@ -113,8 +113,10 @@ def simulate(
     traces = np.frombuffer(recorded).reshape(-1, len(columns)).T
     traces[0] += origin
     occupancies = traces[-len(model.scheme.start) :]
-    np.clip(occupancies, 0, 1, out=occupancies)
-    occupancy = tuple(np.clip(state[eq.OCCUPANCY :], 0, 1).tolist())
+    for shares in (occupancies, state[eq.OCCUPANCY :]):  # an emptied level can overshoot by 1e-8
+        np.maximum(shares, 0, out=shares)
+        shares /= shares.sum(axis=0)
+    occupancy = tuple(state[eq.OCCUPANCY :].tolist())
     settled = bool(end < duration + LONGEST_TAIL)
     curves = dict(zip(_TRACES, traces, strict=False), occupancies=occupancies.T)
     return Result(protocol, model.scheme, occupancy, float(peak_ca), settled, **curves)

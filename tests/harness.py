@@ -73,14 +73,16 @@ def _wait_for(server, health):
 
 
 @contextmanager
-def local_server(command=(sys.executable, "app.py"), port=None, cwd=ROOT, **settings):
+def local_server(
+    command=(sys.executable, "app.py"), port=None, cwd=ROOT, variables=os.environ, **settings
+):
     """The dashboard with a cold cache of its own. `settings` become DISCSYN_* variables."""
     port = port or free_port()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
         settings = {"port": port, "cache_dir": cache, "warm": 0} | settings
-        variables = {f"DISCSYN_{name.upper()}": str(value) for name, value in settings.items()}
+        own = {f"DISCSYN_{name.upper()}": str(value) for name, value in settings.items()}
         prefix = settings.get("url_prefix", "/")
-        with running(command, port, prefix, cwd=cwd, env=os.environ | variables) as server:
+        with running(command, port, prefix, cwd=cwd, env=variables | own) as server:
             yield server
 
 
@@ -105,3 +107,57 @@ def wait_until_idle(page):
         page.evaluate(frames)
         if page.locator(IDLE).count():
             return
+
+
+def drawn(page, graph="traces"):
+    """A graph's traces by their `meta` tag or else their name, as lists of x and y."""
+    return page.evaluate(
+        """(id) => Object.fromEntries(document.getElementById(id).data.map((t) => [
+             typeof t.meta === "string" ? t.meta : t.name, { x: [...(t.x ?? [])], y: [...(t.y ?? [])] }]))""",
+        graph,
+    )
+
+
+def layout(page, graph="traces"):
+    return page.evaluate("(id) => document.getElementById(id).layout", graph)
+
+
+def act(page, action, *arguments):
+    """Do something, such as `act(page, "click", "text=Reset")`, and wait for the page to follow."""
+    getattr(page, action)(*arguments)
+    wait_until_idle(page)
+
+
+def type_into(page, name, text):
+    page.fill(f"#input-{name}", str(text))
+    act(page, "press", f"#input-{name}", "Enter")
+
+
+def choose_from_menu(page, menu, item):
+    page.click(f".menu.{menu}")
+    page.get_by_role("menuitem", name=item).click()
+    wait_until_idle(page)
+
+
+def slide(page, name, *fractions):
+    """Press a slider's thumb and move it to each fraction of its track, without letting go."""
+    thumb = page.locator(f"#slider-{name} [role=slider]")
+    thumb.hover()
+    track = page.locator(f"#slider-{name} .mantine-Slider-track").bounding_box()
+    page.mouse.down()
+    for fraction in fractions:
+        page.mouse.move(track["x"] + fraction * track["width"], track["y"] + 2, steps=3)
+    return thumb
+
+
+def release(page):
+    page.mouse.up()
+    wait_until_idle(page)
+
+
+def upload(page, slot, file):
+    with page.expect_file_chooser() as chooser:
+        page.click(f"[data-command=chooseFile][data-argument={slot}]")
+    with page.expect_response("**/api/view"):
+        chooser.value.set_files(file)
+    wait_until_idle(page)

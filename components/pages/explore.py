@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
+import numpy as np
 from dash import html
+from numpy.typing import NDArray
 
 from discsyn import Experiment, Result, simulate_synapses, sweep, wording
 from discsyn.export import csv_text, python_script, trace_table
@@ -114,10 +116,14 @@ def _traces(
     _: Files,
 ) -> Patch:
     held = workspace.recall("frame")  # the axes as they were when a drag began
-    start, end = workspace["zoom"] or _whole_run([run, *pins.values()])
-    axis = TimeAxis(held.get("start", start), held.get("end", end))
-    window = (axis.start, axis.end)
+    window = workspace["zoom"] or _whole_run([run, *pins.values()])
+    window = held.get("start", window[0]), held.get("end", window[1])
     result = run.run(window=window, progress=progress)
+    if not (workspace["zoom"] or held) and _still_moving(result)[-1]:  # as in a Mg-free bath
+        whole = run.run(progress=progress)
+        window = window[0], whole.time[_still_moving(whole)].max(initial=window[1]) + 100
+        result = run.run(window=window, progress=progress)
+    axis = TimeAxis(float(window[0]), float(window[1]))
     pinned = {name: pin.run(window=window, progress=progress) for name, pin in pins.items()}
     synapses = None
     if workspace["single"]:
@@ -142,6 +148,11 @@ def _whole_run(runs: list[Experiment]) -> tuple[float, float]:
     starts = [run.pattern.start for run in runs]
     first, last = min(starts), max(s + run.extent()[1] for s, run in zip(starts, runs, strict=True))
     return first - max(LEAD, (last - first) / 50), last + min(150 + (last - first) / 6, 300)
+
+
+def _still_moving(result: Result) -> NDArray[np.bool_]:
+    """At each sample, whether the occupancies are visibly short of where they end."""
+    return np.asarray(np.abs(result.occupancies - result.occupancy).max(axis=1) > 1e-4)
 
 
 def _outcome(run: Experiment, result: Result) -> Patch:

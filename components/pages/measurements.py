@@ -31,7 +31,6 @@ from discsyn.sweeps import AXES
 from ..controls import MODEL, PLASTICITY, Control
 from ..lessons import Catalog
 from ..plots import DASHES, Figure, axis_title, change_axis, chart, line, plain, rule
-from ..ranges import Span
 from ..tasks import SHORT_COST, Files, Patch, Scene, Task
 from ..widgets import Component, button, command, graph, heading, panel, table
 from ..workspace import BLOCKER_SWITCHES, Workspace
@@ -127,7 +126,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         attributes=hidden | {"task-fit": {"hidden": not (name and request)}},
     )
     statements = (
-        f"data = discsyn.read_measurements({name or 'measurements.csv'!r}, {reading[0]!r}, {reading[1]!r})\n"
+        f"data = discsyn.read_measurements({name or 'data.csv'!r}, *{reading!r})\n"
         "print(discsyn.predict(data.protocols, experiment).tolist())\n"
         f"# To fit: discsyn.fit(data, experiment, {list(workspace['free'])!r})"
     )
@@ -183,8 +182,11 @@ def _figure(
 ) -> Figure:
     groups, x = data.groups(), data.x
     names = list(dict.fromkeys(data.series))
-    low, high = x.min(), x.max()
-    span = Span(low - 5, high + 5, 1) if data.axis == "delay" else Span(low, high)
+    if data.axis == "delay":  # closest near zero, where the curve is sharpest
+        first, last = np.arcsinh([x.min() / 20 - 0.2, x.max() / 20 + 0.2])
+        along = 20 * np.sinh(np.linspace(first, last, 90))
+    else:
+        along = np.geomspace(x.min(), x.max(), 60)
     traces: list[dict[str, Any]] = []
     for index, name in enumerate(names[:20]):
         rows = np.array(data.series) == name
@@ -211,7 +213,7 @@ def _figure(
     else:
         for index, (name, protocol) in enumerate(groups):
             share = portion(progress, index, len(groups))
-            curve = sweep(under(model, protocol), data.axis, span.values(70), progress=share)
+            curve = sweep(under(model, protocol), data.axis, along, progress=share)
             label = f"model: {plain(name)}" + f", {protocol.repeats}× at {protocol.rate:g} Hz" * (
                 protocol.repeats > 1
             )

@@ -25,8 +25,8 @@ def traces_figure(
     voltage = [
         axis.line("soma", time, result.v_soma, "v_soma", meta="v_soma"),
         axis.line("dendrite", time, result.v_dend, "v_dend", meta="v_dend"),
-        axis.ticks("pre spike", protocol.pre, 56, 76, "v_pre"),
-        axis.ticks("post spike", protocol.post, -104, -88, "v_soma"),
+        axis.ticks("pre", protocol.pre, 56, 76, "v_pre"),
+        axis.ticks("post", protocol.post, -104, -88, "v_soma"),
     ]
     calcium = [axis.line("Ca", time, result.ca, "ca", meta="ca", showlegend=False)]
     signals = [

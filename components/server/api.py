@@ -83,19 +83,21 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
     history = [(_workspace(request), "notice")]
     for event in request.get("events", []):
         source = str(event.get("name") or "notice")
+        if event.get("do") == "open_link":  # what a link falls back on
+            history.append((history[-1][0].afresh({}), source))
         try:
             history.append((events.apply(history[-1][0], event, catalog), source))
         except DiscsynError as error:
             errors[source] = str(error)
-            if event["do"] == "open_link":
-                history.append((history[-1][0].afresh({}), source))
-                errors[source] += " These are the defaults."
     for candidate, source in [*history[::-1][:5], history[0], (history[0][0].afresh({}), "notice")]:
         try:
             workspace, scene, patches = show(candidate)
             break
         except DiscsynError as error:
             errors.setdefault(source, str(error))
+
+    if "notice" in errors and not workspace.settings():
+        errors["notice"] += " The page shows the defaults."
 
     return {
         "settings": workspace.settings(private=True),

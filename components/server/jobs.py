@@ -38,9 +38,7 @@ class Jobs:
     def check_limits(self, task: Task) -> None:
         limits, seconds = self._config, task.cost / STEPS_PER_SECOND
         if task.points > limits.max_points:
-            raise InputError(
-                f"This server allows {limits.max_points:,} points (got {task.points:,})."
-            )
+            raise InputError(f"The limit is {limits.max_points:,} points (got {task.points:,}).")
         if seconds > limits.max_seconds and task.when != "on_request":
             raise InputError(
                 f"This would take about {seconds:,.0f} s, and this server allows "
@@ -60,7 +58,7 @@ class Jobs:
                 self._compute(task, no_progress, {})
 
     def stream(self, task: Task, files: Files) -> Iterator[bytes]:
-        """Progress and then a patch or an error; or just "busy", so that waiting holds no thread."""
+        """Progress, then a patch or an error. Or just "busy": waiting must hold no thread."""
         self.check_limits(task)
         if _shareable(task) and (cached := self._cache.get(task.key)):
             return iter([_patch_line(cached)])
@@ -146,7 +144,7 @@ def lower_priority() -> None:
     """Let the sliders go first. On Linux this reaches just this thread and those it starts."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
 def _shareable(task: Task) -> bool:

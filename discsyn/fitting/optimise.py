@@ -122,7 +122,9 @@ class Search:
         except IntegrationError:  # a cell that fires by itself: worse than any real prediction
             return np.full(len(self.measured), 10.0)
 
-    def refine(self, start: Array, rows: Rows, steps: int) -> OptimizeResult:
+    def refine(
+        self, start: Array, rows: Rows, steps: int, hold_upstream: bool = False
+    ) -> OptimizeResult:
         space, latest = self.space, {}
 
         def misfit(point: Array) -> Array:
@@ -132,7 +134,14 @@ class Search:
         def jacobian(point: Array) -> Array:  # SciPy asks for it at the point it has just scored
             nudges = np.where(space.downstream, 1e-4, 1e-2)  # a new recording adds solver noise
             nudges[point + nudges > space.high] *= -1
-            moved = np.array([self.residuals(point + nudge)[rows] for nudge in np.diag(nudges)])
+            moved = np.array(
+                [
+                    self.residuals(point + nudge)[rows] if moves else latest["misfit"]
+                    for nudge, moves in zip(
+                        np.diag(nudges), space.downstream | (not hold_upstream), strict=True
+                    )
+                ]
+            )
             return np.asarray((moved - latest["misfit"]).T / nudges)
 
         bounds = (space.low, space.high)
@@ -143,7 +152,10 @@ class Search:
         ranked = np.argsort(np.square(scores[:, rows]).sum(axis=1), kind="stable")
         points = list(candidates[ranked])
         for survivors, steps in ROUNDS:
-            refined = [self.refine(point, rows, steps) for point in points[:survivors]]
+            # Parameters that need a new recording at every step wait for the last round.
+            refined = [
+                self.refine(point, rows, steps, survivors > 1) for point in points[:survivors]
+            ]
             points = [found.x for found in sorted(refined, key=lambda found: found.cost)]
         return np.asarray(points[0])
 

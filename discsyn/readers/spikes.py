@@ -1,5 +1,6 @@
 """Spike trains from a table, in whichever of the usual layouts it has."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
@@ -10,7 +11,8 @@ from ..errors import InputError, quoted
 from ..kernel.curves import Array
 from ..protocols import MAX_DURATION
 from ..settings import Choice
-from .tables import Table, is_missing, is_numeric, read_table, words
+from .cells import is_missing, is_numeric, is_text, words
+from .tables import Table, read_table
 from .text import Source
 from .units import TIME_UNIT, in_ms, unit_in
 
@@ -98,7 +100,7 @@ class SpikeFile:
 def read_spike_file(source: Source, layout: str = "auto", decimal: str = "auto") -> SpikeFile:
     """Every train in a file. Lines and unnamed columns are numbered from 0."""
     table, layout = read_table(source, decimal), LAYOUT.check(layout)
-    width = max(len(cells) for _, cells in table.rows)
+    width = max(len(table.headings), max(len(cells) for _, cells in table.rows))
     headings = [*table.headings, *[""] * (width - len(table.headings))]
     if layout in ("id-time", "time-id"):
         time, identity = (1, 0) if layout == "id-time" else (0, 1)
@@ -146,11 +148,7 @@ def _time_and_ids(table: Table, headings: Sequence[str]) -> tuple[int, list[int]
     columns = [table.column(index) for index in range(min(len(headings), 12))]
     named = [words(heading) for heading in headings[: len(columns)]]
     timed = [i for i, name in enumerate(named) if _TIME_WORDS & {*name} or unit_in(headings[i])]
-    ids = [
-        i
-        for i, name in enumerate(named)
-        if name and name[-1] in _ID_WORDS and i not in timed and _holds_labels(columns[i])
-    ]
+    ids = [i for i, name in enumerate(named) if name and name[-1] in _ID_WORDS and i not in timed]
     if len(timed) == 1 and ids:
         return timed[0], ids
     if len(timed) > 1 or len(headings) > 3 or len(table.rows) < 2:
@@ -187,7 +185,7 @@ def _label(cell: str) -> str:
 
 def _orientation(table: Table) -> str:
     """Rows or columns: whichever way the times increase, if only one way does."""
-    if len(table.rows) == 1 or all(_is_name(cells[0]) for _, cells in table.rows):
+    if len(table.rows) == 1 or all(is_text(cells[0]) for _, cells in table.rows):
         return "rows"
     grid = [
         [None if is_missing(cell) else table.number(cell, line) for cell in cells]
@@ -202,6 +200,8 @@ def _orientation(table: Table) -> str:
     along_rows, along_columns = increasing(grid), increasing(list(zip_longest(*grid)))
     if along_rows != along_columns:
         return "rows" if along_rows else "columns"
+    if along_rows and len(grid[0]) > len(grid) + 1:
+        return "rows"  # trains hold more spikes than a file holds trains
     raise InputError(
         f"From line {table.rows[0][0]} on, the trains could be the lines or the columns, or one "
         "column could hold ids. Choose the layout, or add a heading row.",
@@ -209,12 +209,11 @@ def _orientation(table: Table) -> str:
     )
 
 
-def _is_name(cell: str) -> bool:
-    return not is_numeric(cell) and not is_missing(cell)
-
-
 def _by_id(table: Table, time: int, ids: Sequence[int], heading: str) -> SpikeFile:
-    varying = [i for i in ids if len({*table.column(i)}) > 1] or ids[-1:]
+    for column in ids:  # a column that says "ms" on every line
+        if len(labels := {*table.column(column)}) == 1 and len(words(label := labels.pop())) == 1:
+            heading = label if unit_in(label) else heading
+    varying = [i for i in ids if i == ids[-1] or len({*table.column(i)}) > 1]
     trains: dict[tuple[str, ...], list[float]] = {}
     width = max(len(table.headings), len(table.rows[0][1]), 2)
     for line, cells in table.rows:
@@ -232,7 +231,7 @@ def _by_id(table: Table, time: int, ids: Sequence[int], heading: str) -> SpikeFi
 
 
 def _by_line(table: Table) -> SpikeFile:
-    trains, labelled = [], all(_is_name(cells[0]) for _, cells in table.rows)
+    trains, labelled = [], all(is_text(cells[0]) for _, cells in table.rows)
     for index, (line, cells) in enumerate(table.rows):
         times = [table.number(cell, line) for cell in cells[labelled:] if not is_missing(cell)]
         trains.append((cells[0], times, cells[0]) if labelled else (str(index), times, ""))
@@ -246,7 +245,14 @@ def _by_column(table: Table, headings: Sequence[str]) -> SpikeFile:
     for index, heading in enumerate(headings):
         if index == 0 and any(headings[1:]) and " ".join(words(heading)) in _INDEX_HEADINGS:
             continue
-        cells = zip(table.rows, table.column(index), strict=True)
+        column = table.column(index)
+        if not any(re.match(r"[-+(.]*\d", cell) for cell in column):
+            continue  # notes
+        if {*words(heading)[-1:]} & _ID_WORDS and len({*column} - {""}) < 0.8 * sum(
+            map(bool, column)
+        ):
+            raise InputError(f"The column {quoted(heading)} holds ids, but no column holds times.")
+        cells = zip(table.rows, column, strict=True)
         times = [table.number(cell, line) for (line, _), cell in cells if not is_missing(cell)]
         trains.append((heading or str(index), times, heading))
     return _spike_file(trains)

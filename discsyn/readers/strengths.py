@@ -11,7 +11,8 @@ from ..kernel.curves import Array
 from ..measurements import MAX_MEASUREMENTS, Measurements
 from ..settings import Choice
 from ..sweeps import FREQUENCY
-from .tables import Table, is_missing, read_table, words
+from .cells import is_missing, words
+from .tables import Table, read_table
 from .text import Source
 from .units import MS_PER_UNIT, unit_in
 
@@ -35,6 +36,8 @@ _SCALES = {
     "percent": (0, 100),
     "percent_of_baseline": (100, 100),
 }
+
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 # A heading takes the first role with which it shares a word.
 _ROLES = {
@@ -65,6 +68,12 @@ def read_measurements(source: Source, scale: str = "auto", decimal: str = "auto"
             raise InputError(
                 f"Line {line} has {len(cells)} values under {len(table.headings)} headings."
             )
+        if (
+            line == table.rows[-1][0] != table.rows[0][0]
+            and cells[0].lower() in _SUMMARIES
+            and series[-1] != cells[0]
+        ):
+            raise InputError(f"Line {line} looks like a summary ({quoted(cells[0])}): remove it.")
         row = {role: cells[i] for role, i in columns.items() if i < len(cells)}
         series.append(row.pop("series", "") or "measured")
         values = {role: table.number(c, line) for role, c in row.items() if not is_missing(c)}

@@ -17,6 +17,15 @@ _MARKS = {
 }
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not Unicode are taken as Windows' Latin-1."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("discsyn-western", _as_western)
+
+
 def read_bytes(source: Source) -> bytes:
     if not isinstance(source, bytes):
         try:
@@ -35,10 +44,7 @@ def decode(data: bytes) -> str:
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 3:  # UTF-16 without its mark
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(encoding, errors="discsyn-western")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError("This is not a text file. Save it as text, CSV or xlsx.")

@@ -3,7 +3,7 @@
 from ..errors import InputError
 from ..kernel.curves import Array
 from ..settings import Choice, Number
-from .tables import words
+from .cells import normalised, words
 
 MS_PER_UNIT = {"ms": 1.0, "s": 1000.0, "us": 0.001, "min": 60_000.0, "ns": 1e-6}
 
@@ -39,5 +39,5 @@ def in_ms(times: Array, unit: str, sample_rate: float | None = None) -> Array:
 
 def unit_in(heading: str) -> str | None:
     """The unit that a heading ends in, as in `time_ms` or `Spike time (s)`."""
-    last = "".join(words(heading)[-1:])
+    last = "".join(words(normalised(heading))[-1:])
     return "min" if heading.lower().endswith(("(min)", "[min]", "_min")) else _UNITS.get(last)

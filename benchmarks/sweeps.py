@@ -1,0 +1,56 @@
+"""A 161-point timing curve beside a Myokit loop, both on two cores, and the gain from threads."""
+
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+from peers import myokit_simulation, run_myokit
+from timing import race, verdict
+
+import discsyn
+
+DELAYS = list(range(-80, 81))
+TAIL = 150.0  # ms after the last spike; about where discsyn finds that a run has settled
+
+
+def myokit_point(tolerance: float, delay: float) -> float:
+    return run_myokit([max(-delay, 0)], [max(delay, 0)], abs(delay) + TAIL, tolerance)
+
+
+def main() -> None:
+    with (
+        ProcessPoolExecutor(2, initializer=myokit_simulation) as processes,  # it holds the GIL
+        ThreadPoolExecutor(1) as one,
+    ):
+
+        def myokit(tolerance: float) -> np.ndarray:
+            return np.array(
+                list(processes.map(partial(myokit_point, tolerance), DELAYS, chunksize=9))
+            )
+
+        exact = myokit(1e-10)
+        ours = np.abs(discsyn.timing_curve(DELAYS).delta_g - exact).max()
+        tolerances = [10 ** (-step / 2) for step in range(6, 17)]
+        errors = {tolerance: np.abs(myokit(tolerance) - exact).max() for tolerance in tolerances}
+        loosest = next(tolerance for tolerance, error in errors.items() if error <= 1e-3)
+        seconds = race(
+            {
+                "two threads": lambda: discsyn.timing_curve(DELAYS),
+                "one thread": lambda: discsyn.timing_curve(DELAYS, executor=one),
+                "myokit": lambda: myokit(loosest),
+            },
+            rounds=40,
+        )
+    peer, threads = (seconds[name] / seconds["two threads"] for name in ("myokit", "one thread"))
+    print(f"discsyn, two threads {seconds['two threads'] * 1e3:7.1f} ms  error {ours:.0e}")
+    print(
+        f"discsyn, one thread  {seconds['one thread'] * 1e3:7.1f} ms  {threads:.2f}× (target 1.7×: {verdict(threads >= 1.7)})"
+    )
+    print(
+        f"Myokit, two processes{seconds['myokit'] * 1e3:7.1f} ms  error {errors[loosest]:.0e} "
+        f"(rtol {loosest:.0e})  {peer:.1f}× (target 10×: {verdict(peer >= 10)})"
+    )
+
+
+if __name__ == "__main__":
+    main()

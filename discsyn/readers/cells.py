@@ -1,0 +1,33 @@
+"""What a single cell or heading holds."""
+
+import re
+import unicodedata
+
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+COMMENT = re.compile(r'"?(#(?!N/A|DIV|REF|VALUE|NUM|NAME)|%(?! ?\w+[,;\t])|//|```)')
+
+_NUMERIC = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d+)?%?")
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "’": "'"})
+
+
+def normalised(text: str) -> str:
+    """Plain minus signs, digits and spaces in place of their typographic forms."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN)
+
+
+def is_numeric(cell: str) -> bool:
+    return _NUMERIC.fullmatch(cell.replace(" %", "%")) is not None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_text(cell: str) -> bool:
+    return not is_numeric(cell) and not is_missing(cell)
+
+
+def words(heading: str) -> list[str]:
+    """A heading's words in lower case: "spikeTime (ms)" gives spike, time, ms."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("%", " percent ")
+    return re.findall(r"[^\W_]+", spaced.lower().replace("μ", "u"))

@@ -1,0 +1,94 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from harness import act, choose_from_menu, layout, wait_until_idle
+from playwright.sync_api import expect
+
+from components.view import PAGE
+
+VIEWS = [
+    *(f"page={page}" for page in PAGE.options),
+    "single=1&block=kinase&pins=%7B%22A%22:%7B%7D%7D&zoom=0,99",
+    "page=curves&curve=map&points=5",
+    "lesson=2-frequency&step=1",
+    "lesson=2-frequency&step=3",
+    "isi=broken",
+]
+
+
+def show(page, server, view):
+    with page.expect_response("**/api/view"):
+        page.goto(f"{server.url}#v=1&{view}")
+    wait_until_idle(page)
+    if "measurements" in view:
+        page.click("text=Try a synthetic example")
+        page.locator("#overlay .main-svg").first.wait_for()
+    if "spikes" in view:
+        page.fill("#paste-pre", "0 50 100")
+        page.locator("text=Run these spikes").wait_for()
+
+
+def violations(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
+        for problem in found
+        if problem["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing_serious(page_at, server, theme):
+    page, found = page_at(color_scheme=theme), {}
+    expect(page.locator("html")).to_have_attribute("data-theme", theme)
+    for view in VIEWS:
+        show(page, server, view)
+        found[view] = violations(page)
+    page.click(".menu.share")
+    found["menu"] = violations(page)
+    page.keyboard.press("Escape")
+    page.click("#open-drawer")
+    page.fill("#input-b", "-1")
+    page.locator("#error-b").wait_for()
+    found["drawer"] = violations(page)
+    assert not (serious := {view: problems for view, problems in found.items() if problems}), (
+        serious
+    )
+
+
+@pytest.mark.parametrize("size", [(390, 800), (820, 1100)])
+def test_nothing_spills_sideways_on_a_phone_or_tablet(page_at, server, size):
+    page = page_at(size=size, has_touch=True)
+    spill = "[document.documentElement, pages, sidebar].map(e => e.scrollWidth - e.clientWidth)"
+    for view in VIEWS:
+        show(page, server, view)
+        assert page.evaluate(spill) == [0, 0, 0], view
+
+
+def test_the_keyboard_alone_reaches_and_moves_a_slider_and_opens_a_menu(page_at):
+    page = page_at()
+    for _ in range(9):
+        page.keyboard.press("Tab")
+    expect(page.get_by_role("slider", name="Spike interval")).to_be_focused()
+    for _ in range(10):
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#input-isi")).to_have_value("75.9")
+    expect(page.locator("#announcer")).to_contain_text("weaker")
+    page.press(".menu.more", "Enter")
+    expect(page.get_by_role("menuitem", name="Staged experiments")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#timeline")).to_be_visible()
+
+
+def test_theme_and_projector_mode_reach_the_plots_and_are_remembered(page_at):
+    page = page_at()
+    before = layout(page)["template"]
+    choose_from_menu(page, "view", "Projector mode")
+    choose_from_menu(page, "view", "Light or dark")
+    act(page, "reload")
+    after = layout(page)["template"]
+    assert after["layout"]["font"]["size"] > 1.3 * before["layout"]["font"]["size"]
+    assert (
+        after["data"]["scatter"][0]["line"]["width"]
+        > 2 * before["data"]["scatter"][0]["line"]["width"]
+    )
+    assert after["layout"]["paper_bgcolor"] != before["layout"]["paper_bgcolor"]

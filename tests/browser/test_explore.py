@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+from harness import act, drawn, layout, release, slide, type_into, wait_until_idle
+from playwright.sync_api import expect
+
+import discsyn
+from discsyn import Protocol
+
+
+def assert_shows(page, result):
+    traces = drawn(page)
+    for name in ("v_soma", "v_dend", "ca", "p", "d", "strength"):
+        values = getattr(result, name)
+        expected = np.interp(traces[name]["x"], result.time, values)
+        assert traces[name]["y"] == pytest.approx(expected, abs=0.01 * np.ptp(values) + 1e-5), name
+    assert max(traces["ca"]["y"]) == pytest.approx(result.peak_ca, rel=1e-5)
+    assert [traces[f"p{level}"]["y"][-1] for level in range(3)] == pytest.approx(
+        result.occupancy, abs=1e-4
+    )
+    assert page.inner_text("#headline") == discsyn.wording.headline(result.delta_g)
+
+
+def test_it_opens_on_ltp_and_fits_the_screen(page_at):
+    page = page_at()
+    assert_shows(page, discsyn.simulate(Protocol.burst(60)))
+    assert page.inner_text("#headline") == "LTP: +30%"
+    for part in ("#traces", "#diagram", "#context", "#sidebar-actions"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    assert not page.locator(".modebar").count()
+
+
+def test_the_four_named_sliders_drive_the_model(page_at):
+    page, values = page_at(), {}
+    for name, fraction in (("isi", 0.63), ("a_over_b", 0.5), ("eta", 0.3), ("gap", 0.45)):
+        if name == "gap":
+            act(page, "select_option", "#input-protocol", "doublet")
+        thumb = slide(page, name, 0.9, fraction)
+        release(page)
+        values[name] = float(thumb.get_attribute("aria-valuenow"))
+        assert (
+            float(page.input_value(f"#input-{name}")) == values[name] != discsyn.Experiment()[name]
+        )
+        protocol = (
+            Protocol.doublet(5, values["gap"]) if name == "gap" else Protocol.burst(values["isi"])
+        )
+        constants = {key: values[key] for key in ("a_over_b", "eta") if key in values}
+        assert_shows(page, discsyn.simulate(protocol, constants))
+
+
+def test_each_blocker(page_at):
+    page = page_at()
+    for name, blocker in discsyn.BLOCKERS.items():
+        switch = page.get_by_role("switch", name=blocker.label)
+        switch.press("Space")
+        wait_until_idle(page)
+        assert_shows(page, discsyn.simulate(Protocol.burst(60), block=[name]))
+        assert page.locator(".move.blocked").count() == {"kinase": 3, "phosphatase": 1}.get(name, 0)
+        switch.press("Space")
+
+
+def test_axes_hold_still_in_a_drag_and_refit_after(page_at):
+    page = page_at()
+
+    def axes():
+        return [layout(page)[axis]["range"] for axis in ("xaxis", "yaxis2")]
+
+    before = axes()
+    slide(page, "isi", 0.2)
+    expect(page.locator("#headline")).not_to_have_text("LTP: +30%")
+    assert axes() == before
+    release(page)
+    assert axes()[0][1] < before[0][1]
+    assert axes()[1][1] > max(drawn(page)["ca"]["y"]) > before[1][1]
+
+
+def test_zoom_brings_detail_and_survives_a_slider(page_at):
+    page = page_at("protocol=pair&repeats=40&rate=2")
+    coarse, box = drawn(page)["v_soma"]["x"], page.locator("#traces .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.53 * box["width"], box["y"] + 30, steps=4)
+    release(page)
+    start, end = zoom = layout(page)["xaxis"]["range"]
+    assert end - start < 1000
+    assert len(drawn(page)["v_soma"]["x"]) > 3 * sum(start < x < end for x in coarse)
+    slide(page, "eta", 0.2)
+    release(page)
+    assert layout(page)["xaxis"]["range"] == zoom
+    act(page, "click", "#unzoom")
+    assert layout(page)["xaxis"]["range"][1] > 19_000
+
+
+def test_a_bad_value_keeps_the_last_good_plot(page_at):
+    page = page_at()
+    type_into(page, "isi", "0.2")
+    expect(page.locator("#control-isi [role=alert]")).to_contain_text("at least 1 ms")
+    assert page.input_value("#input-isi") == "0.2"
+    assert_shows(page, discsyn.simulate(Protocol.burst(60)))
+    page.fill("#input-isi", "100")  # and no Enter
+    expect(page.locator("#headline")).to_have_text("LTD: −11%")
+    expect(page.locator("#control-isi label")).to_contain_text("10 Hz")
+    assert not page.locator("#error-isi").count()
+    expect(page.locator("#announcer")).to_contain_text("11% weaker")
+
+
+def test_the_drawer_marks_changes_and_reset_clears_them(page_at):
+    page = page_at()
+    page.click("#open-drawer")
+    page.get_by_role("button", name="Calcium").click()
+    type_into(page, "tau_ca", "2e1")
+    expect(page.locator("#control-tau_ca")).to_have_attribute("data-changed", "true")
+    assert_shows(page, discsyn.simulate(Protocol.burst(60), {"tau_ca": 20}))
+    page.keyboard.press("Escape")
+    expect(page.locator("#open-drawer")).to_contain_text("1 changed")
+    act(page, "click", "button:text-is('Reset')")
+    assert page.url.endswith("#v=1")
+
+
+def test_the_diagram_and_panel_follow_the_scheme(page_at):
+    page = page_at()
+    for scheme, levels in (("cascade", 5), ("two_state", 2)):
+        act(page, "select_option", "#input-scheme", scheme)
+        expect(page.locator(".state")).to_have_count(levels)
+        assert sum(name[1:].isdigit() for name in drawn(page)) == levels
+
+
+def test_pins_single_synapses_and_play(page_at):
+    page = page_at("single=1&synapses=200")
+    mean = drawn(page)["mean"]["y"]
+    act(page, "click", "#reseed")
+    assert drawn(page)["mean"]["y"] != mean
+    assert drawn(page)["mean"]["y"][-1] == pytest.approx(1.3, abs=0.2)
+
+    act(page, "click", "text=Pin this run")
+    type_into(page, "isi", 100)
+    assert drawn(page)["pin A"]["y"][-1] == pytest.approx(1.301, abs=2e-3)
+    assert page.locator("#explore-pins tbody tr").first.inner_text().split() == [
+        "ISI",
+        "100",
+        "ms",
+        "60",
+        "ms",
+    ]
+    expect(page.locator("#explore-pins tbody tr")).to_have_count(2)  # and the row of buttons
+
+    page.click("#play")
+    expect(page.locator("#diagram-title")).to_contain_text("The synapses at")
+    page.click("#play")
+    low = page.locator(".state").last.evaluate("e => getComputedStyle(e, '::after').content")
+    assert low in ('"75%"', '"76%"')  # at the end it is 83%

@@ -1,0 +1,173 @@
+import pytest
+from harness import act, choose_from_menu, drawn, layout, type_into, upload, wait_until_idle
+from playwright.sync_api import expect
+
+import discsyn
+
+
+def click_point(page, graph, x, y):
+    left, top = page.evaluate(
+        """([id, x, y]) => {
+          const graph = document.getElementById(id), { xaxis, yaxis } = graph._fullLayout;
+          const box = graph.getBoundingClientRect();
+          return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+        }""",
+        [graph, x, y],
+    )
+    page.mouse.move(left, top)
+    page.locator(f"#{graph} .hovertext").first.wait_for()
+    with page.expect_response("**/api/view"):
+        page.mouse.click(left, top)
+    wait_until_idle(page)
+
+
+def test_a_point_on_a_curve_opens_its_run_and_back_returns(page_at):
+    page = page_at("page=curves")
+    curves = drawn(page, "curve")
+    assert curves["no enzyme blocked"]["y"][30] == pytest.approx(-0.11258, abs=1e-3)
+    x, y = (curves["K252a (f = 0)"][axis][30] for axis in "xy")
+    click_point(page, "curve", x, y)
+    assert page.url.endswith("#v=1&isi=100&block=kinase")
+    assert layout(page)["meta"]["delta_g"] == pytest.approx(y, abs=1e-5)
+    with page.expect_response("**/api/view"):
+        page.go_back()
+    expect(page.locator("#curve")).to_be_visible()
+
+    act(page, "select_option", "#input-curve", "doublet")
+    act(page, "click", "text=Pin to compare")
+    type_into(page, "gap", 20)
+    curves = drawn(page, "curve")
+    assert (curves["now"]["y"][92], curves["pin A"]["y"][90]) == pytest.approx(
+        (0.63557, 0.78623), abs=1e-3
+    )
+    for key in ("ArrowRight", "ArrowRight", "Enter"):
+        act(page, "press", "#curve", key)
+    expect(page.locator("#protocol-words")).to_contain_text("τ = -78 ms and Δt = 20 ms")
+
+
+def test_a_heat_map_shows_progress_cancels_is_superseded_and_opens_a_cell(page_at):
+    page = page_at("page=curves&curve=map&points=8")
+    status = page.locator("#task-curve .status")
+    page.fill("#input-points", "100")
+    expect(status.locator("progress")).to_be_visible()
+    status.get_by_role("button", name="Cancel").click()
+    expect(status).to_contain_text("Cancelled")
+    status.get_by_role("button", name="Run again").click()
+    expect(status.locator("progress")).to_be_visible()
+    type_into(page, "points", 15)
+    assert len(drawn(page, "curve")["undefined"]["x"]) == 15
+    click_point(page, "curve", 10, 3)
+    assert page.url.endswith("isi=100&eta=3")
+
+
+def test_stages_can_be_added_edited_reordered_and_removed(page_at):
+    page = page_at("page=stages")
+
+    def strength():
+        return 1 + layout(page, "timeline")["meta"]["delta_g"]
+
+    assert strength() == pytest.approx(26 / 15, abs=1e-4)
+    expect(page.locator("#stage-table tbody tr").last).to_contain_text(
+        "1.733(0.200, 0.000, 0.800)1.733"
+    )
+    act(page, "click", "[aria-label='Move stage 2 earlier']")
+    assert strength() == pytest.approx(2, abs=1e-4)
+    act(page, "click", "text=Add a stage")
+    type_into(page, "isi", 100)
+    act(page, "click", "[aria-label='Remove stage 1']")
+    stages = [discsyn.RECIPES["a_over_b"].stages[0], discsyn.Stage(isi=100)]
+    assert strength() - 1 == discsyn.run_stages(discsyn.Experiment(stages=stages))[-1].delta_g
+    type_into(page, "measured", 4 / 3)
+    expect(page.locator("#inferred")).to_have_text("a/b = 1")
+
+
+def test_synchrony(page_at):
+    page = page_at("page=synchrony")
+    expect(page.locator("#locking-caption")).to_contain_text(
+        "Static: 1:1 from 41 to 113 Hz, 72 Hz wide"
+    )
+    expect(page.locator("#coupled-caption")).to_contain_text(
+        "Locked one to one: the soma fires 1.1 ms"
+    )
+    click_point(page, "locking", 27, 2)
+    expect(page.locator("#coupled-caption")).to_contain_text("T₁/T₂ = 2.00")
+    page.fill("#input-drive", "0")
+    expect(page.locator("#coupled-caption")).to_contain_text("silent")
+
+
+def test_the_scoreboard_follows_the_parameters_and_links_to_views(page_at):
+    page = page_at("page=model")
+    expect(page.locator("#claims-caption")).to_contain_text("16 of 17")
+    expect(page.locator("#equations mjx-container").first).to_be_visible()
+    type_into(page, "a_over_b", 1)
+    row = page.locator("#claims tr", has_text="26/15")
+    expect(row).to_contain_text("not reproduced")
+    expect(page.locator("#constants tr", has_text="a_over_b")).to_contain_text("changed")
+    row.get_by_role("button").click()
+    expect(page.locator("#stage-table")).to_contain_text("1.333")
+
+
+def test_a_lesson_asks_first_checks_a_challenge_and_survives_a_reload(page_at):
+    page = page_at("page=lessons")
+    act(page, "click", "[aria-label^='Start: Frequency']")
+    expect(page.locator("#lesson-title")).to_be_focused()
+    expect(page.locator("#headline")).to_be_hidden()
+    act(page, "click", "text=They get weaker.")
+    expect(page.locator("#lesson")).to_contain_text("The result: They get stronger.")
+    expect(page.locator("#headline")).to_have_text("LTP: +76%")
+    act(page, "click", "#lesson >> text=Next")
+    act(page, "click", "#lesson >> text=Skip")
+    expect(page.locator("#sidebar .control")).to_have_count(1)
+    type_into(page, "isi", 90)
+    act(page, "reload")
+    expect(page.locator("#lesson")).to_contain_text("Solved, with ISI = 90 ms")
+    act(page, "click", "nav >> text=Lessons")
+    with page.expect_download() as download:
+        page.click("text=Download my answers")
+    assert "They get weaker.,wrong" in download.value.path().read_text()
+
+
+def test_a_spike_file_is_previewed_before_it_runs(page_at, tmp_path):
+    page, file = page_at("page=spikes"), tmp_path / "<b>spikes.txt"
+    times = [7200 + step / 9.1 for step in range(400)]
+    file.write_text("".join(f"<i>x</i>\t{time:.6f}\nother\t{time + 1:.6f}\n" for time in times))
+    upload(page, "pre", file)
+    expect(page.locator("#read-pre")).to_contain_text("2 trains")
+    page.click("#input-pre_train")
+    page.get_by_role("option", name="<i>x</i>").click()
+    expect(page.locator("#read-pre")).to_contain_text("Choose the time unit")
+    assert not page.locator("text=Run these spikes").count()
+    act(page, "select_option", "#input-pre_unit", "s")
+    expect(page.locator("#read-pre")).to_contain_text("400 spikes from 7200000 to")
+    expect(page.locator("#raster")).to_contain_text("train <i>x</i>")
+    page.fill("#paste-post", "7200005")
+    expect(page.locator("#read-post")).to_contain_text("1 spike from")
+    act(page, "click", "text=Run these spikes")
+    expected = discsyn.simulate(discsyn.Protocol([1000 * t for t in times], [7200005])).delta_g
+    expect(page.locator("#too-large")).to_be_visible()
+    act(page, "reload")
+    assert layout(page)["meta"]["delta_g"] == pytest.approx(expected, abs=1e-4)
+
+    choose_from_menu(page, "more", "Your spike trains")
+    file.write_bytes(b"1\n" * 10_500_000)
+    with page.expect_file_chooser() as chooser:
+        page.click("[data-command=chooseFile][data-argument=pre]")
+    chooser.value.set_files(file)
+    expect(page.locator("#notice")).to_contain_text("the limit is 20 MB")
+
+
+def test_measurements_are_overlaid_fitted_and_applied(page_at):
+    page = page_at("page=measurements")
+    page.click("text=Try a synthetic example")
+    expect(page.locator("#overlay-title")).to_contain_text("RMSE 0.390", timeout=60_000)
+    assert "model: synthetic doublets, 10× at 2 Hz" in drawn(page, "overlay")
+    for _ in range(4):  # leaves f_scale and g_scale
+        act(page, "press", "#input-free", "Backspace")
+    page.keyboard.press("Escape")
+    act(page, "click", "#fitting >> button:text-is('Fit')")
+    after = page.locator("#fit-report td").nth(1).inner_text()
+    assert float(after) < 0.3
+    act(page, "click", "text=Apply to the dashboard")
+    expect(page.locator("#overlay-title")).to_contain_text(f"RMSE {after}")
+    assert "f_scale=" in page.url
+    expect(page.locator("#residuals")).to_be_visible()

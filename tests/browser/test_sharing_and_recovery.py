@@ -1,0 +1,62 @@
+import pytest
+from harness import act, choose_from_menu, free_port, layout, local_server, type_into
+from playwright.sync_api import expect
+
+import discsyn
+
+
+def downloaded(page, item):
+    with page.expect_download() as download:
+        choose_from_menu(page, "share", item)
+    return download.value.path()
+
+
+def test_links_files_and_downloads(page_at, visit):
+    page = page_at(permissions=["clipboard-read"])
+    type_into(page, "isi", 85)
+    choose_from_menu(page, "share", "Copy link")
+    link = page.evaluate("navigator.clipboard.readText()")
+    assert link.endswith("#v=1&isi=85")
+    change = layout(page)["meta"]["delta_g"]
+    assert layout(visit(link))["meta"]["delta_g"] == change
+
+    saved = downloaded(page, "Save experiment")
+    assert discsyn.load_experiment(saved).run().delta_g == pytest.approx(change)
+    assert downloaded(page, "CSV").read_text("utf-8-sig").startswith("time (ms),V_soma (mV)")
+    assert "Calcium" in downloaded(page, "SVG").read_text()
+    assert downloaded(page, "PNG").read_bytes().startswith(b"\x89PNG")
+    choose_from_menu(page, "share", "Copy as Python")
+    page.get_by_role("button", name="Copy", exact=True).click()
+    assert "isi=85.0" in page.evaluate("navigator.clipboard.readText()")
+    page.keyboard.press("Escape")
+
+    act(page, "click", "button:text-is('Reset')")
+    with page.expect_file_chooser() as chooser:
+        choose_from_menu(page, "share", "Open experiment")
+    chooser.value.set_files(saved)
+    expect(page).to_have_url(link)
+
+
+def test_a_damaged_link(page_at):
+    page = page_at("isi=<img src=x>")
+    expect(page.locator("#notice")).to_contain_text("must be a finite number (got '<img src=x>')")
+    expect(page.locator("#headline")).to_have_text("LTP: +30%")
+
+
+def test_a_teachers_text_stays_text_and_the_page_outlives_its_server(visit, tmp_path):
+    markup = "<img src=x onerror=alert(1)><b>bold</b>"
+    (tmp_path / "own.toml").write_text(
+        f'title = "{markup}"\n[[step]]\ntitle = "t"\ntext = "{markup}"\ncontrols = ["isi"]'
+    )
+    (tmp_path / "bad.toml").write_text("title = ")
+    port = free_port()
+    with local_server(port=port, lessons=tmp_path) as server:
+        page = visit(f"{server.url}#v=1&page=lessons", offline_errors=True)
+        expect(page.locator("#lesson-problems")).to_contain_text("bad.toml")
+        act(page, "click", "#lesson-list li:last-child button")
+        expect(page.locator("#lesson")).to_contain_text(markup)
+    page.fill("#input-isi", "100")
+    expect(page.locator("#offline")).to_contain_text("not answering")
+    with local_server(port=port, lessons=tmp_path):
+        expect(page.locator("#headline")).to_have_text("LTD: −11%")
+        expect(page.locator("#offline")).to_be_hidden()

@@ -1,0 +1,124 @@
+import json
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+from harness import ROOT
+
+from discsyn.cli import main
+from discsyn.measurements import synthetic_example
+
+
+@pytest.fixture
+def discsyn(capsys):
+    def run(line, *paths):
+        assert main([*line.split(), *map(str, paths), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def test_run(discsyn):
+    answer = discsyn("run --pre 0 --post 5")
+    assert (answer["delta_g"], answer["occupancy"][2]) == pytest.approx(
+        (0.51616, 0.38866), abs=1e-3
+    )
+    assert answer["peak_ca"] == pytest.approx(7.918, rel=5e-3)
+    assert discsyn("run --pre -5 --post -20")["delta_g"] == pytest.approx(-0.06909, abs=1e-3)
+    assert discsyn("run --pre 0 --post 0.005 --time-unit s") == answer
+    blocked = discsyn("run --set isi=80 --block kinase --preset revised")
+    assert blocked["delta_g"] == pytest.approx(-0.32952, abs=1e-3)
+    assert discsyn("run --recipe a_over_b")["delta_g"] == pytest.approx(11 / 15, abs=1e-4)
+
+
+def test_run_from_files_and_to_a_file(discsyn, tmp_path):
+    spikes, traces = tmp_path / "spikes.csv", tmp_path / "traces.csv"
+    spikes.write_text("unit,time_s\nin,7200\nout,7200.005\n")
+    answer = discsyn(
+        "run --pre-train in --post-train out --traces",
+        traces,
+        "--pre-file",
+        spikes,
+        "--post-file",
+        spikes,
+    )
+    assert answer["delta_g"] == pytest.approx(0.51616, abs=1e-3)
+    last = traces.read_text().splitlines()[-1].split(",")
+    assert float(last[-1]) == pytest.approx(1 + answer["delta_g"])
+
+
+def test_sweeps_and_sync(discsyn):
+    assert discsyn("sweep frequency --values=1,10,20") == {
+        "x": [1, 10, 20],
+        "delta_g": pytest.approx([-0.00401, -0.11258, 0.61045], abs=1e-3),
+    }
+    doublets = discsyn("sweep timing --values 12:20:2 --doublet-gap 20")
+    assert doublets["delta_g"] == pytest.approx([0.63557, 0.78306], abs=1e-3)
+    grid = discsyn("sweep timing --values 10 --y gap --y-values 10,20")
+    assert grid["delta_g"][0] == pytest.approx([0.78623], abs=1e-3)
+    assert discsyn("sync --frequencies=60,130 --static")["ratio"] == pytest.approx(
+        [1, 0.75], abs=1e-3
+    )
+    assert discsyn("sync --frequencies=60 --drive 0")["ratio"] == [None]
+
+
+def test_all_claims_but_one_hold(discsyn):
+    board = discsyn("claims")
+    assert len(board) == 17
+    assert [claim["key"] for claim in board if not claim["holds"]] == ["two_to_one"]
+
+
+def test_the_naive_pulse_width_breaks_several_claims(discsyn):
+    failing = {claim["key"] for claim in discsyn("claims --set pre_width=1") if not claim["holds"]}
+    assert failing >= {"frequency", "timing", "doublet", "two_peaks"}
+
+
+def test_compare_fit_and_figures(discsyn, tmp_path):
+    table = tmp_path / "synthetic.csv"
+    table.write_text(synthetic_example())
+    before, fitted = discsyn("compare", table), discsyn("fit --free f_scale,g_scale,ca_t", table)
+    assert fitted["rmse_before"] == before["rmse"] > 0.2
+    assert fitted["rmse"] < fitted["cv_rmse"] < 0.08
+    assert fitted["parameters"]["ca_t"] == pytest.approx(2.8e-5, rel=0.1)
+    files = discsyn("figures", tmp_path, "--measured", table)["files"]
+    assert [ElementTree.parse(file).getroot().tag[-3:] for file in files] == ["svg"] * 11
+    assert "synthetic doublets" in (tmp_path / "fig05.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("", "COMMAND"),
+        ("run --pre 0,nan", "finite number"),
+        ("run --pre 0,2e6", "30 minutes"),
+        ("run --set eta", "NAME=VALUE"),
+        ("run --set etta=3", "Did you mean eta"),
+        ("run --set delay=3", "no effect with protocol=burst"),
+        ("run --set i_soma=150", "never comes to rest"),
+        ("run --block tea", "Unknown blocker"),
+        ("run --preset new", "Unknown preset"),
+        ("run --pre-file nowhere.txt", "No such file"),
+        ("run --pre 1 --time-unit samples", "Use --sample-rate"),
+        ("run --time-unit weeks", "invalid choice"),
+        ("run pyproject.toml", "not an experiment file"),
+        ("sweep timing --values=", "empty"),
+        ("sweep timing --values 0:1:999999", "at most 100000"),
+        ("sweep eta", "--values is needed"),
+        ("sync --frequencies 0", "at least 5 Hz"),
+        ("claims --set isi=5", "parameters only"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_two(line, cause, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert main(line.split()) == 2
+    printed = capsys.readouterr()
+    assert not printed.out
+    assert cause in printed.err
+    assert printed.err.count("\n") == 1
+
+
+def test_it_prints_for_a_person_and_never_loads_the_web_stack():
+    script = "import sys, discsyn.cli as c; c.main(['run']); assert not {'dash', 'flask'} & {*sys.modules}"
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert "LTP: +30%" in output

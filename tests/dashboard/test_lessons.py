@@ -1,0 +1,87 @@
+import csv
+import io
+import json
+import os
+
+import pytest
+
+from components.lessons import Catalog, verify
+
+LESSONS, PROBLEMS = Catalog().load()
+STEPS = [(lesson, step) for lesson in LESSONS.values() for step in lesson.steps]
+GOOD = 'title = "Mine"\n[[step]]\ntitle = "One"\n'
+
+
+def test_seven_lessons_ship_and_the_model_vouches_for_every_option():
+    assert (len(LESSONS), PROBLEMS) == (7, [])
+    assert all(option.when for _, step in STEPS for option in step.options)
+    assert all(step.facts and bool(step.goal) == bool(step.solution) for _, step in STEPS)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_answer_and_explanation_agrees_with_the_model(name):
+    assert list(verify(LESSONS[name])) == []
+
+
+def test_a_student_can_finish_every_step_and_download_the_answers(tab):
+    for lesson, step in STEPS:
+        reply = tab.send("open_step", {"lesson": lesson.name, "step": step.number})
+        shown = [name for name, task in reply["tasks"].items() if task["when"] != "on_request"]
+        assert not reply["errors"]
+        assert bool(shown) != bool(step.options), "a prediction must come before the result"
+        if step.options:
+            assert step.explanation[:30] not in json.dumps(reply, ensure_ascii=False)
+            tab.send("answer", step.answer)
+        elif step.goal:
+            tab.send("go", step.solution)
+        assert not tab.reply["patch"]["attributes"]["shell"]["data-veiled"]
+    tab.set("page", "lessons")
+    sheet = list(csv.DictReader(io.StringIO(tab.work("answers")["patch"]["download"]["text"])))
+    assert len(sheet) == sum(bool(step.question) for _, step in STEPS)
+    assert {row["result"] for row in sheet} == {"right", "solved"}
+
+
+def test_a_prediction_cannot_be_changed_after_the_result(tab):
+    tab.send("open_step", {"lesson": "2-frequency", "step": 1})
+    tab.send("answer", 2)
+    assert tab.send("answer", 0)["local"]["answers"] == {"2-frequency/1": "They get weaker."}
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        (GOOD + "text = unquoted", "at line 4"),
+        (GOOD + "qestion = 'x'", "step 1: Unknown key 'qestion'. Did you mean question"),
+        (GOOD + "set = { isi = -1 }", "step 1: `set`: Spike interval"),
+        (GOOD + "set = { page = 'model' }", "step 1: `set`: Unknown page"),
+        (GOOD + "controls = ['volume']", "step 1: Unknown control 'volume'"),
+        (GOOD + "question = 'x'\noptions = ['a', 'b']\nanswer = 3", "step 1: `answer` must be"),
+        (GOOD + "question = 'x'\noptions = [1]", "step 1: option 1"),
+        (GOOD + "goal = '__import__(1) < 2'", "step 1: `goal`: Unknown quantity"),
+        (GOOD + "[[step]]\ntitle = 5", "step 2: `title` must be text"),
+        ("format = 2\n" + GOOD, "format is 2"),
+        ("", "`step` is missing"),
+    ],
+)
+def test_a_mistake_names_its_file_and_place_and_spares_the_rest(tmp_path, text, place):
+    (tmp_path / "broken.toml").write_text(text + "\n")
+    (tmp_path / "mine.toml").write_text(GOOD, encoding="utf-16")
+    lessons, (problem,) = Catalog(str(tmp_path)).load()
+    assert problem.startswith("broken.toml: ")
+    assert place in problem
+    assert set(lessons) == {*LESSONS, "mine"}
+
+
+def test_the_check_catches_a_lesson_that_the_model_contradicts(tmp_path):
+    file, catalog = tmp_path / "mine.toml", Catalog(str(tmp_path))
+    file.write_text(GOOD)
+    assert not list(verify(catalog.load()[0]["mine"]))
+    file.write_text(
+        GOOD + "question = 'x'\nanswer = 1\nfacts = ['peak_ca > 99']\n"
+        "options = [{ text = 'down', when = 'change < 0' }, { text = 'up', when = 'change > 0' }]"
+    )
+    os.utime(file, (0, 0))  # an edit shows without a restart
+    wrong, missed, false = verify(catalog.load()[0]["mine"])
+    assert "option 1 is called right but fails" in wrong
+    assert "option 2 is right too" in missed
+    assert "a fact is false" in false

@@ -1,0 +1,138 @@
+"""The Dockerfile's own steps without Docker, and installs from a wheel and from git."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import urllib.request
+import zipfile
+from pathlib import Path
+
+import pytest
+from harness import ROOT, free_port, local_server, running
+from playwright.sync_api import expect
+
+UV = [sys.executable, "-m", "uv", "--quiet"]
+AS_ROOT = os.geteuid() == 0
+CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def run(*command, **options):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+
+def instructions():
+    text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ")
+    return [line.split(maxsplit=1) for line in text.splitlines() if line and line[0] != "#"]
+
+
+@pytest.fixture
+def open_folder():
+    """Unlike pytest's own, one that another user can enter."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chmod(folder, 0o755)
+        yield Path(folder)
+
+
+def test_the_dockerfile_builds_and_serves_read_only_as_a_user_with_no_home(open_folder):
+    app, scratch, environment = (open_folder / name for name in ("app", "tmp", "python"))
+    app.mkdir(), scratch.mkdir(), scratch.chmod(0o1777)
+    # Root's own Python may lie where the image's user cannot read.
+    run(
+        *UV,
+        "venv",
+        "--seed",
+        "--python",
+        "/usr/bin/python3" if AS_ROOT else sys.executable,
+        environment,
+    )
+    variables, last = {"PATH": f"{environment}/bin:/usr/bin:/bin"}, {}
+    for keyword, argument in instructions():
+        last[keyword] = argument
+        if keyword == "ENV":
+            variables |= dict(pair.split("=") for pair in argument.split())
+        elif keyword == "COPY":
+            *sources, target = argument.split()
+            for source in (ROOT / name for name in sources):
+                (app / target).mkdir(exist_ok=True)
+                if source.is_dir():
+                    shutil.copytree(
+                        source,
+                        app / target,
+                        dirs_exist_ok=True,
+                        ignore=shutil.ignore_patterns("__pycache__"),
+                    )
+                else:
+                    shutil.copy(source, app / target)
+        elif keyword == "RUN":
+            run("sh", "-c", argument, cwd=app, env=CLEAN | variables)
+
+    run("chmod", "-R", "a-w", app)
+    port, (user, group) = free_port(), map(int, last["USER"].split(":"))
+    variables |= {"HOME": "/nonexistent", "TMPDIR": str(scratch), "DISCSYN_PORT": str(port)}
+    variables |= {"DISCSYN_HOST": "127.0.0.1", "NUMBA_DEBUG_CACHE": "1", "DISCSYN_WARM": "0"}
+    options = {"cwd": app, "env": variables} | (
+        {"user": user, "group": group, "extra_groups": []} if AS_ROOT else {}
+    )
+    health_check = json.loads(last["HEALTHCHECK"].partition("CMD")[2])
+    assert user != 0
+    assert subprocess.run(health_check, capture_output=True, **options).returncode == 1
+    with running(json.loads(last["CMD"]), port, **options) as server:
+        run(*health_check, **options)
+        request = urllib.request.Request(
+            f"{server.url}api/view", b"{}", {"Content-Type": "application/json"}
+        )
+        assert "LTP: +30%" in urllib.request.urlopen(request).read().decode()
+        assert "data loaded" in server.log
+        assert "data saved" not in server.log, "the kernels from build time must be used"
+        assert not any(word in server.log for word in ("WARNING", "ERROR"))
+
+    # Another CPU finds no kernel of its own, and compiles one.
+    script = "import numpy as n, discsyn.simulation as s; s.thin(n.arange(3.), n.ones(3), 1)"
+    variables |= {"NUMBA_CACHE_DIR": str(scratch / "discsyn-kernels"), "NUMBA_CPU_NAME": "generic"}
+    assert "data saved" in run("python", "-c", script, **options)
+
+
+def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
+    source, environment = tmp_path / "source", tmp_path / "python"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build")
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Snapshot"]):
+        run("git", *command, cwd=source)
+    run(*UV, "build", "--wheel", "--out-dir", tmp_path, source)
+    (wheel,) = tmp_path.glob("*.whl")
+    top_level = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    assert {name for name in top_level if "dist-info" not in name} == {
+        "discsyn",
+        "discsyn_dashboard",
+    }
+
+    for requirement in (wheel, f"discsyn @ git+{source.as_uri()}"):
+        run(*UV, "venv", "--clear", "--python", sys.executable, environment)
+        run(
+            *UV,
+            "pip",
+            "install",
+            "--python",
+            environment,
+            "-c",
+            ROOT / "requirements.txt",
+            requirement,
+        )
+        # Both installs have the same path and source, so the second reuses the first's kernels.
+        variables = CLEAN | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+        command = [environment / "bin/discsyn", "run", "--pre", "0", "--post", "5", "--json"]
+        answer = json.loads(run(*command, cwd=tmp_path, env=variables))
+        assert answer["delta_g"] == pytest.approx(0.51616, abs=1e-3)
+        with local_server(
+            [environment / "bin/discsyn-dashboard"], cwd=tmp_path, variables=variables
+        ) as server:
+            page = visit(server.url)
+            expect(page.locator("#headline")).to_have_css("color", "rgb(179, 74, 0)")
+            page.click("nav >> text=Lessons")
+            expect(page.locator("#lesson-list li")).to_have_count(7)
+            page.close()
