@@ -32,7 +32,7 @@ services:
   redis:
     profiles: [redis]
     image: redis:7-alpine
-    command: [redis-server, --save, "", --maxmemory, "${DISCSYN_CACHE_MB:-128}mb", --maxmemory-policy, allkeys-lru]
+    command: [redis-server, --save, ""]
     read_only: true
     restart: unless-stopped
     logging: *rotated

@@ -20,7 +20,7 @@ bind = (
 workers = _config.workers
 worker_class = "gthread"
 threads = _config.long_jobs + _config.short_jobs + 4  # jobs can never hold every thread
-keepalive = 5
+keepalive = 0  # or one worker can end up holding a whole class's connections
 control_socket_disable = True  # it needs a home folder
 loglevel = _config.log_level
 

@@ -12,13 +12,19 @@
     chooseFile: (slot) => discsyn.files.choose((file) => discsyn.files.acceptFile(slot, file)),
     removeFile: (slot) => discsyn.files.remove(slot),
     openExperiment: () => discsyn.files.choose(discsyn.files.openExperiment),
-    forgetAnswers: () => confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
+    forgetAnswers: () =>
+      confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
     copyScript(_, button) {
-      button.textContent = copy(document.getElementById("script").textContent) ? "Copied" : "Select it and copy";
+      button.textContent = copy(document.getElementById("script").textContent)
+        ? "Copied"
+        : "Select it and copy";
     },
     copyLink() {
-      if (location.hash.slice(1) === discsyn.setup.tooLarge) return discsyn.work.request("experiment-file");
-      discsyn.notify(copy(location.href) ? "The link is copied." : "Copy the link from the address bar.");
+      if (location.hash.slice(1) === discsyn.setup.tooLarge)
+        return discsyn.work.request("experiment-file");
+      discsyn.notify(
+        copy(location.href) ? "The link is copied." : "Copy the link from the address bar.",
+      );
     },
   };
 

@@ -60,26 +60,53 @@
 
   function selector({ name, kind, options }, { value, choices }, shared) {
     const edit = (chosen) => chosen !== null && discsyn.controls.edit(name, chosen);
-    const data = choices ?? Object.entries(options ?? {}).map(([value, label]) => ({ value, label }));
+    const data =
+      choices ?? Object.entries(options ?? {}).map(([value, label]) => ({ value, label }));
     if (kind === "choice" && data.length < 10) {
-      return h(NativeSelect, { ...shared, data, value, onChange: (event) => edit(event.target.value) });
+      return h(NativeSelect, {
+        ...shared,
+        data,
+        value,
+        onChange: (event) => edit(event.target.value),
+      });
     }
-    const long = { ...shared, data, searchable: true, limit: 200, comboboxProps: { keepMounted: false } };
+    const long = {
+      ...shared,
+      data,
+      searchable: true,
+      limit: 200,
+      comboboxProps: { keepMounted: false },
+    };
     if (kind === "subset") return h(MultiSelect, { ...long, value, onChange: edit });
     const placeholder = data.length > 1 ? "Choose one" : "The only one";
-    return h(Select, { ...long, placeholder, value: value || null, allowDeselect: false, onChange: edit });
+    return h(Select, {
+      ...long,
+      placeholder,
+      value: value || null,
+      allowDeselect: false,
+      onChange: edit,
+    });
   }
 
   function inputs(setting, state) {
     const { name, kind } = setting;
     const described = { "aria-describedby": `hint-${name}` };
-    const shared = { id: `input-${name}`, size: "xs", ...described, attributes: { input: described } };
+    const shared = {
+      id: `input-${name}`,
+      size: "xs",
+      ...described,
+      attributes: { input: described },
+    };
     if (kind === "flag") {
       const onChange = (event) => discsyn.controls.edit(name, event.target.checked);
       return [h(Switch, { ...shared, label: setting.label, checked: state.value, onChange })];
     }
     const input = ["number", "times"].includes(kind) ? box : selector;
-    return [label(setting, state.value), input(setting, state, shared), setting.span && slider(setting, state)];
+    return [
+      label(setting, state.value),
+      input(setting, state, shared),
+      setting.span && slider(setting, state),
+    ];
   }
 
   return function Control({ setting }) {
@@ -92,7 +119,8 @@
       { id: `control-${name}`, className: `control ${kind}`, "data-changed": state.changed },
       ...inputs(setting, state),
       h("p", { id: `hint-${name}`, className: "hint" }, hint),
-      state.error && h("p", { id: `error-${name}`, className: "error", role: "alert" }, state.error),
+      state.error &&
+        h("p", { id: `error-${name}`, className: "error", role: "alert" }, state.error),
     );
   };
 })();

@@ -44,7 +44,11 @@
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.
   function show({ values, locked, changed }, errors, answered, pending) {
     for (const name of new Set([...states.keys(), ...Object.keys(values)])) {
-      const changes = { shown: name in values, locked: locked.includes(name), changed: changed.includes(name) };
+      const changes = {
+        shown: name in values,
+        locked: locked.includes(name),
+        changed: changed.includes(name),
+      };
       const busy = pending.has(name) || typing.has(name);
       if (!busy && name in values) changes.value = values[name];
       if (errors) changes.error = errors[name];

@@ -42,7 +42,16 @@ Object.assign((window.discsyn ??= {}), {
   },
 
   // See `Patch` in components/tasks.py.
-  apply({ attributes = {}, text = {}, props = {}, figures = {}, choices = {}, download, upload, dialog }) {
+  apply({
+    attributes = {},
+    text = {},
+    props = {},
+    figures = {},
+    choices = {},
+    download,
+    upload,
+    dialog,
+  }) {
     for (const [id, values] of Object.entries(attributes)) {
       const element = document.getElementById(id);
       for (const [name, value] of Object.entries(values)) {
@@ -57,7 +66,8 @@ Object.assign((window.discsyn ??= {}), {
     }
     for (const [id, values] of Object.entries(props)) discsyn.setProps(id, values);
     for (const [id, figure] of Object.entries(figures)) discsyn.figures.draw(id, figure);
-    for (const [name, list] of Object.entries(choices)) discsyn.controls.update(name, { choices: list });
+    for (const [name, list] of Object.entries(choices))
+      discsyn.controls.update(name, { choices: list });
     if (download) discsyn.files.save(download.name, download.text);
     if (upload) discsyn.files.acceptText(upload.slot, upload.name, upload.text);
     if (dialog) dash_clientside.set_props(dialog, { opened: true });

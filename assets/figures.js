@@ -1,6 +1,11 @@
 // Drawing the server's figures with Plotly, and what a click, a key or a zoom on them does.
 (window.discsyn ??= {}).figures = (() => {
-  const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "autosize" };
+  const CONFIG = {
+    displayModeBar: false,
+    showTips: false,
+    typesetMath: false,
+    doubleClick: "autosize",
+  };
   const ARRAYS = { f4: Float32Array, f8: Float64Array };
   const latest = new Map();
   const resizing = new ResizeObserver((entries) => {
@@ -37,7 +42,8 @@
   // Plotly would lay its annotations out anew on every frame, at a third of the frame's cost, so
   // on the page they are HTML. Their text is the server's own markup, with users' text escaped.
   function showCaptions(graph, annotations, { margin, height }) {
-    const layer = graph.querySelector(".captions") ?? graph.appendChild(document.createElement("div"));
+    const layer =
+      graph.querySelector(".captions") ?? graph.appendChild(document.createElement("div"));
     const markup = annotations.map(({ text, y }) => {
       const bottom = margin.b + y * (height - margin.t - margin.b);
       return `<p style="left: ${margin.l}px; bottom: ${bottom}px">${text}</p>`;
@@ -91,7 +97,9 @@
       const point = { curveNumber: graph.data.indexOf(trace), pointNumber: column };
       Plotly.Fx.hover(graph, isMap ? { xval: x, yval: y } : [point]);
       const numbers = isMap ? [x, y, trace.z[row][column]] : [x, y];
-      discsyn.announce(`${trace.name ?? ""} ${numbers.map((n) => Number(n.toPrecision(3))).join(", ")}`);
+      discsyn.announce(
+        `${trace.name ?? ""} ${numbers.map((n) => Number(n.toPrecision(3))).join(", ")}`,
+      );
     });
   }
 
@@ -100,7 +108,11 @@
     if (!shown.length) discsyn.notify("This page has no figure to download.");
     for (const graph of shown) {
       const figure = { data: latest.get(graph).data, layout: sized(graph), config: CONFIG };
-      const size = { width: graph.clientWidth, height: graph.clientHeight, scale: format === "png" ? 2 : 1 };
+      const size = {
+        width: graph.clientWidth,
+        height: graph.clientHeight,
+        scale: format === "png" ? 2 : 1,
+      };
       Plotly.downloadImage(figure, { format, filename: `discsyn-${graph.id}`, ...size });
     }
   }

@@ -7,7 +7,10 @@
     addEventListener("input", ({ target }) => {
       if (!target.dataset.paste) return;
       clearTimeout(pasting);
-      pasting = setTimeout(() => acceptText(target.dataset.paste, "pasted text", target.value), 400);
+      pasting = setTimeout(
+        () => acceptText(target.dataset.paste, "pasted text", target.value),
+        400,
+      );
     });
     addEventListener("dragover", (event) => event.preventDefault());
     addEventListener("drop", (event) => {

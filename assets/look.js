@@ -21,13 +21,28 @@
     root.toggleAttribute("data-projector", look.projector);
     dash_clientside.set_props("theme", { forceColorScheme: root.dataset.theme });
     const style = getComputedStyle(root);
-    const [ink, card, grid] = ["--ink", "--card", "--grid"].map((name) => style.getPropertyValue(name));
-    const axis = { gridcolor: grid, zeroline: false, linecolor: grid, ticklabelstandoff: 3, title: { standoff: 6 } };
-    const scatter = { line: { width: look.projector ? 4 : 1.8 }, marker: { size: look.projector ? 8 : 4 } };
+    const [ink, card, grid] = ["--ink", "--card", "--grid"].map((name) =>
+      style.getPropertyValue(name),
+    );
+    const axis = {
+      gridcolor: grid,
+      zeroline: false,
+      linecolor: grid,
+      ticklabelstandoff: 3,
+      title: { standoff: 6 },
+    };
+    const scatter = {
+      line: { width: look.projector ? 4 : 1.8 },
+      marker: { size: look.projector ? 8 : 4 },
+    };
     template = {
       data: { scatter: [scatter] },
       layout: {
-        font: { color: ink, size: look.projector ? 17 : 12, family: getComputedStyle(document.body).fontFamily },
+        font: {
+          color: ink,
+          size: look.projector ? 17 : 12,
+          family: getComputedStyle(document.body).fontFamily,
+        },
         dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls
         paper_bgcolor: card,
         plot_bgcolor: card,

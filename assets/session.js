@@ -36,7 +36,7 @@
   async function pump() {
     sending = true;
     document.body.dataset.syncing = "";
-    for (let next = askAbout(queue.splice(0, 100)); next; ) {
+    for (let next = askAbout(queue.splice(0, 100)); next;) {
       const { events, reply } = await next;
       const before = workspace;
       if (!reply.error) workspace = { settings: reply.settings, local: reply.local };
@@ -82,7 +82,12 @@
     }
     const acted = events.some((event) => event.do !== "hold_axes");
     const names = (list) => new Set(list.map((event) => event.name));
-    discsyn.controls.show(reply.controls, acted ? reply.errors : null, names(events), names(pending));
+    discsyn.controls.show(
+      reply.controls,
+      acted ? reply.errors : null,
+      names(events),
+      names(pending),
+    );
     discsyn.apply(reply.patch);
     discsyn.work.update(reply.tasks);
     document.title = `${reply.controls.title} · discsyn`;

@@ -9,7 +9,8 @@
   let wanted = {};
 
   function setStatus(name, state, text = "", fraction = 0) {
-    const panel = document.getElementById(`task-${name}`) ?? document.getElementById("task-request");
+    const panel =
+      document.getElementById(`task-${name}`) ?? document.getElementById("task-request");
     if (panel.dataset.state === state && !text) return;
     panel.dataset.state = state;
     panel.querySelector(".status-text").textContent = text;
@@ -53,7 +54,10 @@
     const { key, uploads } = wanted[name];
     const job = { key, started: performance.now(), controller: new AbortController() };
     const { signal } = job.controller;
-    const body = structuredClone({ ...discsyn.session.workspace, files: discsyn.files.contents(uploads) });
+    const body = structuredClone({
+      ...discsyn.session.workspace,
+      files: discsyn.files.contents(uploads),
+    });
     running.set(name, job);
     setStatus(name, "working", "Working…");
     let last;
@@ -68,7 +72,9 @@
       if (!last.busy) continue;
       setStatus(name, "working", "The server is busy with other work. Waiting for a turn…");
       const waited = performance.now() - job.started;
-      await new Promise((resume) => setTimeout(resume, Math.min(50 + waited / 2, 700) * (0.5 + Math.random())));
+      await new Promise((resume) =>
+        setTimeout(resume, Math.min(50 + waited / 2, 700) * (0.5 + Math.random())),
+      );
     }
     if (signal.aborted) return;
     running.delete(name);
@@ -80,7 +86,7 @@
   async function listen(name, response) {
     if (!response.ok) return response.json();
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let text = ""; ; ) {
+    for (let text = ""; ;) {
       const { value, done } = await reader.read();
       if (done) throw new Error("The server hung up.");
       const lines = (text + value).split("\n");
@@ -116,7 +122,10 @@
   }
 
   function cancel(panel) {
-    const names = panel in wanted ? [panel] : [...running.keys()].filter((n) => wanted[n].when === "on_request");
+    const names =
+      panel in wanted
+        ? [panel]
+        : [...running.keys()].filter((n) => wanted[n].when === "on_request");
     for (const name of names) {
       hangUp(name);
       fail(name, wanted[name].key, "Cancelled.");
@@ -129,7 +138,9 @@
 
   // The numbers behind this page: those that came with its figures, or else on request.
   function downloadCsv() {
-    const name = Object.keys(wanted).find((name) => tables[name] && drawn[name] === wanted[name].key);
+    const name = Object.keys(wanted).find(
+      (name) => tables[name] && drawn[name] === wanted[name].key,
+    );
     if (name) discsyn.files.save(`discsyn-${name}.csv`, tables[name]);
     else if ("csv" in wanted) request("csv");
     else discsyn.notify("This page has no finished numbers to download.");

@@ -1,4 +1,4 @@
-"""A class dragging sliders against real gunicorn on loopback, beside a lone user in the same run."""
+"""A class dragging sliders against gunicorn on loopback, beside a lone user in the same run."""
 
 import asyncio
 import gzip
@@ -22,12 +22,14 @@ Sample = tuple[float, float, float]  # latency, the ISI sent, and the ΔG that c
 
 async def user(server: Server, seconds: float, samples: list[Sample]) -> None:
     """One browser tab: one request in flight, each for a value that nobody has asked for."""
-    reader, writer = await asyncio.open_connection("127.0.0.1", server.port)
+    connection = None
     end = time.perf_counter() + seconds
     await asyncio.sleep(random.random() / MOVES_PER_SECOND)
     while (start := time.perf_counter()) < end:
         isi = random.uniform(10, 150)
         body = orjson.dumps({"events": [{"do": "set", "name": "isi", "with": isi}]})
+        connection = connection or await asyncio.open_connection("127.0.0.1", server.port)
+        reader, writer = connection
         writer.write(
             b"POST /api/view HTTP/1.1\r\nHost: localhost\r\nAccept-Encoding: gzip\r\n"
             b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%s" % (len(body), body)
@@ -35,6 +37,8 @@ async def user(server: Server, seconds: float, samples: list[Sample]) -> None:
         head = (await asyncio.wait_for(reader.readuntil(b"\r\n\r\n"), 30)).lower()
         content = await reader.readexactly(int(head.split(b"content-length:")[1].split()[0]))
         latency = time.perf_counter() - start
+        if b"connection: close" in head:
+            connection = writer.close()
         assert head.startswith(b"http/1.1 200"), head
         reply = orjson.loads(gzip.decompress(content))
         assert reply["settings"] == {"isi": isi}
@@ -42,7 +46,6 @@ async def user(server: Server, seconds: float, samples: list[Sample]) -> None:
         samples.append((latency, isi, figure["layout"]["meta"]["delta_g"]))
         pause = random.uniform(0.5, 1.5) / MOVES_PER_SECOND  # hands do not keep time
         await asyncio.sleep(start + pause - time.perf_counter())
-    writer.close()
 
 
 def crowd(server: Server, users: int, seconds: float) -> np.ndarray:
@@ -88,7 +91,7 @@ def main() -> None:
         def report(label: str, latencies: np.ndarray) -> bool:
             median, slow = np.percentile(latencies, [50, 95])
             print(
-                f"{label}: {len(latencies):,} right answers, median {median:.1f} ms, 95th percentile "
+                f"{label}: {len(latencies):,} right answers, median {median:.1f} ms, p95 "
                 f"{slow:.1f} ms, {slow / lone:.1f}× (target 5×: {verdict(slow <= 5 * lone)}), "
                 f"workers {megabytes(server):.0f} MB"
             )

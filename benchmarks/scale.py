@@ -39,7 +39,7 @@ def main() -> None:
         for name, (seconds, simulated, grown) in zip(CASES, fresh.map(measure, CASES), strict=True):
             pace = pace or seconds / simulated
             print(
-                f"{name:28}{seconds:7.2f} s, {seconds / simulated / pace:5.2f}× the first's time per "
+                f"{name:28}{seconds:7.2f} s, {seconds / simulated / pace:5.2f}× the first per "
                 f"simulated second, +{grown:.0f} MB (target 50: {verdict(grown < 50)})"
             )
 

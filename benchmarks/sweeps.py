@@ -33,23 +33,15 @@ def main() -> None:
         tolerances = [10 ** (-step / 2) for step in range(6, 17)]
         errors = {tolerance: np.abs(myokit(tolerance) - exact).max() for tolerance in tolerances}
         loosest = next(tolerance for tolerance, error in errors.items() if error <= 1e-3)
-        seconds = race(
-            {
-                "two threads": lambda: discsyn.timing_curve(DELAYS),
-                "one thread": lambda: discsyn.timing_curve(DELAYS, executor=one),
-                "myokit": lambda: myokit(loosest),
-            },
-            rounds=40,
-        )
-    peer, threads = (seconds[name] / seconds["two threads"] for name in ("myokit", "one thread"))
-    print(f"discsyn, two threads {seconds['two threads'] * 1e3:7.1f} ms  error {ours:.0e}")
-    print(
-        f"discsyn, one thread  {seconds['one thread'] * 1e3:7.1f} ms  {threads:.2f}× (target 1.7×: {verdict(threads >= 1.7)})"
-    )
-    print(
-        f"Myokit, two processes{seconds['myokit'] * 1e3:7.1f} ms  error {errors[loosest]:.0e} "
-        f"(rtol {loosest:.0e})  {peer:.1f}× (target 10×: {verdict(peer >= 10)})"
-    )
+        both_cores = partial(discsyn.timing_curve, DELAYS)
+        peers = race({"discsyn": both_cores, "myokit": partial(myokit, loosest)}, rounds=20)
+        threads = race({"one": partial(both_cores, executor=one), "two": both_cores}, rounds=400)
+    lead = peers["myokit"] / peers["discsyn"]
+    gain = threads["one"] / threads["two"]
+    print(f"discsyn, two threads:  {peers['discsyn'] * 1e3:6.1f} ms, error {ours:.0e}")
+    print(f"Myokit, two processes: {peers['myokit'] * 1e3:6.1f} ms, error {errors[loosest]:.0e}")
+    print(f"{lead:.1f}× Myokit at rtol {loosest:.0e} (target 10×: {verdict(lead >= 10)})")
+    print(f"two threads over one: {gain:.2f}× (target 1.7×: {verdict(gain >= 1.7)})")
 
 
 if __name__ == "__main__":

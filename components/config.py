@@ -16,7 +16,7 @@ LOG_LEVELS = ("debug", "info", "warning", "error")
 class Config:
     host: str = "127.0.0.1"
     port: int = 8050
-    workers: int = 2
+    workers: int = 4
     url_prefix: str = "/"
     cache_dir: str = ""  # empty: a private folder among the temporary ones
     cache_mb: int = 128

@@ -172,6 +172,8 @@ def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
     answers = workspace.recall("answers")
     if step.key in answers or choice not in range(len(step.options)):
         return workspace  # a prediction stands once the result has been seen
+    # The result shown is the step's own, whatever link led here.
+    workspace = _open_step(workspace, {n: workspace[n] for n in ("lesson", "step")}, catalog)
     return workspace.remember("answers", {**answers, step.key: step.options[choice].text})
 
 

@@ -1,5 +1,6 @@
 """Building the app."""
 
+import gc
 import logging
 from importlib.resources import files
 from pathlib import Path
@@ -60,6 +61,7 @@ def create_app(config: Config | None = None) -> dash.Dash:
     catalog, jobs = Catalog(config.lessons), Jobs(server, config)
     add_api(server, config, catalog, jobs)
     configure_http(app, config)
+    gc.freeze()  # numba leaves so many objects that each full collection would stall a drag
     if config.warm:
         warm_in_background(catalog, jobs)
     return app

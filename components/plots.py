@@ -46,7 +46,8 @@ def plain(text: str) -> str:
 def line(
     name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", **more: Any
 ) -> Trace:
-    precise = np.size(x) and np.nanmax(np.abs(x)) > 1e4  # float32 would blur a late spike
+    x = np.asarray(x)
+    precise = len(x) and max(abs(x[0]), abs(x[-1])) > 1e4  # float32 would blur a late spike
     return {
         "name": name,
         "x": packed(x, "f8" if precise else "f4"),

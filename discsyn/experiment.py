@@ -82,12 +82,19 @@ class Stage:
     @cached_property
     def pattern(self) -> Protocol:
         """The spikes of one repeat."""
-        factory, arguments = _KINDS[self.protocol]
-        pattern: Protocol = factory(*(getattr(self, name) for name in arguments))
-        return pattern
+        return self._pattern({})
 
-    def spike_times(self) -> Protocol:
-        return self.pattern.repeated(self.repeats, self.rate)
+    def spike_times(self, **changes: float) -> Protocol:
+        """Every spike; `changes` stand in for settings, more cheaply than `replace` would."""
+        pattern = self._pattern(changes) if changes else self.pattern
+        return pattern.repeated(
+            changes.get("repeats", self.repeats), changes.get("rate", self.rate)
+        )
+
+    def _pattern(self, changes: Mapping[str, float]) -> Protocol:
+        factory, arguments = _KINDS[self.protocol]
+        pattern: Protocol = factory(*(changes.get(name, getattr(self, name)) for name in arguments))
+        return pattern
 
     def extent(self) -> tuple[int, float]:
         """The number of spikes and the ms from first to last. Raises past a protocol's limits."""

@@ -1,9 +1,11 @@
 """Spreading independent pieces of work over threads, or over any executor."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import nullcontext
+from itertools import islice
 from typing import TypeVar
 
 from .simulation import Progress
@@ -24,15 +26,18 @@ def spread(
 ) -> list[Answer]:
     """`work` on every item, in order. If `progress` raises, the items not yet begun are dropped."""
     with nullcontext(executor) if executor else ThreadPoolExecutor(cores()) as pool:
-        futures = [pool.submit(work, item) for item in items]
+        # Our own pool is fed as it goes: Python would finish its whole queue before exiting.
+        ahead = len(items) if executor else 8 * cores()
+        futures: deque[Future[Answer]] = deque()
+        waiting, answers = iter(items), []
         try:
-            answers = []
-            for future in futures:
-                answers.append(future.result())
-                progress(len(answers) / len(futures))
+            for _ in items:
+                futures.extend(pool.submit(work, i) for i in islice(waiting, ahead - len(futures)))
+                answers.append(futures.popleft().result())
+                progress(len(answers) / len(items))
             return answers
         finally:
-            for future in futures[len(answers) :]:
+            for future in futures:
                 future.cancel()
 
 

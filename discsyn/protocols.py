@@ -38,25 +38,20 @@ class Protocol:
     pre: Sequence[float] = ()
     post: Sequence[float] = ()
     description: str = field(default="", compare=False)
+    start: float = field(init=False, repr=False)  # the time of the first spike
+    end: float = field(init=False, repr=False)  # and of the last
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pre", PRE.check(self.pre))
         object.__setattr__(self, "post", POST.check(self.post))
         check_spike_count(len(self.pre) + len(self.post))
+        ends = [*self.pre[:1], *self.pre[-1:], *self.post[:1], *self.post[-1:]] or [0.0]
+        object.__setattr__(self, "start", min(ends))
+        object.__setattr__(self, "end", max(ends))
         _check_duration(self.duration)
         if not self.description:
             counts = f"{len(self.pre):,} presynaptic and {len(self.post):,} postsynaptic spikes"
             object.__setattr__(self, "description", counts)
-
-    @property
-    def start(self) -> float:
-        """The time of the first spike."""
-        return min([*self.pre[:1], *self.post[:1]], default=0.0)
-
-    @property
-    def end(self) -> float:
-        """The time of the last spike."""
-        return max([*self.pre[-1:], *self.post[-1:]], default=0.0)
 
     @property
     def duration(self) -> float:
@@ -92,7 +87,7 @@ class Protocol:
         train = cls.burst(isi=10, spikes=4).repeated(count, 1000 / THETA_PERIOD)
         return cls(train.pre, description=f"{count:,} theta burst{'s' * (count > 1)}")
 
-    def repeated(self, repeats: int, rate: float) -> "Protocol":
+    def repeated(self, repeats: float, rate: float) -> "Protocol":
         """This protocol `repeats` times at `rate` Hz. Repeats that overlap are interleaved."""
         count, rate = int(REPEATS.check(repeats)), RATE.check(rate)
         if count == 1:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ class Number:
             raise InputError(f"{self.title} must be a whole number (got {number:g}).")
         return int(number) if self.whole else number
 
-    @property
+    @cached_property
     def title(self) -> str:
         return f"{self.label} ({self.name})"
 
@@ -131,7 +132,7 @@ class Times:
     default: tuple[float, ...] = ()
 
     def check(self, value: Any) -> tuple[float, ...]:
-        items = listed(value, self.label)
+        items = value if isinstance(value, list | tuple) else listed(value, self.label)
         check_spike_count(len(items))
         what = f"Each of the {self.label.lower()}"
         return tuple(sorted([finite(item, what) for item in items]))

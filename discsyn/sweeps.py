@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 from typing import Any
 
 import numpy as np
 
+from .constants import PARAMETERS
 from .errors import InputError, unknown
 from .experiment import SETTINGS, STAGE_SETTINGS, Experiment
 from .kernel.curves import Array
@@ -160,21 +161,22 @@ def _grid(
     shape = [len(values) for values in axes.values()]
     count = math.prod(shape)
     _check_size(count)
-    batches = max(sweep_cost(experiment, axes) / BATCH_COST, 4 * cores())
-    size = math.ceil(count / batches)
+    batches = min(max(math.ceil(sweep_cost(experiment, axes) / BATCH_COST), 5 * cores()), count)
+    # The first and last batches are small, so that the threads start soon and finish together.
+    ends = {round(count * (1 - math.cos(math.pi * i / batches)) / 2) for i in range(batches + 1)}
     points = [_settings(zip(axes, place, strict=True)) for place in product(*axes.values())]
-    work = partial(_outcomes, experiment)
-    parts = spread(work, [points[i : i + size] for i in range(0, count, size)], executor, progress)
+    pieces = [points[start:end] for start, end in pairwise(sorted(ends))]
+    parts = spread(partial(_outcomes, experiment), pieces, executor, progress)
     return np.concatenate(parts).reshape(shape)
 
 
 def _outcomes(experiment: Experiment, points: Sequence[Point]) -> Array:
     """ΔG at each point. Neighbours with the same parameters go to the kernel in one call."""
     wiring = wiring_for(experiment.feedback, experiment.fixed_step)
-    runs = [experiment.replace(**point) for point in points]
     outcomes = []
-    for parameters, alike in groupby(runs, key=lambda run: run.parameters):
-        model = prepare(parameters.blocked(experiment.block), experiment.scheme, wiring)
-        states = model.final_states([run.spike_times() for run in alike])
+    for changes, alike in groupby(points, lambda at: {n: at[n] for n in at if n in PARAMETERS}):
+        parameters = experiment.parameters.replace(**changes).blocked(experiment.block)
+        model = prepare(parameters, experiment.scheme, wiring)
+        states = model.final_states([experiment.spike_times(**point) for point in alike])
         outcomes.append((states[:, OCCUPANCY:].clip(0, 1) * model.scheme.conductances).sum(1) - 1)
     return np.concatenate(outcomes)

@@ -113,7 +113,8 @@ def drawn(page, graph="traces"):
     """A graph's traces by their `meta` tag or else their name, as lists of x and y."""
     return page.evaluate(
         """(id) => Object.fromEntries(document.getElementById(id).data.map((t) => [
-             typeof t.meta === "string" ? t.meta : t.name, { x: [...(t.x ?? [])], y: [...(t.y ?? [])] }]))""",
+             typeof t.meta === "string" ? t.meta : t.name,
+             { x: [...(t.x ?? [])], y: [...(t.y ?? [])] }]))""",
         graph,
     )
 

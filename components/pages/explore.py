@@ -189,10 +189,9 @@ def _context_task(run: Experiment) -> Task:
     each = run.cost() + (700 * run.spikes if name == "isi" else 0)
     count = 10 if name == "bursts" else 81 if 81 * each < SHORT_COST else 25
     affordable = count * each < 2 * SHORT_COST
-    values = span.values(count)
 
     def render(progress: Progress, _: Files) -> Patch:
-        axis, traces = AXES[name], []
+        axis, traces, values = AXES[name], [], span.values(count)
         if affordable:
             curve = sweep(run, name, values, progress=progress)
             hover = "%{x:.3~g}: %{y:+.0%}<extra></extra>"

@@ -5,99 +5,35 @@ import logging
 import os
 import stat
 import tempfile
-import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import flask
 import flask_caching
-from flask_caching.backends.base import BaseCache
 
 from ..config import Config
+from . import backends
 
 log = logging.getLogger("discsyn")
 
 RETRY_AFTER = 5.0  # s for which a failing cache is left alone
-REDIS_LIFETIME = 7 * 24 * 3600  # s
 _DIGEST = 20  # bytes
-
-
-class FolderBackend(BaseCache):
-    """One file an entry, bounded in bytes: flask-caching's own folder cache only counts files."""
-
-    def __init__(self, folder: Path, limit: int, workers: int) -> None:
-        super().__init__()
-        self._folder, self._limit = folder, limit
-        # Every worker trims to three quarters before it has written its share of the last one.
-        self._allowance = limit // (8 * (workers + 1))
-        self._written = self._allowance
-
-    @classmethod
-    def factory(cls, app: flask.Flask, config: dict[str, Any], args: Any, kwargs: Any) -> BaseCache:
-        return cls(**config["CACHE_OPTIONS"])
-
-    def get(self, key: str) -> bytes | None:
-        try:
-            return (self._folder / key).read_bytes()
-        except FileNotFoundError:
-            return None
-
-    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
-        if len(value) > self._allowance:
-            return False
-        self._written += len(value)
-        if self._written >= self._allowance:
-            self._written = len(value)
-            self._trim()
-        partial = self._folder / f"{key}.{os.getpid()}.{threading.get_ident()}"
-        try:
-            partial.write_bytes(value)
-            partial.replace(self._folder / key)
-        except OSError:
-            partial.unlink(missing_ok=True)
-            self._written = self._allowance  # the folder may be gone: the next write remakes it
-            raise
-        return True
-
-    def _trim(self) -> None:
-        self._folder.mkdir(0o700, parents=True, exist_ok=True)
-        entries = []
-        for entry in os.scandir(self._folder):
-            with suppress(FileNotFoundError):  # another worker is trimming too
-                entries.append((entry.stat().st_mtime, entry.stat().st_size, entry.path))
-        excess = sum(size for _, size, _ in entries) - self._limit * 3 // 4
-        for _, size, path in sorted(entries):
-            if excess <= 0:
-                break
-            excess -= size
-            with suppress(FileNotFoundError):
-                os.unlink(path)
-
-
-class _RawBytes:
-    """Stands in for pickle, which must not be fed from a shared server."""
-
-    dumps = loads = staticmethod(lambda value: value)
 
 
 class PatchCache:
     """flask-caching, with a checksum on each entry and a pause after any failure."""
 
     def __init__(self, server: flask.Flask, config: Config, folder: Path) -> None:
+        options: dict[str, Any] = {"folder": folder / "patches", "workers": config.workers}
         if config.redis_url:
-            settings = _redis_settings(config.redis_url)
-        else:
-            limits = {"limit": config.cache_mb * 1_000_000, "workers": config.workers}
-            settings = {
-                "CACHE_TYPE": f"{__name__}.FolderBackend",
-                "CACHE_OPTIONS": {"folder": folder / "patches", **limits},
-            }
+            options = {"url": config.redis_url}
+        settings: dict[str, Any] = {
+            "CACHE_TYPE": f"{backends.__name__}.{'Redis' if config.redis_url else 'Folder'}Backend",
+            "CACHE_OPTIONS": options | {"limit": config.cache_mb * 1_000_000},
+        }
         with server.app_context():
-            backend: Any = flask_caching.Cache(server, config=settings).cache
-        backend.serializer = _RawBytes
-        self._backend = backend
+            self._backend = flask_caching.Cache(server, config=settings).cache
         self._paused_until = 0.0
 
     def get(self, key: str) -> bytes | None:
@@ -134,17 +70,6 @@ def private_folder(configured: str) -> Path:
     except OSError as error:
         log.warning("The cache folder cannot be used: %s", error)
     return folder
-
-
-def _redis_settings(url: str) -> dict[str, Any]:
-    import redis
-
-    return {
-        "CACHE_TYPE": "RedisCache",
-        "CACHE_REDIS_HOST": redis.from_url(url, socket_timeout=0.25, socket_connect_timeout=0.25),
-        "CACHE_KEY_PREFIX": "discsyn:",
-        "CACHE_DEFAULT_TIMEOUT": REDIS_LIFETIME,
-    }
 
 
 def _checksum(key: str, value: bytes) -> bytes:

@@ -41,7 +41,8 @@ def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
     views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]
     for settings in [*views, *({"page": page} for page in ("stages", "synchrony", "model"))]:
         workspace = Workspace().change(settings)
-        with suppress(DiscsynError):  # a lesson's fault is reported when it is opened
+        # A lesson's fault is reported when it is opened; a RuntimeError means Python is exiting.
+        with suppress(DiscsynError, RuntimeError):
             for task in PAGES[workspace["page"]].scene(workspace, catalog).tasks:
                 if task.when != "on_request":
                     jobs.check_limits(task)

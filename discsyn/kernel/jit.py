@@ -16,21 +16,25 @@ _FINGERPRINT = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).
 # Kernels never allocate, so reference counting is off: its atomic updates would make threads
 # fight over the shared tables. NaN checks must survive, hence only a subset of fastmath.
 _OPTIONS: dict[str, Any] = {
-    "nogil": True,
     "error_model": "numpy",
     "fastmath": {"contract", "arcp"},
     "_nrt": False,
 }
 
 
-def jit(function: Function) -> Function:
+def jit(function: Function, nogil: bool = True) -> Function:
     """Compile a kernel that Python calls."""
     # numba notices edits in a function's own file only; the name makes it notice all of them.
     function.__qualname__ += f"_{_FINGERPRINT}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function))
     except RuntimeError:  # no writable cache folder
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(nogil=nogil, **_OPTIONS)(function))
+
+
+def brief(function: Function) -> Function:
+    """Compile a kernel of microseconds. It keeps the GIL: winning that back would take longer."""
+    return jit(function, nogil=False)
 
 
 def inline(function: Function) -> Function:

@@ -114,12 +114,7 @@ class Model:
 
     def final_states(self, protocols: Sequence[Protocol]) -> Array:
         """The settled state after each protocol, from rest."""
-        trains = [
-            [time - start for time in train]
-            for protocol in protocols
-            for start in [protocol.start]
-            for train in (protocol.pre, protocol.post)
-        ]
+        trains = [[time - p.start for time in side] for p in protocols for side in (p.pre, p.post)]
         onsets = np.array([time for train in trains for time in train], float)
         bounds = np.array([0, *accumulate(map(len, trains))])
         limits = np.add.outer([p.duration for p in protocols], [SHORTEST_TAIL, LONGEST_TAIL])

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .curves import Array
-from .jit import jit
+from .jit import brief
 
 Mask = NDArray[np.bool_]
 
 
-@jit
+@brief
 def mark_extremes(time: Array, values: Array, width: float, keep: Mask) -> None:
     """Mark both ends, and the lowest and highest sample in each stretch of `width` ms."""
     low = high = 0
@@ -26,7 +26,7 @@ def mark_extremes(time: Array, values: Array, width: float, keep: Mask) -> None:
     keep[0] = keep[low] = keep[high] = keep[len(time) - 1] = True
 
 
-@jit
+@brief
 def mark_peaks(values: Array, floor: float, with_troughs: bool, keep: Mask) -> None:
     """Mark every local maximum above `floor` and, if asked, the lowest sample before each."""
     low = 0
@@ -39,7 +39,7 @@ def mark_peaks(values: Array, floor: float, with_troughs: bool, keep: Mask) -> N
             low = i
 
 
-@jit
+@brief
 def drop_straight(time: Array, values: Array, tolerance: float, longest: float, keep: Mask) -> None:
     """Unmark the samples that lie within `tolerance` of a line, at most `longest` ms long."""
     anchor = previous = 0

@@ -169,9 +169,9 @@ def _time_and_ids(table: Table, headings: Sequence[str]) -> tuple[int, list[int]
 
 def _holds_labels(column: Sequence[str]) -> bool:
     """Nearly every cell is filled, with text or a whole number."""
-    if sum(map(is_missing, column)) > len(column) // 10:
+    if any(is_numeric(cell) and not _label(cell).isdigit() for cell in {*column}):
         return False
-    return all(not is_numeric(cell) or _label(cell).isdigit() for cell in {*column})
+    return sum(map(is_missing, column)) <= len(column) // 10
 
 
 def _label(cell: str) -> str:

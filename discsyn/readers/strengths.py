@@ -62,7 +62,8 @@ def read_measurements(source: Source, scale: str = "auto", decimal: str = "auto"
     columns, notes = _columns(table.headings)
     axis = "delay" if "delay" in columns else "frequency"
 
-    protocols, strengths, errors, series = [], [], [], []
+    protocols, strengths, errors = [], [], []
+    series: list[str] = []
     for line, cells in table.rows:
         if len(cells) > len(table.headings):
             raise InputError(

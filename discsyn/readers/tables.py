@@ -19,6 +19,8 @@ DECIMAL = Choice(
     "The character between the whole part of a number and its fraction.",
 )
 
+DECIDING_ROWS = 20_000  # the decimal mark is judged from this many rows
+
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}' ]\d{{3}})+") for mark in ".,"}
 _SPOILT_NUMBER = re.compile(r"[-+(]*(\d[\d.,]*[-)]? ?\w{0,3}|inf\w*|#[A-Z].*)", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[muμ]?s(ec)?|Hz|%|-|n|ratio|count|", re.IGNORECASE)
@@ -32,6 +34,8 @@ class Table:
 
     def number(self, cell: str, line: int) -> float:
         """The number in a cell, or an error that names the line."""
+        if self.decimal == "." and cell.replace(".", "", 1).isdecimal() and len(cell) < 100:
+            return float(cell)  # the usual case, quickly
         text = cell.removesuffix("%").rstrip()
         whole, mark, fraction = text.partition(self.decimal)
         if not whole.isdigit() and _GROUPED["." if self.decimal == "," else ","].fullmatch(whole):
@@ -60,11 +64,14 @@ def read_table(source: Source, decimal: str = "auto") -> Table:
     body = body[first:]
     above = rows[: rows.index(body[0])]
     headings = _headings(above, max(len(cells) for _, cells in body), separator)
-    body = [row for row in body if list(row[1]) != headings] or body  # as when files were joined
-    margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in body)
+    repeated = tuple(headings)
+    body = [row for row in body if row[1] != repeated] or body  # as when files were joined
+    margin = (
+        0 if body[0][1][0] else min(next(i for i, c in enumerate(cells) if c) for _, cells in body)
+    )
     if margin and not any(headings[:margin]):
         headings, body = headings[margin:], [(line, cells[margin:]) for line, cells in body]
-    return Table(headings, body, _decimal_mark(body, separator, decimal))
+    return Table(headings, body, _decimal_mark(body[:DECIDING_ROWS], separator, decimal))
 
 
 def _starts_data(rows: Sequence[Row], index: int) -> bool:

@@ -23,8 +23,8 @@ ACTIONS = {
 }
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (
-    "main :is([role=slider], [role=switch], select, input:not([role], [type=hidden], [type=checkbox]), textarea,"
-    " button[data-event], #play):not(:disabled)"
+    "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play,"
+    " input:not([role], [type=hidden], [type=checkbox])):not(:disabled)"
 )
 
 

@@ -119,6 +119,7 @@ def test_bad_input_is_one_line_and_status_two(line, cause, capsys, monkeypatch):
 
 
 def test_it_prints_for_a_person_and_never_loads_the_web_stack():
-    script = "import sys, discsyn.cli as c; c.main(['run']); assert not {'dash', 'flask'} & {*sys.modules}"
+    script = "import sys, discsyn.cli as c; c.main(['run'])"
+    script += "; assert not {'dash', 'flask'} & {*sys.modules}"
     output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert "LTP: +30%" in output

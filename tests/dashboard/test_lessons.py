@@ -47,6 +47,12 @@ def test_a_prediction_cannot_be_changed_after_the_result(tab):
     assert tab.send("answer", 0)["local"]["answers"] == {"2-frequency/1": "They get weaker."}
 
 
+def test_a_hand_written_link_to_a_step_still_shows_that_steps_result(tab):
+    tab.send("open_link", "v=1&lesson=2-frequency&step=2")
+    tab.send("answer", 0)
+    assert tab.delta_g == pytest.approx(-0.11258, abs=1e-3)
+
+
 @pytest.mark.parametrize(
     ("text", "place"),
     [

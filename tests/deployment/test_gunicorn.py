@@ -50,7 +50,7 @@ def answers_right(server, isi):
 
 @pytest.fixture(scope="module")
 def server():
-    with local_server(GUNICORN, url_prefix="/discsyn/", log_level="debug") as started:
+    with local_server(GUNICORN, workers=2, url_prefix="/discsyn/", log_level="debug") as started:
         yield started
 
 
@@ -118,18 +118,13 @@ def test_behind_nginx_under_a_sub_path(server, visit, tmp_path):
 @needs("redis-server")
 def test_two_servers_share_a_redis_and_outlive_it(tmp_path):
     port = free_port()
-    command = [
-        "redis-server",
-        "--bind",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--save",
-        "",
-        "--maxmemory",
-        "8mb",
-    ]
-    settings = {"redis_url": f"redis://127.0.0.1:{port}", "workers": 1, "log_level": "debug"}
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    settings = {
+        "redis_url": f"redis://127.0.0.1:{port}",
+        "workers": 1,
+        "cache_mb": 1,
+        "log_level": "debug",
+    }
     with ExitStack() as servers:
         first, second = (
             servers.enter_context(local_server(GUNICORN, **settings)) for _ in range(2)
@@ -140,10 +135,12 @@ def test_two_servers_share_a_redis_and_outlive_it(tmp_path):
             assert (first.log.count("computing"), second.log.count("computing")) == (1, 0)
 
             store = redis.Redis("127.0.0.1", port)
-            (key,) = store.keys()
+            (key,) = store.keys("discsyn:*")
             assert store.ttl(key) > 0
             store.set(key, store.get(key).replace(b'"delta_g":0', b'"delta_g":9'))
             assert answers_right(second, 41)
+            assert all(answers_right((first, second)[isi % 2], isi) for isi in range(50, 120))
+            assert 900_000 < sum(map(store.strlen, store.keys("discsyn:*"))) <= 1_000_000
         assert answers_right(first, 41)
         assert answers_right(first, 42)
         assert "computed afresh" in first.log
