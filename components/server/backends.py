@@ -22,7 +22,7 @@ class FolderBackend(BaseCache):
         super().__init__()
         self._folder, self._limit = folder, limit
         # Every worker trims to three quarters before it has written its share of the last one.
-        self._allowance = limit // (8 * (workers + 1))
+        self._allowance = limit // (4 * workers)
         self._written = self._allowance
 
     @classmethod
@@ -36,12 +36,12 @@ class FolderBackend(BaseCache):
             return None
 
     def set(self, key: str, value: Any, timeout: Any = None) -> bool:
-        if len(value) > self._allowance:
+        if len(value) > self._limit // 4:
             return False
         self._written += len(value)
         if self._written >= self._allowance:
-            self._written = len(value)
-            self._trim()
+            self._written = 0
+            self._trim(self._limit * 3 // 4 - len(value))
         partial = self._folder / f"{key}.{os.getpid()}.{threading.get_ident()}"
         try:
             partial.write_bytes(value)
@@ -52,13 +52,13 @@ class FolderBackend(BaseCache):
             raise
         return True
 
-    def _trim(self) -> None:
+    def _trim(self, size_left: int) -> None:
         self._folder.mkdir(0o700, parents=True, exist_ok=True)
         entries = []
         for entry in os.scandir(self._folder):
             with suppress(FileNotFoundError):  # another worker is trimming too
                 entries.append((entry.stat().st_mtime, entry.stat().st_size, entry.path))
-        excess = sum(size for _, size, _ in entries) - self._limit * 3 // 4
+        excess = sum(size for _, size, _ in entries) - size_left
         for _, size, path in sorted(entries):
             if excess <= 0:
                 break

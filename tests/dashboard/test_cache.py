@@ -36,8 +36,9 @@ def test_workers_share_results_until_an_upgrade(open_tab, computed, monkeypatch)
     assert computed() == 3
 
 
-def test_the_folder_is_private_and_bounded_in_bytes(open_tab, tmp_path):
-    tabs = open_tab(cache_mb=1), open_tab(cache_mb=1)
+@pytest.mark.parametrize("workers", [2, 64])
+def test_the_folder_is_private_and_bounded_in_bytes(open_tab, tmp_path, workers):
+    tabs = [open_tab(cache_mb=1, workers=workers) for _ in range(2)]
     sizes = []
     for isi in range(20, 120):
         tabs[isi % 2].set("isi", isi)
