@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from . import theory
 from .errors import DiscsynError
@@ -235,6 +234,8 @@ def doublet(runs: Evidence) -> Finding:
     "For Δt = 15 and 20 ms: peaks Δt ± 3 ms apart, a dip over 0.02, and ΔG < −0.01 at some τ > 0",
 )
 def two_peaks(runs: Evidence) -> Finding:
+    from scipy.signal import find_peaks  # at the top, it would double every command's start-up
+
     findings, holds = [], True
     for gap in (15, 20):
         x, change = runs.timing(gap).x, runs.timing(gap).delta_g

@@ -13,15 +13,21 @@ def chromium():
         yield launch_chromium(playwright)
 
 
+@pytest.fixture(scope="module")
+def usual_tab(chromium):
+    """Tests share a tab, since a new one takes seconds to fetch and compile the scripts."""
+    return chromium.new_page()
+
+
 @pytest.fixture
-def visit(chromium):
+def visit(chromium, usual_tab):
     """Opens pages, and fails the test if one logs an error or asks anything of another host."""
-    contexts, problems = [], []
+    pages, problems = [], []
 
     def open_page(url, offline_errors=False, size=(1366, 768), **options):
-        context = chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options)
-        contexts.append(context)
-        page, origin = context.new_page(), "/".join(url.split("/")[:3])
+        page = chromium.new_page(**options) if options or pages else usual_tab
+        origin = "/".join(url.split("/")[:3])
+        page.set_viewport_size({"width": size[0], "height": size[1]})
         page.set_default_timeout(30_000)
 
         def on_console(message):
@@ -32,14 +38,22 @@ def visit(chromium):
             if not request.url.startswith((origin, "blob:", "data:")):
                 problems.append(f"asked for {request.url}")
 
-        page.on("console", on_console)
-        page.on("request", on_request)
-        page.on("pageerror", lambda error: problems.append(error.stack))
+        listeners = {"console": on_console, "request": on_request}
+        listeners["pageerror"] = lambda error: problems.append(error.stack)
+        for listener in listeners.items():
+            page.on(*listener)
+        pages.append((page, listeners))
         page.goto(url)
         wait_until_idle(page)
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page, listeners in pages:
+        for listener in listeners.items():
+            page.remove_listener(*listener)
+        if page is not usual_tab:
+            page.close()
+    if any(page is usual_tab for page, _ in pages):
+        usual_tab.evaluate("localStorage.clear(); sessionStorage.clear()")
+        usual_tab.goto("about:blank")
     assert not problems

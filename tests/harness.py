@@ -144,7 +144,7 @@ def slide(page, name, *fractions):
     """Press a slider's thumb and move it to each fraction of its track, without letting go."""
     thumb = page.locator(f"#slider-{name} [role=slider]")
     thumb.hover()
-    track = page.locator(f"#slider-{name} .mantine-Slider-track").bounding_box()
+    track = thumb.evaluate("e => e.closest('.mantine-Slider-track').getBoundingClientRect()")
     page.mouse.down()
     for fraction in fractions:
         page.mouse.move(track["x"] + fraction * track["width"], track["y"] + 2, steps=3)

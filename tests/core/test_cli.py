@@ -74,7 +74,8 @@ def test_the_naive_pulse_width_breaks_several_claims(discsyn):
     assert failing >= {"frequency", "timing", "doublet", "two_peaks"}
 
 
-def test_compare_fit_and_figures(discsyn, tmp_path):
+def test_compare_fit_and_figures(discsyn, tmp_path, monkeypatch):
+    monkeypatch.setattr("discsyn.paper_figures.INPUT_GRID", (25, 60, 130))
     table = tmp_path / "synthetic.csv"
     table.write_text(synthetic_example())
     before, fitted = discsyn("compare", table), discsyn("fit --free f_scale,g_scale,ca_t", table)

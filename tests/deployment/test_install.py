@@ -123,8 +123,9 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
             ROOT / "requirements.txt",
             requirement,
         )
-        # Both installs have the same path and source, so the second reuses the first's kernels.
-        variables = CLEAN | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+        # Both installs have the same path and source, so the second reuses what the first compiled.
+        caches = ("NUMBA_CACHE_DIR", "PYTHONPYCACHEPREFIX")
+        variables = CLEAN | {name: str(tmp_path / name) for name in caches}
         command = [environment / "bin/discsyn", "run", "--pre", "0", "--post", "5", "--json"]
         answer = json.loads(run(*command, cwd=tmp_path, env=variables))
         assert answer["delta_g"] == pytest.approx(0.51616, abs=1e-3)
@@ -135,4 +136,3 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
             expect(page.locator("#headline")).to_have_css("color", "rgb(179, 74, 0)")
             page.click("nav >> text=Lessons")
             expect(page.locator("#lesson-list li")).to_have_count(7)
-            page.close()
