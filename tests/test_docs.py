@@ -1,0 +1,42 @@
+"""The examples in the docs run, and their links lead somewhere."""
+
+import re
+from dataclasses import fields
+
+import pytest
+from harness import ROOT
+
+from components import Config
+from components.lessons import verify
+from components.lessons.format import read_lesson
+from discsyn import load_experiment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_python_examples(capsys):
+    exec(*blocks("README.md", "python"), {})
+    assert capsys.readouterr().out == "+0.52\n"
+    exec("\n".join(blocks("docs/api.md", "python")), {})
+    assert len(capsys.readouterr().out.splitlines()) == 4
+
+
+def test_the_example_lesson_and_experiment_file(tmp_path):
+    (tmp_path / "example.toml").write_text(*blocks("docs/lessons.md", "toml"))
+    assert not list(verify(read_lesson(tmp_path / "example.toml")))
+    assert load_experiment(blocks("docs/dashboard.md", "json")[0].encode()).delay == -15
+
+
+def test_every_setting_of_the_server_is_in_the_table():
+    listed = re.findall(r"^\| `DISCSYN_(\w+)`", (ROOT / "docs/deployment.md").read_text(), re.M)
+    assert sorted(listed) == sorted(field.name.upper() for field in fields(Config))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
