@@ -23,7 +23,7 @@ _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
 @dataclass(frozen=True)
 class Workspace:
     experiment: Experiment = field(default_factory=Experiment)
-    view: Mapping[str, Any] = field(default_factory=dict)  # what differs from the defaults
+    view: Mapping[str, Any] = field(default_factory=dict)  # not at default, in VIEW's order
     pins: Mapping[str, Experiment] = field(default_factory=dict)
     # What no link or file holds: lesson answers, the names of uploads, a fit, axes held by a drag.
     local: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class Workspace:
         own = {name: v for name, v in settings.items() if name not in VIEW and name != "pins"}
         return Workspace(
             self.experiment.replace(**own) if own else self.experiment,
-            {name: value for name, value in view.items() if value != VIEW[name].default},
+            {n: view[n] for n in VIEW if n in view and view[n] != VIEW[n].default},
             _pins(settings["pins"]) if "pins" in settings else self.pins,
             self.local,
         )

@@ -2,7 +2,9 @@
 
 import base64
 import csv
+import functools
 import io
+import itertools
 import json
 
 import numpy as np
@@ -45,6 +47,13 @@ def test_a_lesson_of_format_1_still_opens():
     lesson = read_lesson(FROZEN / "format-1.toml")
     assert [step.title for step in lesson.steps] == ["A prediction", "A challenge"]
     assert not list(verify(lesson))
+
+
+def test_a_link_does_not_depend_on_the_order_of_changes():
+    changes = [{"single": True}, {"show_rates": True}, {"eta": 3}, {"b": 2}, {"isi": 9}]
+    orders = itertools.permutations(changes)
+    ends = [functools.reduce(Workspace.change, order, Workspace()) for order in orders]
+    assert len({to_link(workspace.settings()) for workspace in ends}) == 1
 
 
 def defaults():
