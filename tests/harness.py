@@ -101,12 +101,16 @@ def launch_chromium(playwright):
 
 def wait_until_idle(page):
     """Until no request or work is under way, on two looks a few frames apart."""
-    frames = "new Promise(done => requestAnimationFrame(() => setTimeout(done, 25)))"
-    while True:
-        page.locator(IDLE).wait_for(state="attached", timeout=120_000)
-        page.evaluate(frames)
-        if page.locator(IDLE).count():
-            return
+    page.evaluate(
+        """async (idle) => {
+          const deadline = Date.now() + 120_000;
+          for (let looks = 0; looks < 2; looks = document.querySelector(idle) ? looks + 1 : 0) {
+            if (Date.now() > deadline) throw new Error("The page is still busy.");
+            await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 25)));
+          }
+        }""",
+        IDLE,
+    )
 
 
 def drawn(page, graph="traces"):

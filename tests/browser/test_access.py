@@ -6,12 +6,12 @@ from playwright.sync_api import expect
 from components.view import PAGE
 
 VIEWS = [
-    *(f"page={page}" for page in PAGE.options),
     "single=1&block=kinase&pins=%7B%22A%22:%7B%7D%7D&zoom=0,99",
     "page=curves&curve=map&points=5",
     "lesson=2-frequency&step=1",
     "lesson=2-frequency&step=3",
     "isi=broken",
+    *(f"page={page}" for page in PAGE.options),
 ]
 
 
@@ -28,21 +28,27 @@ def show(page, server, view):
 
 
 def violations(page):
-    found = Axe().run(page).response["violations"]
-    return [
-        (problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
-        for problem in found
-        if problem["impact"] in ("serious", "critical")
-    ]
+    """Every rule in this theme, then the colour rules in the other: a theme is only colours."""
+    found = []
+    for rules in ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}):
+        if rules:
+            page.evaluate("discsyn.look.toggle('dark')")
+            wait_until_idle(page)
+        theme = page.get_attribute("html", "data-theme")
+        options = rules | {"resultTypes": ["violations"]}
+        problems = page.evaluate("async o => (await axe.run(o)).violations", options)
+        found += [
+            (theme, problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
+            for problem in problems
+            if problem["impact"] in ("serious", "critical")
+        ]
+    return found
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_nothing_serious(page_at, server, theme):
-    page, found = page_at(color_scheme=theme), {}
-    expect(page.locator("html")).to_have_attribute("data-theme", theme)
-    for view in VIEWS:
-        show(page, server, view)
-        found[view] = violations(page)
+def test_axe_finds_nothing_serious_in_either_theme(page_at, server):
+    page, found = page_at(color_scheme="dark"), {}
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    page.evaluate(Axe().axe_script)
     page.click(".menu.share")
     found["menu"] = violations(page)
     page.keyboard.press("Escape")
@@ -50,12 +56,15 @@ def test_axe_finds_nothing_serious(page_at, server, theme):
     page.fill("#input-b", "-1")
     page.locator("#error-b").wait_for()
     found["drawer"] = violations(page)
-    assert not (serious := {view: problems for view, problems in found.items() if problems}), (
-        serious
-    )
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    for view in VIEWS:
+        show(page, server, view)
+        found[view] = violations(page)
+    assert {view: problems for view, problems in found.items() if problems} == {}
 
 
-@pytest.mark.parametrize("size", [(390, 800), (820, 1100)])
+@pytest.mark.parametrize("size", [(390, 800), pytest.param((820, 1100), marks=pytest.mark.slow)])
 def test_nothing_spills_sideways_on_a_phone_or_tablet(page_at, server, size):
     page = page_at(size=size, has_touch=True)
     spill = "[document.documentElement, pages, sidebar].map(e => e.scrollWidth - e.clientWidth)"

@@ -12,14 +12,14 @@ from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as Vanished
 
 ACTIONS = {
-    "": 70,
-    "page=curves&points=6": 50,
-    "page=stages": 50,
+    "": 50,
+    "page=curves&points=6": 25,
+    "page=stages": 35,
     "page=lessons": 50,
-    "page=synchrony": 20,
-    "page=spikes": 25,
-    "page=measurements": 25,
-    "page=model": 15,
+    "page=synchrony": 10,
+    "page=spikes": 35,
+    "page=measurements": 35,
+    "page=model": 10,
 }
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (

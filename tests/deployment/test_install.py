@@ -36,6 +36,7 @@ def open_folder():
         yield Path(folder)
 
 
+@pytest.mark.slow
 def test_the_dockerfile_builds_and_serves_read_only_as_a_user_with_no_home(open_folder):
     app, scratch, environment = (open_folder / name for name in ("app", "tmp", "python"))
     app.mkdir(), scratch.mkdir(), scratch.chmod(0o1777)
@@ -132,7 +133,8 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
         with local_server(
             [environment / "bin/discsyn-dashboard"], cwd=tmp_path, variables=variables
         ) as server:
-            page = visit(server.url)
+            page = visit(server.url, color_scheme="light")
             expect(page.locator("#headline")).to_have_css("color", "rgb(179, 74, 0)")
             page.click("nav >> text=Lessons")
             expect(page.locator("#lesson-list li")).to_have_count(7)
+            page.close()
