@@ -84,7 +84,7 @@ def megabytes(server: Server) -> float:
 
 def main() -> None:
     with local_server(GUNICORN) as server:
-        crowd(server, 10, 5)  # warms both workers
+        crowd(server, 10, 5)  # warms the workers
         lone = float(np.median(crowd(server, 1, 20)))
         print(f"lone user: median {lone:.1f} ms")
 

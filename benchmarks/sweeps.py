@@ -1,5 +1,6 @@
 """A 161-point timing curve beside a Myokit loop, both on two cores, and the gain from threads."""
 
+import hashlib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -11,6 +12,7 @@ import discsyn
 
 DELAYS = list(range(-80, 81))
 TAIL = 150.0  # ms after the last spike; about where discsyn finds that a run has settled
+BLOCKS = [bytes(2_000_000)] * 10  # hashing frees the GIL, so it shows what two cores can give
 
 
 def myokit_point(tolerance: float, delay: float) -> float:
@@ -21,6 +23,7 @@ def main() -> None:
     with (
         ProcessPoolExecutor(2, initializer=myokit_simulation) as processes,  # it holds the GIL
         ThreadPoolExecutor(1) as one,
+        ThreadPoolExecutor(2) as two,
     ):
 
         def myokit(tolerance: float) -> np.ndarray:
@@ -35,13 +38,24 @@ def main() -> None:
         loosest = next(tolerance for tolerance, error in errors.items() if error <= 1e-3)
         both_cores = partial(discsyn.timing_curve, DELAYS)
         peers = race({"discsyn": both_cores, "myokit": partial(myokit, loosest)}, rounds=20)
-        threads = race({"one": partial(both_cores, executor=one), "two": both_cores}, rounds=400)
+        threads = race(
+            {
+                "one": partial(both_cores, executor=one),
+                "two": both_cores,
+                "kept": partial(both_cores, executor=two),
+                "hash, one": lambda: list(one.map(hashlib.sha512, BLOCKS)),
+                "hash, two": lambda: list(two.map(hashlib.sha512, BLOCKS)),
+            },
+            rounds=300,
+        )
     lead = peers["myokit"] / peers["discsyn"]
     gain = threads["one"] / threads["two"]
     print(f"discsyn, two threads:  {peers['discsyn'] * 1e3:6.1f} ms, error {ours:.0e}")
     print(f"Myokit, two processes: {peers['myokit'] * 1e3:6.1f} ms, error {errors[loosest]:.0e}")
     print(f"{lead:.1f}× Myokit at rtol {loosest:.0e} (target 10×: {verdict(lead >= 10)})")
     print(f"two threads over one: {gain:.2f}× (target 1.7×: {verdict(gain >= 1.7)})")
+    print(f"  with a pool kept between calls: {threads['one'] / threads['kept']:.2f}×")
+    print(f"  for hashing, on this machine now: {threads['hash, one'] / threads['hash, two']:.2f}×")
 
 
 if __name__ == "__main__":
