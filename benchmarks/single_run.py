@@ -30,6 +30,7 @@ def main() -> None:
         rounds=100,
     )
     brian_value, brian_seconds = run_brian2(100, 10, duration)
+    warm = race({"discsyn": lambda: discsyn.simulate(protocol)}, rounds=500)["discsyn"]
     rows = [
         (f"Myokit, equal error (rtol {matched:.0e})", seconds["matched"], errors[matched], 4),
         (f"Myokit, error < 1e-3 (rtol {loosest:.0e})", seconds["loosest"], errors[loosest], 4),
@@ -42,6 +43,8 @@ def main() -> None:
             f"{name:38}{time * 1e3:8.2f} ms  error {error:.0e}  {ratio:6.1f}×"
             f"  (target {target}×: {verdict(ratio >= target)})"
         )
+    # Brian2 is timed in one long loop, but discsyn above on caches that Myokit has just emptied.
+    print(f"discsyn back to back: {warm * 1e3:.2f} ms, {brian_seconds / warm:.0f}× Brian2")
 
 
 if __name__ == "__main__":

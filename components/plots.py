@@ -216,6 +216,8 @@ class TimeAxis:
             "hoverformat": ".2f",
             "exponentformat": "none",
         }
+        if self.end >= 1e5:  # a label this long would be cut by the right margin
+            layout["xaxis"]["ticklabeloverflow"] = "hide past div"
         layout |= {"margin": {"l": 50, "r": 14, "t": 24, "b": 40}, "showlegend": False}
         return {"data": data, "layout": layout | {"hovermode": "x", "hoversubplots": "axis"}}
 
