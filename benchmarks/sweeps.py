@@ -42,7 +42,6 @@ def main() -> None:
             {
                 "one": partial(both_cores, executor=one),
                 "two": both_cores,
-                "kept": partial(both_cores, executor=two),
                 "hash, one": lambda: list(one.map(hashlib.sha512, BLOCKS)),
                 "hash, two": lambda: list(two.map(hashlib.sha512, BLOCKS)),
             },
@@ -54,7 +53,6 @@ def main() -> None:
     print(f"Myokit, two processes: {peers['myokit'] * 1e3:6.1f} ms, error {errors[loosest]:.0e}")
     print(f"{lead:.1f}× Myokit at rtol {loosest:.0e} (target 10×: {verdict(lead >= 10)})")
     print(f"two threads over one: {gain:.2f}× (target 1.7×: {verdict(gain >= 1.7)})")
-    print(f"  with a pool kept between calls: {threads['one'] / threads['kept']:.2f}×")
     print(f"  for hashing, on this machine now: {threads['hash, one'] / threads['hash, two']:.2f}×")
 
 
