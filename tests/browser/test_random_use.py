@@ -16,11 +16,12 @@ ACTIONS = {
     "page=curves&points=6": 25,
     "page=stages": 35,
     "page=lessons": 50,
-    "page=synchrony": 10,
+    "page=synchrony": 20,
     "page=spikes": 35,
     "page=measurements": 35,
-    "page=model": 10,
+    "page=model": 15,
 }
+SLOW = ("page=synchrony", "page=model")
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (
     "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play,"
@@ -83,7 +84,9 @@ def assert_up_to_date(page, server):
         assert not box.count() or float(box.input_value()) == pytest.approx(value, rel=1e-5), name
 
 
-@pytest.mark.parametrize("link", ACTIONS)
+@pytest.mark.parametrize(
+    "link", [pytest.param(link, marks=[pytest.mark.slow] * (link in SLOW)) for link in ACTIONS]
+)
 def test_random_use_leaves_no_error_and_no_stale_plot(page_at, server, link):
     page, choose = page_at(link), random.Random(link)
     home = page.get_attribute("#shell", "data-page")
