@@ -4,7 +4,7 @@ import random
 import time
 from statistics import median
 
-from harness import launch_chromium, local_server, wait_until_idle
+from harness import grab, launch_chromium, local_server, wait_until_idle
 from playwright.sync_api import Page, sync_playwright
 from timing import verdict
 
@@ -47,14 +47,6 @@ SWEEP = """async ([x, speed, y]) => {
     probe.delays.push(performance.now() - due);
   }
 }"""
-
-
-def grab(page: Page, name: str) -> tuple[float, float, float]:
-    """Press the slider's thumb; returns the track's left end, its width and its height."""
-    track = page.locator(f"#slider-{name} .mantine-Slider-track").bounding_box()
-    page.locator(f"#slider-{name} [role=slider]").hover()
-    page.mouse.down()
-    return track["x"], track["width"], track["y"] + track["height"] / 2
 
 
 def latency(page: Page, name: str, first: float, last: float) -> None:

@@ -144,15 +144,21 @@ def choose_from_menu(page, menu, item):
     wait_until_idle(page)
 
 
-def slide(page, name, *fractions):
-    """Press a slider's thumb and move it to each fraction of its track, without letting go."""
+def grab(page, name):
+    """Press a slider's thumb; returns the track's left end, its width and its height."""
     thumb = page.locator(f"#slider-{name} [role=slider]")
     thumb.hover()
     track = thumb.evaluate("e => e.closest('.mantine-Slider-track').getBoundingClientRect()")
     page.mouse.down()
+    return track["x"], track["width"], track["y"] + track["height"] / 2
+
+
+def slide(page, name, *fractions):
+    """Press a slider's thumb and move it to each fraction of its track, without letting go."""
+    left, width, y = grab(page, name)
     for fraction in fractions:
-        page.mouse.move(track["x"] + fraction * track["width"], track["y"] + 2, steps=3)
-    return thumb
+        page.mouse.move(left + fraction * width, y, steps=3)
+    return page.locator(f"#slider-{name} [role=slider]")
 
 
 def release(page):

@@ -27,22 +27,21 @@ def show(page, server, view):
         page.locator("text=Run these spikes").wait_for()
 
 
+def serious_problems(page, **options):
+    options["resultTypes"] = ["violations"]
+    theme = page.get_attribute("html", "data-theme")
+    return [
+        (theme, problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
+        for problem in page.evaluate("async o => (await axe.run(o)).violations", options)
+        if problem["impact"] in ("serious", "critical")
+    ]
+
+
 def violations(page):
     """Every rule in this theme, then the colour rules in the other: a theme is only colours."""
-    found = []
-    for rules in ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}):
-        if rules:
-            page.evaluate("discsyn.look.toggle('dark')")
-            wait_until_idle(page)
-        theme = page.get_attribute("html", "data-theme")
-        options = rules | {"resultTypes": ["violations"]}
-        problems = page.evaluate("async o => (await axe.run(o)).violations", options)
-        found += [
-            (theme, problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
-            for problem in problems
-            if problem["impact"] in ("serious", "critical")
-        ]
-    return found
+    found = serious_problems(page)
+    act(page, "evaluate", "discsyn.look.toggle('dark')")
+    return found + serious_problems(page, runOnly=["color-contrast", "link-in-text-block"])
 
 
 def test_axe_finds_nothing_serious_in_either_theme(page_at, server):

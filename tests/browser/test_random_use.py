@@ -11,17 +11,16 @@ from harness import slide, wait_until_idle
 from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as Vanished
 
-ACTIONS = {
-    "": 50,
-    "page=curves&points=6": 25,
-    "page=stages": 35,
-    "page=lessons": 50,
-    "page=synchrony": 20,
-    "page=spikes": 35,
-    "page=measurements": 35,
-    "page=model": 15,
-}
-SLOW = ("page=synchrony", "page=model")
+ACTIONS = [
+    ("", 50),
+    ("page=curves&points=6", 25),
+    ("page=stages", 35),
+    ("page=lessons", 50),
+    ("page=spikes", 35),
+    ("page=measurements", 35),
+    pytest.param("page=synchrony", 20, marks=pytest.mark.slow),
+    pytest.param("page=model", 15, marks=pytest.mark.slow),
+]
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (
     "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play,"
@@ -84,15 +83,13 @@ def assert_up_to_date(page, server):
         assert not box.count() or float(box.input_value()) == pytest.approx(value, rel=1e-5), name
 
 
-@pytest.mark.parametrize(
-    "link", [pytest.param(link, marks=[pytest.mark.slow] * (link in SLOW)) for link in ACTIONS]
-)
-def test_random_use_leaves_no_error_and_no_stale_plot(page_at, server, link):
+@pytest.mark.parametrize(("link", "actions"), ACTIONS)
+def test_random_use_leaves_no_error_and_no_stale_plot(page_at, server, link, actions):
     page, choose = page_at(link), random.Random(link)
     home = page.get_attribute("#shell", "data-page")
     if home == "measurements":
         page.click("text=Try a synthetic example")
-    for count in range(1, ACTIONS[link] + 1):
+    for count in range(1, actions + 1):
         page.set_default_timeout(1500)
         try:
             operate(page, choose)
@@ -100,7 +97,7 @@ def test_random_use_leaves_no_error_and_no_stale_plot(page_at, server, link):
             assert isinstance(error, Vanished) or "not attached" in str(error)
             page.mouse.up()
         page.set_default_timeout(30_000)
-        if count % 25 == 0 or count == ACTIONS[link]:
+        if count % 25 == 0 or count == actions:
             assert_up_to_date(page, server)
         if home != "lessons" and page.get_attribute("#shell", "data-page") != home:
             page.evaluate(
