@@ -51,11 +51,23 @@ STIMULUS = (
            "The current injected into the soma to evoke a spike."),
 )
 
+TIME_COURSE = (
+    Number("tau_ltp", "Onset of LTP", "τ_LTP", "min", 2, 0.01, 60,
+           "How slowly the measured response follows a rise in strength.", "chosen"),
+    Number("tau_ltd", "Onset of LTD", "τ_LTD", "min", 5, 0.01, 60,
+           "How slowly the measured response follows a fall in strength.", "chosen"),
+    Number("tau_lock", "Maturing of lock-in", "τ_lock", "min", 4, 0.01, 60,
+           "How long newly locked-in synapses can still be depressed.", "chosen"),
+)
+
 CALCIUM = (
     Number("tau_ca", "Calcium decay time", "τ_C", "ms", 30, 1, 200,
            "How fast calcium is cleared from the dendrite."),
     Number("ca_nmda", "Calcium entry by NMDA", "g_NC", CA_FLUX, 0.15, 0, 1,
            "How much calcium an open NMDA receptor admits."),
+    Number("nmda_ca_offset", "Calcium's extra driving force", "ΔE_Ca", "mV", 0, 0, 200,
+           "How far above E_NMDA the NMDA calcium flow reverses; about 130 in real cells.",
+           "chosen"),
     Number("ca_ampa", "Calcium entry by AMPA", "g_AC", CA_FLUX, 1.5e-5, 0, 0.01,
            "How much calcium an open AMPA receptor admits."),
     Number("ca_t", "Calcium entry by T channels", "g_CC", CA_FLUX, 3.5e-5, 0, 5e-4,
@@ -76,7 +88,7 @@ RECEPTORS = (
     Number("s1_ampa", "AMPA shape factor", "S_1A", "", 15 / 14, 1.005, 3,
            "Sets how much faster AMPA receptors open than close."),
     Number("g_nmda", "NMDA conductance", "g_NMDA", MS_CM2, 0.05, 0, 2,
-           "The conductance when all NMDA receptors are open and unblocked."),
+           "Their electrical effect only: at 0 their calcium still flows. APV blocks both."),
     Number("e_nmda", "NMDA reversal", "E_NMDA", "mV", 0, -20, 20,
            "The voltage at which the NMDA current and the receptors' calcium flow change sign."),
     Number("nmda_fast_share", "Fast share of NMDA", "w_f", "", 0.81, 0, 1,
@@ -181,6 +193,7 @@ GATES = (
 
 GROUPS = {
     "Plasticity": PLASTICITY,
+    "Minutes": TIME_COURSE,
     "Stimulus pulses": STIMULUS,
     "Calcium": CALCIUM,
     "Receptors": RECEPTORS,

@@ -2,15 +2,29 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, Self
 
 from .constants import PARAMETERS
 from .errors import InputError, quoted, unknown
-from .kernel.model import PAPER_STEP, prepare, wiring_for
-from .parameters import BLOCK, DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
-from .protocols import BURSTS, DELAY, GAP, ISI, POST, PRE, RATE, REPEATS, SPIKES, Protocol
+from .kernel.model import PAPER_STEP, Model, prepare, wiring_for
+from .kernel.periodic import integrated_share
+from .parameters import BLOCK, DEFAULT_PARAMETERS, DOSES, PRESET, Parameters, as_parameters
+from .protocols import (
+    BURSTS,
+    DELAY,
+    GAP,
+    HOLD,
+    ISI,
+    POST,
+    PRE,
+    RATE,
+    REPEATS,
+    SPIKES,
+    WAIT,
+    Protocol,
+)
 from .schemes import SCHEME, Scheme
 from .settings import Choice, Flag, Setting, listed
 from .simulation import TAIL, Result, simulate
@@ -45,9 +59,9 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "theta": (Protocol.theta_burst, ("bursts",)),
     "free": (Protocol, ("pre", "post")),
 }
+_SPIKE_SETTINGS = (PROTOCOL, ISI, SPIKES, DELAY, GAP, BURSTS, PRE, POST, REPEATS, RATE)
 STAGE_SETTINGS: dict[str, Setting] = {
-    setting.name: setting
-    for setting in (PROTOCOL, ISI, SPIKES, DELAY, GAP, BURSTS, PRE, POST, REPEATS, RATE, BLOCK)
+    setting.name: setting for setting in (*_SPIKE_SETTINGS, BLOCK, HOLD, WAIT, *DOSES.values())
 }
 MODEL_SETTINGS: dict[str, Setting] = {s.name: s for s in (PRESET, SCHEME, FEEDBACK, FIXED_STEP)}
 SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS}
@@ -55,7 +69,7 @@ SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS
 
 @dataclass(frozen=True)
 class Stage:
-    """A protocol, described by its settings, and the blockers present during it."""
+    """A protocol, described by its settings, and the blockers and clamp present during it."""
 
     protocol: str = PROTOCOL.default
     isi: float = ISI.default
@@ -68,6 +82,14 @@ class Stage:
     repeats: int = int(REPEATS.default)
     rate: float = RATE.default
     block: Sequence[str] = ()
+    _: KW_ONLY
+    hold: float | None = None
+    wait: float | None = None
+    dose_phosphatase: float = 100
+    dose_kinase: float = 100
+    dose_nmda: float = 100
+    dose_mg: float = 100
+    dose_t_channel: float = 100
 
     def __post_init__(self) -> None:
         for name, setting in STAGE_SETTINGS.items():
@@ -78,6 +100,23 @@ class Stage:
     def protocol_settings(self) -> tuple[str, ...]:
         """The names of the settings that shape this kind of protocol."""
         return (*_KINDS[self.protocol][1], "repeats", *(["rate"] if self.repeats > 1 else []))
+
+    @property
+    def doses(self) -> dict[str, float]:
+        """The percentage that each blocker present blocks."""
+        return {name: getattr(self, DOSES[name].name) for name in self.block}
+
+    @property
+    def used_settings(self) -> tuple[str, ...]:
+        """The names of the settings that can change this stage's run."""
+        doses = (DOSES[name].name for name in self.block)
+        return ("protocol", *self.protocol_settings, "block", *doses, "hold")
+
+    @property
+    def bath(self) -> "Stage":
+        """The blockers and their doses alone."""
+        doses: dict[str, Any] = {DOSES[name].name: dose for name, dose in self.doses.items()}
+        return Stage(block=self.block, **doses)
 
     @cached_property
     def pattern(self) -> Protocol:
@@ -160,15 +199,26 @@ class Experiment(Stage):
 
     def essential(self) -> "Experiment":
         """The same run without the settings that it ignores, so that equal runs compare equal."""
-        used = ("protocol", "block", *self.protocol_settings)
-        return self.with_stage(Stage(**{name: self[name] for name in used}))
+        used = self.used_settings
+        idle = {n: STAGE_SETTINGS[n].default for n in Stage.settings(self) if n not in used}
+        return self.replace(stages=(), **idle) if idle or self.stages else self
+
+    @property
+    def effective(self) -> Parameters:
+        """The parameters as the blockers leave them."""
+        return self.parameters.blocked(self.doses)
+
+    def model(self) -> Model:
+        wiring = wiring_for(self.feedback, self.fixed_step, self.hold)
+        return prepare(self.effective, self.scheme, wiring)
 
     def run(self, **options: Any) -> Result:
         """`simulate` the protocol; `options` are its `start`, `window` and `progress`."""
         return simulate(
             self.spike_times(),
             self.parameters,
-            block=self.block,
+            block=self.doses,
+            hold=self.hold,
             scheme=self.scheme,
             feedback=self.feedback,
             fixed_step=self.fixed_step,
@@ -177,13 +227,18 @@ class Experiment(Stage):
 
     def check_rest(self) -> None:
         """Raise if these parameters leave the cell no resting state to start from."""
-        _ = prepare(self.parameters.blocked(self.block), self.scheme, wiring_for(False, False)).rest
+        _ = self.model().rest
 
     def cost(self) -> float:
         """Roughly how many integration steps `run` takes."""
         spikes, duration = self.extent()
         span = duration + TAIL
-        return span / PAPER_STEP if self.fixed_step else 0.7 * span + 70 * spikes
+        if self.fixed_step:
+            return span / PAPER_STEP
+        steps = 0.7 * span + 70 * spikes
+        if self.feedback or steps < 10_000:
+            return steps
+        return steps * integrated_share(self.spike_times()) + 2 * spikes
 
 
 def _stages(given: Any) -> tuple[Stage, ...]:

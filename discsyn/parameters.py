@@ -6,7 +6,7 @@ from typing import Any
 
 from .constants import PARAMETERS
 from .errors import InputError, quoted, unknown
-from .settings import Choice, Subset
+from .settings import Choice, Number, Subset
 
 PRESETS: dict[str, dict[str, float]] = {
     "preprint": {},
@@ -40,7 +40,7 @@ PRESET = Choice(
 
 @dataclass(frozen=True)
 class Blocker:
-    """A drug or bath change: it sets the parameters in `zeroes` to 0."""
+    """A drug or bath change: at its full dose, it sets the parameters in `zeroes` to 0."""
 
     label: str
     hint: str
@@ -61,6 +61,19 @@ BLOCK = Subset(
     {name: blocker.label for name, blocker in BLOCKERS.items()},
     "Drugs and bath changes present during the protocol.",
 )
+DOSES = {
+    name: Number(
+        f"dose_{name}",
+        f"{blocker.label}: block",
+        "",
+        "%",
+        100,
+        0,
+        100,
+        "How much of it is blocked.",
+    )
+    for name, blocker in BLOCKERS.items()
+}
 
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
 _PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted"}
@@ -83,9 +96,14 @@ class Parameters(Mapping[str, float]):
         return self._with(self._values | _checked(changes)) if changes else self
 
     def blocked(self, blockers: Iterable[str]) -> "Parameters":
-        """These parameters as the named blockers leave them."""
-        zeroes = [name for blocker in BLOCK.check(blockers) for name in BLOCKERS[blocker].zeroes]
-        return self.replace(**dict.fromkeys(zeroes, 0))
+        """These parameters under the named blockers; a mapping gives each one's dose in %."""
+        doses = blockers if isinstance(blockers, Mapping) else {}
+        changes = {
+            name: self[name] * (1 - DOSES[blocker].check(doses.get(blocker, 100)) / 100)
+            for blocker in BLOCK.check(list(doses) if blockers is doses else blockers)
+            for name in BLOCKERS[blocker].zeroes
+        }
+        return self.replace(**changes)
 
     def only(self, names: Iterable[str]) -> "Parameters":
         """Defaults in all but `names`: a cache key for work that depends on those alone."""

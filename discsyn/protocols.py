@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .errors import InputError
-from .settings import MAX_SPIKES, Number, Times, check_spike_count
+from .settings import MAX_SPIKES, Number, OptionalNumber, Times, check_spike_count
 
 MAX_DURATION = 30 * 60_000.0  # ms from the first spike to the last
 THETA_PERIOD = 200.0  # ms between the starts of theta bursts
@@ -26,6 +26,12 @@ REPEATS = Number("repeats", "Repeats", "N", "", 1, 1, MAX_SPIKES,
                  "How many times the whole pattern is given.", whole=True)
 RATE = Number("rate", "Repeat rate", "r", "Hz", 1, 0.001, 1000,
               "How many repeats start each second.")
+HOLD = OptionalNumber("hold", "Voltage clamp", "V_hold", "mV", None, -100, 0,
+                      "Holds the whole cell at this voltage; leave it empty for a free cell.",
+                      absent="off")
+WAIT = OptionalNumber("wait", "Wait before this stage", "", "min", None, 0, 1440,
+                      "Minutes since the stage before; leave it empty for lock-in to be complete.",
+                      absent="long")
 # fmt: on
 PRE = Times("pre", "Presynaptic spike times", "Times in ms, separated by commas or spaces.")
 POST = Times("post", "Postsynaptic spike times", "Times in ms, separated by commas or spaces.")

@@ -73,6 +73,20 @@ class Number:
 
 
 @dataclass(frozen=True)
+class OptionalNumber(Number):
+    """A quantity that may be left out, as it is by default; `absent` says what that means."""
+
+    default: Any
+    absent: str = ""
+
+    def check(self, value: Any) -> Any:
+        left_out = value is None or (
+            isinstance(value, str) and value.strip().lower() in ("", "none")
+        )
+        return None if left_out else super().check(value)
+
+
+@dataclass(frozen=True)
 class Choice:
     """One of several named options; `options` maps each name to its label."""
 
@@ -134,6 +148,8 @@ class Times:
     def check(self, value: Any) -> tuple[float, ...]:
         items = value if isinstance(value, list | tuple) else listed(value, self.label)
         check_spike_count(len(items))
+        if {*map(type, items)} == {float} and math.isfinite(sum(items)):  # the usual case, quickly
+            return tuple(sorted(items))
         what = f"Each of the {self.label.lower()}"
         return tuple(sorted([finite(item, what) for item in items]))
 

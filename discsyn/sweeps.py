@@ -9,15 +9,15 @@ from itertools import groupby, pairwise, product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .constants import PARAMETERS
 from .errors import InputError, unknown
 from .experiment import SETTINGS, STAGE_SETTINGS, Experiment
 from .kernel.curves import Array
-from .kernel.equations import OCCUPANCY
-from .kernel.model import prepare, wiring_for
+from .kernel.periodic import outcomes
 from .parallel import cores, spread
-from .parameters import ParametersLike, as_parameters
+from .parameters import DOSES, ParametersLike, as_parameters
 from .settings import Number, listed
 from .simulation import Progress, no_progress
 
@@ -27,7 +27,10 @@ BATCH_COST = 100_000  # steps; about 50 ms, which bounds the wait for progress o
 FREQUENCY = Number(
     "frequency", "Frequency", "1/ISI", "Hz", 10, 0.01, 1000, "Presynaptic spikes per second."
 )
-AXES = {"frequency": FREQUENCY} | {n: s for n, s in SETTINGS.items() if isinstance(s, Number)}
+AXES = {"frequency": FREQUENCY} | {
+    name: s for name, s in SETTINGS.items() if isinstance(s, Number) and name != "wait"
+}
+_OF_THE_MODEL = {*PARAMETERS, "hold", *(dose.name for dose in DOSES.values())}
 
 Point = Mapping[str, float]
 
@@ -37,6 +40,7 @@ class Curve:
     name: str
     x: Array
     delta_g: Array
+    settled: NDArray[np.bool_] | np.bool_ = np.True_  # as in `Result`, at each point
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,7 @@ class HeatMap:
     y_name: str
     y: Array
     delta_g: Array  # one row per value of y
+    settled: NDArray[np.bool_] | np.bool_ = np.True_
 
 
 def setting_at(axis: str, value: float) -> dict[str, float]:
@@ -55,7 +60,7 @@ def setting_at(axis: str, value: float) -> dict[str, float]:
 
 def applicable_axes(experiment: Experiment) -> list[str]:
     """The axes that can change this experiment's outcome."""
-    used = {*experiment.protocol_settings, *(["frequency"] * (experiment.protocol == "burst"))}
+    used = {*experiment.used_settings, *(["frequency"] * (experiment.protocol == "burst"))}
     return [n for n in AXES if n in used or (n != "frequency" and n not in STAGE_SETTINGS)]
 
 
@@ -69,7 +74,7 @@ def sweep(
 ) -> Curve:
     """ΔG at each value of one setting, or of `"frequency"`. By default it uses every core."""
     x = _axis(experiment, name, values)
-    return Curve(name, np.array(x), _grid(experiment, {name: x}, executor, progress))
+    return Curve(name, np.array(x), *_grid(experiment, {name: x}, executor, progress))
 
 
 def heat_map(
@@ -86,11 +91,12 @@ def heat_map(
     x, y = _axis(experiment, x_name, x_values), _axis(experiment, y_name, y_values)
     if setting_at(x_name, 1).keys() == setting_at(y_name, 1).keys():
         raise InputError(f"A heat map needs two different settings (got {x_name} and {y_name}).")
-    if y_name in STAGE_SETTINGS or y_name == "frequency":  # neighbours should share a model
-        delta_g = _grid(experiment, {x_name: x, y_name: y}, executor, progress).T
+    if y_name in _OF_THE_MODEL:  # neighbours should share a model
+        delta_g, settled = _grid(experiment, {y_name: y, x_name: x}, executor, progress)
     else:
-        delta_g = _grid(experiment, {y_name: y, x_name: x}, executor, progress)
-    return HeatMap(x_name, np.array(x), y_name, np.array(y), delta_g)
+        delta_g, settled = _grid(experiment, {x_name: x, y_name: y}, executor, progress)
+        delta_g, settled = delta_g.T, settled.T
+    return HeatMap(x_name, np.array(x), y_name, np.array(y), delta_g, settled)
 
 
 def frequency_curve(
@@ -132,6 +138,8 @@ def _axis(experiment: Experiment, name: str, values: Iterable[float]) -> list[fl
     if name not in AXES:
         raise unknown("setting to sweep", name, AXES)
     if name not in applicable_axes(experiment):
+        if name.startswith("dose_"):
+            raise InputError(f"{name} needs its blocker, {name.removeprefix('dose_')}.", "--block")
         raise InputError(
             f"{AXES[name].title} does not affect this protocol ({experiment.protocol}), "
             f"which depends on: {', '.join(experiment.protocol_settings)}."
@@ -157,7 +165,7 @@ def _grid(
     axes: Mapping[str, Sequence[float]],
     executor: Executor | None,
     progress: Progress,
-) -> Array:
+) -> tuple[Array, NDArray[np.bool_]]:
     shape = [len(values) for values in axes.values()]
     count = math.prod(shape)
     _check_size(count)
@@ -167,16 +175,15 @@ def _grid(
     points = [_settings(zip(axes, place, strict=True)) for place in product(*axes.values())]
     pieces = [points[start:end] for start, end in pairwise(sorted(ends))]
     parts = spread(partial(_outcomes, experiment), pieces, executor, progress)
-    return np.concatenate(parts).reshape(shape)
+    delta_g, settled = np.hstack(parts).reshape(2, *shape)
+    return delta_g, settled.astype(bool)
 
 
 def _outcomes(experiment: Experiment, points: Sequence[Point]) -> Array:
-    """ΔG at each point. Neighbours with the same parameters go to the kernel in one call."""
-    wiring = wiring_for(experiment.feedback, experiment.fixed_step)
-    outcomes = []
-    for changes, alike in groupby(points, lambda at: {n: at[n] for n in at if n in PARAMETERS}):
-        parameters = experiment.parameters.replace(**changes).blocked(experiment.block)
-        model = prepare(parameters, experiment.scheme, wiring)
-        states = model.final_states([experiment.spike_times(**point) for point in alike])
-        outcomes.append((states[:, OCCUPANCY:].clip(0, 1) * model.scheme.conductances).sum(1) - 1)
-    return np.concatenate(outcomes)
+    """ΔG and `settled` at each point. Neighbours with one model go to the kernel together."""
+    parts = []
+    for changes, alike in groupby(points, lambda at: {n: at[n] for n in at if n in _OF_THE_MODEL}):
+        model = (experiment.replace(**changes) if changes else experiment).model()
+        shares, settled = outcomes(model, [experiment.spike_times(**point) for point in alike])
+        parts.append([(shares.clip(0, 1) * model.scheme.conductances).sum(1) - 1, settled])
+    return np.hstack(parts)

@@ -9,8 +9,10 @@ from scipy.integrate import odeint
 PREPRINT = {
     "alpha": 1.5, "hill_p": 8, "hill_d": 4.75, "xi_p": 5.5, "xi_d": 10.5, "eta": 4,
     "a_over_b": 0.25, "b": 1, "pre_width": 0.35, "rate_scale": 0.5,
-    "mg": 1, "g_ampa": 1.75, "tau_ca": 30,
+    "mg": 1, "g_ampa": 1.75, "tau_ca": 30, "tau_p": 10, "tau_d": 30, "g_to_dend": 1,
+    "nmda_ca_offset": 0, "ca_nmda": 0.15, "ca_t": 3.5e-5, "f_scale": 1, "g_scale": 1,
 }  # fmt: skip
+DRUGS = ("mg", "nmda", "t_channel", "kinase", "phosphatase")
 
 
 def trap(x, k):
@@ -26,28 +28,29 @@ def hodgkin_huxley(v, m, h, n):
     return current, dm, dh, dn
 
 
-def slope(y, _, v_pre, injected, k, block, feedback):
+def slope(y, _, v_pre, injected, k, block, feedback, clamped=False):
     vs, ms, hs, ns, vd, md, hd, nd, a, b, u, mc, hc, sa, s1, s2, ca, P, D, p0, p1, p2 = y.tolist()
     i_soma, *soma_gates = hodgkin_huxley(vs, ms, hs, ns)
     i_dend, *dend_gates = hodgkin_huxley(vd, md, hd, nd)
     s0 = 0.5 * (1 + tanh(120 * (v_pre - 0.1)))
-    mg = 0 if "mg" in block else k["mg"]
-    nmda = (0.81 * s1 + 0.19 * s2) / (1 + 0.288 * mg * exp(-0.062 * vd)) * -vd
-    nmda *= "nmda" not in block
+    left = {name: 1 - block.get(name, 0) / 100 for name in DRUGS}
+    nmda = (0.81 * s1 + 0.19 * s2) / (1 + 0.288 * k["mg"] * left["mg"] * exp(-0.062 * vd))
+    nmda *= left["nmda"]
     ghk = -trap(-vd, 12.846) * (ca - 15000 * exp(-vd / 12.846))
-    t_flow = ghk * mc**2 * hc * ("t_channel" not in block)
+    t_flow = ghk * mc**2 * hc * left["t_channel"]
     ampa = k["g_ampa"] * sa * -vd * (2 / 3 * p0 + 2 * p1 + 2 * p2 if feedback else 1)
     tau_mc = 0.204 + 0.333 / (exp(-(131 + vd) / 16.7) + exp((15 + vd) / 18.2))
     tau_hc = 0.333 * exp((vd + 466) / 66.6) if vd <= -81 else 9.32 + 0.333 * exp(-(vd + 21) / 10.5)
     x, L, M = max(ca - 1, 0), k["hill_p"], k["hill_d"]
-    f = k["rate_scale"] * P * max(D, 0) ** k["eta"] * ("kinase" not in block)
-    g = k["rate_scale"] * max(P, 0) ** k["eta"] * D * ("phosphatase" not in block)
+    f = k["rate_scale"] * P * max(D, 0) ** k["eta"] * k["f_scale"] * left["kinase"]
+    g = k["rate_scale"] * max(P, 0) ** k["eta"] * D * k["g_scale"] * left["phosphatase"]
     locking = k["b"] * f * (p1 - k["a_over_b"] * p2)
-    potassium = (100 * a * b + 6.7 * u**2) * (-95 - vd)
+    i_dend += (100 * a * b + 6.7 * u**2) * (-95 - vd) - 7 + ampa - 0.05 * nmda * vd + 1e-6 * t_flow
+    entry = k["ca_nmda"] * nmda * (k["nmda_ca_offset"] - vd) - 1.5e-5 * sa * vd + k["ca_t"] * t_flow
     return [
-        i_soma - 7 + injected + 3.5 * (vd - vs),
+        0 if clamped else i_soma - 7 + injected + 3.5 * (vd - vs),
         *soma_gates,
-        i_dend - 7 + potassium + ampa + 0.05 * nmda + 1e-6 * t_flow + (vs - vd),
+        0 if clamped else i_dend + k["g_to_dend"] * (vs - vd),
         *dend_gates,
         0.05 * trap(-vd - 20, 15) * (1 - a) - 0.1 * trap(vd + 10, 8) * a,
         0.00015 / exp((vd + 18) / 15) * (1 - b) - 0.06 / (exp(-(vd + 73) / 12) + 1) * b,
@@ -57,24 +60,26 @@ def slope(y, _, v_pre, injected, k, block, feedback):
         (s0 - sa) / (1.4 * (15 / 14 - s0)),
         (s0 - s1) / (67.5 * (70 / 67.5 - s0)),
         (s0 - s2) / (245 * (250 / 245 - s0)),
-        (1 - ca) / k["tau_ca"] + 0.15 * nmda - 1.5e-5 * sa * vd + 3.5e-5 * t_flow,
-        x**L / (k["xi_p"] ** L + x**L) * (1 - P) - P / 10,
-        k["alpha"] * x**M / (k["xi_d"] ** M + x**M) * (1 - D) - D / 30,
+        (1 - ca) / k["tau_ca"] + entry,
+        x**L / (k["xi_p"] ** L + x**L) * (1 - P) - P / k["tau_p"],
+        k["alpha"] * x**M / (k["xi_d"] ** M + x**M) * (1 - D) - D / k["tau_d"],
         g * p1 - f * p0,
         f * p0 - g * p1 - locking,
         locking,
     ]
 
 
-def solve(pre=(), post=(), block=(), feedback=False, **changes):
-    """ΔG, the occupancies and the peak calcium, 3 s after the last pulse."""
+def solve(pre=(), post=(), block=None, feedback=False, hold=None, **changes):
+    """ΔG, the occupancies and the peak calcium, 3 s after the last pulse. `block` is in %."""
     k = PREPRINT | changes
 
     def integrate(y, times, v_pre=0, injected=0):
-        inputs = (v_pre, injected, k, block, feedback)
+        inputs = (v_pre, injected, k, block or {}, feedback, hold is not None)
         return odeint(slope, y, times, inputs, rtol=1e-9, atol=1e-11, mxstep=10**6)
 
     y = [-77, 0, 1, 0, -77, 0, 1, 0, 0, 0.2, 0, 0, 0.8, 0, 0, 0, 1, 0, 0, 0, 0, 0]
+    if hold is not None:
+        y[0] = y[4] = hold
     y = integrate(y, [0, 5000])[-1]
     y[-3:] = 0.75, 0.25, 0
     edges = sorted({*pre, *post, *(t + k["pre_width"] for t in pre), *(t + 1 for t in post)})

@@ -1,36 +1,38 @@
 """The model's prediction for each measurement: in full, and by the fit's short cut."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
-from ..constants import PARAMETERS, PLASTICITY
+from ..constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..experiment import Experiment, Stage
 from ..kernel.curves import Array
-from ..kernel.model import Model, Wiring, onsets_of, prepare, steady_p_and_d
-from ..kernel.replay import calcium_at_rest, record_flows, replay_each
+from ..kernel.model import Model, Wiring, onsets_of, prepare, steady_p_and_d, wiring_for
+from ..kernel.periodic import follow, outcomes
+from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
 from ..kernel.rk4 import STATE, TIME
 from ..parallel import spread
-from ..parameters import Parameters
+from ..parameters import DOSES, Parameters
 from ..schemes import as_scheme
 from ..simulation import Progress, no_progress
 
 # These leave the voltages as they are, so the recorded flows serve for any of their values.
-DOWNSTREAM = {"tau_ca", "ca_nmda", "ca_ampa", "ca_t", *(number.name for number in PLASTICITY)}
+DOWNSTREAM = {"tau_ca", "ca_nmda", "ca_ampa", "ca_t", *(n.name for n in PLASTICITY + TIME_COURSE)}
 TAIL = 600.0  # ms replayed after the last spike
 
 
 class Resolution(NamedTuple):
-    settling: float  # ms after which a periodic protocol is taken to repeat itself
+    settling: float  # ms after which a cell that has not settled into its period is taken to have
     narrowest: float  # ms; the bin during a spike
     widest: float  # ms; the bin of a quiet cell soon after one
 
 
-FINE = Resolution(settling=3600, narrowest=0.1, widest=0.4)  # within 2e-3 of `predict`
+FINE = Resolution(settling=math.inf, narrowest=0.1, widest=0.4)  # within 2e-3 of `predict`
 ROUGH = Resolution(settling=1200, narrowest=0.4, widest=1.6)  # only for finding where to start
 
 
@@ -39,16 +41,34 @@ def rmse(residuals: Array) -> float:
 
 
 def under(model: Experiment, protocol: Stage) -> Experiment:
-    """The model, with its blockers, under a measurement's protocol."""
-    return model.with_stage(protocol.replace(block=model.block))
+    """The model under a measurement's protocol. Its own blockers and clamp stay on as well."""
+    doses = model.doses | protocol.doses
+    bath = {"block": list(doses)} | {DOSES[name].name: dose for name, dose in doses.items()}
+    hold = model.hold if protocol.hold is None else protocol.hold
+    return model.with_stage(protocol.replace(**bath, hold=hold))
 
 
 def predict(
     protocols: Sequence[Stage], model: Experiment, progress: Progress = no_progress
 ) -> Array:
     """ΔG for each protocol, simulated in full with the parameters and blockers of `model`."""
-    runs = [under(model, protocol) for protocol in protocols]
-    return np.array(spread(lambda run: run.run().delta_g, runs, None, progress))
+    return predict_settled(protocols, model, progress)[0]
+
+
+def predict_settled(
+    protocols: Sequence[Stage], model: Experiment, progress: Progress = no_progress
+) -> tuple[Array, NDArray[np.bool_]]:
+    """`predict`, and whether each run had settled."""
+
+    def outcome(protocol: Stage) -> tuple[float, bool]:
+        run = under(model, protocol)
+        (shares,), (settled,) = outcomes(run.model(), [run.spike_times()])
+        return run.model().scheme.strength(shares.clip(0, 1)) - 1, settled
+
+    distinct = list(dict.fromkeys(protocols))
+    found = dict(zip(distinct, spread(outcome, distinct, None, progress), strict=True))
+    delta_g, settled = np.reshape([found[protocol] for protocol in protocols], (-1, 2)).T
+    return delta_g, settled.astype(bool)
 
 
 class Shortcut:
@@ -57,29 +77,49 @@ class Shortcut:
     def __init__(
         self, protocols: Sequence[Stage], model: Experiment, resolution: Resolution = FINE
     ) -> None:
-        self._resolution = resolution
-        self._distinct = list(dict.fromkeys(protocols))
-        self._order = np.array([self._distinct.index(protocol) for protocol in protocols])
-        self._scheme, self._block = model.scheme, model.block
-        self._recording = lru_cache(maxsize=8)(self._record)
+        self._resolution, self._scheme = resolution, model.scheme
+        # Protocols in one bath and under one clamp share a model, so they are replayed together.
+        self._groups: dict[Stage, list[Stage]] = {}
+        for protocol in dict.fromkeys(protocols):
+            run = under(model, protocol)
+            self._groups.setdefault(run.bath.replace(hold=run.hold), []).append(protocol)
+        listed = [protocol for group in self._groups.values() for protocol in group]
+        self._order = np.array([listed.index(protocol) for protocol in protocols])
+        self._recording = lru_cache(maxsize=8 * len(self._groups))(self._record)
 
     def __call__(self, parameters: Parameters) -> Array:
-        parameters = parameters.blocked(self._block)
-        bins, layout, resting_flows = self._recording(parameters.only(_UPSTREAM))
-        scheme = as_scheme(self._scheme, parameters)
-        system = Model(parameters, scheme, Wiring()).system
-        ca = calcium_at_rest(system, resting_flows)
-        p, d = steady_p_and_d(max(ca - 1, 0), parameters)
-        levels = len(scheme.start)
-        occupancies = np.tile(scheme.start, (len(layout), 1))
-        scratch = np.empty((levels + 1, levels))
-        replay_each(system, bins, layout, (ca, float(p), float(d)), occupancies, scratch)
-        return np.asarray((occupancies * scheme.conductances).sum(axis=1)[self._order] - 1)
+        changes = []
+        for model, bins, layout, ca in self._prepared(parameters):
+            p, d = steady_p_and_d(max(ca - 1, 0), model.parameters)
+            scheme, levels = model.scheme, len(model.scheme.start)
+            occupancies = np.tile(scheme.start, (len(layout), 1))
+            scratch = np.empty((levels + 1, levels))
+            replay_each(model.system, bins, layout, (ca, float(p), float(d)), occupancies, scratch)
+            changes.append((occupancies * scheme.conductances).sum(axis=1) - 1)
+        return np.asarray(np.concatenate(changes)[self._order])
 
-    def _record(self, parameters: Parameters) -> tuple[Array, Array, Array]:
-        model = prepare(parameters, "two_state", Wiring())
+    def calcium(self, parameters: Parameters) -> Array:
+        """The resting and the peak calcium of each protocol."""
+        levels = [
+            (ca, calcium_peak(model.system, bins[first:end], ca))
+            for model, bins, layout, ca in self._prepared(parameters)
+            for first, _, _, end, _ in layout
+        ]
+        return np.asarray(np.array(levels)[self._order])
+
+    def _prepared(self, parameters: Parameters) -> Iterator[tuple[Model, Array, Array, float]]:
+        for bath in self._groups:
+            bathed = parameters.blocked(bath.doses)
+            bins, layout, resting_flows = self._recording(bath, bathed.only(_UPSTREAM))
+            model = Model(bathed, as_scheme(self._scheme, bathed), Wiring())
+            yield model, bins, layout, calcium_at_rest(model.system, resting_flows)
+
+    def _record(self, bath: Stage, parameters: Parameters) -> tuple[Array, Array, Array]:
+        # The slowest calcium that a trial can have decides when the cell has settled.
+        slowest = parameters.replace(tau_ca=PARAMETERS["tau_ca"].high, ca_t=5e-6, rate_scale=0)
+        model = prepare(slowest, "two_state", wiring_for(False, False, bath.hold))
         parts, layout, offset = [], [], 0
-        for protocol in self._distinct:
+        for protocol in self._groups[bath]:
             bins, period_start, period_end, times = _binned_flows(model, protocol, self._resolution)
             marks = offset + np.array([0, period_start, period_end, len(bins)])
             layout.append([*marks, times])
@@ -96,30 +136,37 @@ _UPSTREAM = PARAMETERS.keys() - DOWNSTREAM
 def _binned_flows(
     model: Model, protocol: Stage, resolution: Resolution
 ) -> tuple[Array, int, int, int]:
-    """A shortened protocol's bins, where its last whole period lies, and how often that counts."""
-    period = 1000 / protocol.rate
-    overlap = math.floor(protocol.pattern.duration / period)
-    kept = min(protocol.repeats, math.ceil(resolution.settling / period) + overlap + 2)
-    shortened = protocol.replace(repeats=kept).spike_times()
-    times, flows = [], []
-    for rows in model.steps(model.rest.copy(), 0, shortened.duration + TAIL, onsets_of(shortened)):
-        flows.append(np.empty((len(rows), 4)))
-        record_flows(model.system, rows, flows[-1])
-        times.append(rows[:, TIME].copy())
-    time, unique = np.unique(np.concatenate(times), return_index=True)
+    """A protocol's bins without its skipped repeats, the ends of the one kept, and its count."""
 
-    marks = period * np.array([max(kept - 2, 0), kept - 1])
+    def timed_flows(rows: Array) -> Array:
+        flows = np.empty((len(rows), 4))
+        record_flows(model.system, rows, flows)
+        latest = spikes[np.searchsorted(spikes, rows[:, TIME], side="right") - 1]
+        return np.column_stack([rows[:, TIME] - skipped, rows[:, TIME] - latest, flows])
+
+    train = protocol.spike_times()
+    onsets, end = onsets_of(train), train.duration + TAIL
+    spikes, chunks = np.union1d(np.append(onsets[0], 0), onsets[1]), []
+    marks, count, skipped = [0.0, 0.0], 1, 0.0
+    for piece in follow(
+        model, model.rest.copy(), onsets, (end, end), timed_flows, resolution.settling
+    ):
+        chunks += piece.chunks
+        if len(piece.shifts) > 1:
+            marks = [piece.chunks[0][0, 0], piece.chunks[-1][-1, 0]]
+            count, skipped = len(piece.shifts), piece.shifts[-1]
+    samples = np.vstack([chunks[0][:1], *(chunk[1:] for chunk in chunks)])
+    samples = samples[np.diff(samples[:, 0], prepend=-1) > 1e-7]
+    time, since_spike = samples[:, 0], samples[:-1, 1]
+
     # Bins are narrow where the solver's steps were, that is, where the cell was active,
     # and widen as the last spike recedes.
     steps = np.diff(time)
-    spikes = np.union1d(*onsets_of(shortened))
-    since_spike = time[:-1] - spikes[np.searchsorted(spikes, time[:-1], side="right") - 1]
     wanted = np.clip(resolution.widest * steps, resolution.narrowest, resolution.widest)
     position = np.append(0, np.cumsum(steps / (wanted * (1 + since_spike / 100))))
     edges = np.interp(np.linspace(0, position[-1], math.ceil(position[-1]) + 1), position, time)
     edges = np.union1d(edges, marks)
-    totals = PchipInterpolator(time, np.vstack(flows)[unique]).antiderivative()(edges)
+    totals = PchipInterpolator(time, samples[:, 2:]).antiderivative()(edges)
     widths = np.diff(edges)[:, None]
-    start, end = np.searchsorted(edges, marks)
-    bins = np.hstack([widths, np.diff(totals, axis=0) / widths])
-    return bins, int(start), int(end), protocol.repeats - kept + 1
+    start, stop = np.searchsorted(edges, marks)
+    return np.hstack([widths, np.diff(totals, axis=0) / widths]), int(start), int(stop), count

@@ -111,13 +111,20 @@ def receptor(s: float, released: float, tau: float, s1: float) -> float:
 
 
 @inline
+def nmda_open(system: System, y: Array, dend: Place) -> float:
+    """The share of NMDA receptors that are open and free of magnesium."""
+    c = system.constants
+    bound: float = c.nmda_fast_share * y[NMDA_FAST] + (1 - c.nmda_fast_share) * y[NMDA_SLOW]
+    return bound * read(system.voltage_table, dend, MG_UNBLOCKED)
+
+
+@inline
 def flows(system: System, y: Array, dend: Place) -> tuple[float, float, float, float]:
-    """Open fraction × driving force of NMDA, AMPA, and the two directions of the T channel."""
+    """Open fraction × calcium's driving force at NMDA, AMPA and, in and out, the T channel."""
     c, table, force = system.constants, system.voltage_table, system.constants.e_nmda - y[V_DEND]
-    nmda_open = c.nmda_fast_share * y[NMDA_FAST] + (1 - c.nmda_fast_share) * y[NMDA_SLOW]
     t_open = y[MC] ** 2 * y[HC]
     return (
-        nmda_open * read(table, dend, MG_UNBLOCKED) * force,
+        nmda_open(system, y, dend) * (force + c.nmda_ca_offset),
         y[AMPA] * force,
         t_open * read(table, dend, GHK_IN) * c.ca_out,
         t_open * read(table, dend, GHK_OUT),
@@ -160,7 +167,8 @@ def neuron(system: System, y: Array, dy: Array, released: float, injected: float
     into_soma += c.g_to_soma * (v_dend - v_soma)
     into_dend = spiking_currents(system, y, dy, V_DEND, dend) + c.i_dend
     into_dend += (c.g_a * y[A] * y[B] + c.g_m * y[U] ** 2) * (c.e_k - v_dend)
-    into_dend += c.g_nmda * nmda_flow + c.g_t * t_flow + c.g_to_dend * (v_soma - v_dend)
+    into_dend += c.g_nmda * nmda_open(system, y, dend) * (c.e_nmda - v_dend)
+    into_dend += c.g_t * t_flow + c.g_to_dend * (v_soma - v_dend)
     if c.ampa_in_soma:
         into_soma += g_ampa * (c.e_ampa - v_soma)
     else:
@@ -173,6 +181,9 @@ def neuron(system: System, y: Array, dy: Array, released: float, injected: float
     dy[U] = gate(system, dend, GATE_U, y[U])
     dy[MC] = gate(system, dend, GATE_MC, y[MC])
     dy[HC] = gate(system, dend, GATE_HC, y[HC])
+    if c.v_clamped:  # for so long that the gates have settled too
+        for index in range(AMPA):
+            dy[index] = 0.0
 
     dy[CA] = 0.0 if c.ca_clamped else calcium_slope(system, y[CA], nmda_flow, ampa_flow, t_flow)
 

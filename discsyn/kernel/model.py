@@ -7,14 +7,16 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..constants import PARAMETERS, PLASTICITY, STIMULUS
+from ..constants import PARAMETERS, PLASTICITY, STIMULUS, TIME_COURSE
 from ..errors import IntegrationError
 from ..parameters import Parameters
 from ..protocols import Protocol
 from ..schemes import Scheme, as_scheme
 from . import curves, rk4
 from . import equations as eq
+from .budget import spend
 from .curves import Array
 
 PAPER_STEP = 0.01  # ms
@@ -33,22 +35,25 @@ class Wiring(NamedTuple):
     ca_clamped: bool = False
     slack: float = 1.0  # scales every error that a step may make
     fixed_step: float = 0.0  # ms; 0 lets the state choose
+    v_clamped: bool = False  # both compartments stay at `hold`
+    hold: float = 0.0  # mV
 
 
-def wiring_for(feedback: bool, fixed_step: bool) -> Wiring:
-    return Wiring(feedback, fixed_step=PAPER_STEP if fixed_step else 0.0)
+def wiring_for(feedback: bool, fixed_step: bool, hold: float | None = None) -> Wiring:
+    step = PAPER_STEP if fixed_step else 0.0
+    return Wiring(feedback, fixed_step=step, v_clamped=hold is not None, hold=hold or 0.0)
 
 
 _CONSTANTS = np.dtype([(name, float) for name in (*PARAMETERS, *Wiring._fields)], align=True)
 _TRANSITION = np.dtype([("source", "u4"), ("target", "u4"), ("f", float), ("g", float)], align=True)
-_CELL_CONSTANTS = PARAMETERS.keys() - {number.name for number in (*PLASTICITY, *STIMULUS)}
+_CELL_CONSTANTS = PARAMETERS.keys() - {n.name for n in (*PLASTICITY, *STIMULUS, *TIME_COURSE)}
 
 
 class Model:
     """Parameters, a scheme and a wiring, packed for the kernel."""
 
     def __init__(self, parameters: Parameters, scheme: Scheme, wiring: Wiring) -> None:
-        self.parameters, self.scheme = parameters, scheme
+        self.parameters, self.scheme, self.wiring = parameters, scheme, wiring
         moves = [(move.source, move.target, move.f, move.g) for move in scheme.transitions]
         self.system = eq.System(
             np.array([(*parameters.values(), *wiring)], _CONSTANTS)[0],
@@ -66,16 +71,18 @@ class Model:
     @cached_property
     def rest(self) -> Array:
         """The state of the unstimulated cell, with naive synapses."""
-        p = self.parameters
-        state = self.clamped(0)
-        state[: eq.P] = _resting_cell(p.only(_CELL_CONSTANTS))
+        p, hold = self.parameters, self.wiring.hold if self.wiring.v_clamped else None
+        state = np.zeros(len(self.tolerance))
+        state[: eq.P] = _resting_cell(p.only(_CELL_CONSTANTS), hold)
+        state[eq.OCCUPANCY :] = self.scheme.start
         state[eq.P], state[eq.D] = steady_p_and_d(max(state[eq.CA] - 1, 0), p)
         return state
 
     def clamped(self, voltage: float) -> Array:
         """The state with every gate settled at `voltage`, and no transmitter or extra calcium."""
         table = self.system.voltage_table
-        row = table[round((voltage - curves.V_MIN) * curves.ROWS_PER_MV), : curves.MG_UNBLOCKED]
+        index, share = divmod((voltage - curves.V_MIN) * curves.ROWS_PER_MV, 1)
+        row = [1 - share, share] @ table[int(index) : int(index) + 2, : curves.MG_UNBLOCKED]
         m, h, n, *dendritic = row[0::2] / row[1::2]
         state = np.zeros(len(self.tolerance))
         state[: eq.AMPA] = [voltage, m, h, n] * 3 + dendritic
@@ -110,20 +117,37 @@ class Model:
                 rows,
             )
             _check(reason, time, state)
+            spend(count)
             yield rows[:count]
 
     def final_states(self, protocols: Sequence[Protocol]) -> Array:
         """The settled state after each protocol, from rest."""
+        return self.run_each(protocols)[0]
+
+    def run_each(self, protocols: Sequence[Protocol]) -> tuple[Array, NDArray[np.bool_]]:
+        """The final states, and whether each had settled. Every repeat is integrated."""
         trains = [[time - p.start for time in side] for p in protocols for side in (p.pre, p.post)]
         onsets = np.array([time for train in trains for time in train], float)
         bounds = np.array([0, *accumulate(map(len, trains))])
         limits = np.add.outer([p.duration for p in protocols], [SHORTEST_TAIL, LONGEST_TAIL])
         states = np.tile(self.rest, (len(protocols), 1))
         work, reports = np.zeros((rk4.WORK_ROWS, states.shape[1])), np.empty((len(states), 3))
-        rk4.advance_each(self.system, onsets, bounds, states, limits, self.tolerance, work, reports)
+        done = 0
+        while done < len(states):
+            runs = bounds[2 * done :], states[done:], limits[done:]
+            begun, steps = rk4.advance_each(
+                self.system, onsets, *runs, self.tolerance, work, reports[done:]
+            )
+            spend(steps)
+            done += begun
+            reason, time, _ = reports[done - 1]
+            if reason == rk4.BUFFER_FULL:
+                (settle_from, stop), spikes = limits[done - 1], onsets_of(protocols[done - 1])
+                for rows in self.steps(states[done - 1], time, stop, spikes, settle_from):
+                    reports[done - 1, 1] = rows[-1, rk4.TIME]
         for run in np.flatnonzero(reports[:, 0] > rk4.STOPPED):
             _check(int(reports[run, 0]), reports[run, 1], states[run])
-        return states
+        return states, reports[:, 1] < limits[:, 1]
 
 
 @lru_cache(maxsize=32)
@@ -145,10 +169,11 @@ def steady_p_and_d(rise: float | Array, p: Parameters) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=256)
-def _resting_cell(parameters: Parameters) -> Array:
+def _resting_cell(parameters: Parameters, hold: float | None) -> Array:
     """Let the cell relax until nothing moves, so that the state found is a stable one."""
-    model = Model(parameters, as_scheme("two_state", parameters), Wiring(slack=1e-3))
-    state = model.clamped(-77)
+    wiring = wiring_for(False, False, hold)._replace(slack=1e-3)
+    model = Model(parameters, as_scheme("two_state", parameters), wiring)
+    state = model.clamped(-77 if hold is None else hold)
     for start in range(0, 20_000, 500):
         before = state.copy()
         swing = max(np.ptp(rows[:, rk4.STATE]) for rows in model.steps(state, start, start + 500))

@@ -17,6 +17,7 @@ from .equations import (
     rates,
 )
 from .jit import inline, jit
+from .periodic import one_period
 from .rk4 import STATE
 
 WIDTH, NMDA, AMPA, T_IN, T_OUT = range(5)  # a bin: its width in ms, then its mean flows
@@ -36,6 +37,21 @@ def calcium_at_rest(system: System, resting_flows: Array) -> float:
     nmda, ampa, t_in, t_out = resting_flows
     at_zero = calcium_slope(system, 0.0, nmda, ampa, t_in)
     return at_zero / (at_zero - calcium_slope(system, 1.0, nmda, ampa, t_in - t_out))
+
+
+@inline
+def calcium_change(system: System, flow: Array, ca: float) -> float:
+    slope = calcium_slope(system, ca, flow[NMDA], flow[AMPA], flow[T_IN] - ca * flow[T_OUT])
+    return float(flow[WIDTH] * slope / (1 + flow[WIDTH] / (2 * system.constants.tau_ca)))
+
+
+@jit
+def calcium_peak(system: System, bins: Array, ca: float) -> float:
+    peak = ca
+    for i in range(len(bins)):
+        ca += calcium_change(system, bins[i], ca)
+        peak = max(peak, ca)
+    return peak
 
 
 @inline
@@ -68,10 +84,7 @@ def replay(
     ca, p, d = signals
     f, g = rates(system, p, d)
     for i in range(len(bins)):
-        width = bins[i, WIDTH]
-        t_flow = bins[i, T_IN] - ca * bins[i, T_OUT]
-        change = width * calcium_slope(system, ca, bins[i, NMDA], bins[i, AMPA], t_flow)
-        change /= 1 + width / (2 * c.tau_ca)
+        width, change = bins[i, WIDTH], calcium_change(system, bins[i], ca)
         drive_p, drive_d = drives(system, ca + change / 2)
         ca += change
         p, d = relax(p, drive_p, c.tau_p, width), relax(d, drive_d, c.tau_d, width)
@@ -108,8 +121,6 @@ def replay_each(
         signals = replay(system, bins[period:tail], signals, matrix[:levels])
         for _ in range(times):
             for level in range(levels):
-                matrix[levels, level], own[0, level] = own[0, level], 0.0
-            for source in range(levels):
-                for target in range(levels):
-                    own[0, target] += matrix[levels, source] * matrix[source, target]
+                matrix[levels, level] = own[0, level]
+            one_period(matrix, matrix[levels], own[0])
         replay(system, bins[tail:end], signals, own)

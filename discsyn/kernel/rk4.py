@@ -22,6 +22,7 @@ TIME, RATE_F, RATE_G, STATE = range(4)
 FIRST_STEP, SHORTEST_STEP = 0.01, 1e-6  # ms
 QUIET_RATE = 1e-9  # 1/ms; falling rates below this move no occupancy by more than 1e-6
 WORK_ROWS = 7
+STEP_BUDGET = 50_000  # steps that record nothing, before Python gets a turn: about 30 ms
 
 
 @inline
@@ -63,8 +64,8 @@ def advance(
 ) -> tuple[int, int, float, float]:
     """Move `y` on from `time`, recording each step in `rows` unless that has no rows.
 
-    Ends at `stop`, once settled after `settle_from`, when `rows` is full, or on failure.
-    Returns that reason, the rows written, the time reached and the highest calcium on the way.
+    Ends at `stop`, once settled after `settle_from`, when `rows` is full or STEP_BUDGET is spent,
+    or on failure. Returns that reason, the steps taken, the time reached and the peak calcium.
     """
     c, size = system.constants, len(y)
     k1, k2, k3, k4, k5, trial = work[0], work[1], work[2], work[3], work[4], work[5]
@@ -89,12 +90,12 @@ def advance(
             rows[count, TIME], rows[count, RATE_F], rows[count, RATE_G] = time, f, g
             for i in range(size):
                 rows[count, STATE + i] = y[i]
-            count += 1
+        count += 1
         if time >= settle_from and has_settled(k1, f, g):
             return SETTLED, count, time, peak
         if time >= stop:
             return STOPPED, count, time, peak
-        if count and count == len(rows):
+        if count == (len(rows) or STEP_BUDGET):
             return BUFFER_FULL, count, time, peak
 
         while True:
@@ -150,17 +151,23 @@ def advance_each(
     tolerance: Array,
     work: Array,
     reports: Array,
-) -> None:
+) -> tuple[int, int]:
     """`advance` many protocols in one call, so that threads rarely need the GIL.
 
     Run n has its presynaptic onsets from `bounds[2n]` and its postsynaptic ones from
-    `bounds[2n + 1]`; `limits[n]` holds its `settle_from` and `stop`.
+    `bounds[2n + 1]`; `limits[n]` holds its `settle_from` and `stop`. Returns the runs begun and
+    the steps taken: fewer than all if the budget ran out, and the last may then be unfinished.
     """
+    steps = 0
     for run in range(len(states)):
         pre = onsets[bounds[2 * run] : bounds[2 * run + 1]]
         post = onsets[bounds[2 * run + 1] : bounds[2 * run + 2]]
         settle_from, stop = limits[run, 0], limits[run, 1]
-        reason, _, time, peak = advance(
+        reason, count, time, peak = advance(
             system, pre, post, states[run], 0.0, settle_from, stop, tolerance, work, work[:0]
         )
         reports[run, 0], reports[run, 1], reports[run, 2] = reason, time, peak
+        steps += count
+        if steps >= STEP_BUDGET:
+            return run + 1, steps
+    return len(states), steps

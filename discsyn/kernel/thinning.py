@@ -11,12 +11,15 @@ Mask = NDArray[np.bool_]
 
 @brief
 def mark_extremes(time: Array, values: Array, width: float, keep: Mask) -> None:
-    """Mark both ends, and the lowest and highest sample in each stretch of `width` ms."""
+    """Mark the first, last, lowest and highest sample in each stretch of `width` ms.
+
+    Without the first and last, a line would cut across from a flat stretch to the next peak.
+    """
     low = high = 0
     stretch_end = time[0] + width
     for i in range(len(time)):
         if time[i] >= stretch_end:
-            keep[low] = keep[high] = True
+            keep[low] = keep[high] = keep[i - 1] = keep[i] = True
             low = high = i
             stretch_end = time[i] + width
         elif values[i] < values[low]:

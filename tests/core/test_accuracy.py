@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 
-from components.ranges import SLIDERS
+from components.ranges import SLIDERS, Span
 from discsyn import BLOCKERS, Experiment, Parameters, Protocol, simulate
 
 
@@ -61,7 +61,7 @@ def anywhere_on_the_sliders(seed):
     random = np.random.default_rng(seed)
     settings = {"protocol": ["burst", "pair", "doublet", "theta"][seed % 4]}
     for name in ("isi", "spikes", "delay", "gap", "bursts", "rate", "a_over_b", "eta"):
-        span = SLIDERS[name]
+        span = SLIDERS[name] if name != "spikes" else Span(1, 50, 1)
         at = random.uniform(span.position(span.low), span.position(span.high))
         settings[name] = round(at) if name in ("spikes", "bursts") else at if span.step else 10**at
     settings["delay"] /= random.choice([1, 4])  # half of them where the curve is steep
@@ -82,6 +82,12 @@ SLIDER_ENDS = [
     {"protocol": "free", "pre": [0, 0.2, 0.3, 40.123], "post": [3.3, 3.9]},  # pulses that merge
     {"isi": 70, "feedback": True},
     {"isi": 40, "mg": 2, "g_ampa": 3, "tau_ca": 15, "pre_width": 1},
+    {"isi": 30, "nmda_ca_offset": 130},
+    {"isi": 500, "spikes": 20, "hold": 0, "nmda_ca_offset": 130, "rate_scale": 0.001},
+    {"isi": 50, "hold": -100, "nmda_ca_offset": 200},
+    {"protocol": "pair", "hold": -33.33, "rate_scale": 0.01},
+    {"isi": 60, "block": ["nmda", "kinase"], "dose_nmda": 50, "dose_kinase": 20},
+    {"isi": 90, "block": ["mg", "t_channel"], "dose_mg": 70, "dose_t_channel": 35},
 ]
 
 
@@ -92,8 +98,9 @@ def test_against_scipy(settings):
     delta_g, occupancy, peak = reference.solve(
         result.protocol.pre,
         result.protocol.post,
-        experiment.block,
+        experiment.doses,
         experiment.feedback,
+        experiment.hold,
         **{name: constants[name] for name in reference.PREPRINT},
     )
     assert result.delta_g == pytest.approx(delta_g, abs=1e-3)
@@ -104,3 +111,14 @@ def test_against_scipy(settings):
 def test_a_one_millisecond_pulse_lets_one_spike_saturate_ltp():
     naive_reading = Parameters(pre_width=1, rate_scale=1)
     assert simulate(Protocol(pre=[0]), naive_reading).delta_g == pytest.approx(0.78, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("hold", "offset", "delta_g", "peak"),
+    [(-8, 0, 0, 3.096), (-71.3, 35, 0, 3.578), (0, 0, 0, 1), (None, 0, -0.00446, 5.161)],
+)
+def test_reference_values_under_a_clamp(hold, offset, delta_g, peak):
+    result = simulate(Protocol([0, 131.7, 402.2]), {"nmda_ca_offset": offset}, hold=hold)
+    assert result.delta_g == pytest.approx(delta_g, abs=1e-4)
+    assert result.peak_ca == pytest.approx(peak, rel=5e-3)
+    assert hold is None or {*result.v_soma, *result.v_dend} == {hold}
