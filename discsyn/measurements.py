@@ -9,6 +9,7 @@ from .errors import InputError
 from .experiment import Experiment, Stage
 from .export import csv_text
 from .kernel.curves import Array
+from .readers.reading import Reading
 from .sweeps import sweep
 
 MAX_MEASUREMENTS = 2000
@@ -16,6 +17,7 @@ MAX_MEASUREMENTS = 2000
 TEMPLATE = """\
 # One row per recording. Only the delay and the strength are needed; these numbers are placeholders.
 # For presynaptic bursts, use the columns frequency_hz and spikes in place of delay_ms.
+# Optional too: drug, hold_mv, or pre_ms and post_ms as lists of times.
 series,delay_ms,strength_ratio,sem,doublet_gap_ms,repeats,rate_hz
 my pairs,-10,0.9,0.05,0,60,1
 my pairs,10,1.1,0.05,0,60,1
@@ -25,7 +27,7 @@ my doublets,10,1.5,0.05,10,60,1
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """One entry per recording. `axis` is "delay" (ms) or "frequency" (Hz)."""
+    """One entry per recording. `axis` is "delay" (ms), "frequency" (Hz), or if neither "row"."""
 
     axis: str
     protocols: Sequence[Stage]
@@ -34,6 +36,7 @@ class Measurements:
     series: Sequence[str]
     scale: str = "ratio"  # how the file gave the strengths
     notes: Sequence[str] = ()  # what was assumed in reading it
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         count = len(self.protocols)
@@ -44,6 +47,8 @@ class Measurements:
 
     @property
     def x(self) -> Array:
+        if self.axis == "row":
+            return np.arange(1.0, len(self.protocols) + 1)
         return np.array([p.delay if self.axis == "delay" else 1000 / p.isi for p in self.protocols])
 
     def groups(self) -> dict[tuple[str, Stage], list[int]]:
@@ -53,6 +58,11 @@ class Measurements:
         for row, (series, protocol) in enumerate(zip(self.series, self.protocols, strict=True)):
             groups.setdefault((series, protocol.replace(**without_x)), []).append(row)
         return groups
+
+
+def shared_axis(protocols: Sequence[Stage]) -> str:
+    kinds = {protocol.protocol for protocol in protocols}
+    return "delay" if kinds <= {"pair", "doublet"} else "frequency" if kinds == {"burst"} else "row"
 
 
 def synthetic_example() -> str:
@@ -66,5 +76,5 @@ def synthetic_example() -> str:
             rows.append(
                 [series, delay, round(1 + random.normal(change, 0.05), 3), 0.05, gap, 10, 2]
             )
-    headings = TEMPLATE.splitlines()[2].split(",")
+    headings = TEMPLATE.splitlines()[3].split(",")
     return "# Synthetic: simulated with added noise, not recorded.\n" + csv_text(headings, rows)

@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, quoted, unknown
+from .quantities import has_unit, in_unit
 
 MAX_SPIKES = 100_000
+# A comma between digits, in a list that blanks or semicolons separate.
+_MIXED_COMMAS = re.compile(r"^(-?\d+,\d+)[\s;]+[-\d]|\d[ \t;]+(-?\d+,\d+)(?=$|[\s;])")
 
 
 def finite(value: Any, what: str) -> float:
     """`value` as a finite float. Text is parsed, since links and flags hold text."""
+    value = in_unit(value, "", what)
     try:
         number = float(value.replace("−", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
@@ -29,7 +33,7 @@ def listed(value: Any, what: str) -> list[Any]:
     """The items of a collection, or of text that separates them by commas or spaces."""
     if isinstance(value, str):
         return [item for item in re.split(r"[,;\s]+", value) if item]
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and not has_unit(value):
         value = value.tolist()
     if not isinstance(value, Iterable) or isinstance(value, Mapping | bytes):
         raise InputError(f"{what} must be a list (got {quoted(value)}).")
@@ -53,7 +57,7 @@ class Number:
     why_low: str = ""
 
     def check(self, value: Any) -> float:
-        number = finite(value, self.title)
+        number = finite(in_unit(value, self.unit, self.title), self.title)
         if number < self.low:
             raise self._outside("at least", self.low, number, self.why_low)
         if number > self.high:
@@ -146,12 +150,18 @@ class Times:
     default: tuple[float, ...] = ()
 
     def check(self, value: Any) -> tuple[float, ...]:
+        value = in_unit(value, "ms", self.label)
+        if isinstance(value, str) and (mixed := _MIXED_COMMAS.search(value.strip())):
+            raise InputError(
+                f"Is {mixed[1] or mixed[2]} one time or two? Write decimals with a point "
+                "(0.5 10.5), or put a space after each comma."
+            )
         items = value if isinstance(value, list | tuple) else listed(value, self.label)
         check_spike_count(len(items))
         if {*map(type, items)} == {float} and math.isfinite(sum(items)):  # the usual case, quickly
             return tuple(sorted(items))
         what = f"Each of the {self.label.lower()}"
-        return tuple(sorted([finite(item, what) for item in items]))
+        return tuple(sorted([finite(in_unit(item, "ms", what), what) for item in items]))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 COMMENT = re.compile(r'"?(#(?!N/A|DIV|REF|VALUE|NUM|NAME)|%(?! ?\w+[,;\t])|//|```)')
 
 _NUMERIC = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d+)?%?")
-_PLAIN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "’": "'"})
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\u200b": None, "’": "'", "∆": "Δ"})
 
 
 def normalised(text: str) -> str:
@@ -28,6 +28,7 @@ def is_text(cell: str) -> bool:
 
 
 def words(heading: str) -> list[str]:
-    """A heading's words in lower case: "spikeTime (ms)" gives spike, time, ms."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("%", " percent ")
-    return re.findall(r"[^\W_]+", spaced.lower().replace("μ", "u"))
+    """A heading's words in lower case: "spikeTime (ms)" gives spike, time, ms, and "Δ T" dt."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", normalised(heading)).replace("%", " percent ")
+    plain = re.sub(r"(?:δ|delta)[\s_-]*([tgw])(?![a-z])", r" d\1 ", spaced.lower())
+    return re.findall(r"[^\W_]+", plain.replace("μ", "u").replace("δ", " delta "))

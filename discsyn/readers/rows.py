@@ -6,12 +6,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
+from statistics import mode
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, quoted
 from .cells import COMMENT, is_numeric, normalised
-from .text import MAX_BYTES, decode
+from .reading import Doubt, Question
+from .text import check_unpacked, decode
 
 MAX_CELLS = 4_000_000
 BLANKS = " "  # as a separator, this stands for any run of spaces and tabs
@@ -20,20 +26,92 @@ Row = tuple[int, Sequence[str]]  # the line's number, and its cells
 
 _COMMA_NUMBER = r"[-+]?(\d{1,3}([.,]\d{3})+|\d+)([.,]\d+)?([eE][-+]?\d+)?"
 
+_SPECIAL = re.compile(r'["#%/`=]')
+_BATCH = 10_000  # rows that exist as Python objects at a time
+TEXT = np.dtypes.StringDType()
+Texts = NDArray[Any]
 
-def read_rows(data: bytes, decimal: str) -> tuple[list[Row], str]:
+
+@dataclass(frozen=True, eq=False)
+class Rows(Sequence[Row]):
+    """Rows of cells in one array, which takes a fraction of the memory of lists."""
+
+    cells: Texts
+    starts: NDArray[np.int32]
+    widths: NDArray[np.int32]  # without the empty cells at a row's end
+    written: NDArray[np.int32]  # with them
+    lines: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> "Rows":
+        """Cells are stripped, and blank rows dropped."""
+        source, count = iter(rows), 0
+        parts = [(np.array([""], TEXT), *[np.empty(0, np.int32)] * 4)]  # cell 0 pads short rows
+        while batch := list(islice(source, _BATCH)):
+            lines, lists = zip(*batch, strict=True)
+            written = np.fromiter(map(len, lists), np.int32)
+            if count + written.sum() > MAX_CELLS:
+                raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
+            cells = np.array(list(map(str.strip, chain.from_iterable(lists))), TEXT)
+            ends = written.cumsum(dtype=np.int32)
+            filled = np.append(0, np.arange(1, len(cells) + 1) * (cells != ""))
+            widths = np.maximum.accumulate(filled)[ends] - (ends - written)
+            about = np.array([1 + count + ends - written, widths, written, lines], np.int32)
+            parts.append((cells, *about[:, widths > 0]))
+            count += len(cells)
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, index: Any) -> Any:
+        """A row, or for a slice or a mask, fewer rows."""
+        about = self.starts[index], self.widths[index], self.written[index], self.lines[index]
+        if not isinstance(index, int | np.integer):
+            return Rows(self.cells, *about)
+        start, width, _, line = about
+        return int(line), tuple(self.cells[start : start + width].tolist())
+
+    def column(self, index: int) -> Texts:
+        return self.cells[np.where(index < self.widths, self.starts + index, 0)]
+
+    def without_margin(self, margin: int) -> "Rows":
+        starts, widths = self.starts + margin, self.widths - margin
+        return replace(self, starts=starts, widths=widths, written=self.written - margin)
+
+
+def read_rows(data: bytes, decimal: str, sheet: str | None = None) -> tuple[Rows, str]:
     """The rows that are not blank, and what separated their cells."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old or protected Excel file. Save it as xlsx or CSV.")
+        raise InputError("This is an old or protected Excel file. Only xlsx can be read.")
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_rows(data), "\t"
-    lines = normalised(decode(data)).split("\n", MAX_CELLS)
-    separator = _separator(lines, decimal)
-    return _trimmed(_text_rows(lines, separator)), separator
+        return _workbook_rows(data, sheet), "\t"
+    text = _without_atf_header(normalised(decode(data)))
+    if text.count("\n") > MAX_CELLS:
+        raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
+    separator = _separator(text, decimal)
+    return Rows.of(_text_rows(text, separator)), separator
 
 
-def _separator(lines: Sequence[str], decimal: str) -> str:
-    content = (line.strip() for line in lines if line.strip() and not COMMENT.match(line.lstrip()))
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while (end := text.find("\n", start + 100_000)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _without_atf_header(text: str) -> str:
+    """Clampfit's second line counts the records that stand before the headings."""
+    header = re.match(r"ATF[\t ,;]+[\d.,]+[^\n]*\n\s*(\d{1,4})[\t ,;]+\d+", text)
+    if header is None:
+        return text
+    skipped = 2 + int(header[1])
+    return "\n" * skipped + "".join(text.split("\n", skipped)[skipped:])
+
+
+def _separator(text: str, decimal: str) -> str:
+    content = (line for line in map(str.strip, _lines(text)) if line and not COMMENT.match(line))
     head = list(islice(content, 2000))
     if head and (declared := re.fullmatch(r'"?sep=(.)"?', head[0], re.IGNORECASE)):
         return declared[1]
@@ -65,17 +143,26 @@ def _separator(lines: Sequence[str], decimal: str) -> str:
         return ","  # two headings
     if first or len(with_commas) < len(sample):
         return BLANKS
-    number = next(i for i, line in enumerate(lines, start=1) if line.strip() == head[0])
-    raise InputError(
-        f"Line {number}: {quoted(head[0])} could be two values or one with a decimal comma. "
-        "Choose the decimal mark, or add a heading row.",
-        flag="--decimal",
-    )
+    number = next(i for i, line in enumerate(_lines(text), 1) if line.strip() == head[0])
+    doubt = f"Line {number}: {quoted(head[0])} could be two values or one with a decimal comma."
+    raise Question(Doubt(f"{doubt} Choose the decimal mark.", "decimal"))
 
 
-def _text_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
-    numbered = enumerate(lines, start=1)
+def _text_rows(text: str, separator: str) -> Iterator[Row]:
+    numbered, tabs = enumerate(_lines(text), start=1), 0
+    if separator == "\t":
+        tabs = mode([n for line in islice(_lines(text), 200) if (n := line.count("\t"))] or [0])
     for number, line in numbered:
+        if tabs and " " in line and line.count("\t") < tabs:  # blanks typed in place of a tab
+            cells = line.split()
+            if len(cells) == tabs + 1 and sum(map(is_numeric, cells)) >= max(tabs, 2):
+                line = "\t".join(cells)
+        if not _SPECIAL.search(line):  # the usual case, quickly
+            yield (
+                number,
+                line.rstrip(",; \t").split() if separator == BLANKS else line.split(separator),
+            )
+            continue
         if number < 3 and line.lower().lstrip('"').startswith("sep="):
             continue
         if COMMENT.match(line.lstrip()):
@@ -88,7 +175,7 @@ def _text_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
             yield number, line.split(None if separator == BLANKS else separator)
             continue
         # The reader takes further lines only while a quoted cell is open.
-        source = chain([line], (f" {text}" for _, text in numbered))
+        source = chain([line], (f" {more}" for _, more in numbered))
         try:
             reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
             yield number, next(reader)
@@ -98,39 +185,35 @@ def _text_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
             ) from None
 
 
-def _workbook_rows(data: bytes) -> list[Row]:
+def _workbook_rows(data: bytes, sheet: str | None) -> Rows:
     try:
-        sheets = list(islice(_sheets_with_numbers(data), 2))
+        sheets = dict(_sheets_with_numbers(data))
     except InputError:
         raise
     except Exception:  # openpyxl lets its parsers' many errors through
         raise InputError("This file is damaged, or is an archive and not a workbook.") from None
+    if sheet in sheets:
+        return sheets[sheet]
     if len(sheets) > 1:
-        raise InputError(
-            f"The sheets {quoted(sheets[0][0])} and {quoted(sheets[1][0])} both hold numbers. "
-            "Save the one to read as a file of its own."
-        )
-    return sheets[0][1] if sheets else []
+        first, second, *_ = sheets
+        words = f"The sheets {quoted(first)} and {quoted(second)} both hold numbers: choose one."
+        raise Question(Doubt(words, "assume", "sheet", choices=list(sheets)))
+    return next(iter(sheets.values()), Rows.of([]))
 
 
-def _sheets_with_numbers(data: bytes) -> Iterator[tuple[str, list[Row]]]:
+def _sheets_with_numbers(data: bytes) -> Iterator[tuple[str, Rows]]:
     import openpyxl  # slow to import, and rarely needed
 
-    unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    if unpacked > MAX_BYTES:
-        raise InputError(
-            f"The workbook unpacks to {unpacked / 1e6:.0f} MB, over the limit of "
-            f"{MAX_BYTES / 1e6:g} MB. Save the sheet as CSV."
-        )
+    check_unpacked(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()))
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some writers declare the wrong size
-        rows = _trimmed(
+        rows = Rows.of(
             (number, [_cell_text(cell) for cell in cells])
             for number, cells in enumerate(sheet.iter_rows(), start=1)
         )
-        if any(is_numeric(cell) for _, cells in rows for cell in cells):
+        if any(is_numeric(cell) for cell in rows.cells):
             yield sheet.title, rows
 
 
@@ -139,18 +222,3 @@ def _cell_text(cell: Any) -> str:
     if isinstance(cell.value, int | float) and cell.number_format.endswith("%"):
         return f"{100 * cell.value:.12g}%"
     return "" if cell.value is None else normalised(str(cell.value))
-
-
-def _trimmed(rows: Iterable[Row]) -> list[Row]:
-    kept: list[Row] = []
-    count = 0
-    for number, raw in rows:
-        count += len(raw) or 1
-        if count > MAX_CELLS:
-            raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
-        cells = [cell.strip() for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            kept.append((number, tuple(cells)))
-    return kept

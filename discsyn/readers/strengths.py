@@ -1,20 +1,27 @@
-"""Measured strengths against delay or frequency, from a table with headings."""
+"""Measured strengths, each with its protocol: the numbers that follow from a table's reading."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, quoted
+from ..errors import InputError, quoted, unknown
 from ..experiment import Stage
-from ..kernel.curves import Array
-from ..measurements import MAX_MEASUREMENTS, Measurements
-from ..settings import Choice
-from ..sweeps import FREQUENCY
-from .cells import is_missing, words
-from .tables import Table, read_table
+from ..measurements import MAX_MEASUREMENTS, Measurements, shared_axis
+from ..settings import Choice, finite
+from .arrays import as_table, read_variables
+from .cells import is_missing
+from .drugs import blockers_of, is_control
+from .reading import UNUSED, Column, Columns, Doubt, Question, Reading
+from .row_protocols import ASSUMABLE, row_protocol
+from .scales import SCALES
+from .strength_columns import ROLES, TIMES, read_columns
+from .tables import Table, line_doubt, read_table
 from .text import Source
-from .units import MS_PER_UNIT, unit_in
+from .units import ms_per
 
 SCALE = Choice(
     "scale",
@@ -29,158 +36,178 @@ SCALE = Choice(
     },
     "How the file expresses the strength after induction.",
 )
-# The value that means no change, and the value of a doubling less that.
-_SCALES = {
-    "ratio": (1, 1),
-    "fraction": (0, 1),
-    "percent": (0, 100),
-    "percent_of_baseline": (100, 100),
-}
 
 _SUMMARIES = ("total", "sum", "mean", "average")
-
-# A heading takes the first role with which it shares a word.
-_ROLES = {
-    "error": "sem se sd std stderr stdev err error errors",
-    "gap": "gap doublet",
-    "repeats": "repeats repetitions reps pairings",
-    "series": "series group condition label dataset",
-    "delay": "delay tau τ dt δt timing lag",
-    "frequency": "frequency freq",
-    "rate": "rate",
-    "spikes": "spikes pulses",
-    "strength": "strength ratio change fraction percent pct weight epsc epsp plasticity "
-    "dg δg dw δw g",
-}
+_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to")
 
 
-def read_measurements(source: Source, scale: str = "auto", decimal: str = "auto") -> Measurements:
-    """Measurements from a file (a path, or its bytes). `notes` says what had to be assumed."""
-    table, scale = read_table(source, decimal), SCALE.check(scale)
+class _Point(NamedTuple):
+    protocol: Stage
+    delta_g: float
+    error: float
+    series: str
+
+
+def read_measurements(
+    source: Source,
+    scale: str = "auto",
+    decimal: str = "auto",
+    *,
+    columns: Columns | None = None,
+    assume: Mapping[str, Any] | None = None,
+) -> Measurements:
+    """Measurements from a file (a path, or its bytes). Raises `Question` in place of guessing.
+
+    `columns` chooses roles and units, and `assume` gives what the file leaves out.
+    """
+    assume = assume or {}
+    table = _table(source, decimal, assume)
+    for key in assume.keys() - {
+        *ASSUMABLE,
+        *_OTHER_ANSWERS,
+        *table.rows.cells,
+        *table.names,
+        *table.groups,
+    }:
+        raise unknown("thing to assume", key, [*ASSUMABLE, *_OTHER_ANSWERS])
+    reading = read_columns(table, SCALE.check(scale), columns or {})
+    strengths = [column for column in reading.columns if column.role == "strength"]
+    points: list[_Point] = []
+    doubts: dict[Any, Doubt] = {}
+    for index in range(len(table.rows)) if strengths else ():
+        line = table.rows[index][0]
+        try:
+            points += _points(table, index, reading.columns, assume)
+        except Question as question:
+            doubt = question.reading.doubts[0]
+            words = doubt.words if doubt.key == "skip" else f"Line {line}: {doubt.words}"
+            doubts.setdefault(doubt.key, replace(doubt, words=words))
+        except InputError as error:
+            problem = str(error).removeprefix(f"Line {line}: ")
+            doubts.setdefault("skip", line_doubt(line, f": {problem}"))
+    if reading.doubts or doubts:
+        # A line's fault may only follow from a wrong role or unit, so those come first.
+        later = [d for d in doubts.values() if d.key != "skip" or not reading.doubts]
+        raise Question(*reading.doubts, *later, reading=reading)
+    if not points:
+        raise InputError("The table holds no strengths.")
+
+    protocols, delta_g, errors, series = zip(*points, strict=True)
+    reading = replace(reading, notes=[*table.notes, *_notes(reading, protocols, assume)])
+    numbers = np.array(delta_g), np.array(errors), list(series), strengths[0].unit
+    return Measurements(shared_axis(protocols), list(protocols), *numbers, reading.notes, reading)
+
+
+def _table(source: Source, decimal: str, assume: Mapping[str, Any]) -> Table:
+    variables = read_variables(source)
+    table = (
+        read_table(source, decimal, assume) if variables is None else as_table(variables, assume)
+    )
+    if table is None:
+        raise InputError("The file's variables differ in length, so they make no table.")
     if len(table.rows) > MAX_MEASUREMENTS:
         raise InputError(f"A table may hold {MAX_MEASUREMENTS:,} rows (got {len(table.rows):,}).")
-    columns, notes = _columns(table.headings)
-    axis = "delay" if "delay" in columns else "frequency"
-
-    protocols, strengths, errors = [], [], []
-    series: list[str] = []
-    for line, cells in table.rows:
-        if len(cells) > len(table.headings):
-            raise InputError(
-                f"Line {line} has {len(cells)} values under {len(table.headings)} headings."
-            )
-        if (
-            line == table.rows[-1][0] != table.rows[0][0]
-            and cells[0].lower() in _SUMMARIES
-            and series[-1] != cells[0]
-        ):
-            raise InputError(f"Line {line} looks like a summary ({quoted(cells[0])}): remove it.")
-        row = {role: cells[i] for role, i in columns.items() if i < len(cells)}
-        series.append(row.pop("series", "") or "measured")
-        values = {role: table.number(c, line) for role, c in row.items() if not is_missing(c)}
-        for role in (axis, "strength"):
-            if role not in values:
-                raise InputError(f"Line {line}: the {role} is missing.")
-        if values.get("error", 0) < 0:
-            raise InputError(f"Line {line}: an error cannot be negative (got {values['error']:g}).")
-        try:
-            protocols.append(_protocol(values, table, columns))
-        except InputError as error:
-            raise InputError(f"Line {line}: {error}") from None
-        strengths.append(values["strength"])
-        errors.append(values.get("error", math.nan))
-
-    if scale == "auto":
-        cells = table.column(columns["strength"])
-        heading = table.headings[columns["strength"]] + "%" * cells[0].endswith("%")
-        scale, sure = _scale(heading, np.array(strengths))
-        if not sure:
-            notes.append("The heading leaves the strength's scale open, so the values decided it.")
-    if "repeats" not in columns:
-        notes.append("There is no repeats column, so each protocol is given once.")
-    unchanged, unit = _SCALES[scale]
-    delta_g = (np.array(strengths) - unchanged) / unit
-    return Measurements(axis, protocols, delta_g, np.array(errors) / unit, series, scale, notes)
+    if len(table.names) > 200:
+        raise InputError(f"A table may hold 200 columns (got {len(table.names):,}).")
+    return table
 
 
-def _columns(headings: Sequence[str]) -> tuple[dict[str, int], list[str]]:
-    columns: dict[str, int] = {}
-    ignored = []
-    for index, heading in enumerate(headings):
-        named = words(heading.replace("delta t", "dt").replace("delta_t", "dt"))
-        role = next((role for role, known in _ROLES.items() if {*named} & {*known.split()}), None)
-        if role == "repeats" and {"hz", "rate", "frequency"} & {*named}:
-            role = "rate"
-        if role is None:
-            ignored += [quoted(heading)] * bool(heading)
-        elif role in columns:
-            raise InputError(
-                f"The columns {quoted(headings[columns[role]])} and {quoted(heading)} could both "
-                f"be the {role}: rename or remove one."
-            )
-        else:
-            columns[role] = index
-    if "delay" in columns and "frequency" in columns:
-        if "rate" in columns:
-            raise InputError("A table with delays takes a frequency or a rate column, not both.")
-        columns["rate"] = columns.pop("frequency")  # with delays, it is how often pairs repeat
-    if "strength" not in columns or not columns.keys() & {"delay", "frequency"}:
-        found = ", ".join(map(quoted, headings[:8])) or "no heading row"
-        raise InputError(
-            "The table needs a heading row with a delay_ms or frequency_hz column and a "
-            f"strength_ratio or change_percent column (found: {found})."
+def _points(
+    table: Table, index: int, columns: Sequence[Column], assume: Mapping[str, Any]
+) -> Iterator[_Point]:
+    """A row's measurements: one, or in a grouped table one for each group."""
+    line, cells = table.rows[index]
+    is_last = 0 < index == len(table.rows) - 1
+    if is_last and cells[0].lower() in _SUMMARIES and table.rows[index - 1][1][0] != cells[0]:
+        raise Question(line_doubt(line, f" looks like a summary ({quoted(cells[0])})."))
+    beyond = [c for c in columns[len(table.headings) : len(cells)] if c.role_from != "user"]
+    if table.headings and beyond:
+        problem = f" has {len(cells)} values under {len(table.headings)} headings."
+        raise Question(line_doubt(line, problem))
+
+    filled = {c: cells[c.number - 1] for c in columns[: len(cells)] if c.role != UNUSED}
+    filled = {column: cell for column, cell in filled.items() if not is_missing(cell)}
+    labels = {c.role: cell for c, cell in filled.items() if c.role in ("series", "drug")}
+    row = {role: finite(assume[role], f"The {role}") for role in ASSUMABLE if role in assume}
+    row |= {
+        c.role: _value(table, c, cell, line) for c, cell in filled.items() if c.role not in labels
+    }
+    if any(c.role == "delay" for c in columns) and not row.keys() & {"delay", "pre", "post"}:
+        raise InputError("the delay is missing.")
+    strengths = [column for column in columns if column.role == "strength"]
+    if not any(column in filled for column in strengths):
+        raise InputError("the strength is missing.")
+
+    block = next((name for start, name in reversed(table.blocks) if start < line), "")
+    for column, following in zip(strengths, [*strengths[1:], None], strict=True):
+        if column not in filled:
+            continue
+        group = "".join(table.groups[column.number - 1 : column.number])
+        group = group or column.heading * (len(strengths) > 1)
+        names = [name for name in (block, labels.get("series"), group) if name]
+        blockers = {*blockers_of(labels.get("drug", ""), True, assume)}
+        blockers.update(
+            *(blockers_of(name, _has_control(table, columns), assume) for name in names)
         )
-    return columns, [f"Columns not used: {', '.join(ignored[:8])}."] if ignored else []
+        own = slice(
+            column.number * (len(strengths) > 1), following.number - 1 if following else None
+        )
+        errors = [
+            _value(table, c, filled[c], line)
+            for c in columns[own]
+            if c.role == "error" and c in filled
+        ]
+        if errors and errors[0] < 0:
+            raise InputError(f"an error cannot be negative (got {errors[0]:g}).")
+        series = ", ".join(names) or labels.get("drug") or "measured"
+        change = _value(table, column, filled[column], line)
+        protocol = row_protocol(row | {"block": blockers}, assume)
+        yield _Point(protocol, change, errors[0] if errors else math.nan, series)
 
 
-def _protocol(values: dict[str, float], table: Table, columns: dict[str, int]) -> Stage:
-    def in_ms(role: str) -> float:
-        unit = unit_in(table.headings[columns[role]]) or "ms"
-        if unit not in MS_PER_UNIT:
-            raise InputError(f"The {role} must be in s, ms or µs, not {unit}.")
-        return round(values[role] * MS_PER_UNIT[unit], 6)
-
-    if values.get("repeats", 1) != 1 and "rate" not in values:
-        raise InputError("Repeats need their rate: add a rate_hz column.")
-    if "repeats" in columns and "repeats" not in values and "rate" in values:
-        raise InputError("The number of repeats is missing.")
-    repeating = ("repeats", "rate") if values.get("repeats", 1) != 1 else ()
-    settings: dict[str, float | str] = {name: values[name] for name in repeating}
-    if "delay" not in columns:
-        isi = 1000 / FREQUENCY.check(values["frequency"])
-        settings |= {"isi": isi, "spikes": values.get("spikes", 10)}
-    elif values.get("gap"):
-        settings |= {"protocol": "doublet", "delay": in_ms("delay"), "gap": in_ms("gap")}
-    else:
-        settings |= {"protocol": "pair", "delay": in_ms("delay")}
-    protocol = Stage().replace(**settings)
-    protocol.extent()  # raises past a protocol's limits
-    return protocol
+def _has_control(table: Table, columns: Sequence[Column]) -> bool:
+    """Whether series are set against a control, with no column of drugs to say how they differ."""
+    if any(column.role == "drug" for column in columns):
+        return False
+    series = (table.rows.column(c.number - 1)[:200] for c in columns if c.role == "series")
+    names = {*table.groups}.union(*series)
+    return any(len(name) > 2 and not is_missing(name) and is_control(name) for name in names)
 
 
-def _scale(heading: str, values: Array) -> tuple[str, bool]:
-    """The strength's scale, and whether the heading alone gave it."""
-    named = {*words(heading)}
-    change = bool(named & {"change", "delta", "dg", "δg", "dw", "δw"}) and "fold" not in named
-    percent, negative = bool(named & {"percent", "pct", "percentage"}), bool(values.min() < 0)
-    relative = bool(named & {"baseline", "control", "ratio", "normalized", "normalised", "fold"})
-    large = bool(np.abs(values).max() > 10)
-    if percent and (change or relative):
-        return ("percent" if change else "percent_of_baseline"), True
-    if relative and not (change or large or negative):
-        return "ratio", True
-    if percent or large:
-        if negative or change:
-            return "percent", False
-        if np.median(values) >= 50 and 25 <= values.min() < 100:
-            return "percent_of_baseline", False
-    elif negative or change or "fraction" in named:
-        if negative or change or np.median(values) < 0.5:
-            return "fraction", "fraction" in named
-    elif values.min() > 0.25 and values.max() > 1:
-        return "ratio", False
-    raise InputError(
-        f"The column {quoted(heading)} runs from {values.min():g} to {values.max():g}, which could "
-        "be the strength or its change. Choose how the strength is given.",
-        flag="--scale",
+def _value(table: Table, column: Column, cell: str, line: int) -> Any:
+    """A cell in the model's terms: ms, or a fractional change."""
+    if column.role in ("pre", "post"):
+        items = re.split(r"[\s;|]+" if table.decimal == "," else r"[\s;|,]+", cell.strip("[]() "))
+        return [round(table.number(item, line) * ms_per(column.unit), 6) for item in items if item]
+    number = table.number(cell, line)
+    if column.role == "strength":
+        unchanged, size = SCALES[column.unit]
+        return column.sign * (number - unchanged) / size
+    if column.role == "error":
+        return number / SCALES[column.unit][1]
+    return (
+        column.sign * round(number * ms_per(column.unit), 6)
+        if ROLES[column.role] == TIMES
+        else number
     )
+
+
+def _notes(
+    reading: Reading, protocols: Sequence[Stage], assume: Mapping[str, Any]
+) -> Iterator[str]:
+    yield from reading.notes
+    by_role = {column.role: column for column in reversed(reading.columns)}
+    if by_role["strength"].unit_from == "guess":
+        yield "The heading leaves the strength's scale open, so the values decided it."
+    if delay := by_role.get("delay"):
+        turned = f", so the signs in {delay.name} were reversed" * (delay.sign < 0)
+        yield f"Delays are t_post − t_pre: positive if the presynaptic spike comes first{turned}."
+        if delay.unit_from == "guess":
+            yield f"{delay.name} names no unit, and was read as {delay.unit}."
+    given = {*by_role, *assume}
+    if "repeats" not in given:
+        yield "There is no repeats column, so each protocol is given once."
+    if "spikes" not in given and protocols[0].protocol == "burst":
+        yield "There is no spikes column, so each burst has 10."
+    if drugged := sum(bool(protocol.block) for protocol in protocols):
+        yield f"{drugged} of the rows are simulated with their drug, at full block."

@@ -2,13 +2,23 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, quoted
-from ..settings import Choice
-from .cells import COMMENT, is_numeric, is_text
-from .rows import BLANKS, Row, read_rows
+from ..kernel.curves import Array
+from ..settings import Choice, finite, listed
+from .cells import COMMENT, is_missing, is_numeric
+from .headings import block_headers, first_data_row, headings_in
+from .reading import Doubt, Question
+from .rows import Row, Rows, Texts, read_rows
 from .text import Source, read_bytes
 
 DECIMAL = Choice(
@@ -22,15 +32,30 @@ DECIMAL = Choice(
 DECIDING_ROWS = 20_000  # the decimal mark is judged from this many rows
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}' ]\d{{3}})+") for mark in ".,"}
-_SPOILT_NUMBER = re.compile(r"[-+(]*(\d[\d.,]*[-)]? ?\w{0,3}|inf\w*|#[A-Z].*)", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|[muμ]?s(ec)?|Hz|%|-|n|ratio|count|", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
     headings: Sequence[str]  # empty if the file has none
-    rows: Sequence[Row]
+    rows: Rows
     decimal: str  # "." or ","
+    groups: Sequence[str] = ()  # of each column, in a grouped table
+    blocks: Sequence[tuple[int, str]] = ()  # the line at which each starts, and its name
+    dropped: Sequence[int] = ()  # lines among the data that are comments or headings, or skipped
+    notes: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rows, Rows):
+            object.__setattr__(self, "rows", Rows.of(self.rows))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A heading, or else "", for every column."""
+        return [*self.headings, *[""] * (self.rows.widths.max() - len(self.headings))]
+
+    @property
+    def first_rows(self) -> list[Sequence[str]]:
+        return [cells for _, cells in self.rows[:5]]
 
     def number(self, cell: str, line: int) -> float:
         """The number in a cell, or an error that names the line."""
@@ -50,69 +75,100 @@ class Table:
             raise InputError(f"Line {line}: expected a number, but found {quoted(cell)}.")
         return value
 
+    def numbers(self, cells: Texts) -> Array:
+        """The number in each cell: NaN where it is missing, and infinity where it is no number."""
+        values = np.empty(len(cells))
+        for start in range(0, len(cells), 50_000):
+            values[start : start + 50_000] = self._numbers(cells[start : start + 50_000])
+        return values
+
+    def _numbers(self, cells: Texts) -> Sequence[float] | Array:
+        plain, foreign = np.where(cells == "", "nan", cells), "_"
+        if self.decimal == ",":
+            plain, foreign = np.strings.replace(plain, ",", "."), "."
+        if np.strings.find(cells, foreign).max() < 0:
+            with suppress(ValueError), np.errstate(over="ignore"):
+                return np.asarray(plain.astype(float))  # the usual case, quickly
+
+        def number(cell: str) -> float:
+            try:
+                return math.nan if is_missing(cell) else self.number(cell, 0)
+            except InputError:
+                return math.inf
+
+        return list(map(cache(number), cells.tolist()))
+
     def column(self, index: int) -> list[str]:
-        return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
+        return list(self.rows.column(index).tolist())
 
 
-def read_table(source: Source, decimal: str = "auto") -> Table:
+def line_doubt(line: int, problem: str) -> Doubt:
+    """A line that cannot be used, which the user may leave out."""
+    return Doubt(f"Line {line}{problem}", "assume", "skip", str(line))
+
+
+def read_table(
+    source: Source, decimal: str = "auto", assume: Mapping[str, Any] | None = None
+) -> Table:
     """Titles, comments, blank rows and empty columns at the edges are dropped."""
-    rows, separator = read_rows(read_bytes(source), DECIMAL.check(decimal))
-    body = [row for row in rows if not COMMENT.match(row[1][0])]
-    first = next((index for index in range(len(body)) if _starts_data(body, index)), None)
+    assume = assume or {}
+    rows, separator = read_rows(read_bytes(source), DECIMAL.check(decimal), assume.get("sheet"))
+    comments = _comments(rows)
+    body = rows[~comments]
+    first = first_data_row(body)
     if first is None:
         raise InputError("The file holds no rows of numbers.")
-    body = body[first:]
-    above = rows[: rows.index(body[0])]
-    headings = _headings(above, max(len(cells) for _, cells in body), separator)
-    repeated = tuple(headings)
-    body = [row for row in body if row[1] != repeated] or body  # as when files were joined
-    margin = (
-        0 if body[0][1][0] else min(next(i for i, c in enumerate(cells) if c) for _, cells in body)
+    begin = int(np.searchsorted(rows.lines, body.lines[first]))
+    above, below, is_data = rows[max(begin - 50, 0) : begin], rows[begin:], ~comments[begin:]
+    headers = block_headers(above, below)
+    is_data[[header for header in headers if header]] = False
+    skipped = [finite(n, "A line to skip") for n in listed(_as_list(assume.get("skip")), "Lines")]
+    body = below[is_data & ~np.isin(below.lines, skipped)]
+    if not len(body):
+        raise InputError("The file holds no rows of numbers.")
+
+    headings, groups = headings_in(above, body, separator)
+    margin = 0
+    while not any(headings[margin : margin + 1]) and not (body.column(margin) != "").any():
+        margin += 1
+    table = Table(
+        headings[margin:],
+        body.without_margin(margin),
+        _decimal_mark(body[:DECIDING_ROWS], separator, decimal),
+        groups[margin:],
+        _blocks(above, below, headers),
+        np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
     )
-    if margin and not any(headings[:margin]):
-        headings, body = headings[margin:], [(line, cells[margin:]) for line, cells in body]
-    return Table(headings, body, _decimal_mark(body[:DECIDING_ROWS], separator, decimal))
+    notes = [f"Lines skipped, as asked: {', '.join(f'{line:g}' for line in skipped)}."]
+    return replace(table, notes=notes) if skipped else table
 
 
-def _starts_data(rows: Sequence[Row], index: int) -> bool:
-    """When in doubt it does: a spoilt first row must get its message, not pass for a title."""
-    cells, later = rows[index][1], [cells for _, cells in rows[index + 1 : index + 4]]
-    if not any(map(is_numeric, cells)):
-        return all(not is_text(c) or _SPOILT_NUMBER.fullmatch(c) for c in cells) and (
-            len(cells) == 1 and cells[0] != "-"
-        )
-    text = [i for i, cell in enumerate(cells) if is_text(cell)]
-    if not text or not later:
-        return True
-    if not any(map(is_numeric, later[0])):
-        return False  # a title, with the headings still to come
-    if index and len(rows[index - 1][1]) in (len(cells), len(later[0])):
-        return True  # the headings are above it
-    if text[0] == 0 and is_numeric(later[0][0]):
-        return False  # a title such as "Cell 3", or headings such as "time, 1, 2"
-    return len(cells) == len(later[0]) or text == [0]
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, int | float) else given or ()
 
 
-def _headings(above: Sequence[Row], width: int, separator: str) -> list[str]:
-    """The last row above the numbers, if it can name their columns, with any row of units."""
-    plain = [list(cells) for _, cells in above if not COMMENT.match(cells[0])]
-    if plain:
-        cells = plain[-1]
-        if len(plain) > 1 and len(plain[-2]) >= len(cells) and all(map(_UNIT.fullmatch, cells)):
-            units = cells + [""] * len(plain[-2])
-            cells = [f"{name} {unit}".strip() for name, unit in zip(plain[-2], units, strict=False)]
-    elif above:  # NumPy and NEST write their headings as a comment
-        first, *rest = above[-1][1]
-        cells = [cell for cell in (first.lstrip("#%/ "), *rest) if cell]
-        if not re.fullmatch(r"[^:=]*(time|delay|freq)[^:=]*", " ".join(cells), re.IGNORECASE):
-            return []
-    else:
+def _comments(rows: Rows) -> NDArray[np.bool_]:
+    first = rows.column(0)
+    marked = np.asarray((first < "0") | (first >= "`"))
+    marked[marked] = np.isin(first[marked].astype("U1"), list('"#%/`'))
+    marked[marked] = [bool(COMMENT.match(cell)) for cell in first[marked]]
+    return marked
+
+
+def _blocks(above: Rows, below: Rows, headers: list[int]) -> list[tuple[int, str]]:
+    """Blocks are named by what differs between their headers. Equal ones mean joined files."""
+    runs = [[below[row] for _, row in run] for _, run in groupby(enumerate(headers), _same_run)]
+    if not runs:
         return []
-    if separator == BLANKS:
-        text = " ".join(cells)
-        cells = [text] if width == 1 else re.findall(r"\S+(?: [(\[]\S*)?", text)
-        return cells if len(cells) == width else []
-    return cells if len(cells) > 1 or width == 1 else []
+    titles = [list(above[-len(runs[0]) :]), *runs]
+    cells = [[cell for _, row in title for cell in row] for title in titles]
+    shared = set(cells[0]).intersection(*cells)
+    names = [" ".join(cell for cell in title if cell not in shared) for title in cells]
+    return [(t[0][0], name) for t, name in zip(titles, names, strict=True)] if any(names) else []
+
+
+def _same_run(counted: tuple[int, int]) -> int:
+    return counted[1] - counted[0]
 
 
 def _decimal_mark(rows: Sequence[Row], separator: str, decimal: str) -> str:
@@ -133,8 +189,5 @@ def _decimal_mark(rows: Sequence[Row], separator: str, decimal: str) -> str:
     line, cell, mark = undecided
     if (mark == ",") == (separator == ";"):
         return mark
-    raise InputError(
-        f"Line {line}: in {quoted(cell)}, {mark!r} could mark decimals or thousands. "
-        "Choose the decimal mark.",
-        flag="--decimal",
-    )
+    words = f"Line {line}: in {quoted(cell)}, {mark!r} could mark decimals or thousands."
+    raise Question(Doubt(f"{words} Choose the decimal mark.", "decimal"))

@@ -38,6 +38,14 @@ def read_bytes(source: Source) -> bytes:
     return source
 
 
+def check_unpacked(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"The file unpacks to {size / 1e6:.0f} MB or more, over the limit of "
+            f"{MAX_BYTES / 1e6:g} MB."
+        )
+
+
 def decode(data: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Western code page."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
@@ -47,7 +55,7 @@ def decode(data: bytes) -> str:
     text = data.decode(encoding, errors="discsyn-western")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("This is not a text file. Save it as text, CSV or xlsx.")
+        raise InputError("This is not a text file, nor an xlsx, NumPy, MATLAB or NWB one.")
     return (
         text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )

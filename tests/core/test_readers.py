@@ -89,6 +89,7 @@ def test_any_way_of_saving_gives_the_same_numbers(values, encoding, newline, mar
 
     train = read_spikes(saved(["unit", "time_ms"], [(3, value) for value in values]), "3")
     assert train.times.tolist() == sorted(values)
+    values = [*values, 12.5]  # delays that are all under 1 ms would be asked about
     data = read_measurements(
         saved(["delay_ms", "strength_ratio"], [(value, 1.25) for value in values])
     )
@@ -225,7 +226,7 @@ def test_measurements_carry_their_protocols():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("5,1.2,3\n6,1.3,3", "needs a heading row"),
+        ("5,1.2,3\n6,1.3,3", "no headings to name the delay"),
         ("delay,strength\n5,0.3\n9,0.6", "Choose how the strength is given"),
         ("delay,ratio\n5,1.2\n9,", "Line 3: the strength is missing"),
         ("delay,ratio\n5,high\n9,1", "Line 2: expected a number"),

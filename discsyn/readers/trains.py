@@ -1,0 +1,146 @@
+"""The numbers that follow from a spike file's reading, with the doubts and notes they raise."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import quoted
+from ..kernel.curves import Array
+from .cells import is_text
+from .reading import Column, Doubt, answer
+from .rows import Texts
+from .spike_columns import label, without_padding
+from .tables import Table, line_doubt
+from .units import unit_in
+
+PADDING, BLANK_LINES = ("padding", "spikes"), ("silent", "ignore")
+
+
+class Train(NamedTuple):
+    name: str
+    times: Array
+    unit: str | None
+    offsets: Array | None = None
+
+
+Found = Iterator[Train | Doubt | str]
+
+
+def by_line(table: Table, assume: Mapping[str, Any]) -> Found:
+    rows = table.rows
+    labelled = all(is_text(cell) for cell in rows.column(0))
+    blanks = np.diff(rows.lines - np.searchsorted(table.dropped, rows.lines)) - 1
+    numbers, chosen = np.arange(len(rows)), answer(assume, "blank_lines", BLANK_LINES)
+    if not labelled and blanks.any() and not (len(blanks) > 1 and blanks.all()):
+        first = int(np.flatnonzero(blanks)[0])
+        if chosen != "ignore":
+            numbers[1:] += blanks.cumsum()
+        if chosen is None:
+            words = f"Is the blank line after line {rows.lines[first]} a silent cell? "
+            later = set(map(str, range(first + 1, numbers[-1] + 1)))
+            words += "That decides which train is which from there on."
+            yield Doubt(words, "assume", "blank_lines", "silent", BLANK_LINES, later)
+    values = table.numbers(rows.cells)
+    for number, start, width, line in zip(
+        numbers, rows.starts, rows.widths, rows.lines, strict=True
+    ):
+        name, own = (
+            rows.cells[start] if labelled else str(number),
+            slice(start + labelled, start + width),
+        )
+        yield from _spoilt(values[own], rows.cells[own], np.full(width, line), {name})
+        train = Train(
+            name, values[own][np.isfinite(values[own])], unit_in(name) if labelled else None
+        )
+        yield from _unpadded(train, assume) if len(rows) > 1 else [train]
+
+
+def by_column(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> Found:
+    rows = table.rows
+    timed = [column for column in columns if column.role in ("time", "interval")]
+    ids = [column.number - 1 for column in columns if column.role == "id"]
+    offsets = [table.numbers(rows.column(c.number - 1)) for c in columns if c.role == "offset"]
+    if ids:
+        yield from _misshapen(table, ids, timed[0].number)
+    groups = _groups(table, ids)
+    for column in timed:
+        cells, own = rows.column(column.number - 1), column.heading or str(column.number - 1)
+        values = table.numbers(cells)
+        names = {g: "/".join(filter(None, (own * (len(timed) > 1 or not g), g))) for g in groups}
+        yield from _spoilt(values, cells, rows.lines, {*names.values()} if len(timed) > 1 else None)
+        if ids and (missing := np.isnan(values).sum()):
+            first = rows.lines[np.isnan(values)][0]
+            yield f"Lines with no time in {column.name} are left out: {missing}, from line {first}."
+        for group, members in groups.items():
+            kept = members[np.isfinite(values[members])]
+            offset = np.nan_to_num(offsets[0][kept], posinf=0) if offsets else None
+            train = Train(names[group], values[kept], column.unit, offset)
+            if column.role == "interval":
+                if (train.times < 0).any():
+                    yield column.doubt(f"An interval in {column.name} is negative.", {train.name})
+                yield train._replace(times=np.append(0, train.times.cumsum()), offsets=None)
+            else:
+                yield from _unpadded(train, assume) if len(timed) > 1 and not ids else [train]
+    if offsets:
+        index = next(c.number - 1 for c in columns if c.role == "offset")
+        yield from _spoilt(offsets[0], rows.column(index), rows.lines, None)
+
+
+def _misshapen(table: Table, ids: Sequence[int], time_number: int) -> Iterator[Doubt]:
+    rows, width = table.rows, max(len(table.headings), table.rows.widths[0], 2)
+    short = rows.written < time_number
+    for index in ids:
+        short |= rows.column(index) == ""
+    for line in rows.lines[short][:1]:
+        yield line_doubt(line, ": a spike needs both an id and a time.")
+    for line, cells in rows[rows.widths > width][:1]:
+        yield line_doubt(line, f" has {len(cells)} values where the table has {width}.")
+
+
+def _groups(table: Table, ids: Sequence[int]) -> dict[str, NDArray[np.intp]]:
+    """The rows of each train, under a name made of the ids, and the block, that vary."""
+    parts = [_coded(table.rows.column(index)) for index in ids]
+    varying = [part for part in parts if len(part[1]) > 1]
+    # Numbered comments between the lines of an id-and-time table only mark its progress.
+    if table.blocks and not (varying and table.blocks[0][1].startswith("#")):
+        starts, names = zip(*table.blocks, strict=True)
+        parts = [(np.searchsorted(starts, table.rows.lines) - 1, [n.lstrip("# ") for n in names])]
+        parts += varying
+    else:
+        parts = [part for part in parts if part is parts[-1] or len(part[1]) > 1]
+    if not parts:
+        return {"": np.arange(len(table.rows))}
+    codes = np.array([codes for codes, _ in parts])
+    order = np.lexsort(codes)
+    members = np.split(order, np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1)
+    groups: dict[str, NDArray[np.intp]] = {}
+    for rows in members:
+        name = "/".join(names[codes[rows[0]]] for codes, names in parts)
+        groups[name] = np.append(groups[name], rows) if name in groups else rows
+    return {name: groups[name] for name in sorted(groups, key=lambda n: (len(n) * n.isdigit(), n))}
+
+
+def _coded(cells: Texts) -> tuple[NDArray[np.intp], list[str]]:
+    known: dict[str, int] = {}
+    codes = np.fromiter((known.setdefault(cell, len(known)) for cell in cells), np.intp, len(cells))
+    return codes, [label(cell) for cell in known]
+
+
+def _spoilt(values: Array, cells: Texts, lines: Any, about: set[str] | None) -> Iterator[Doubt]:
+    bad = np.flatnonzero(np.isinf(values))
+    if len(bad):
+        doubt = line_doubt(
+            lines[bad[0]], f": expected a number, but found {quoted(cells[bad[0]])}."
+        )
+        yield replace(doubt, about=about)
+
+
+def _unpadded(train: Train, assume: Mapping[str, Any]) -> Found:
+    kept, chosen = without_padding(train.times), answer(assume, "zeros", PADDING)
+    if len(kept) < len(train.times) and chosen is None:
+        words = f"Train {quoted(train.name)} is filled up with a constant: padding, or spikes?"
+        yield Doubt(words, "assume", "zeros", "padding", PADDING, {train.name})
+    yield train if chosen == "spikes" else train._replace(times=kept)
