@@ -7,14 +7,20 @@
 
 from . import theory
 from .claims import Claim, check_claims
+from .classics.minutes import TimeCourse, time_course
+from .classics.preset import fit_classics
+from .classics.published import STUDIES
+from .classics.rivals import RULES, Rule
+from .classics.table import Classic, check_classics
 from .constants import PARAMETERS
 from .documents import dump_experiment, load_experiment
 from .errors import DiscsynError, InputError, IntegrationError
 from .experiment import Experiment, Stage
-from .fitting import Fit, fit, predict
+from .fitting import Comparison, Fit, compare, fit, fit_rivals, predict
 from .measurements import Measurements
 from .parameters import BLOCKERS, PRESETS, Parameters
 from .protocols import Protocol
+from .readers.reading import Question, Reading
 from .readers.spikes import SpikeTrain, read_spike_file, read_spikes
 from .readers.strengths import read_measurements
 from .schemes import Scheme, Transition
@@ -31,7 +37,11 @@ __all__ = [
     "PARAMETERS",
     "PRESETS",
     "RECIPES",
+    "RULES",
+    "STUDIES",
     "Claim",
+    "Classic",
+    "Comparison",
     "CoupledRun",
     "Coupling",
     "Curve",
@@ -45,16 +55,24 @@ __all__ = [
     "Measurements",
     "Parameters",
     "Protocol",
+    "Question",
+    "Reading",
     "Result",
+    "Rule",
     "Scheme",
     "SpikeTrain",
     "Stage",
     "Synapses",
+    "TimeCourse",
     "Transition",
     "check_claims",
+    "check_classics",
+    "compare",
     "couple",
     "dump_experiment",
     "fit",
+    "fit_classics",
+    "fit_rivals",
     "frequency_curve",
     "heat_map",
     "load_experiment",
@@ -68,5 +86,6 @@ __all__ = [
     "simulate_synapses",
     "sweep",
     "theory",
+    "time_course",
     "timing_curve",
 ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from .errors import InputError, quoted
 from .experiment import Experiment
-from .readers.text import Source, decode, read_bytes
+from .readers.text import MAX_BYTES, Source, decode, read_bytes
 
 FORMAT = 1
 
@@ -24,7 +24,14 @@ def dump_experiment(experiment: Experiment, view: Mapping[str, Any] | None = Non
     if not isinstance(experiment.scheme, str):
         raise InputError("An experiment with a scheme defined in Python cannot be saved as a file.")
     document = {"format": FORMAT, "experiment": experiment.settings(), "view": view or {}}
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+    text = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+    if len(text) > 100_000:  # a line for each spike would double the size
+        text = json.dumps(document, separators=(",", ":"), ensure_ascii=False) + "\n"
+    if len(text) > MAX_BYTES:
+        raise InputError(
+            f"This experiment would not open again: it is over {MAX_BYTES / 1e6:g} MB."
+        )
+    return text
 
 
 def read_document(source: Source) -> tuple[Experiment, dict[str, Any]]:
@@ -34,6 +41,12 @@ def read_document(source: Source) -> tuple[Experiment, dict[str, Any]]:
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"This is not an experiment file: broken JSON at {where}.") from None
+    except InputError:
+        raise
+    except ValueError:  # Python's limit on the digits of an integer
+        raise InputError(
+            "This is not an experiment file: a number in it is far too long."
+        ) from None
     except RecursionError:
         raise InputError("This is not an experiment file: it is nested too deeply.") from None
     if not isinstance(document, dict) or "format" not in document:

@@ -22,14 +22,17 @@ class IntegrationError(DiscsynError, RuntimeError):
 
 def quoted(value: object, limit: int = 40) -> str:
     """A user's value on one short line, for a message."""
-    text = repr(value)
+    try:
+        text = repr(value)
+    except ValueError:  # Python's limit on the digits of an integer
+        text = "a number of thousands of digits"
     return text if len(text) <= limit else text[:limit] + "…"
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest ones that do."""
+def unknown(kind: str, name: object, known: Iterable[str], listed: int = 10) -> InputError:
+    """The error for a name that does not exist, with up to `listed` that do, or the nearest."""
     names = list(known)
-    if len(names) <= 10:
+    if len(names) <= listed:
         advice = f" Choose from: {', '.join(names)}."
     elif close := get_close_matches(str(name)[:40].lower(), names):
         advice = f" Did you mean {' or '.join(close)}?"

@@ -30,6 +30,7 @@ from .settings import Choice, Flag, Setting, listed
 from .simulation import TAIL, Result, simulate
 
 MAX_STAGES = 12
+STEPS_PER_SECOND = 1_500_000  # a cautious figure for one core; it turns a cost into a wait
 
 PROTOCOL = Choice(
     "protocol",
@@ -59,9 +60,21 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "theta": (Protocol.theta_burst, ("bursts",)),
     "free": (Protocol, ("pre", "post")),
 }
-_SPIKE_SETTINGS = (PROTOCOL, ISI, SPIKES, DELAY, GAP, BURSTS, PRE, POST, REPEATS, RATE)
+_SPIKE_SETTINGS: tuple[Setting, ...] = (
+    PROTOCOL,
+    ISI,
+    SPIKES,
+    DELAY,
+    GAP,
+    BURSTS,
+    PRE,
+    POST,
+    REPEATS,
+    RATE,
+)
+_CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
 STAGE_SETTINGS: dict[str, Setting] = {
-    setting.name: setting for setting in (*_SPIKE_SETTINGS, BLOCK, HOLD, WAIT, *DOSES.values())
+    setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS
 }
 MODEL_SETTINGS: dict[str, Setting] = {s.name: s for s in (PRESET, SCHEME, FEEDBACK, FIXED_STEP)}
 SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS}

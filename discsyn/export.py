@@ -2,12 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from .experiment import Experiment
+from .kernel.curves import Array
 from .simulation import Result
 
 
@@ -27,7 +28,24 @@ def _cell(value: Any) -> str:
 
 def trace_table(result: Result) -> tuple[list[str], list[list[float]]]:
     """The headings, with units, and the rows of a run's traces."""
-    columns = {
+    columns = _trace_columns(result)
+    return list(columns), np.column_stack(list(columns.values())).tolist()
+
+
+def trace_csv(results: Iterable[Result], staged: bool = False) -> Iterator[str]:
+    """The traces as CSV, a little at a time, so that no size of run fills the memory."""
+    for number, result in enumerate(results, start=1):
+        columns = _trace_columns(result)
+        if number == 1:
+            yield csv_text([*["stage"] * staged, *columns], [])
+        row = f"{number}," * staged + ",".join(["%.10g"] * len(columns)) + "\r\n"
+        for start in range(0, len(result.time), 2000):
+            block = np.column_stack([column[start : start + 2000] for column in columns.values()])
+            yield row * len(block) % tuple(block.ravel().tolist())
+
+
+def _trace_columns(result: Result) -> dict[str, Array]:
+    return {
         "time (ms)": result.time,
         "V_soma (mV)": result.v_soma,
         "V_dend (mV)": result.v_dend,
@@ -39,7 +57,6 @@ def trace_table(result: Result) -> tuple[list[str], list[list[float]]]:
         **{f"p{level} (fraction)": share for level, share in enumerate(result.occupancies.T)},
         "G_AMPA/N_S (relative)": result.strength,
     }
-    return list(columns), np.column_stack(list(columns.values())).tolist()
 
 
 def stage_table(results: Sequence[Result]) -> tuple[list[str], list[list[float]]]:

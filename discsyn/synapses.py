@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
+from .kernel.budget import spend
 from .kernel.curves import Array
 from .settings import Number
 from .simulation import Result
@@ -49,11 +50,13 @@ class Synapses:
         return np.asarray(totals[done] / len(self.start))
 
 
-def simulate_synapses(result: Result, count: int, seed: int = 0) -> Synapses:
+def simulate_synapses(
+    result: Result, count: int, seed: int = 0, start: NDArray[np.intp] | None = None
+) -> Synapses:
     """`count` independent synapses under the f(t) and g(t) of `result`.
 
     There is no time step: a synapse leaves its level when the integral of its exit rate reaches an
-    exponential random number. Starting levels are drawn from the run's starting occupancies.
+    exponential random number. Without `start`, levels are drawn from the starting occupancies.
     """
     count, random = int(SYNAPSES.check(count)), np.random.default_rng(int(SEED.check(seed)))
     scheme, levels = result.scheme, len(result.scheme.conductances)
@@ -65,7 +68,8 @@ def simulate_synapses(result: Result, count: int, seed: int = 0) -> Synapses:
     leaving = np.einsum("sk,kt->st", hazard.sum(axis=1), integrals)
 
     shares = result.occupancies[0]
-    start = random.choice(levels, count, p=shares / shares.sum())
+    if start is None:
+        start = random.choice(levels, count, p=shares / shares.sum())
     level, now = start.copy(), np.full(count, result.time[0])
     active, jumps, total = np.ones(count, bool), [], 0
     while active.any():
@@ -81,6 +85,7 @@ def simulate_synapses(result: Result, count: int, seed: int = 0) -> Synapses:
             level[who] = (odds <= random.random(len(who)) * odds[-1]).sum(axis=0)
             jumps.append((now[who], who, np.full(len(who), source), level[who]))
             total += len(who) + 50  # a round costs about as much as this many jumps
+        spend(len(active) // 10 + 100)
         if total > MAX_JUMPS:
             raise InputError(
                 "These synapses would jump too often to list: use fewer, or a shorter protocol."

@@ -1,5 +1,8 @@
 """Outcomes in plain words, the same on the page and on the command line."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 NEGLIGIBLE = 0.005  # a change that rounds to 0%
 
 
@@ -22,6 +25,16 @@ def sentence(delta_g: float) -> str:
         "ltd": f"The synapses end up {-delta_g:.0%} weaker: long-term depression.",
         "none": "The synapses end up within half a percent of their starting strength.",
     }[kind_of(delta_g)]
+
+
+def unsettled(settled: ArrayLike) -> list[str]:
+    """A sentence on the runs that had not settled, if there are any."""
+    flags = np.asarray(settled)
+    count = flags.size - np.count_nonzero(flags)
+    words = (
+        f"Not final: {count} of {flags.size} runs were still changing 10 s after the last spike."
+    )
+    return [words] if count else []
 
 
 def shares(occupancy: tuple[float, ...]) -> str:

@@ -1,5 +1,6 @@
 """The `discsyn` command."""
 
+import io
 import json
 import os
 import sys
@@ -14,16 +15,19 @@ from .arguments import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a pipe on Windows has no Δ
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+            stream.reconfigure(errors="replace")
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         with _progress_bar() as progress:
             data, text = arguments.command(arguments, progress)
-        output = json.dumps(data, allow_nan=False) if arguments.json else text
-        encoding = sys.stdout.encoding or "utf-8"  # a pipe on Windows has no Δ
-        print(output.encode(encoding, "replace").decode(encoding), flush=True)
+        print(json.dumps(data, allow_nan=False) if arguments.json else text, flush=True)
     except DiscsynError as error:
         remedy = [f"Use {error.flag}."] if isinstance(error, InputError) and error.flag else []
-        print("discsyn:", *str(error).splitlines(), *remedy, file=sys.stderr)
+        print(
+            "discsyn:", *getattr(error, "words", str(error)).splitlines(), *remedy, file=sys.stderr
+        )
         return 2
     except KeyboardInterrupt:
         return 130

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..classics.published import STUDIES
 from ..errors import InputError
 from ..experiment import STAGE_SETTINGS
 from ..fitting import DEFAULT_FREE
+from ..fitting.optimise import DENDRITIC_SPIKE
 from ..parameters import BLOCKERS, PRESETS
 from ..readers.spikes import LAYOUT
 from ..readers.strengths import SCALE
@@ -53,9 +55,10 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         run.add_argument(f"--{side}-unit", choices=TIME_UNIT.options, help="likewise --time-unit")
     run.add_argument("--sample-rate", metavar="HZ", help="for times in samples")
     _choices(run, TIME_UNIT, LAYOUT, DECIMAL)
+    _reading_flags(run)
 
     sweep = command(commands.sweep, "sweep")
-    sweep.add_argument("axis", help="frequency, timing, or the name of any parameter")
+    sweep.add_argument("axis", help="frequency, timing, hold, or the name of any parameter")
     sweep.add_argument("--values", help=VALUES_HELP)
     sweep.add_argument("--doublet-gap", metavar="MS", help="use a doublet with this gap")
     sweep.add_argument("--y", metavar="AXIS", help="a second axis, for a heat map")
@@ -69,6 +72,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _choices(sync, SITE)
 
     command(commands.claims, "claims")
+    command(commands.classics, "classics")
     command(commands.parameters, "parameters")
 
     figures = command(commands.figures, "figures")
@@ -78,9 +82,18 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     compare, fit = command(commands.compare, "compare"), command(commands.fit, "fit")
     for sub in (compare, fit):
-        sub.add_argument("file", help="a table of delay or frequency against strength")
+        sub.add_argument("file", help=f"a table of measurements, or {' or '.join(STUDIES)}")
+        spike = DENDRITIC_SPIKE
+        sub.add_argument("--dendritic-spike", choices=spike.options, help=spike.hint)
+    for sub in (compare, fit, figures):
         _choices(sub, SCALE, DECIMAL)
-    fit.add_argument("--free", default=",".join(DEFAULT_FREE), help="default: %(default)s")
+        _reading_flags(sub)
+    fit.add_argument("--free", help=f"default: {','.join(DEFAULT_FREE)}")
+    kind = fit.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--rivals", action="store_true", help="refit the rival rules on the same folds"
+    )
+    kind.add_argument("--classics", action="store_true", help="aim at the classic results as well")
     fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
 
     return parser.parse_args(_with_negatives_attached(argv))
@@ -88,7 +101,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 def _shared_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", metavar="NAME", help=", ".join(PRESETS))
-    protocol_names = ", ".join(name for name in STAGE_SETTINGS if name != "block")
+    protocol_names = ", ".join(name for name in STAGE_SETTINGS if name not in ("block", "wait"))
     parser.add_argument(
         "--set",
         action="append",
@@ -101,6 +114,14 @@ def _shared_flags(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scheme", metavar="NAME", help=", ".join(SCHEME.options))
     parser.add_argument("--json", action="store_true", help="print JSON, for programs")
+
+
+def _reading_flags(parser: argparse.ArgumentParser) -> None:
+    for flag, form, words in (
+        ("--column", "COLUMN=ROLE[:UNIT]", "what a column, by heading or number from 1, holds"),
+        ("--assume", "NAME=VALUE", "something that the file leaves out, such as repeats=60"),
+    ):
+        parser.add_argument(flag, action="append", default=[], metavar=form, help=words)
 
 
 def _choices(parser: argparse.ArgumentParser, *choices: Choice) -> None:

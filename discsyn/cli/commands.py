@@ -1,29 +1,41 @@
 """What each command does. Each returns its answer twice: as data for JSON, and as text."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from .. import fitting, sweeps
 from ..claims import check_claims
+from ..classics.caveats import clamp_notes
+from ..classics.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
+from ..classics.rivals import SPIKES_ONLY
+from ..classics.table import check_classics
 from ..constants import PARAMETERS
 from ..documents import load_experiment
 from ..errors import InputError
 from ..experiment import Experiment
-from ..export import csv_text, stage_table, trace_table
-from ..measurements import Measurements
-from ..readers.strengths import SCALE, read_measurements
+from ..export import trace_csv
+from ..fitting.optimise import FREE, fit_cost
+from ..fitting.predict import under
 from ..simulation import Progress
-from ..stages import RECIPES, run_stages
-from ..synchrony import INPUT_GRID, Coupling, locking_curve
-from ..wording import headline, shares
-from .inputs import configured, model_parameters, spike_times, values
+from ..stages import PAIRING, RECIPES, run_stages
+from ..synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
+from ..wording import headline, shares, unsettled
+from .inputs import (
+    announce,
+    configured,
+    measurements,
+    model_for_data,
+    model_parameters,
+    spike_times,
+    values,
+)
+from .reports import Answer, classics_report, comparison_report, fit_report, table
 
-Answer = tuple[Any, str]
-DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161"}
+DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
 
 
 def run(arguments: Namespace, progress: Progress) -> Answer:
@@ -35,13 +47,18 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     if trains:
         experiment = experiment.replace(protocol="free", stages=(), **trains)
     experiment = configured(experiment, arguments)
-    staged = bool(experiment.stages)
+    staged, runs = (
+        bool(experiment.stages),
+        [*map(experiment.with_stage, experiment.stages or [experiment])],
+    )
+    announce(sum(run.cost() for run in runs), in_parallel=False)
+    notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
     results = run_stages(experiment, progress) if staged else [experiment.run(progress=progress)]
 
     if arguments.traces:
-        table = stage_table(results) if staged else trace_table(results[0])
         try:
-            arguments.traces.write_text(csv_text(*table), encoding="utf-8", newline="")
+            with arguments.traces.open("w", encoding="utf-8", newline="") as file:
+                file.writelines(trace_csv(results, staged))
         except OSError as error:
             raise InputError(f"Cannot write {str(arguments.traces)!r}: {error.strerror}.") from None
     outcomes = [
@@ -63,23 +80,32 @@ def sweep(arguments: Namespace, progress: Progress) -> Answer:
     x, y = ({"timing": "delay"}.get(name, name) for name in (arguments.axis, arguments.y))
     protocol = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
     kind = "doublet" if "gap" in (x, y) else protocol.get(x) or protocol.get(y, "burst")
-    experiment = Experiment(kind)
+    experiment = Experiment().with_stage(PAIRING) if x == "hold" and y is None else Experiment(kind)
     if arguments.doublet_gap is not None:
         experiment = experiment.replace(protocol="doublet", gap=arguments.doublet_gap)
     experiment = configured(experiment, arguments)
     xs = values(DEFAULT_VALUES.get(x) if arguments.values is None else arguments.values, "--values")
+    axes = {x: xs} | ({} if y is None else {y: values(arguments.y_values, "--y-values")})
+    with suppress(InputError, ValueError):  # the sweep itself says what is wrong
+        announce(sweeps.sweep_cost(experiment, axes) if 0 not in axes.get("frequency", ()) else 0)
+    found: sweeps.Curve | sweeps.HeatMap
     if y is None:
-        curve = sweeps.sweep(experiment, x, xs, progress=progress)
-        rows = [(f"{at:g}", f"{g:+.5f}") for at, g in zip(curve.x, curve.delta_g, strict=True)]
-        return {"x": curve.x.tolist(), "delta_g": curve.delta_g.tolist()}, _table((x, "ΔG"), rows)
-    ys = values(arguments.y_values, "--y-values")
-    grid = sweeps.heat_map(experiment, x, xs, y, ys, progress=progress)
-    data = {"x": grid.x.tolist(), "y": grid.y.tolist(), "delta_g": grid.delta_g.tolist()}
-    cells = [
-        [f"{at:g}", *(f"{change:+.3f}" for change in row)]
-        for at, row in zip(grid.y, grid.delta_g, strict=True)
+        found = sweeps.sweep(experiment, x, xs, progress=progress)
+        data, headings, labels, digits = {}, [x, "ΔG"], found.x, 5
+    else:
+        found = sweeps.heat_map(experiment, x, xs, y, axes[y], progress=progress)
+        data, labels, digits = {"y": found.y.tolist()}, found.y, 3
+        headings = [f"{y} \\ {x}", *(f"{at:g}" for at in found.x)]
+    data = {"x": found.x.tolist(), **data, "delta_g": found.delta_g.tolist()}
+    cells = np.char.add(
+        np.char.mod(f"%+.{digits}f", found.delta_g), np.where(found.settled, "", "*")
+    )
+    rows = [
+        [f"{at:g}", *row] for at, row in zip(labels, cells.reshape(len(labels), -1), strict=True)
     ]
-    return data, _table([f"{y} \\ {x}", *(f"{at:g}" for at in grid.x)], cells)
+    if notes := [f"* {note}" for note in unsettled(found.settled)]:
+        data["settled"] = found.settled.tolist()
+    return data, "\n".join([table(headings, rows), *notes])
 
 
 def sync(arguments: Namespace, progress: Progress) -> Answer:
@@ -95,6 +121,7 @@ def sync(arguments: Namespace, progress: Progress) -> Answer:
     given = arguments.frequencies
     frequencies = INPUT_GRID if given is None else values(given, "--frequencies")
     constants = model_parameters(arguments, allow=["scheme"])
+    announce(len(frequencies) * RUN_COST)
     curve = locking_curve(frequencies, coupling, constants, progress=progress)
     rows = [
         (f"{frequency:g}", "silent" if ratio is None else f"{ratio:.3f}")
@@ -102,7 +129,7 @@ def sync(arguments: Namespace, progress: Progress) -> Answer:
     ]
     window = curve.window()
     summary = f"1:1 locking from {window[0]:g} to {window[1]:g} Hz" if window else "No 1:1 locking"
-    return asdict(curve) | {"window": window}, f"{_table(('input (Hz)', 'T1/T2'), rows)}\n{summary}"
+    return asdict(curve) | {"window": window}, f"{table(('input (Hz)', 'T1/T2'), rows)}\n{summary}"
 
 
 def claims(arguments: Namespace, progress: Progress) -> Answer:
@@ -131,63 +158,52 @@ def parameters(arguments: Namespace, progress: Progress) -> Answer:
         )
         for name, n in PARAMETERS.items()
     ]
-    return dict(constants), _table(("name", "value", "unit", "range", "origin", "meaning"), rows)
+    return dict(constants), table(("name", "value", "unit", "range", "origin", "meaning"), rows)
 
 
 def figures(arguments: Namespace, progress: Progress) -> Answer:
     """Write the paper's 11 figures as files."""
     from ..paper_figures import write_figures  # Matplotlib is slow to import
 
-    measured = read_measurements(arguments.measured) if arguments.measured else None
+    measured = measurements(arguments.measured, arguments) if arguments.measured else None
     constants = model_parameters(arguments)
     paths = write_figures(arguments.folder, constants, arguments.format, measured, progress)
     return {"files": list(map(str, paths))}, "\n".join(map(str, paths))
 
 
+def classics(arguments: Namespace, progress: Progress) -> Answer:
+    """Run the classic experiments, and say where the model agrees with real synapses."""
+    model = Experiment.of(scheme=configured(Experiment(), arguments).scheme)
+    board = check_classics(
+        replace(model, parameters=model_parameters(arguments, ["scheme"])), progress
+    )
+    return [asdict(row) for row in board], classics_report(board)
+
+
 def compare(arguments: Namespace, progress: Progress) -> Answer:
-    """Compare the model with a table of measurements."""
-    data = read_measurements(arguments.file, arguments.scale, arguments.decimal)
-    predicted = fitting.predict(data.protocols, configured(Experiment(), arguments), progress)
-    errors = {
-        "rmse": fitting.rmse(predicted - data.delta_g),
-        "rmse_no_change": fitting.rmse(data.delta_g),
-    }
-    points = {"x": data.x.tolist(), "measured": data.delta_g.round(12).tolist()}
-    answer = errors | points | {"predicted": predicted.tolist(), "series": data.series}
-    return answer | {"scale": data.scale, "notes": data.notes}, _report(data, errors)
+    """Compare the model, and its rivals, with a table of measurements."""
+    data, model = measurements(arguments.file, arguments), model_for_data(arguments)
+    announce(sum(under(model, protocol).cost() for protocol in {*data.protocols}))
+    return comparison_report(data, fitting.compare(data, model, progress=progress))
 
 
 def fit(arguments: Namespace, progress: Progress) -> Answer:
     """Fit parameters to a table of measurements."""
-    data = read_measurements(arguments.file, arguments.scale, arguments.decimal)
-    model = configured(Experiment(), arguments)
-    found = fitting.fit(data, model, arguments.free, seed=arguments.seed, progress=progress)
-    errors = {name: getattr(found, name) for name in _ERRORS}
-    fitted = {name: found.parameters[name] for name in found.free}
-    rows = [
-        (name, f"{model[name]:.4g}", f"{value:.4g}", found.undetermined.get(name, ""))
-        for name, value in fitted.items()
-    ]
-    answer = errors | {"parameters": fitted, "undetermined": found.undetermined}
-    answer |= {"shortcut_error": found.shortcut_error, "scale": data.scale, "notes": data.notes}
-    table = _table(("parameter", "before", "after", "undetermined"), rows)
-    return answer, f"{_report(data, errors)}\n{table}"
-
-
-_ERRORS = {
-    "rmse": "RMSE of the model",
-    "cv_rmse": "RMSE, cross-validated",
-    "rmse_before": "RMSE before the fit",
-    "rmse_no_change": "RMSE of predicting no change",
-}
-
-
-def _report(data: Measurements, errors: Mapping[str, float]) -> str:
-    read = f"{len(data.series)} measurements against {data.axis}. {SCALE.options[data.scale]}."
-    return "\n".join([read, *data.notes, *(f"{_ERRORS[k]}: {v:.3f}" for k, v in errors.items())])
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    cells = [headings, *rows]
-    widths = np.array([[len(cell) for cell in row] for row in cells]).max(axis=0)
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    data, model = measurements(arguments.file, arguments), model_for_data(arguments)
+    options: dict[str, Any] = {"seed": arguments.seed, "progress": progress}
+    if arguments.classics:
+        announce(fit_cost(data, model, CLASSIC_FREE, CLASSIC_TRIALS))
+        free = CLASSIC_FREE if arguments.free is None else arguments.free
+        fitted = replace(model, parameters=fit_classics(data, model, free, **options))
+        error, board = fitting.compare(data, fitted, {}).rmse, check_classics(fitted)
+        values = fitted.parameters.changes
+        answer = {"rmse": error, "cv_rmse": None, "parameters": values}
+        rows = [(name, f"{model[name]:.4g}", f"{value:.4g}") for name, value in values.items()]
+        text = f"{table(('parameter', 'before', 'after'), rows)}\nRMSE: {error:.3f}"
+        return answer | {"classics": [*map(asdict, board)]}, f"{text}\n{classics_report(board)}"
+    free = FREE.check(FREE.default if arguments.free is None else arguments.free)
+    announce(fit_cost(data, model, free))
+    found = fitting.fit(data, model, free, **options)
+    plain = not any(stage.block or stage.hold is not None for stage in (model, *data.protocols))
+    rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
+    return fit_report(data, model, found, rivals, [SPIKES_ONLY] * (arguments.rivals and not plain))

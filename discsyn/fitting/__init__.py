@@ -1,6 +1,19 @@
 """Fitting the model's parameters to measured changes in strength."""
 
-from .optimise import DEFAULT_FREE, MAX_FREE, Fit, fit
+from .comparison import Comparison, compare
+from .optimise import DEFAULT_FREE, MAX_FREE, Fit, Refit, fit, fit_rivals
 from .predict import Shortcut, predict, rmse
 
-__all__ = ["DEFAULT_FREE", "MAX_FREE", "Fit", "Shortcut", "fit", "predict", "rmse"]
+__all__ = [
+    "DEFAULT_FREE",
+    "MAX_FREE",
+    "Comparison",
+    "Fit",
+    "Refit",
+    "Shortcut",
+    "compare",
+    "fit",
+    "fit_rivals",
+    "predict",
+    "rmse",
+]

@@ -1,32 +1,32 @@
-"""Least squares from many seeded starts, with cross-validation."""
+"""Fitting the model, or a rival rule, with cross-validation."""
 
 import dataclasses
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import OptimizeResult, least_squares
 
+from ..classics.rivals import RULES, Rule, spike_trains
 from ..constants import PARAMETERS
-from ..errors import InputError, IntegrationError
+from ..errors import InputError
 from ..experiment import Experiment
+from ..kernel.budget import watching
 from ..kernel.curves import Array
 from ..measurements import Measurements
-from ..parallel import spread
+from ..parallel import portion
 from ..parameters import Parameters
-from ..settings import Number, Subset
+from ..settings import Choice, Number, Subset
 from ..simulation import Progress, no_progress
 from ..synapses import SEED
-from .predict import DOWNSTREAM, ROUGH, Shortcut, predict, rmse
+from .predict import DOWNSTREAM, ROUGH, Shortcut, predict, predict_settled, rmse, under
+from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")
-MAX_FREE, FOLDS = 12, 5
-CANDIDATES = 512  # random points scored first
-ROUNDS = ((12, 6), (4, 8), (1, 20))  # how many of the best go on, and for how many steps
+MAX_FREE = 12
+ROWS_PER_PARAMETER = 3  # with fewer, a fit says little about its parameters
 POLISHING_STEPS = 12
 NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
 
@@ -39,7 +39,17 @@ FREE = Subset(
     DEFAULT_FREE,
 )
 
-Rows = NDArray[np.bool_]
+SPIKE_SIZES = {
+    "small": {"g_to_dend": 1.0, "g_ampa": 1.75},
+    "large": {"g_to_dend": 3.0, "g_ampa": 0.3},
+}
+DENDRITIC_SPIKE = Choice(
+    "dendritic_spike",
+    "Dendritic spike",
+    "small",
+    {"small": "Small, as printed", "large": "Large"},
+    "As printed, a spike lifts the dendrite only to −47 mV. Large sets g_to_dend and g_ampa.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +64,7 @@ class Fit:
     after: Array
     held_out: Array  # each point as predicted by a fit that did not see it
     shortcut_error: float  # the largest gap between the short cut and `after`
+    settled: bool = True  # whether every run with the fitted parameters had
 
     @property
     def rmse(self) -> float:
@@ -72,92 +83,13 @@ class Fit:
         return rmse(self.measured)
 
 
-class Space:
-    """The free parameters as a box to search: logarithmic where they cannot be negative."""
-
-    def __init__(self, start: Parameters, names: Sequence[str]) -> None:
-        self.start, self.names = start, names
-        numbers = [PARAMETERS[name] for name in names]
-        self.logarithmic = np.array([number.low >= 0 for number in numbers])
-        self.floor, self.ceiling = np.array([_reach(n, start[n.name]) for n in numbers]).T
-        self.low, self.high = self.encode(self.floor), self.encode(self.ceiling)
-        self.origin = self.encode(np.clip([start[n] for n in names], self.floor, self.ceiling))
-        self.downstream = np.array([name in DOWNSTREAM for name in names])
-
-    def encode(self, values: Array) -> Array:
-        return np.where(self.logarithmic, np.log(np.abs(values) + 1e-300), values / 10)
-
-    def parameters(self, point: Array) -> Parameters:
-        values = np.where(self.logarithmic, np.exp(point), point * 10)
-        clipped = values.clip(self.floor, self.ceiling).tolist()
-        return self.start.replace(**dict(zip(self.names, clipped, strict=True)))
-
-    def sample(self, random: np.random.Generator) -> Array:
-        """The starting point and random ones. Only local steps move what needs a new recording."""
-        points = random.uniform(self.low, self.high, (CANDIDATES, len(self.names)))
-        points = np.where(self.downstream, points, self.origin)
-        return np.vstack([self.origin, np.unique(points, axis=0)])
-
-
-def _reach(number: Number, start: float) -> tuple[float, float]:
-    """How far a fit may move a parameter: gains widely, shapes only to recognisable values."""
-    if number.low < 0:
-        return max(number.low, start - 20), min(number.high, start + 20)
-    if number.low == 0:
-        return (start or number.default) / 1000, number.high
-    return max(number.low, start / 4), min(number.high, start * 4)
-
-
 @dataclass(frozen=True)
-class Search:
-    space: Space
-    shortcut: Shortcut
-    measured: Array
-    heartbeat: Callable[[], None]
+class Refit:
+    """A rival's refit."""
 
-    def residuals(self, point: Array) -> Array:
-        self.heartbeat()
-        try:
-            return self.shortcut(self.space.parameters(point)) - self.measured
-        except IntegrationError:  # a cell that fires by itself: worse than any real prediction
-            return np.full(len(self.measured), 10.0)
-
-    def refine(
-        self, start: Array, rows: Rows, steps: int, hold_upstream: bool = False
-    ) -> OptimizeResult:
-        space, latest = self.space, {}
-
-        def misfit(point: Array) -> Array:
-            latest["misfit"] = self.residuals(point)[rows]
-            return latest["misfit"]
-
-        def jacobian(point: Array) -> Array:  # SciPy asks for it at the point it has just scored
-            nudges = np.where(space.downstream, 1e-4, 1e-2)  # a new recording adds solver noise
-            nudges[point + nudges > space.high] *= -1
-            moved = np.array(
-                [
-                    self.residuals(point + nudge)[rows] if moves else latest["misfit"]
-                    for nudge, moves in zip(
-                        np.diag(nudges), space.downstream | (not hold_upstream), strict=True
-                    )
-                ]
-            )
-            return np.asarray((moved - latest["misfit"]).T / nudges)
-
-        bounds = (space.low, space.high)
-        return least_squares(misfit, start, jacobian, bounds, max_nfev=steps, ftol=1e-4)
-
-    def best(self, candidates: Array, scores: Array, rows: Rows) -> Array:
-        """The optimum for these rows. Nothing in it depends on the other rows' measurements."""
-        ranked = np.argsort(np.square(scores[:, rows]).sum(axis=1), kind="stable")
-        points = list(candidates[ranked])
-        for survivors, steps in ROUNDS:
-            # Parameters that need a new recording at every step wait for the last round.
-            refined = [
-                self.refine(point, rows, steps, survivors > 1) for point in points[:survivors]
-            ]
-            points = [found.x for found in sorted(refined, key=lambda found: found.cost)]
-        return np.asarray(points[0])
+    constants: dict[str, float]  # the free ones
+    rmse: float
+    cv_rmse: float
 
 
 def fit(
@@ -171,8 +103,7 @@ def fit(
     """Fit the `free` parameters of `model` to every series of `data` at once, unweighted."""
     model, names, count = model or Experiment(), FREE.check(free), len(data.delta_g)
     _check(model, names, count)
-    random = np.random.default_rng(int(SEED.check(seed)))
-    space = Space(model.parameters, names)
+    seed, space = int(SEED.check(seed)), Space(model.parameters, names)
     heartbeat = _heartbeat(progress, len(names))
     search = Search(space, Shortcut(data.protocols, model, ROUGH), data.delta_g, heartbeat)
 
@@ -182,27 +113,61 @@ def fit(
         return predict(protocols, tried, lambda _: search.heartbeat())
 
     before = predict(data.protocols, model, lambda _: progress(0))
-    candidates = space.sample(random)
-    search.residuals(space.origin)  # record once, before the threads all want to
-    scores = np.array(spread(search.residuals, list(candidates), None, no_progress))
-    everything, fold = np.ones(count, bool), random.permutation(count) % min(FOLDS, count)
-    training = [everything, *(fold != index for index in range(fold.max() + 1))]
-    point, *others = spread(
-        lambda rows: search.best(candidates, scores, rows), training, None, no_progress
-    )
-    held_out = np.empty(count)
-    for other, rows in zip(others, training[1:], strict=True):
-        held_out[~rows] = in_full(other, ~rows)
-
-    fine = dataclasses.replace(search, shortcut=Shortcut(data.protocols, model))
-    solution = fine.refine(point, everything, POLISHING_STEPS)
-    point, after = solution.x, in_full(solution.x, everything)
-    gap = float(np.abs(solution.fun + data.delta_g - after).max())
+    held_out, everything = np.empty(count), np.ones(count, bool)
+    with watching(lambda _: heartbeat(0)):  # a recording can take long
+        point, folds = search.cross_validated(seed)
+        for other, rows in folds:
+            held_out[rows] = in_full(other, rows)
+        fine = dataclasses.replace(search, shortcut=Shortcut(data.protocols, model))
+        solution = fine.refine(point, everything, POLISHING_STEPS)
+        fitted = dataclasses.replace(model, parameters=space.parameters(solution.x))
+        after, settled = predict_settled(data.protocols, fitted)
+    gap = float(np.abs(solution.fun[:count] + data.delta_g - after).max())
     progress(1)
-    undetermined = _undetermined(space, point, solution.jac, after - data.delta_g)
-    return Fit(
-        space.parameters(point), names, undetermined, data.delta_g, before, after, held_out, gap
-    )
+    doubts = _undetermined(space, solution.x, solution.jac[:count], after - data.delta_g)
+    predictions = data.delta_g, before, after, held_out
+    return Fit(fitted.parameters, names, doubts, *predictions, gap, bool(settled.all()))
+
+
+def fit_rivals(
+    data: Measurements,
+    rules: Mapping[str, Rule] = RULES,
+    *,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> dict[str, Refit]:
+    """Refit each rule as `fit` does the model, on the same folds.
+
+    Rules with no free constants, or with as many as the table has rows, are left out.
+    """
+    trains, seed = spike_trains(data.protocols), int(SEED.check(seed))
+
+    def refit(rule: Rule, progress: Progress) -> Refit:
+        start = rule.constants
+        ranges = {n: Number(n, n, "", "", 0, start[n] / 100, start[n] * 100, "") for n in rule.free}
+        space, beat = Space(start, rule.free, ranges), _heartbeat(progress, len(rule.free))
+        search = Search(space, lambda tried: rule.on_trains(trains, **tried), data.delta_g, beat)
+        point, folds = search.cross_validated(seed)
+        held_out = np.concatenate([search.residuals(other)[rows] for other, rows in folds])
+        return Refit(space.values(point), rmse(search.residuals(point)), rmse(held_out))
+
+    return {
+        name: refit(rule, portion(progress, index, len(rules)))
+        for index, (name, rule) in enumerate(rules.items())
+        if 0 < len(rule.free) < len(trains)
+    }
+
+
+def verdict(found: Fit, rivals: Mapping[str, Refit]) -> str:
+    """Who predicts held-out rows best, and whether there were enough rows to say."""
+    errors = {"this model": found.cv_rmse, "no change": found.rmse_no_change}
+    errors |= {name: refit.cv_rmse for name, refit in rivals.items()}
+    winner, rows = min(errors, key=errors.__getitem__), len(found.measured)
+    words = f"The lowest cross-validated error, {errors[winner]:.3f}, is that of {winner}."
+    if rows < ROWS_PER_PARAMETER * len(found.free):
+        words += f" {rows} rows are too few for {len(found.free)} free parameters, so a small lead"
+        words += " is chance."
+    return words + " Some runs had not settled." * (not found.settled)
 
 
 def expected_trials(free: int) -> int:
@@ -211,14 +176,25 @@ def expected_trials(free: int) -> int:
     return CANDIDATES + (FOLDS + 1) * steps * (free + 1) * 3 // 4
 
 
-def _heartbeat(progress: Progress, free: int) -> Callable[[], None]:
+def fit_cost(data: Measurements, model: Experiment, free: Sequence[str], trials: int = 0) -> float:
+    """About how many steps a fit takes as long as. A rough replay costs a thirtieth of a run."""
+    runs = sum(under(model, protocol).cost() for protocol in {*data.protocols})
+    recordings = (
+        (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream)
+        if (upstream := len({*free} - DOWNSTREAM))
+        else 0
+    )
+    return runs * ((trials or expected_trials(len(free))) / 30 + recordings)
+
+
+def _heartbeat(progress: Progress, free: int) -> Callable[..., None]:
     """Report progress on every trial, which also lets a cancel stop each thread at once."""
     trials, lock, expected = 0, threading.Lock(), expected_trials(free)
 
-    def beat() -> None:
+    def beat(count: int = 1) -> None:
         nonlocal trials
         with lock:
-            trials += 1
+            trials += count
             progress(min(trials / expected, 0.99))
 
     return beat

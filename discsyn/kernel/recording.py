@@ -25,7 +25,8 @@ class Recording:
         self._first, self._last, self._cropped = first, last, cropped
         self._start = start[eq.OCCUPANCY :].copy()
         self._samples = bytearray()  # grows in place, where joining would need twice the memory
-        self._past_window, self._pending = False, 0.0
+        self._past_window = False
+        self._pending: Array | float = 0.0
         self.end = self.peak_ca = 0.0
         self.exposure = np.zeros((2, len(self._start)))  # ∫f·p dt and ∫g·p dt, for each level
 

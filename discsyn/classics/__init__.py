@@ -1,0 +1,1 @@
+"""Real synapses: the classic experiments, their minutes, published data and rival rules."""

@@ -1,0 +1,140 @@
+"""Least squares from many seeded starts, pulled towards the starting values."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import OptimizeResult, least_squares
+
+from ..constants import PARAMETERS
+from ..errors import IntegrationError
+from ..kernel.curves import Array
+from ..parallel import spread
+from ..parameters import Parameters
+from ..settings import Number
+from ..simulation import no_progress
+from .predict import DOWNSTREAM, rmse
+
+FOLDS = 5
+CANDIDATES = 1024  # random points scored first
+ROUNDS = ((12, 6), (4, 8), (1, 20))  # how many of the best go on, and for how many steps
+GAIN_WIDTH, SHAPE_WIDTH = 3.0, 1.0  # how far a value is expected to move, in natural logarithms
+
+Rows = NDArray[np.bool_]
+
+
+class Space:
+    """The free parameters as a box to search: logarithmic where they cannot be negative."""
+
+    def __init__(
+        self,
+        start: Mapping[str, float],
+        names: Sequence[str],
+        declared: Mapping[str, Number] = PARAMETERS,
+    ) -> None:
+        self.start, self.names = start, names
+        numbers = [declared[name] for name in names]
+        self.logarithmic = np.array([number.low >= 0 for number in numbers])
+        self.width = np.array([SHAPE_WIDTH if number.low else GAIN_WIDTH for number in numbers])
+        self.floor = np.array([n.low or (start[n.name] or n.default or 1) / 1e5 for n in numbers])
+        self.ceiling = np.array([number.high for number in numbers])
+        self.low, self.high = self.encode(self.floor), self.encode(self.ceiling)
+        self.origin = self.encode(np.clip([start[n] for n in names], self.floor, self.ceiling))
+        self.downstream = np.array([n in DOWNSTREAM or declared is not PARAMETERS for n in names])
+
+    def encode(self, values: Array) -> Array:
+        return np.where(self.logarithmic, np.log(np.abs(values) + 1e-300), values / 10)
+
+    def values(self, point: Array) -> dict[str, float]:
+        values = np.where(self.logarithmic, np.exp(point), point * 10)
+        return dict(zip(self.names, values.clip(self.floor, self.ceiling).tolist(), strict=True))
+
+    def parameters(self, point: Array) -> Parameters:
+        assert isinstance(self.start, Parameters)
+        return self.start.replace(**self.values(point))
+
+    def distance(self, points: Array) -> Array:
+        """From the start, in widths."""
+        return np.asarray((points - self.origin) / self.width)
+
+    def sample(self, random: np.random.Generator) -> Array:
+        """The starting point and random ones. Only local steps move what needs a new recording."""
+        low = np.maximum(self.low, self.origin - 2 * self.width)
+        high = np.minimum(self.high, self.origin + 2 * self.width)
+        points = random.uniform(low, high, (CANDIDATES, len(self.names)))
+        points = np.where(self.downstream, points, self.origin)
+        return np.vstack([self.origin, np.unique(points, axis=0)])
+
+
+@dataclass(frozen=True)
+class Search:
+    space: Space
+    shortcut: Callable[[Any], Array]  # from the model's `Parameters`, or a rival's values, to ΔG
+    measured: Array
+    heartbeat: Callable[[], None]
+
+    def residuals(self, point: Array) -> Array:
+        self.heartbeat()
+        space = self.space
+        tried = space.parameters if isinstance(space.start, Parameters) else space.values
+        try:
+            return np.asarray(self.shortcut(tried(point)) - self.measured)
+        except IntegrationError:  # a cell that fires by itself: worse than any real prediction
+            return np.full(len(self.measured), 10.0)
+
+    def pulled(self, point: Array, residuals: Array) -> Array:
+        """The residuals and the pull: moving one width costs as much as one typical residual."""
+        return np.append(residuals, rmse(residuals) * self.space.distance(point))
+
+    def refine(
+        self, start: Array, rows: Rows, steps: int, hold_upstream: bool = False
+    ) -> OptimizeResult:
+        space, latest = self.space, {}
+
+        def misfit(point: Array) -> Array:
+            latest["misfit"] = self.pulled(point, self.residuals(point)[rows])
+            return latest["misfit"]
+
+        def jacobian(point: Array) -> Array:  # SciPy asks for it at the point it has just scored
+            nudges = np.where(space.downstream, 1e-4, 1e-2)  # a new recording adds solver noise
+            nudges[point + nudges > space.high] *= -1
+            here, moving = latest["misfit"], space.downstream | (not hold_upstream)
+            moved = [
+                misfit(point + nudge) if moves else here
+                for nudge, moves in zip(np.diag(nudges), moving, strict=True)
+            ]
+            return np.asarray((np.array(moved) - here).T / nudges)
+
+        bounds = (space.low, space.high)
+        return least_squares(misfit, start, jacobian, bounds, max_nfev=steps, ftol=1e-4)
+
+    def best(self, candidates: Array, scores: Array, rows: Rows) -> Array:
+        """The optimum for these rows. Nothing in it depends on the other rows' measurements."""
+        pull = 1 + np.square(self.space.distance(candidates)).sum(axis=1) / rows.sum()
+        ranked = np.argsort(pull * np.square(scores[:, rows]).sum(axis=1), kind="stable")
+        points = list(candidates[ranked])
+        for survivors, steps in ROUNDS:
+            # Parameters that need a new recording at every step wait for the last round.
+            refined = [
+                self.refine(point, rows, steps, survivors > 1) for point in points[:survivors]
+            ]
+            points = [found.x for found in sorted(refined, key=lambda found: found.cost)]
+        return np.asarray(points[0])
+
+    def cross_validated(self, seed: int) -> tuple[Array, list[tuple[Array, Rows]]]:
+        """The optimum for all rows, and for each fold the optimum without it and its rows.
+
+        The folds depend on the seed and the number of rows alone, so every rule gets the same.
+        """
+        random, count = np.random.default_rng(seed), len(self.measured)
+        fold = random.permutation(count) % min(FOLDS, count)
+        candidates = self.space.sample(random)
+        self.residuals(self.space.origin)  # record once, before the threads all want to
+        scores = np.array(spread(self.residuals, list(candidates), None, no_progress))
+        training = [fold != index for index in range(-1, fold.max() + 1)]
+        point, *others = spread(
+            lambda rows: self.best(candidates, scores, rows), training, None, no_progress
+        )
+        return point, [(other, ~rows) for other, rows in zip(others, training[1:], strict=True)]
