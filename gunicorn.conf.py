@@ -14,9 +14,7 @@ try:
 except DiscsynError as error:
     sys.exit(f"discsyn: {error}")
 
-bind = (
-    f"[{_config.host}]:{_config.port}" if ":" in _config.host else f"{_config.host}:{_config.port}"
-)
+bind = [f"[{h}]:{_config.port}" if ":" in h else f"{h}:{_config.port}" for h in _config.hosts()]
 workers = _config.workers
 worker_class = "gthread"
 threads = _config.long_jobs + _config.short_jobs + 4  # jobs can never hold every thread

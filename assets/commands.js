@@ -4,14 +4,15 @@
     play: () => discsyn.play.toggle(),
     cancel: (task) => discsyn.work.cancel(task),
     request: (task) => discsyn.work.request(task),
+    reconnect: () => discsyn.connection.retry(),
     dismiss: () => discsyn.notify(""),
     openDrawer: () => dash_clientside.set_props("drawer", { opened: true }),
     toggleLook: (name) => discsyn.look.toggle(name),
     downloadCsv: () => discsyn.work.downloadCsv(),
     downloadFigures: (format) => discsyn.figures.download(format),
-    chooseFile: (slot) => discsyn.files.choose((file) => discsyn.files.acceptFile(slot, file)),
+    chooseFile: (slot) => discsyn.files.choose((files) => discsyn.files.acceptFiles(slot, files), true),
     removeFile: (slot) => discsyn.files.remove(slot),
-    openExperiment: () => discsyn.files.choose(discsyn.files.openExperiment),
+    openExperiment: () => discsyn.files.choose(([file]) => discsyn.files.openExperiment(file)),
     forgetAnswers: () =>
       confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
     copyScript(_, button) {
@@ -35,6 +36,12 @@
       const { event, command, argument } = source.dataset;
       if (event) discsyn.session.send(JSON.parse(event));
       else COMMANDS[command](argument, source);
+    });
+    // An answer about a file: see components/pages/questions.py.
+    addEventListener("change", ({ target }) => {
+      if (!target.dataset?.choose) return;
+      const [slot, option, key] = JSON.parse(target.dataset.choose);
+      discsyn.session.send({ do: "choose", with: { slot, [option]: { [key]: target.value } } });
     });
   }
 

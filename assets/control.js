@@ -16,10 +16,10 @@
     );
   }
 
-  function box({ name, kind, low }, { value, draft, error, locked }, shared) {
+  function box({ name, kind, low, absent }, { value, draft, error, locked }, shared) {
     const { type, commit } = discsyn.controls;
-    const text = kind === "number" ? `${round(value, 6)}` : [value].flat().join(", ");
-    const multiline = kind === "times" && name !== "zoom";
+    const text = typeof value === "number" ? `${round(value, 6)}` : [value].flat().join(", ");
+    const multiline = ["pre", "post", "written"].includes(name);
     return h(multiline ? Textarea : TextInput, {
       ...shared,
       value: draft ?? text,
@@ -27,10 +27,10 @@
       disabled: locked,
       autoComplete: "off",
       inputMode: low >= 0 ? "decimal" : undefined, // a phone's number pad has no minus
-      placeholder: { zoom: "whole run", pre: "none", post: "none" }[name],
-      onChange: (event) => type(name, event.target.value),
+      placeholder: absent ?? { zoom: "whole run", pre: "none", post: "none" }[name],
+      onChange: (event) => type(name, event.target.value, kind === "text"),
       onBlur: () => commit(name),
-      onKeyDown: (event) => event.key === "Enter" && commit(name),
+      onKeyDown: (event) => event.key === "Enter" && name !== "written" && commit(name),
     });
   }
 
@@ -39,14 +39,14 @@
     const toPosition = (number) => (logarithmic ? Math.log10(number) : number);
     function toValue(at) {
       const number = logarithmic ? round(10 ** at, 3) : round(at, 10);
-      return whole ? Math.round(number) : Math.min(number, span.high);
+      return Math.min(whole ? Math.round(number) : number, span.high);
     }
     // Several positions can round to one value, so the thumb keeps its own while that fits.
-    const inside = Math.min(Math.max(value, span.low), span.high);
+    const inside = Math.min(Math.max(value ?? span.low, span.low), span.high);
     return h(Slider, {
       id: `slider-${name}`,
       min: toPosition(span.low),
-      max: Number(toPosition(span.high).toFixed(2)),
+      max: logarithmic ? Math.ceil(100 * toPosition(span.high)) / 100 : span.high,
       step: span.step || 0.01,
       value: position !== undefined && toValue(position) === value ? position : toPosition(inside),
       scale: toValue,
@@ -56,6 +56,13 @@
       thumbLabel: `${label} ${symbol} ${unit}`.trim(),
       onChange: (at) => discsyn.controls.edit(name, toValue(at), { position: at }),
     });
+  }
+
+  function exactMatchFirst({ options, search, limit }) {
+    const typed = search.trim().toLowerCase();
+    const found = options.filter(({ label }) => label.toLowerCase().includes(typed));
+    const isExact = ({ label }) => label.toLowerCase() === typed;
+    return found.sort((a, b) => isExact(b) - isExact(a)).slice(0, limit);
   }
 
   function selector({ name, kind, options }, { value, choices }, shared) {
@@ -84,6 +91,8 @@
       placeholder,
       value: value || null,
       allowDeselect: false,
+      selectFirstOptionOnChange: true,
+      filter: exactMatchFirst,
       onChange: edit,
     });
   }
@@ -101,11 +110,12 @@
       const onChange = (event) => discsyn.controls.edit(name, event.target.checked);
       return [h(Switch, { ...shared, label: setting.label, checked: state.value, onChange })];
     }
-    const input = ["number", "times"].includes(kind) ? box : selector;
+    const input = ["choice", "subset"].includes(kind) || name.endsWith("_train") ? selector : box;
     return [
       label(setting, state.value),
       input(setting, state, shared),
       setting.span && slider(setting, state),
+      setting.notes?.[state.value] && h("small", null, setting.notes[state.value]),
     ];
   }
 
@@ -116,7 +126,12 @@
     if (!state.shown) return null;
     return h(
       "div",
-      { id: `control-${name}`, className: `control ${kind}`, "data-changed": state.changed },
+      {
+        id: `control-${name}`,
+        className: `control ${kind}`,
+        "data-changed": state.changed,
+        "data-idle": Boolean(state.idle) || state.value === null,
+      },
       ...inputs(setting, state),
       h("p", { id: `hint-${name}`, className: "hint" }, hint),
       state.error &&

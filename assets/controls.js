@@ -24,25 +24,34 @@
     return () => watchers.delete(name);
   }
 
+  // A dimmed control first brings in the protocol that it belongs to.
+  function set(name, value) {
+    const { idle } = stateOf(name);
+    if (idle) discsyn.session.send({ do: "set", name: "protocol", with: idle }, { alone: false });
+    update(name, { idle: undefined });
+    discsyn.session.send({ do: "set", name, with: value });
+  }
+
   function edit(name, value, extra = {}) {
     const isNew = `${value}` !== `${stateOf(name).value}` || stateOf(name).error;
-    if (isNew) discsyn.session.send({ do: "set", name, with: value });
+    if (isNew) set(name, value);
     update(name, { value, draft: undefined, ...extra });
   }
 
-  function type(name, draft) {
+  function type(name, draft, isProse) {
     clearTimeout(typing.get(name));
-    typing.set(name, setTimeout(commit, TYPING_PAUSE_MS, name));
+    typing.set(name, isProse || setTimeout(commit, TYPING_PAUSE_MS, name));
     update(name, { draft });
   }
 
   function commit(name) {
     clearTimeout(typing.get(name));
-    if (typing.delete(name)) discsyn.session.send({ do: "set", name, with: stateOf(name).draft });
+    if (typing.delete(name)) set(name, stateOf(name).draft);
   }
 
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.
-  function show({ values, locked, changed }, errors, answered, pending) {
+  function show({ values, locked, changed, idle }, errors, answered, pending) {
+    for (const [name, [value]] of Object.entries(idle)) values[name] = value;
     for (const name of new Set([...states.keys(), ...Object.keys(values)])) {
       const changes = {
         shown: name in values,
@@ -51,6 +60,7 @@
       };
       const busy = pending.has(name) || typing.has(name);
       if (!busy && name in values) changes.value = values[name];
+      if (!pending.has("protocol")) changes.idle = idle[name]?.[1];
       if (errors) changes.error = errors[name];
       if (errors && !busy && !answered.has(name)) changes.draft = undefined;
       update(name, changes);
@@ -76,13 +86,19 @@
     if (dragging) return;
     dragging = true;
     document.body.dataset.dragging = "";
-    discsyn.session.send({ do: "hold_axes", with: discsyn.figures.frame() }, { alone: false });
+    holdAxes();
+  }
+
+  function holdAxes() {
+    const frame = { ...discsyn.figures.frame(), held: 1 };
+    discsyn.session.send({ do: "hold_axes", with: frame }, { alone: false });
   }
 
   function endDrag() {
     if (!dragging) return;
     dragging = false;
     discsyn.session.send({ do: "hold_axes", with: {} });
+    discsyn.figures.settle();
     delete document.body.dataset.dragging;
   }
 
@@ -95,6 +111,7 @@
     type,
     commit,
     show,
+    holdAxes,
     get dragging() {
       return dragging;
     },

@@ -51,6 +51,8 @@ Object.assign((window.discsyn ??= {}), {
     download,
     upload,
     dialog,
+    frames,
+    event,
   }) {
     for (const [id, values] of Object.entries(attributes)) {
       const element = document.getElementById(id);
@@ -68,9 +70,11 @@ Object.assign((window.discsyn ??= {}), {
     for (const [id, figure] of Object.entries(figures)) discsyn.figures.draw(id, figure);
     for (const [name, list] of Object.entries(choices))
       discsyn.controls.update(name, { choices: list });
-    if (download) discsyn.files.save(download.name, download.text);
+    if (download) discsyn.files.save(download.name, download.text, download.parts);
     if (upload) discsyn.files.acceptText(upload.slot, upload.name, upload.text);
     if (dialog) dash_clientside.set_props(dialog, { opened: true });
+    if (frames) discsyn.play.begin(frames);
+    if (event) discsyn.session.send(event);
   },
 
   // A screen reader hears where a drag ends, not every value on the way.
@@ -88,6 +92,7 @@ Object.assign((window.discsyn ??= {}), {
       setTimeout(dash_clientside.discsyn.start, 10, setup);
       return;
     }
-    for (const part of ["look", "controls", "commands", "files", "session"]) discsyn[part].start();
+    for (const part of ["look", "controls", "commands", "files", "tips", "play", "session"])
+      discsyn[part].start();
   },
 };

@@ -31,7 +31,10 @@
     if (!latest.has(graph)) resizing.observe(graph);
     latest.set(graph, figure);
     if (id === "traces") discsyn.play.stop();
-    plot(graph);
+    const canBeLive = discsyn.controls.dragging && graph.backdrop;
+    if (!canBeLive || graph.backdrop !== discsyn.live.backdrop(figure)) return plot(graph);
+    discsyn.live.draw(graph, figure.data);
+    showCaptions(graph, figure.layout.annotations ?? [], graph.layout);
   }
 
   function sized(graph) {
@@ -54,10 +57,13 @@
   }
 
   function plot(graph) {
+    graph.backdrop = null;
     if (graph.clientWidth < 50 || graph.clientHeight < 50) return; // hidden; it is drawn when it gets a size
     const isNew = !graph.layout;
     const { annotations = [], ...layout } = sized(graph);
     Plotly.react(graph, latest.get(graph).data, layout, CONFIG);
+    graph.backdrop = discsyn.live.backdrop(latest.get(graph));
+    delete graph.dataset.live;
     showCaptions(graph, annotations, layout);
     if (!isNew) return;
     graph.on("plotly_click", ({ points: [point] }) => open(point.data, point.customdata));
@@ -121,6 +127,7 @@
     draw,
     download,
     redraw: () => latest.forEach((_, graph) => plot(graph)),
+    settle: () => document.querySelectorAll("[data-live]").forEach(plot),
     frame: () => latest.get(document.getElementById("traces"))?.layout.meta.frame ?? {},
   };
 })();

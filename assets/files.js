@@ -18,15 +18,15 @@
       if (!file) return;
       event.preventDefault(); // the browser would leave the page to show the file
       const slot = event.target.closest?.("[data-drop]")?.dataset.drop;
-      if (slot) acceptFile(slot, file);
+      if (slot) acceptFiles(slot, [...event.dataTransfer.files]);
       else if (file.name.toLowerCase().endsWith(".json")) openExperiment(file);
       else discsyn.notify("Drop data files on a dashed box, under More.");
     });
   }
 
-  function choose(use) {
-    const input = Object.assign(document.createElement("input"), { type: "file" });
-    input.onchange = () => input.files[0] && use(input.files[0]);
+  function choose(use, multiple = false) {
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple });
+    input.onchange = () => input.files[0] && use([...input.files]);
     input.click();
   }
 
@@ -49,9 +49,13 @@
     });
   }
 
-  function acceptFile(slot, file) {
+  // Kilosort's times and clusters travel as one file, the one array after the other.
+  function acceptFiles(slot, files) {
+    const names = files.sort((a, b) => b.name.localeCompare(a.name)).map((file) => file.name);
+    if (files.length > 1 && (files.length > 2 || !names.every((name) => /\.npy$/i.test(name))))
+      return discsyn.notify("Choose one file, or spike_times.npy with spike_clusters.npy.");
     document.getElementById(`paste-${slot}`).value = "";
-    accept(slot, file);
+    accept(slot, new File(files, names.join(" + ")));
   }
 
   function acceptText(slot, name, text) {
@@ -69,13 +73,13 @@
     read(file, 20e6, (content) => discsyn.session.send({ do: "open_file", with: content }));
   }
 
-  function save(name, text) {
+  function save(name, text, parts = []) {
     const mark = name.endsWith(".csv") ? "\ufeff" : ""; // without it, Excel garbles Δ and τ
-    const href = URL.createObjectURL(new Blob([mark + text]));
+    const href = URL.createObjectURL(new Blob([mark, ...parts, text]));
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
   const contents = (slots) => Object.fromEntries(slots.map((slot) => [slot, uploads[slot] ?? ""]));
-  return { start, choose, acceptFile, acceptText, remove, openExperiment, save, contents };
+  return { start, choose, acceptFiles, acceptText, remove, openExperiment, save, contents };
 })();

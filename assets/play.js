@@ -1,15 +1,27 @@
-// The time cursor on Explore: it sweeps across the panels while the state diagram follows.
+// The time cursor on Explore: it sweeps across the panels while the diagram and the drawing follow.
 (window.discsyn ??= {}).play = (() => {
   const SWEEP_MS = 10000;
   let fraction = null; // of the time axis; null while the diagram shows the outcome
+  let styles = null; // see `frames` in components/diagram.py
   let frame = null;
 
   const $ = (id) => document.getElementById(id);
 
+  // As part of the page, and not as an image, the drawing can follow the stylesheet's variables.
+  async function start() {
+    $("drawing").innerHTML = await (await fetch(`${discsyn.setup.assets}synapse.svg`)).text();
+  }
+
   function toggle() {
     if (frame) return pause();
-    if (!$("traces").data) return;
     fraction ??= 0;
+    if (styles) begin(styles);
+    else discsyn.work.request("play");
+  }
+
+  function begin(frames) {
+    if (fraction === null || !$("traces").data) return; // the run has changed since the click
+    styles = frames;
     $("play").textContent = "❚❚ Pause";
     let before = performance.now();
     frame = requestAnimationFrame(function advance(now) {
@@ -22,17 +34,14 @@
   }
 
   function show() {
-    const { data, layout } = $("traces");
+    const { layout } = $("traces");
     const [start, end] = layout.xaxis.range;
     const time = start + fraction * (end - start);
     const left = layout.margin.l + fraction * (layout.width - layout.margin.l - layout.margin.r);
+    const when = end - start < 10000 ? `${time.toFixed(0)} ms` : `${(time / 1000).toFixed(1)} s`;
     $("cursor").style = `display: block; transform: translateX(${left}px)`;
-    $("diagram-title").textContent = `The synapses at ${time.toFixed(0)} ms`;
-    for (const { meta, x, y } of data.filter((trace) => /^p\d/.test(trace.meta))) {
-      const share = y.at(x.findIndex((sample) => sample >= time));
-      $("states").style.setProperty(`--${meta}`, share);
-      $("states").style.setProperty(`--${meta}-text`, `"${Math.round(100 * share)}%"`);
-    }
+    $("diagram-title").textContent = `The synapses at ${when}`;
+    $("states").style = $("drawing").style = styles[Math.floor(fraction * styles.length)];
   }
 
   function pause() {
@@ -44,10 +53,10 @@
   function stop() {
     if (fraction === null) return;
     pause();
-    fraction = null;
-    $("cursor").style = $("states").style = "";
+    fraction = styles = null;
+    $("cursor").style = $("states").style = $("drawing").style = "";
     $("diagram-title").textContent = "Where the synapses end up";
   }
 
-  return { toggle, stop };
+  return { start, toggle, begin, stop };
 })();

@@ -1,12 +1,12 @@
 // The tab's workspace, and the one request in flight that keeps the page in step with it.
 // What the user does is queued as events; the server applies them and says what to show.
 (window.discsyn ??= {}).session = (() => {
-  const RETRY_MS = 1000;
   const TIMEOUT_MS = 20000;
   let workspace = { settings: {}, local: {} };
   let queue = [];
   let sending = false;
   let link = null;
+  let inUse = [];
 
   const $ = (id) => document.getElementById(id);
 
@@ -57,23 +57,17 @@
 
   // Asks until the server answers, so that nothing the user did is lost while it is away.
   async function askAbout(events) {
-    for (;;) {
+    for (let failures = 0; ; failures++) {
       try {
         const body = { ...workspace, events, drawn: discsyn.work.drawn };
         const response = await discsyn.post("view", body, AbortSignal.timeout(TIMEOUT_MS));
         const reply = await response.json();
-        $("offline").textContent = "";
+        discsyn.connection.answered();
         return { events, reply };
       } catch {
-        await waitForServer();
+        await discsyn.connection.wait(failures);
       }
     }
-  }
-
-  function waitForServer() {
-    $("offline").textContent ||=
-      "The server is not answering. Your settings are kept, and the page will catch up by itself.";
-    return new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 
   function show(reply, before, events, pending) {
@@ -90,17 +84,28 @@
     );
     discsyn.apply(reply.patch);
     discsyn.work.update(reply.tasks);
+    // Another protocol in the middle of a drag brings new axes, which then hold in their turn.
+    const isLoose = reply.tasks.traces?.patch && reply.local.frame?.start === undefined;
+    if (discsyn.controls.dragging && isLoose) discsyn.controls.holdAxes();
+    unfold(reply.patch.attributes.folded["data-wanted"]);
+    const place = ({ page, lesson, step }) => [page, lesson, step].join();
+    const current = reply.settings.lesson ? "lessons" : (reply.settings.page ?? "explore");
     document.title = `${reply.controls.title} · discsyn`;
     for (const tab of document.querySelectorAll("[data-opens]")) {
-      tab.ariaCurrent = tab.dataset.opens === (reply.settings.page ?? "explore") ? "page" : null;
+      tab.ariaCurrent = tab.dataset.opens === current ? "page" : null;
     }
-    const place = ({ page, lesson, step }) => [page, lesson, step].join();
     const moved = place(before.settings) !== place(reply.settings);
     const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
     if (moved) discsyn.play.stop();
     if (moved && !opened) arrive();
     // Browsers limit how often the address may change, so a drag writes it once, at its end.
     if (!discsyn.controls.dragging) setAddress(reply.link, moved && !opened);
+  }
+
+  // Folded controls come into sight when one of them comes into use.
+  function unfold(names) {
+    if (names.split(" ").some((name) => name && !inUse.includes(name))) $("folded").open = true;
+    inUse = names.split(" ");
   }
 
   function arrive() {
@@ -120,7 +125,6 @@
   return {
     start,
     send,
-    waitForServer,
     get workspace() {
       return workspace;
     },

@@ -2,6 +2,7 @@
 // progress; hanging up cancels it, on whichever worker it runs.
 (window.discsyn ??= {}).work = (() => {
   const PATIENCE_MS = 400; // younger work is left to finish, so that curves follow a drag
+  const BUSY_LIMIT_MS = 300000;
   const drawn = {}; // the key of what each panel shows
   const tables = {}; // and the CSV behind it
   const running = new Map();
@@ -18,8 +19,14 @@
   }
 
   function update(tasks) {
+    const dropped = Object.keys(wanted).filter((name) => !(name in tasks));
     wanted = tasks;
-    for (const name of running.keys()) if (!(name in tasks)) hangUp(name);
+    for (const name of dropped) {
+      hangUp(name);
+      delete halted[name];
+      // A panel that was waiting for the end of a drag has no work to hang up.
+      if (document.getElementById(`task-${name}`)) setStatus(name, "ready");
+    }
     for (const [name, task] of Object.entries(tasks)) {
       if (task.when === "on_request") continue;
       if (task.patch) {
@@ -57,24 +64,26 @@
     const body = structuredClone({
       ...discsyn.session.workspace,
       files: discsyn.files.contents(uploads),
+      parts: true,
     });
     running.set(name, job);
     setStatus(name, "working", "Working…");
     let last;
+    let failures = 0;
     while (!signal.aborted && !last?.patch && !last?.error) {
       try {
         last = await listen(name, await discsyn.post(`work/${name}`, body, signal));
-        document.getElementById("offline").textContent = "";
+        discsyn.connection.answered();
       } catch {
-        if (!signal.aborted) await discsyn.session.waitForServer();
+        if (!signal.aborted) await discsyn.connection.wait(failures++);
         continue;
       }
       if (!last.busy) continue;
       setStatus(name, "working", "The server is busy with other work. Waiting for a turn…");
       const waited = performance.now() - job.started;
-      await new Promise((resume) =>
-        setTimeout(resume, Math.min(50 + waited / 2, 700) * (0.5 + Math.random())),
-      );
+      if (waited > BUSY_LIMIT_MS) last = { error: "The server stayed busy with other work." };
+      const pause = Math.min(50 + waited / 2, 700 + waited / 50);
+      await new Promise((resume) => setTimeout(resume, pause * (0.5 + Math.random())));
     }
     if (signal.aborted) return;
     running.delete(name);
@@ -86,14 +95,17 @@
   async function listen(name, response) {
     if (!response.ok) return response.json();
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    const parts = []; // of a download; as blobs, the browser may keep them on disk
     for (let text = ""; ;) {
       const { value, done } = await reader.read();
       if (done) throw new Error("The server hung up.");
       const lines = (text + value).split("\n");
       text = lines.pop();
       for (const message of lines.map((line) => JSON.parse(line))) {
-        if (!("progress" in message)) return message;
-        setStatus(name, "working", "Working…", message.progress);
+        if (message.patch?.download) message.patch.download.parts = parts;
+        if ("part" in message) parts.push(new Blob([message.part]));
+        else if ("progress" in message) setStatus(name, "working", "Working…", message.progress);
+        else return message;
       }
     }
   }
@@ -133,7 +145,9 @@
   }
 
   function request(name) {
-    if (name in wanted && !running.has(name)) run(name);
+    if (!(name in wanted) || running.get(name)?.key === wanted[name].key) return;
+    hangUp(name);
+    run(name);
   }
 
   // The numbers behind this page: those that came with its figures, or else on request.

@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -49,6 +50,16 @@ class Config:
         for problem, present in problems.items():
             if present:
                 raise InputError(f"Bad setting: {problem}.")
+
+    def hosts(self) -> list[str]:
+        """Where to listen. `localhost` means both loopbacks, and Windows tries IPv6 first."""
+        if self.host not in ("127.0.0.1", "localhost"):
+            return [self.host]
+        try:
+            socket.create_server(("::1", self.port), family=socket.AF_INET6).close()
+        except OSError:
+            return ["127.0.0.1"]
+        return ["127.0.0.1", "::1"]
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Config":

@@ -7,24 +7,40 @@ from typing import Any
 from discsyn import RECIPES, InputError, Stage
 from discsyn.errors import unknown
 from discsyn.experiment import MAX_STAGES, STAGE_SETTINGS
+from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
 from discsyn.settings import finite
 from discsyn.sweeps import AXES, applicable_axes
 
+from .controls import CONTROLS
 from .lessons import Catalog, current_step
 from .ranges import axis_range
 from .sharing import from_file, from_link
+from .typed import understood
 from .view import PRIVATE, VIEW
 from .workspace import BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
 
-MAIN_AXIS = {"burst": "frequency", "pair": "delay", "doublet": "delay", "theta": "bursts"}
+MAIN_AXIS = {
+    "burst": "frequency",
+    "pair": "delay",
+    "doublet": "delay",
+    "theta": "bursts",
+    "pairing": "hold",
+}
+RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing
 _PROTOCOL_FOR = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
 
 
 def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
     """An event is `{"do": name, "with": argument}`; a control's change also has its `name`."""
-    action, argument = event.get("do"), event.get("with")
+    action = event.get("do")
+    argument: Any = event.get("with")
     if action == "set":
-        return _set(workspace, str(event.get("name")), argument)
+        name = str(event.get("name"))
+        if name == "page":
+            workspace = _leave_lesson(workspace, catalog)
+        return _set(workspace, name, understood(CONTROLS.get(name), argument))
+    if action == "go" and ("page" in argument or argument.get("lesson") == ""):
+        workspace = _leave_lesson(workspace, catalog)
     if action in _LESSON_ACTIONS:
         return _LESSON_ACTIONS[action](workspace, argument, catalog)
     if action not in _ACTIONS:
@@ -36,21 +52,38 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     if name in BLOCKER_SWITCHES:
         blocker, present = BLOCKER_SWITCHES[name], set(workspace.edited.block)
         name, value = "block", present | {blocker} if value is True else present - {blocker}
+    if name in ("student", "written"):
+        answers = {
+            **workspace.recall("answers"),
+            workspace.answer_key(name): CONTROLS[name].check(value),
+        }
+        return workspace.remember("answers", {key: text for key, text in answers.items() if text})
+    if name == "dendritic_spike":
+        return workspace.change(SPIKE_SIZES[DENDRITIC_SPIKE.check(value)])
+    changes = {name: value}
+    if name == "protocol" and workspace["protocol"] == "pairing":
+        changes["hold"] = None  # the clamp came with that protocol
+    if (
+        name == "rival"
+        and value != "none"
+        and workspace["page"] == "curves"
+        and workspace["repeats"] == 1
+    ):
+        changes["repeats"] = RIVAL_REPEATS
     if name == "recipe":
         if value not in RECIPES:
             return workspace
         return workspace.change({"stages": RECIPES[value].stages, "stage": 1})
     if workspace["page"] == "stages" and name in STAGE_SETTINGS:
         stages = list(workspace.stages)
-        stages[workspace.stage_index] = workspace.edited.replace(**{name: value})
+        stages[workspace.stage_index] = workspace.edited.replace(**changes)
         return workspace.change({"stages": stages})
 
-    workspace = workspace.change({name: value})
-    if name == "page":
-        workspace = workspace.change({"lesson": "", "step": 1})
-    if name == "protocol":
-        workspace = workspace.change({"zoom": ()})
-    if name in ("scale", "decimal"):
+    workspace = workspace.change(changes)
+    if name == "protocol":  # another protocol needs other axes, even in the middle of a drag
+        held = {"held": 1} if workspace.dragging else {}
+        workspace = workspace.change({"zoom": ()}).remember("frame", held)
+    if name in ("scale", "decimal", "study"):
         workspace = workspace.remember("fit", {})
     if name in ("axis", "x", "y"):
         workspace = _with_axis(workspace, name, value)
@@ -59,12 +92,14 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
 
 def _with_axis(workspace: Workspace, slot: str, axis: str) -> Workspace:
     """Give an axis a fitting range, and a protocol that it has an effect on."""
-    low, high = axis_range(axis, 0 if axis == "frequency" else workspace[axis])
+    low, high = axis_range(axis, 0 if axis in ("frequency", "hold") else workspace[axis])
     settings: dict[str, Any] = {slot: axis, f"{slot}_from": low, f"{slot}_to": high}
     if axis not in applicable_axes(workspace.experiment):
-        needed = (
+        needed: dict[str, Any] = (
             {"repeats": 10} if axis == "rate" else {"protocol": _PROTOCOL_FOR.get(axis, "burst")}
         )
+        if axis.startswith("dose_"):
+            needed = {"block": [*workspace["block"], axis.removeprefix("dose_")]}
         settings |= needed
     return workspace.change(settings)
 
@@ -81,14 +116,22 @@ def _with_usable_axes(workspace: Workspace) -> Workspace:
     return workspace
 
 
-def _go(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
-    leaving = {"lesson": "", "step": 1} if "page" in settings else {}
-    return workspace.change(leaving | dict(settings))
+def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
+    """Note the step, to offer a way back. A veiled step's experiment does not come along."""
+    if not workspace["lesson"]:
+        return workspace
+    lesson, step = current_step(workspace, catalog)
+    workspace = workspace.remember("left", {"lesson": lesson.name, "step": step.number})
+    if step.is_veiled(workspace.recall("answers")):
+        return workspace.afresh({})
+    return workspace.change({"lesson": "", "step": 1})
 
 
 def _reset(workspace: Workspace, _: None) -> Workspace:
     settings = workspace.settings()
-    return workspace.afresh({n: settings[n] for n in ("page", "curve", "pins") if n in settings})
+    return workspace.afresh(
+        {n: settings[n] for n in ("page", "curve", "classic", "pins") if n in settings}
+    )
 
 
 def _opener(what: str, read: Callable[[str], Mapping[str, Any]]) -> "Action":
@@ -145,6 +188,7 @@ def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
     if upload.get("name"):
         size = finite(upload["size"], "The size")
         uploads[slot] = {"name": str(upload["name"])[:200], "size": size, "stamp": upload["stamp"]}
+    workspace = workspace.remember(f"reading-{slot}", {})
     if slot == "measured":
         workspace, stale = workspace.remember("fit", {}), ["scale", "decimal"]
     else:
@@ -153,18 +197,35 @@ def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
     return workspace.change(defaults).remember("uploads", uploads)
 
 
+def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
+    """Add to the user's answers about a file, or with none given, take them all back."""
+    topic = f"reading-{choices['slot']}"
+    kept = {part: dict(workspace.recall(topic).get(part, {})) for part in ("columns", "assume")}
+    skipped = kept["assume"].get("skip")
+    for part, answers in kept.items():
+        answers |= {str(key): str(value) for key, value in choices.get(part, {}).items() if value}
+    if skipped and "skip" in choices.get("assume", {}):
+        kept["assume"]["skip"] += f", {skipped}"
+    return workspace.remember(topic, kept if len(choices) > 1 else {}).remember("fit", {})
+
+
 def _start_fit(workspace: Workspace, _: None) -> Workspace:
     """The fit keeps the settings that it began with, so applying it does not start another."""
-    model = workspace.subject.with_stage(Stage(block=workspace.experiment.block))
     run = finite(workspace.recall("fit").get("run", 0), "The run") + 1
     return workspace.remember(
-        "fit", {"from": model.settings(), "free": workspace["free"], "run": run}
+        "fit",
+        {
+            "from": workspace.model.settings(),
+            "free": workspace["free"],
+            "run": run,
+            "rivals": workspace["refit_rivals"],
+        },
     )
 
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
-    return workspace.afresh({**step.settings, **place})
+    return workspace.remember("left", {}).afresh({**step.settings, **place})
 
 
 def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
@@ -177,9 +238,14 @@ def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
     return workspace.remember("answers", {**answers, step.key: step.options[choice].text})
 
 
+def _solved(workspace: Workspace, solution: Mapping[str, str]) -> Workspace:
+    """From the job that checks a challenge too long to check with the controls."""
+    return workspace.remember("answers", {**solution, **workspace.recall("answers")})
+
+
 Action = Callable[[Workspace, Any], Workspace]
 _ACTIONS: dict[Any, Action] = {
-    "go": _go,
+    "go": Workspace.change,
     "reset": _reset,
     "reset_parameters": lambda w, _: w.change(
         {"preset": w["preset"], "feedback": False, "fixed_step": False}
@@ -195,7 +261,10 @@ _ACTIONS: dict[Any, Action] = {
     "move_stage": _move_stage,
     "hold_axes": _hold_axes,
     "upload": _upload,
+    "choose": _choose,
     "fit": _start_fit,
+    "solved": _solved,
+    "forget_step": lambda w, _: w.remember("left", {}),
     "forget_answers": lambda w, _: w.remember("answers", {}),
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import mimetypes
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,14 @@ _HERE = Path(__file__).parent
 # Beside this package in a checkout, and inside it once installed.
 ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
 
+# Some Windows registries get these wrong, and with `nosniff` a browser then refuses the file.
+MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
+
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
@@ -36,6 +45,8 @@ def create_app(config: Config | None = None) -> dash.Dash:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     logging.getLogger("discsyn").setLevel(config.log_level.upper())
     compile_kernels()
+    for suffix, kind in MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
 
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs 19; this is Dash's way to ask
     server: Any = flask.Flask(__name__, static_folder=None)

@@ -12,7 +12,7 @@ from .sharing import TOO_LARGE
 from .view import PAGE
 from .widgets import Component, button, command, element, event, panel
 
-MAIN_PAGES = ("explore", "lessons", "curves")
+MAIN_PAGES = ("explore", "lessons", "classics", "curves")
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 THEME: Any = {
     "fontFamily": FONT,
@@ -26,6 +26,7 @@ def page_layout(config: Config) -> Component:
     setup = {
         "api": f"{config.url_prefix}api/",
         "uploadLimit": config.upload_mb * 1_000_000,
+        "assets": f"{config.url_prefix}assets/",
         "tooLarge": TOO_LARGE,
     }
     pages = [
@@ -42,7 +43,11 @@ def _header() -> Component:
     def go(page: str) -> dict[str, str]:
         return {"data_event": event("set", page, "page"), "data_opens": page}
 
-    tabs = [element(html.Button, PAGE.options[p], className="tab", **go(p)) for p in MAIN_PAGES]
+    def label(page: str) -> list[Component]:  # a phone has room for the first word only
+        first, *rest = PAGE.options[page].split()
+        return [first, *(html.Span(f" {word}", className="wide") for word in rest)]
+
+    tabs = [element(html.Button, label(p), className="tab", **go(p)) for p in MAIN_PAGES]
     more = [element(dmc.MenuItem, PAGE.options[p], **go(p)) for p in PAGES if p not in MAIN_PAGES]
     share = [
         ("Copy link", "copyLink", ""),
@@ -92,6 +97,7 @@ def _sidebar() -> Component:
     actions = [command("All parameters", "openDrawer", id="open-drawer"), button("Reset", "reset")]
     content = [
         element(html.Section, id="lesson", aria_label="Lesson"),
+        html.Div(id="lesson-controls", className="group"),
         *sidebar_groups(),
         html.Div(actions, id="sidebar-actions", className="row"),
     ]
@@ -108,10 +114,16 @@ def _messages() -> Component:
     ]
     return html.Div(
         [
-            html.Div(id="offline", className="banner", role="alert"),
+            html.Div(
+                [html.Span(id="offline", role="alert"), command("Try again", "reconnect")],
+                id="connection",
+                className="banner",
+            ),
+            html.Div(id="way-back", className="banner"),
             html.Div(notice, id="notice", className="banner"),
             html.Div(too_large, id="too-large", className="banner"),
             panel("request", look="request"),
+            html.P(id="tip", role="tooltip", hidden=True),
             html.P(id="announcer", className="unseen", role="status"),
         ]
     )

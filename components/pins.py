@@ -1,6 +1,6 @@
-"""Pinned runs: their names on a plot, and the table of what differs between them."""
+"""Pinned runs: their look on a plot, and the table of their outcomes and of what differs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import html
@@ -10,52 +10,95 @@ from discsyn.experiment import SETTINGS, STAGE_SETTINGS
 from discsyn.settings import Choice, Flag, Number, Subset
 
 from .plots import DASHES
-from .widgets import Component, button, table
+from .tasks import Patch
+from .widgets import Component, button
 from .workspace import PIN_NAMES, Workspace
 
 FAINT = 0.5
+PIN_COLOURS = dict(zip(PIN_NAMES, ("#D99100", "#2FA4B8", "#C05C92", "#7A8F2E"), strict=True))
 
 
 def pin_style(name: str) -> dict[str, Any]:
-    return {"dash": DASHES[1 + PIN_NAMES.index(name)], "opacity": FAINT}
+    return {"dash": DASHES[1 + PIN_NAMES.index(name)]}
 
 
-def comparison(workspace: Workspace, ignoring: Sequence[str] = ()) -> Component:
-    """Only the settings in which the pinned runs and the current one are not all alike."""
+def pin_table(page: str, label: str) -> Component:
+    """The current run's row is plain text, so that a drag does not go through React."""
+    now = [html.Td(id=f"{page}-now-outcome"), html.Td(id=f"{page}-now"), html.Td()]
+    bodies = [
+        html.Tbody(html.Tr([html.Th("Now", scope="row"), *now])),
+        html.Tbody(id=f"{page}-pins"),
+    ]
+    pins = html.Table([html.Caption("Pinned runs", className="unseen"), *bodies], className="pins")
+    return html.Div([pins, button(label, "pin")], id=f"{page}-pinning", className="pinning")
+
+
+def pin_patch(
+    page: str,
+    workspace: Workspace,
+    ignoring: Sequence[str] = (),
+    outcomes: Mapping[str, str] | None = None,
+) -> Patch:
+    """`outcomes` are by pin, and under "now"."""
+    text = {
+        f"{page}-now-outcome": (outcomes or {}).get("now", ""),
+        f"{page}-now": _differences(workspace, ignoring)[0],
+    }
+    return Patch(
+        text=text, props={f"{page}-pins": {"children": comparison(workspace, ignoring, outcomes)}}
+    )
+
+
+def comparison(
+    workspace: Workspace, ignoring: Sequence[str] = (), outcomes: Mapping[str, str] | None = None
+) -> Component:
+    """A row for each pin."""
+    return [
+        html.Tr(
+            [
+                html.Th(name, scope="row", style={"--colour": PIN_COLOURS[name]}),
+                html.Td((outcomes or {}).get(name, "")),
+                html.Td(words),
+                html.Td(button("×", "unpin", name, "small", aria_label=f"Remove pin {name}")),
+            ]
+        )
+        for name, words in zip(workspace.pins, _differences(workspace, ignoring)[1:], strict=True)
+    ]
+
+
+def _differences(workspace: Workspace, ignoring: Sequence[str]) -> list[str]:
+    """For the current run and each pin, its values of the settings in which they are not alike."""
     if not workspace.pins:
-        return None
+        return [""]
     runs = [workspace.subject, *workspace.pins.values()]
-    edited = {name for run in runs for name in run.settings()} - {*ignoring}
-    rows = [
-        [getattr(setting, "symbol", "") or setting.label, *(_shown(run, name) for run in runs)]
-        for name, setting in SETTINGS.items()
+    edited = {name for run in runs for name in run.essential().settings()} - {*ignoring}
+    names = [
+        name
+        for name in SETTINGS
         if name in edited and len({run[name] for run in runs if _applies(run, name)}) > 1
     ]
-    removals = [
-        button("×", "unpin", name, "small", aria_label=f"Remove pin {name}")
-        for name in workspace.pins
-    ]
-    note = None if rows else html.P("Nothing differs yet: move a control.", className="note")
-    return [
-        table("Pinned runs", ["Differs", "Now", *workspace.pins], [*rows, ["", "", *removals]]),
-        note,
-    ]
+    if not names:
+        return ["Nothing differs yet: move a control.", *[""] * len(workspace.pins)]
+    return [", ".join(_shown(run, name) for name in names if _applies(run, name)) for run in runs]
 
 
 def _applies(run: Experiment, name: str) -> bool:
-    return name not in STAGE_SETTINGS or name in ("protocol", "block", *run.protocol_settings)
+    return name not in STAGE_SETTINGS or name in run.used_settings
 
 
 def _shown(run: Experiment, name: str) -> str:
     setting, value = SETTINGS[name], run[name]
-    if not _applies(run, name):
-        return "–"
     if isinstance(setting, Number):
-        return f"{value:.4g} {setting.unit}".strip()
+        amount = "off" if value is None else f"{value:.4g} {setting.unit}".strip()
+        return f"{setting.short} {amount}"
     if isinstance(setting, Choice):
         return setting.options[value]
     if isinstance(setting, Subset):
-        return ", ".join(setting.options[item] for item in value) or "none"
+        return " + ".join(setting.options[item] for item in value) or "no drug"
     if isinstance(setting, Flag):
-        return "on" if value else "off"
-    return ", ".join(f"{time:g}" for time in value[:4]) + f" … ({len(value)})" * (len(value) > 4)
+        return f"{setting.label} {'on' if value else 'off'}"
+    return (
+        f"{name} "
+        + " ".join(f"{time:g}" for time in value[:3])
+        + f" … ({len(value)})" * (len(value) > 3)
+    )

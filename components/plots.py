@@ -6,6 +6,7 @@ Fonts, grid colours and line widths are left out: `assets/figures.js` adds them 
 import base64
 import html
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +19,8 @@ from discsyn.kernel.curves import Array
 from discsyn.palette import COLOURS, NEUTRAL
 from discsyn.settings import Number
 from discsyn.simulation import thin
+
+from .glossary import explained
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]
@@ -59,13 +62,24 @@ def line(
 
 
 def axis_title(number: Number) -> str:
-    return f"{number.label}, {number.symbol}" + (f" ({number.unit})" if number.unit else "")
+    return (
+        number.label
+        + f", {number.symbol}" * bool(number.symbol)
+        + (f" ({number.unit})" if number.unit else "")
+    )
 
 
 def ceiling(value: float) -> float:
     """The next round number up."""
     power = 10.0 ** math.floor(math.log10(value))
     return next(step * power for step in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if step * power >= value)
+
+
+def unsettled_marks(x: ArrayLike, y: ArrayLike) -> list[Trace]:
+    """Crosses on the points whose runs had not settled."""
+    marker = {"symbol": "x-thin", "size": 9, "line": {"width": 1.5, "color": NEUTRAL}}
+    style: Trace = {"mode": "markers", "marker": marker, "hoverinfo": "skip", "showlegend": True}
+    return [line("not settled", x, y, NEUTRAL, **style)] if np.size(x) else []
 
 
 def rule(y: float, axis: str = "y", dash: str = "solid") -> dict[str, Any]:
@@ -95,7 +109,12 @@ def chart(
 ) -> Figure:
     """One pair of axes, with a legend above. An axis's `title` is plain text."""
     axes = {
-        name: axis | {"title": {"text": axis["title"]}, "fixedrange": True, "automargin": True}
+        name: axis
+        | {
+            "title": {"text": re.sub(r"_(\w+)", r"<sub>\1</sub>", axis["title"])},
+            "fixedrange": True,
+            "automargin": True,
+        }
         for name, axis in (("xaxis", xaxis), ("yaxis", yaxis))
     }
     legend = {
@@ -216,10 +235,24 @@ class TimeAxis:
             "hoverformat": ".2f",
             "exponentformat": "none",
         }
-        if self.end >= 1e5:  # a label this long would be cut by the right margin
-            layout["xaxis"]["ticklabeloverflow"] = "hide past div"
+        if title == "Time (ms)" and max(-self.start, self.end) >= 10_000:
+            layout["xaxis"] |= self._long_ticks()
         layout |= {"margin": {"l": 50, "r": 14, "t": 24, "b": 40}, "showlegend": False}
         return {"data": data, "layout": layout | {"hovermode": "x", "hoversubplots": "axis"}}
+
+    def _long_ticks(self) -> dict[str, Any]:
+        """Labels in seconds or minutes, on an axis whose values stay in ms."""
+        span = self.end - self.start
+        unit, size = ("min", 60_000) if span > 300_000 else ("s", 1000)
+        power = 10.0 ** math.floor(math.log10(span / size / 8))
+        step = size * next(n * power for n in (1, 2, 5, 10) if n * power * size * 8 >= span)
+        times = step * np.arange(math.ceil(self.start / step), math.floor(self.end / step) + 1)
+        return {
+            "tickvals": times.tolist(),
+            "ticktext": [f"{time / size:.10g}" for time in times],
+            "title": {"text": f"Time ({unit})", "standoff": 4},
+            "ticklabeloverflow": "hide past div",
+        }
 
 
 def calcium_ceiling(*results: Result) -> float:
@@ -233,7 +266,11 @@ def _swatch(trace: Trace) -> str:
 
 def _caption(panel: Panel, top: float) -> dict[str, Any]:
     named = [trace for trace in panel.traces if "line" in trace and trace.get("showlegend", True)]
-    key = "".join(f"   {_swatch(trace)} {trace['name']}" for trace in named)
+    key = "".join(
+        f"   {_swatch(trace)} {explained(trace['name'], trace['name'].split('</sub> ')[-1])}"
+        for trace in named
+    )
+    title = explained(panel.title, panel.title[3:].partition("</b>")[0])
     place = {
         "xref": "paper",
         "x": 0,
@@ -242,4 +279,4 @@ def _caption(panel: Panel, top: float) -> dict[str, Any]:
         "y": top,
         "yanchor": "bottom",
     }
-    return {"text": panel.title + key, "showarrow": False, "borderpad": 0, **place}
+    return {"text": title + key, "showarrow": False, "borderpad": 0, **place}

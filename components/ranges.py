@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from discsyn.parameters import DOSES
 from discsyn.sweeps import AXES
 
 
@@ -28,12 +29,15 @@ class Span(NamedTuple):
 
 SLIDERS = {
     "isi": Span(1, 1000),
-    "spikes": Span(1, 50, 1),
+    "spikes": Span(1, 900),
     "delay": Span(-100, 100, 0.5),
     "gap": Span(1, 50, 0.5),
     "bursts": Span(1, 10, 1),
     "repeats": Span(1, 100, 1),
     "rate": Span(0.1, 50),
+    "hold": Span(-100, 0, 1),
+    "wait": Span(0, 30, 0.5),
+    **{dose.name: Span(0, 100, 1) for dose in DOSES.values()},
     "a_over_b": Span(0, 4, 0.05),
     "eta": Span(1, 8, 0.1),
     "synapses": Span(1, 10_000),
@@ -41,7 +45,7 @@ SLIDERS = {
     "conductance": Span(0, 0.5, 0.01),
     "drive": Span(95, 110, 0.1),
 }
-_AXIS_RANGES = {"frequency": (2, 30), "isi": (10, 200), "delay": (-60, 60)}
+_AXIS_RANGES = {"frequency": (2, 30), "isi": (10, 200), "delay": (-60, 60), "spikes": (1, 50)}
 
 
 def axis_range(name: str, value: float) -> tuple[float, float]:

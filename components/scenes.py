@@ -1,18 +1,20 @@
 """From a workspace to all that the browser should show: the page, a lesson, the controls."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from discsyn import InputError
+from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.simulation import Progress
 
-from .controls import CONTROLS, DRAWER, DRAWER_PARAMETERS, IN_SIDEBAR
-from .lessons import Catalog, current_step, solution_found
+from .controls import CONTROLS, DRAWER, DRAWER_PARAMETERS, FOLDED, IN_SIDEBAR, SIDEBAR
+from .lessons import Catalog, Step, current_step, solution_found
 from .pages import PAGES
-from .pages.lessons import card
+from .pages.lessons import card, own_controls, way_back
 from .sharing import to_file
-from .tasks import Files, Patch, Scene, Task
+from .tasks import INSTANT_BUDGET, Files, Patch, Scene, Task
 from .view import PAGE
 from .workspace import Workspace
 
@@ -25,46 +27,89 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     scene = PAGES[page].scene(workspace, catalog)
     scene = replace(scene, tasks=[*scene.tasks, *_sharing_tasks(workspace, scene)])
     shell = {"data-page": page, "data-lesson": False, "data-veiled": False}
-    lesson_card = None
+    lesson_card, extra_controls = None, []
     if workspace["lesson"]:
         lesson, step = current_step(workspace, catalog)
+        workspace, checking = _with_goal_checked(workspace, step)
         answers = workspace.recall("answers")
-        if step.goal and step.key not in answers and (found := solution_found(step, workspace)):
-            answers = {**answers, step.key: found}
-            workspace = workspace.remember("answers", answers)
-        veiled = bool(step.options) and step.key not in answers
+        veiled = step.is_veiled(answers)
         shell |= {"data-lesson": True, "data-veiled": veiled}
-        lesson_card = card(lesson, step, answers)
-        tasks = [
-            t for t in scene.tasks if t.name != "context" and (not veiled or t.when == "on_request")
-        ]
-        scene = replace(scene, controls=[] if veiled else step.controls, tasks=tasks)
+        lesson_card, extra_controls = (
+            card(lesson, step, answers),
+            [] if veiled else own_controls(step),
+        )
+        tasks = [t for t in scene.tasks if t.name == "experiment-file" or not veiled]
+        scene = replace(
+            scene,
+            controls=[] if veiled else [*step.controls, *["written"] * step.written],
+            tasks=[task for task in tasks if task.name != "context"] + checking,
+            idle={},
+        )
 
     scene.patch.setdefault("attributes", {}).update(
         {f"page-{name}": {"data-open": name == page} for name in PAGES},
+        folded={"data-wanted": _folded_in_use(workspace, scene)},
         shell=shell | {"data-bare": not any(name in IN_SIDEBAR for name in scene.controls)},
     )
     scene.patch.setdefault("props", {}).update(
-        {"lesson": {"children": lesson_card}, **_badges(workspace)}
+        {
+            "lesson": {"children": lesson_card},
+            **_badges(workspace),
+            "lesson-controls": {"children": extra_controls},
+            "way-back": {"children": way_back(workspace, catalog)},
+        }
     )
     return workspace, scene
+
+
+def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, list[Task]]:
+    """A challenge counts where a drag ends. If its run is long, a job checks it."""
+    answers = workspace.recall("answers")
+    if not step.goal or step.key in answers or workspace.dragging:
+        return workspace, []
+    run = workspace.subject
+    cost = sum(run.with_stage(stage).cost() for stage in run.stages or [run])
+    with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost < INSTANT_BUDGET else 0):
+        found = solution_found(step, workspace)
+        return workspace.remember(
+            "answers", {**answers, step.key: found}
+        ) if found else workspace, []
+
+    def check(progress: Progress, _: Files) -> Patch:
+        found = solution_found(step, workspace)
+        return Patch(event={"do": "solved", "with": {step.key: found}}) if found else Patch()
+
+    return workspace, [
+        Task("goal", [workspace.settings(), answers], cost, check, private=True, apart=True)
+    ]
+
+
+def _folded_in_use(workspace: Workspace, scene: Scene) -> str:
+    """The folded controls that should be in sight. The page unfolds them when these change."""
+    shown = [name for name in SIDEBAR[FOLDED] if name in scene.controls]
+    if workspace["lesson"] or workspace["page"] == "classics":
+        return " ".join(shown)
+    return " ".join(name for name in shown if workspace[name] != CONTROLS[name].default)
 
 
 def check_runnable(workspace: Workspace) -> None:
     """Raise if the cell has no resting state: slow work would find that out too late."""
     if workspace["page"] in ("curves", "stages", "measurements", "model", "explore"):
-        workspace.experiment.check_rest()
+        with suppress(OverBudget), step_limit(INSTANT_BUDGET):  # then it is left to that work
+            workspace.experiment.check_rest()
 
 
-def control_states(workspace: Workspace, shown: Iterable[str]) -> dict[str, Any]:
-    parameters = workspace.experiment.parameters
-    values: dict[str, Any] = {name: parameters[name] for name in DRAWER_PARAMETERS}
+def control_states(
+    workspace: Workspace, shown: Iterable[str], idle: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    values: dict[str, Any] = workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
     values |= {name: workspace[name] for name in (*shown, *DRAWER["Solver"])}
     locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
     values |= {name: f"{len(values[name]):,} spike times" for name in locked}
     return {
         "values": values,
         "locked": locked,
+        "idle": {name: [workspace[name], protocol] for name, protocol in (idle or {}).items()},
         "changed": _changed(workspace),
         "title": PAGE.options[workspace["page"]],
     }

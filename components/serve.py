@@ -6,11 +6,13 @@ import errno
 import logging
 import socket
 import sys
+import threading
 from collections.abc import Sequence
 
 from werkzeug.serving import make_server
 
 from discsyn import DiscsynError, InputError
+from discsyn.cli import tolerate_any_encoding
 
 from .config import Config
 from .factory import create_app
@@ -18,6 +20,7 @@ from .lessons import Catalog, verify
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    tolerate_any_encoding()
     parser = argparse.ArgumentParser(prog="discsyn-dashboard", description="Serve the dashboard.")
     parser.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
     parser.add_argument("--port", type=int, help="default 8050")
@@ -50,7 +53,11 @@ def _serve(config: Config) -> int:
     print("Preparing the model (the first start compiles it, in about half a minute)…", flush=True)
     app = create_app(config)
     logging.getLogger("werkzeug").setLevel(logging.WARNING)  # a drag is many requests a second
-    server = make_server(config.host, config.port, app.server, threaded=True)
+    server, *others = (
+        make_server(h, config.port, app.server, threaded=True) for h in config.hosts()
+    )
+    for other in others:
+        threading.Thread(target=other.serve_forever, daemon=True).start()
     host = "localhost" if config.host in ("127.0.0.1", "0.0.0.0", "::1", "::") else config.host
     print(f"Open http://{host}:{config.port}{config.url_prefix} (Ctrl+C stops it)", flush=True)
     server.serve_forever()

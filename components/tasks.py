@@ -10,10 +10,11 @@ from typing import Any, Literal, TypedDict
 import orjson
 
 import discsyn
+from discsyn.experiment import STEPS_PER_SECOND  # noqa: F401 (released here)
 from discsyn.simulation import Progress
 
-STEPS_PER_SECOND = 1_500_000  # a cautious figure for one core; it turns a cost into a wait
 INSTANT_COST, SHORT_COST = 40_000, 1_500_000
+INSTANT_BUDGET = 200_000  # steps that one request may take, whatever the estimates said
 
 
 class Patch(TypedDict, total=False):
@@ -25,9 +26,11 @@ class Patch(TypedDict, total=False):
     attributes: dict[str, dict[str, Any]]
     choices: dict[str, list[str]]  # what a control offers, by its name
     csv: str  # the numbers behind the figures
-    download: dict[str, str]  # the name and text of a file to save now
+    download: dict[str, Any]  # the name and text of a file to save now; text may come in parts
     upload: dict[str, str]  # the slot, name and text of a file to treat as the user's
     dialog: str  # a dialog to open
+    frames: list[str]  # styles of the diagram and the drawing, for Play to step through
+    event: dict[str, Any]  # something to send back, as if the user had done it
 
 
 Files = Mapping[str, bytes]
@@ -45,6 +48,7 @@ class Task:
     uploads: Sequence[str] = ()  # the browser's files that it reads; such work is never cached
     private: bool = False  # nor is this
     points: int = 1
+    apart: bool = False  # never instant, so that it cannot slow a drag
 
     @cached_property
     def key(self) -> str:
@@ -53,7 +57,7 @@ class Task:
     @property
     def instant(self) -> bool:
         """Whether it is answered along with the controls, with no request of its own."""
-        return self.when == "now" and not self.uploads and self.cost <= INSTANT_COST
+        return self.when == "now" and not (self.uploads or self.apart) and self.cost <= INSTANT_COST
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ class Scene:
     tasks: Sequence[Task] = ()
     patch: Patch = field(default_factory=lambda: Patch())  # whatever needs no simulation
     script: Callable[[], str] | None = None  # Python that gives the same numbers
+    idle: Mapping[str, str] = field(default_factory=dict)  # dimmed controls, and their protocols
 
 
 def to_json(value: Any) -> bytes:

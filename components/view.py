@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from discsyn import RULES, STUDIES
+from discsyn.classics.table import GROUPS
 from discsyn.experiment import MAX_STAGES
 from discsyn.fitting.optimise import FREE
 from discsyn.readers.spikes import LAYOUT
@@ -20,11 +22,12 @@ PAGE = Choice(
     {
         "explore": "Explore",
         "lessons": "Lessons",
+        "classics": "Classic experiments",
         "curves": "Curves",
         "stages": "Staged experiments",
         "synchrony": "Synchrony",
         "spikes": "Your spike trains",
-        "measurements": "Your measurements",
+        "measurements": "Measurements and rivals",
         "model": "Model and claims",
     },
     "The page that is shown.",
@@ -37,17 +40,42 @@ CURVE = Choice(
         "frequency": "Frequency (Fig. 3)",
         "timing": "Spike timing (Fig. 4)",
         "doublet": "Doublets (Figs 5–7)",
+        "voltage": "Holding voltage",
         "rates": "Rates against calcium (Fig. 2)",
         "sweep": "Any one parameter",
         "map": "Heat map of any two",
     },
     "What the change in strength is plotted against.",
 )
+CLASSIC = Choice(
+    "classic",
+    "Experiment",
+    "tetanus",
+    {key: group.title for key, group in GROUPS.items()},
+    "A classic experiment at the CA3–CA1 synapse of the hippocampus.",
+)
+STUDY = Choice(
+    "study",
+    "Data",
+    "sjostrom2001",
+    {key: study.label for key, study in STUDIES.items()},
+    "Published group means. A table of your own takes their place.",
+)
+RIVAL = Choice(
+    "rival",
+    "Rival rule",
+    "none",
+    {"none": "None"} | {name: rule.label for name, rule in RULES.items()},
+    "Another published rule of plasticity, drawn beside this model.",
+)
 ZOOM = Times("zoom", "Time window", "From and to, in ms; leave it empty to see the whole run.")
 
 
 def _axis(name: str, label: str, default: str, low: float, high: float) -> list[Setting]:
-    options = {key: f"{axis.label} ({axis.symbol})" for key, axis in AXES.items()}
+    options = {
+        key: axis.label + f" ({axis.short})" * (axis.short != axis.label)
+        for key, axis in AXES.items()
+    }
     return [
         Choice(name, label, default, options, "The setting that varies along this axis."),
         Number(f"{name}_from", "From", "", "", low, -1e6, 1e6, "Where this axis starts."),
@@ -68,7 +96,7 @@ def _train(side: str) -> list[Setting]:
 
 # fmt: off
 SHARED: list[Setting] = [
-    PAGE, CURVE,
+    PAGE, CURVE, CLASSIC, STUDY, RIVAL,
     *_axis("axis", "Parameter", "eta", 1, 8),
     *_axis("x", "Horizontal axis", "frequency", 2, 30),
     *_axis("y", "Vertical axis", "eta", 1, 8),
@@ -76,6 +104,8 @@ SHARED: list[Setting] = [
            "How finely each axis is sampled.", whole=True),
     ZOOM,
     Flag("show_rates", "Show the rates f and g", "Adds a panel with the two transition rates."),
+    Flag("show_synapse", "Show the synapse", "A drawing of what is modelled, and where drugs act."),
+    Flag("paper", "Show the paper's constants too", "Adds the same runs with the preprint preset."),
     Flag("single", "Show single synapses", "Adds individual synapses that jump at random."),
     SYNAPSES, SEED,
     Number("stage", "Stage", "", "", 1, 1, MAX_STAGES, "The stage being edited.", whole=True),
@@ -86,7 +116,8 @@ SHARED: list[Setting] = [
     Number("step", "Step", "", "", 1, 1, 100, "The step of that lesson.", whole=True),
 ]
 # fmt: on
+REFIT = Flag("refit_rivals", "Refit the rival rules too", "On the same folds, for a fair contest.")
 # These describe an upload, which stays in its owner's browser, so links and files leave them out.
-PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), SCALE, DECIMAL, FREE]
+PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), SCALE, DECIMAL, FREE, REFIT]
 
 VIEW = {setting.name: setting for setting in (*SHARED, *PRIVATE)}

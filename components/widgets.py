@@ -43,7 +43,7 @@ def graph(name: str, description: str, clickable: bool = False) -> Component:
         html.Div,
         id=name,
         className="graph",
-        role="application" if clickable else "img",
+        role="application" if clickable else "group",
         tabIndex="0" if clickable else None,
         aria_label=description + keys,
     )
@@ -83,6 +83,15 @@ def table(label: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) ->
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
     cells = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in body])
     return scrolling(html.Table([head, cells]), label)
+
+
+def term(text: Any, meaning: str, **more: Any) -> Component:
+    """A word that explains itself on hover, focus or tap."""
+    return element(html.Span, text, tabIndex="0", data_tip=meaning, **more)
+
+
+def mark(holds: bool, text: str) -> Component:
+    return html.Span(f"{'✓' if holds else '✗'} {text}", className=f"verdict {str(holds).lower()}")
 
 
 def paragraphs(text: str) -> list[Component]:

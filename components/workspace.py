@@ -9,6 +9,7 @@ from typing import Any
 from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Stage
 from discsyn.errors import quoted, unknown
 from discsyn.experiment import SETTINGS, STAGE_SETTINGS
+from discsyn.fitting.optimise import SPIKE_SIZES
 
 from .view import PRIVATE, VIEW
 
@@ -69,9 +70,26 @@ class Workspace:
             return self.view.get(name, VIEW[name].default)
         if name in BLOCKER_SWITCHES:
             return BLOCKER_SWITCHES[name] in self.edited.block
+        if name in ("student", "written"):
+            return str(self.recall("answers").get(self.answer_key(name), ""))
+        if name == "dendritic_spike":
+            return "large" if self["g_to_dend"] >= SPIKE_SIZES["large"]["g_to_dend"] else "small"
         if name == "recipe":
             return next((n for n, made in RECIPES.items() if made.stages == self.stages), "custom")
         return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]
+
+    def answer_key(self, control: str) -> str:
+        """Where the student's name, or this step's written answer, is kept among the answers."""
+        return control if control == "student" else f"{self['lesson']}/{self['step']}"
+
+    @property
+    def dragging(self) -> bool:
+        return bool(self.recall("frame"))
+
+    @property
+    def model(self) -> Experiment:
+        """The experiment without its protocol, for pages that bring their own."""
+        return self.experiment.with_stage(self.experiment.bath)
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -89,7 +107,12 @@ class Workspace:
     @property
     def subject(self) -> Experiment:
         """The experiment that this page runs."""
-        return self.experiment.replace(stages=self.stages if self["page"] == "stages" else ())
+        stages = self.stages if self["page"] == "stages" else ()
+        return (
+            self.experiment.replace(stages=stages)
+            if stages != self.experiment.stages
+            else self.experiment
+        )
 
 
 def _as_javascript(text: str) -> float:

@@ -29,10 +29,10 @@ def quoted(value: object, limit: int = 40) -> str:
     return text if len(text) <= limit else text[:limit] + "…"
 
 
-def unknown(kind: str, name: object, known: Iterable[str], listed: int = 10) -> InputError:
-    """The error for a name that does not exist, with up to `listed` that do, or the nearest."""
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest ones that do."""
     names = list(known)
-    if len(names) <= listed:
+    if len(names) <= 10:
         advice = f" Choose from: {', '.join(names)}."
     elif close := get_close_matches(str(name)[:40].lower(), names):
         advice = f" Did you mean {' or '.join(close)}?"

@@ -41,6 +41,7 @@ PROTOCOL = Choice(
         "pair": "Spike pair",
         "doublet": "Postsynaptic doublet",
         "theta": "Theta burst",
+        "pairing": "Pairing under clamp",
         "free": "Your own spike times",
     },
     "The pattern of spikes that the synapse is given.",
@@ -58,6 +59,7 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "pair": (Protocol.pair, ("delay",)),
     "doublet": (Protocol.doublet, ("delay", "gap")),
     "theta": (Protocol.theta_burst, ("bursts",)),
+    "pairing": (Protocol.pairing, ()),
     "free": (Protocol, ("pre", "post")),
 }
 _SPIKE_SETTINGS: tuple[Setting, ...] = (
@@ -108,6 +110,8 @@ class Stage:
         for name, setting in STAGE_SETTINGS.items():
             if (value := getattr(self, name)) is not setting.default:
                 object.__setattr__(self, name, setting.check(value))
+        if self.protocol == "pairing" and self.hold is None:
+            object.__setattr__(self, "hold", 0.0)
 
     @property
     def protocol_settings(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Validated sets of parameter values: the presets, and what blockers do to them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,13 +28,41 @@ PRESETS: dict[str, dict[str, float]] = {
         "xi_d": 2.626,
         "ca_t": 2.37e-6,
     },
+    # Fitted to the same recordings and to the classic results; see docs/classics.md.
+    "ca1": {
+        "eta": 7.903,
+        "f_scale": 5.348,
+        "g_scale": 0.07988,
+        "alpha": 0.03595,
+        "hill_p": 2.143,
+        "hill_d": 17.45,
+        "xi_p": 13.78,
+        "xi_d": 6.305,
+        "tau_p": 17.98,
+        "tau_d": 45.16,
+        "tau_ca": 9.634,
+        "ca_nmda": 0.5,
+        "nmda_ca_offset": 130.0,
+        "ca_t": 4.486e-05,
+    },
 }
 PRESET = Choice(
     "preset",
     "Preset",
     "preprint",
-    {"preprint": "Preprint", "revised": "Revised", "fitted": "Fitted to Wittenberg & Wang"},
+    {
+        "preprint": "Preprint",
+        "revised": "Revised",
+        "fitted": "Fitted to Wittenberg & Wang",
+        "ca1": "CA1 synapse",
+    },
     "The set of constants to start from.",
+    {
+        "preprint": "The paper's own curves, from a few spikes.",
+        "revised": "The journal's constants, second-hand.",
+        "fitted": "Repeated pairs and doublets in slices.",
+        "ca1": "Classic LTP and LTD; needs many spikes.",
+    },
 )
 
 
@@ -76,7 +104,8 @@ DOSES = {
 }
 
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
-_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted"}
+_CHOSEN_FOR_CA1 = ("nmda_ca_offset", "g_ampa", "g_to_dend")
+_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted"}
 _DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
 
 
@@ -107,7 +136,14 @@ class Parameters(Mapping[str, float]):
 
     def only(self, names: Iterable[str]) -> "Parameters":
         """Defaults in all but `names`: a cache key for work that depends on those alone."""
-        return self._with(_DEFAULTS | {name: self._values[name] for name in names})
+        return self._with(_DEFAULTS | self.picked(names))
+
+    def picked(self, names: Iterable[str]) -> dict[str, float]:
+        values = self._values
+        return {name: values[name] for name in names}
+
+    def values(self) -> ValuesView[float]:
+        return self._values.values()
 
     @property
     def changes(self) -> dict[str, float]:
@@ -121,6 +157,8 @@ class Parameters(Mapping[str, float]):
             return "changed"
         if name not in PRESETS[self.preset] or (self.preset == "revised" and name in _CHOSEN):
             return PARAMETERS[name].origin
+        if name in _CHOSEN_FOR_CA1 and self.preset == "ca1":
+            return "chosen"
         return _PRESET_ORIGINS[self.preset]
 
     def _with(self, values: dict[str, float]) -> "Parameters":

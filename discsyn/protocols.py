@@ -18,7 +18,7 @@ SPIKES = Number("spikes", "Number of spikes", "n", "", 10, 1, MAX_SPIKES,
 DELAY = Number("delay", "Delay, post − pre", "τ", "ms", 5, -10_000, 10_000,
                "From the presynaptic spike to the (last) postsynaptic one; negative is post first.")
 GAP = Number("gap", "Doublet gap", "Δt", "ms", 10, 1, 10_000,
-             "The time between the two postsynaptic spikes.",
+             "The gap between a doublet's two spikes. (Most books use Δt for our delay τ.)",
              why_low="closer pulses would merge into one")
 BURSTS = Number("bursts", "Number of bursts", "n_θ", "", 5, 1, 9000,
                 "How many bursts of four spikes at 100 Hz are given, 200 ms apart.", whole=True)
@@ -92,6 +92,11 @@ class Protocol:
         count = int(BURSTS.check(bursts))
         train = cls.burst(isi=10, spikes=4).repeated(count, 1000 / THETA_PERIOD)
         return cls(train.pre, description=f"{count:,} theta burst{'s' * (count > 1)}")
+
+    @classmethod
+    def pairing(cls) -> "Protocol":
+        """The slow presynaptic pulses that are paired with a voltage clamp."""
+        return cls.burst(isi=500, spikes=100)
 
     def repeated(self, repeats: float, rate: float) -> "Protocol":
         """This protocol `repeats` times at `rate` Hz. Repeats that overlap are interleaved."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -70,6 +70,11 @@ class Number:
     def title(self) -> str:
         return f"{self.label} ({self.name})"
 
+    @property
+    def short(self) -> str:
+        """The symbol, if plain text can show it."""
+        return self.symbol if self.symbol and "_" not in self.symbol else self.label
+
     def _outside(self, side: str, bound: float, got: float, why: str = "") -> InputError:
         limit = f"{bound:.10g} {self.unit}".strip()
         reason = f": {why}" if why else ""
@@ -99,6 +104,7 @@ class Choice:
     default: str
     options: Mapping[str, str]
     hint: str
+    notes: Mapping[str, str] = field(default_factory=dict)  # a line on each option
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or value not in self.options:
@@ -172,10 +178,11 @@ class Text:
     label: str
     hint: str
     default: str = ""
+    longest: int = 200
 
     def check(self, value: Any) -> str:
-        if not isinstance(value, str) or len(value) > 200:
-            raise InputError(f"{self.label} must be text of at most 200 characters.")
+        if not isinstance(value, str) or len(value) > self.longest:
+            raise InputError(f"{self.label} must be text of at most {self.longest:,} characters.")
         return value
 
 

@@ -16,7 +16,6 @@ from .simulation import Progress, Result, no_progress
 STRONG = Stage(isi=10, spikes=50)
 PURE_LTP = STRONG.replace(block=["phosphatase"])
 PURE_LTD = Stage(isi=50, spikes=50, block=["kinase"])
-PAIRING = Stage(isi=500, spikes=100, hold=0)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from discsyn import Coupling, DiscsynError, couple, run_stages, simulate_synapse
 from discsyn.settings import Number
 
 from ..controls import CONTROLS
-from ..tasks import INSTANT_COST
 from ..workspace import Workspace
 from .conditions import MEASURES, Condition
 from .format import Lesson, Step
@@ -36,8 +35,7 @@ class Observation:
     def _measures(self) -> dict[str, float | None]:
         workspace, run = self.workspace, self.workspace.subject
         if workspace["page"] == "synchrony":
-            parameters = run.parameters.blocked(run.block)
-            cells = couple(workspace["input_frequency"], coupling_of(workspace), parameters)
+            cells = couple(workspace["input_frequency"], coupling_of(workspace), run.effective)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
         result = run_stages(run)[-1] if run.stages else run.run()
@@ -48,6 +46,10 @@ class Observation:
             "low": low,
             "high": high,
             "locked": sum(locked),
+            "peak_f": result.f.max(),
+            "peak_g": result.g.max(),
+            "flow_up": result.moved[0],
+            "flow_down": result.moved[1],
         }
         if workspace["single"]:
             synapses = simulate_synapses(result, workspace["synapses"], workspace["seed"])
@@ -57,9 +59,7 @@ class Observation:
 
 def solution_found(step: Step, workspace: Workspace) -> str | None:
     """The settings that meet a challenge's goal, in words, if the workspace does."""
-    run = workspace.subject
-    cost = sum(run.with_stage(stage).cost() for stage in run.stages or [run])
-    if not step.goal or cost > 10 * INSTANT_COST or not step.goal.holds(Observation(workspace)):
+    if not step.goal or not step.goal.holds(Observation(workspace)):
         return None
     start = Workspace().change(step.settings)
     moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
@@ -68,9 +68,11 @@ def solution_found(step: Step, workspace: Workspace) -> str | None:
 
 def _in_words(name: str, value: Any) -> str:
     setting = CONTROLS[name]
-    if isinstance(setting, Number):
-        return f"{setting.symbol or setting.label} = {value:g} {setting.unit}".strip()
-    return f"{setting.label} {'on' if value is True else 'off' if value is False else value}"
+    if isinstance(setting, Number) and value is not None:
+        return f"{setting.short} = {value:g} {setting.unit}".strip()
+    return (
+        f"{setting.label} {'on' if value is True else 'off' if value in (False, None) else value}"
+    )
 
 
 def verify(lesson: Lesson) -> Iterator[str]:

@@ -13,7 +13,20 @@ from discsyn.settings import Number
 
 from ..view import VIEW
 
-MEASURES = ("change", "peak_ca", "low", "high", "locked", "ratio", "lag", "sample_change")
+MEASURES = (
+    "change",
+    "peak_ca",
+    "low",
+    "high",
+    "locked",
+    "ratio",
+    "lag",
+    "sample_change",
+    "peak_f",
+    "peak_g",
+    "flow_up",
+    "flow_down",
+)
 _NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -53,5 +66,8 @@ def _term(text: str) -> str | float:
         return float(text.replace("−", "-"))
     except ValueError:
         if text not in _NAMES:
-            raise unknown("quantity", text, _NAMES) from None
+            raise InputError(
+                f"{unknown('quantity', text, _NAMES)} A quantity is any numeric setting, "
+                f"or one of: {', '.join(MEASURES)}."
+            ) from None
         return text

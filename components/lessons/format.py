@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from discsyn import InputError
+from discsyn import PARAMETERS, InputError
 from discsyn.documents import FORMAT, check_format
 from discsyn.errors import unknown
 from discsyn.readers.text import decode, read_bytes
@@ -16,10 +16,11 @@ from ..controls import SIDEBAR
 from ..workspace import Workspace
 from .conditions import Condition
 
-LESSON_PAGES = ("explore", "curves", "stages", "synchrony")
+LESSON_PAGES = ("explore", "classics", "curves", "stages", "synchrony")
 MAX_STEPS = 100
 _CONTROLS = [*(name for names in SIDEBAR.values() for name in names), "measured"]
 _KINDS = {
+    bool: "true or false",
     str: "text in quotes",
     int: "a whole number",
     list: "a list in [ ]",
@@ -58,6 +59,11 @@ class Step:
     solution: Mapping[str, Any]
     explanation: str
     facts: Sequence[Fact]
+    written: bool = False  # the question wants an answer in words
+
+    def is_veiled(self, answers: Mapping[str, Any]) -> bool:
+        """A prediction comes before its result."""
+        return bool(self.options) and self.key not in answers
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,9 @@ def read_lesson(path: Path) -> Lesson:
     with _place(path.name):
         try:
             document = tomllib.loads(decode(read_bytes(path)))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
+        except InputError:
+            raise
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{error}.") from None
         check_format(document.get("format", FORMAT))
         lesson = _Table(document, "format", "title", "summary", "step")
@@ -132,12 +140,15 @@ def _each(noun: str, items: list[Any], parse: Callable[[Any, int], Parsed]) -> l
 
 
 def _step(values: Any, lesson: str, number: int) -> Step:
-    keys = "title text set controls question options answer goal solution explanation facts"
+    keys = "title text set controls question options answer goal solution written explanation facts"
     step = _Table(values, *keys.split())
     settings, controls = step.settings("set", {}), step.get("controls", list)
     for name in controls:
-        if name not in _CONTROLS:
-            raise unknown("control", name, _CONTROLS)
+        if not isinstance(name, str) or name not in (*_CONTROLS, *PARAMETERS):
+            raise InputError(
+                f"{unknown('control', name, [*_CONTROLS, *PARAMETERS])} A control is any name from "
+                f"`discsyn parameters`, or one of: {', '.join(_CONTROLS)}."
+            )
 
     def option(given: Any, _: int) -> Option:
         table = _Table({"text": given} if isinstance(given, str) else given, "text", "when")
@@ -150,10 +161,13 @@ def _step(values: Any, lesson: str, number: int) -> Step:
         )
 
     options, goal = _each("option", step.get("options", list), option), step.condition("goal")
-    question, answer = step.get("question", str, bool(options or goal)), step.get("answer", int)
-    if question and bool(options) == bool(goal):
+    written = step.get("written", bool)
+    kinds = bool(options) + bool(goal) + written
+    question, answer = step.get("question", str, kinds > 0), step.get("answer", int)
+    if question and kinds != 1:
         raise InputError(
-            "A question needs either `options` (a prediction) or a `goal` (a challenge)."
+            "A question needs either `options` (a prediction) or a `goal` (a challenge), "
+            "or else `written = true`."
         )
     if options and not 1 <= answer <= len(options):
         raise InputError(f"`answer` must be the number of an option, from 1 to {len(options)}.")
@@ -173,4 +187,5 @@ def _step(values: Any, lesson: str, number: int) -> Step:
         solution=step.settings("solution", settings),
         explanation=step.get("explanation", str),
         facts=_each("fact", step.get("facts", list), fact),
+        written=written,
     )

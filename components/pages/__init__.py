@@ -6,7 +6,7 @@ from ..lessons import Catalog
 from ..tasks import Scene
 from ..widgets import Component
 from ..workspace import Workspace
-from . import curves, explore, lessons, measurements, model, spikes, stages, synchrony
+from . import classics, curves, explore, lessons, measurements, model, spikes, stages, synchrony
 
 
 class Page(Protocol):
@@ -18,6 +18,7 @@ class Page(Protocol):
 PAGES: dict[str, Page] = {
     "explore": explore,
     "lessons": lessons,
+    "classics": classics,
     "curves": curves,
     "stages": stages,
     "synchrony": synchrony,

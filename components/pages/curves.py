@@ -6,27 +6,39 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from dash import html
 
-from discsyn import Experiment, InputError, Stage, heat_map, sweep, theory
+from discsyn import BLOCKERS, RULES, Experiment, InputError, heat_map, sweep, theory
+from discsyn.classics.caveats import clamp_notes
+from discsyn.classics.rivals import SPIKES_ONLY
 from discsyn.export import csv_text, python_script
 from discsyn.palette import COLOURS, LTD, LTP
 from discsyn.parallel import portion
 from discsyn.simulation import Progress
 from discsyn.sweeps import AXES, applicable_axes, setting_at, sweep_cost
+from discsyn.wording import unsettled
 
-from ..controls import MODEL, PLASTICITY, stimulus_controls
+from ..controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..lessons import Catalog
-from ..pins import comparison, pin_style
-from ..plots import axis_title, change_axis, chart, line, rule
+from ..pins import PIN_COLOURS, pin_patch, pin_style, pin_table
+from ..plots import axis_title, change_axis, chart, line, rule, unsettled_marks
 from ..ranges import Span
 from ..tasks import Files, Patch, Scene, Task
-from ..widgets import Component, button, graph, heading, panel
-from ..workspace import BLOCKER_SWITCHES, Workspace
+from ..widgets import Component, graph, heading, panel
+from ..workspace import Workspace
+from .opening import opening
 
 CHANGE_HEADING = "ΔG (fraction of starting strength)"
 ENZYMES = ("phosphatase", "kinase")
 CLICK = " Click a point to open that run."
+_DELAYS = {"delay": Span(-80, 80, 1).values(161)}
+# The ready curves: each one's protocol and axis.
+FIXED = {
+    "frequency": ("burst", {"frequency": Span(1, 100).values(61)}),
+    "timing": ("pair", _DELAYS),
+    "doublet": ("doublet", _DELAYS),
+    "voltage": ("pairing", {"hold": Span(-100, 0, 1).values(41)}),
+}
+WITH_RIVALS = ("frequency", "timing", "doublet")
 WORDS = {
     "frequency": (
         "Frequency decides the sign",
@@ -37,6 +49,7 @@ WORDS = {
         "Doublets widen the window",
         "One presynaptic spike and two postsynaptic ones, Δt apart; τ runs to the second.",
     ),
+    "voltage": ("Pairing against voltage", "100 pulses at 2 Hz, with the cell clamped."),
     "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
     "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
 }
@@ -52,10 +65,9 @@ class Series:
 
 def layout() -> list[Component]:
     plot = graph("curve", "The change in strength against the chosen setting.", clickable=True)
-    pins = [button("Pin to compare", "pin"), html.Div(id="curve-pins", className="pins")]
     return [
         panel("curve", heading("curve"), plot, look="card fill"),
-        html.Div(pins, id="curve-pinning", className="pinning"),
+        pin_table("curve", "Pin to compare"),
     ]
 
 
@@ -63,13 +75,9 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     kind = workspace["curve"]
     if kind == "rates":
         return _rates_scene(workspace)
-    protocol = {"frequency": "burst", "timing": "pair", "doublet": "doublet"}.get(kind)
+    protocol, fixed = FIXED.get(kind, (None, {}))
     slots = {"sweep": ["axis"], "map": ["x", "y"]}.get(kind, [])
-    axes = {workspace[slot]: _values(workspace, slot) for slot in slots} or (
-        {"frequency": Span(1, 100).values(61)}
-        if kind == "frequency"
-        else {"delay": Span(-80, 80, 1).values(161)}
-    )
+    axes = {workspace[slot]: _values(workspace, slot) for slot in slots} or fixed
     if len({key for axis in axes for key in setting_at(axis, 1)}) < len(slots):
         raise InputError("A heat map needs two different settings on its axes.")
     varied = [key for axis in axes for key in setting_at(axis, 1)]
@@ -80,7 +88,15 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         return experiment.replace(protocol=protocol or experiment.protocol, block=block, **unvaried)
 
     run = base(workspace.subject)
+    if workspace["protocol"] == "pairing" != run.protocol:  # the clamp came with that protocol
+        run = run.replace(hold=None)
     run = run if "repeats" in axes else run.essential()
+    rival, notes = workspace["rival"] if kind in WITH_RIVALS else "none", []
+    if rival != "none" and (run.block or run.hold is not None):
+        rival, notes = "none", [SPIKES_ONLY]
+    elif rival != "none" and kind == "frequency":
+        notes = ["These bursts have no postsynaptic spikes, so STDP rules give no change."]
+    notes += clamp_notes(run)
     if kind == "map":
         cost, points = sweep_cost(run, axes), int(np.prod([len(v) for v in axes.values()]))
         task = Task(
@@ -98,15 +114,20 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     else:
         ((axis, values),) = axes.items()
         series = _frequency_series(run) if kind == "frequency" else [Series("now", run)]
+        if kind == "doublet":
+            pair = run.replace(protocol="pair").essential()
+            series.append(Series("a single pair", pair, COLOURS["static"], {"dash": "solid"}))
         series += [
-            Series(f"pin {name}", pinned, style=pin_style(name))
+            Series(f"pin {name}", pinned, PIN_COLOURS[name], pin_style(name))
             for name, pin in workspace.pins.items()
             for pinned in [base(pin).replace(block=pin.block)]
             if axis in applicable_axes(pinned)
         ]
-        inputs = [kind, axes, [(s.name, s.run.settings()) for s in series]]
+        inputs = [kind, rival, axes, [(s.name, s.run.settings()) for s in series]]
         cost = sum(sweep_cost(s.run, axes) for s in series)
-        render = partial(_curves, series, axis, values, logarithmic=kind == "frequency")
+        render = partial(
+            _curves, series, axis, values, logarithmic=kind == "frequency", rival=rival
+        )
         task = Task("curve", inputs, cost, render, points=len(values))
         statements = (
             f"curve = discsyn.sweep(experiment, {axis!r}, {values})\nprint(curve.delta_g.tolist())"
@@ -115,14 +136,15 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     hidden = [*varied, *(["protocol"] if protocol else [])]
     controls = ["curve", *(f"{slot}{end}" for slot in slots for end in ("", "_from", "_to"))]
     controls += ["points"] * bool(slots) + stimulus_controls(run, hidden)
-    controls += [s for s, b in BLOCKER_SWITCHES.items() if kind != "frequency" or b not in ENZYMES]
+    drugs = drug_controls(run, ENZYMES if kind == "frequency" else ())
+    controls += [name for name in drugs if name not in varied] + ["rival"] * (kind in WITH_RIVALS)
     controls += [name for name in (*PLASTICITY, *MODEL) if name not in varied]
     title, caption = WORDS[kind]
-    patch = Patch(
-        text={"curve-title": title, "curve-caption": caption + CLICK},
-        props={"curve-pins": {"children": comparison(workspace, ignoring=hidden)}},
-        attributes={"curve-pinning": {"hidden": kind == "map"}},
-    )
+    if run.repeats > 1 and "repeats" not in varied and "rate" not in varied:
+        caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
+    patch = pin_patch("curve", workspace, ignoring=hidden)
+    patch["text"] |= {"curve-title": title, "curve-caption": " ".join([caption + CLICK, *notes])}
+    patch["attributes"] = {"curve-pinning": {"hidden": kind == "map"}}
     return Scene(controls, [task], patch, partial(python_script, run, statements))
 
 
@@ -156,13 +178,6 @@ def _frequency_series(run: Experiment) -> list[Series]:
     ]
 
 
-def _opening(run: Experiment) -> dict[str, Any]:
-    """The settings that show this run on Explore, whatever the workspace holds now."""
-    model = {name: run[name] for name in ("preset", "scheme", "feedback", "fixed_step")}
-    protocol = {name: run[name] for name in ("protocol", "block", "rate", *run.protocol_settings)}
-    return {"page": "explore", "zoom": []} | model | protocol | run.parameters.changes
-
-
 def _curves(
     series: Sequence[Series],
     axis: str,
@@ -170,11 +185,14 @@ def _curves(
     progress: Progress,
     _: Files,
     logarithmic: bool,
+    rival: str,
 ) -> Patch:
-    changes = [
-        sweep(s.run, axis, values, progress=portion(progress, index, len(series))).delta_g
+    curves = [
+        sweep(s.run, axis, values, progress=portion(progress, index, len(series)))
         for index, s in enumerate(series)
     ]
+    changes, names = [curve.delta_g for curve in curves], [s.name for s in series]
+    settled = np.array([curve.settled for curve in curves])
     points = [setting_at(axis, value) for value in values]
     hover = f"%{{x:.4~g}} {AXES[axis].unit}: %{{y}}"
     traces = [
@@ -184,30 +202,39 @@ def _curves(
             change,
             s.colour,
             customdata=points,
-            meta=_opening(s.run),
+            meta=opening(s.run),
             hovertemplate=hover,
             **s.style,
         )
         | ({} if "dash" in s.style else {"mode": "lines+markers"})
         for s, change in zip(series, changes, strict=True)
     ]
+    traces += unsettled_marks(
+        np.broadcast_to(values, settled.shape)[~settled], np.array(changes)[~settled]
+    )
+    if rival != "none":
+        changes.append(RULES[rival].predict([series[0].run.replace(**point) for point in points]))
+        names.append(RULES[rival].label)
+        traces.append(line(names[-1], values, changes[-1], COLOURS["ca"], hovertemplate=hover))
     xaxis: dict[str, Any] = {"title": axis_title(AXES[axis])}
     if logarithmic:
         xaxis |= {"type": "log", "tickvals": [1, 2, 5, 10, 20, 50, 100]}
     figure = chart(traces, xaxis, change_axis(*changes), shapes=[rule(0)])
-    headings = [axis_title(AXES[axis]), *(f"{CHANGE_HEADING}, {s.name}" for s in series)]
+    headings = [axis_title(AXES[axis]), *(f"{CHANGE_HEADING}, {name}" for name in names), "settled"]
     low, high = changes[0].argmin(), changes[0].argmax()
     words = (
         f"The change runs from {changes[0][low]:+.0%} at {values[low]:.3g} "
         f"to {changes[0][high]:+.0%} at {values[high]:.3g} {AXES[axis].unit}."
     )
-    rows = zip(values, *changes, strict=True)
+    words = " ".join([words, *unsettled(settled)])
+    rows = zip(values, *changes, np.where(settled.all(axis=0), "yes", "no"), strict=True)
     return Patch(figures={"curve": figure}, csv=csv_text(headings, rows), text={"announcer": words})
 
 
 def _map(run: Experiment, axes: Mapping[str, list[float]], progress: Progress, _: Files) -> Patch:
     (x, xs), (y, ys) = axes.items()
-    change = heat_map(run, x, xs, y, ys, progress=progress).delta_g
+    grid = heat_map(run, x, xs, y, ys, progress=progress)
+    change, settled = grid.delta_g, np.asarray(grid.settled)
     low, high = min(-1 / 3, change.min()), max(1, change.max())
     stops = [(low, "#0B4F8A"), (0, "#F6F4F0"), (high / 2, "#E8935A"), (high, "#8F3500")]
     cells = {
@@ -225,26 +252,31 @@ def _map(run: Experiment, axes: Mapping[str, list[float]], progress: Progress, _
             "outlinewidth": 0,
         },
         "customdata": [[setting_at(x, a) | setting_at(y, b) for a in xs] for b in ys],
-        "meta": _opening(run),
+        "meta": opening(run),
         "hovertemplate": "%{x:.4~g}, %{y:.4~g}: %{z:+.1%}<extra></extra>",
     }
     titles = axis_title(AXES[x]), axis_title(AXES[y])
-    figure = chart([cells], {"title": titles[0]}, {"title": titles[1]})
-    rows = [(a, b, change[j, i]) for j, b in enumerate(ys) for i, a in enumerate(xs)]
+    marks = unsettled_marks(*(along[~settled] for along in np.meshgrid(xs, ys)))
+    figure = chart([cells, *marks], {"title": titles[0]}, {"title": titles[1]})
+    rows = [
+        (a, b, change[j, i], "yes" if settled[j, i] else "no")
+        for j, b in enumerate(ys)
+        for i, a in enumerate(xs)
+    ]
     words = f"The change runs from {change.min():+.0%} to {change.max():+.0%}."
     return Patch(
         figures={"curve": figure},
-        csv=csv_text([*titles, CHANGE_HEADING], rows),
+        csv=csv_text([*titles, CHANGE_HEADING, "settled"], rows),
         text={"announcer": words},
     )
 
 
 def _rates_scene(workspace: Workspace) -> Scene:
-    run = workspace.subject.with_stage(Stage(block=workspace.experiment.block))
+    run = workspace.model
     rises = Span(0, 20, 1).values(201)
 
     def render(progress: Progress, _: Files) -> Patch:
-        f, g = theory.steady_rates(rises, run.parameters.blocked(run.block))
+        f, g = theory.steady_rates(rises, run.effective)
         traces = [
             line("f, kinases: potentiation", rises, f, LTP),
             line("g, phosphatases: depression", rises, g, LTD, "dash"),
@@ -264,10 +296,10 @@ def _rates_scene(workspace: Workspace) -> Scene:
         attributes={"curve-pinning": {"hidden": True}},
     )
     statements = (
-        "parameters = experiment.parameters.blocked(experiment.block)\n"
+        "parameters = experiment.effective\n"
         "f, g = discsyn.theory.steady_rates([step / 10 for step in range(201)], parameters)\n"
         "print(f.tolist())"
     )
-    controls = ["curve", "block_phosphatase", "block_kinase", "eta", "preset"]
+    controls = ["curve", *drug_controls(run, BLOCKERS.keys() - {*ENZYMES}), "eta", "preset"]
     task = Task("curve", ["rates", run.settings()], 0, render)
     return Scene(controls, [task], patch, partial(python_script, run, statements))

@@ -5,10 +5,13 @@ from typing import Any
 
 from dash import html
 
+from discsyn import PARAMETERS
 from discsyn.export import csv_text
 from discsyn.simulation import Progress
 
+from ..controls import IN_SIDEBAR, Control
 from ..lessons import Catalog, Lesson, Step
+from ..ranges import Span, axis_range
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, command, element, heading, paragraphs
 from ..workspace import Workspace
@@ -28,7 +31,7 @@ def layout() -> list[Component]:
         heading("lessons", "Guided lessons", INTRODUCTION),
         html.Ol(id="lesson-list"),
         html.Div(id="lesson-problems"),
-        html.Div(actions, className="row"),
+        html.Div([Control("student"), *actions], className="row"),
     ]
     return [html.Div(content, className="card")]
 
@@ -50,22 +53,25 @@ def scene(workspace: Workspace, catalog: Catalog) -> Scene:
                 step.question,
                 str(answers.get(step.key, "")),
                 _mark(step, answers),
+                workspace["student"],
             ]
             for lesson in lessons.values()
             for step in lesson.steps
             if step.question
         ]
-        text = csv_text(["lesson", "step", "question", "answer", "result"], rows)
+        text = csv_text(["lesson", "step", "question", "answer", "result", "student"], rows)
         return Patch(download={"name": "discsyn-answers.csv", "text": text})
 
-    return Scene([], [Task("answers", answers, 0, sheet, "on_request", private=True)], patch)
+    return Scene(
+        ["student"], [Task("answers", answers, 0, sheet, "on_request", private=True)], patch
+    )
 
 
 def _mark(step: Step, answers: Mapping[str, Any]) -> str:
     if step.key not in answers:
         return "not answered"
-    if step.goal:
-        return "solved"
+    if not step.options:
+        return "solved" if step.goal else "written"
     return "right" if answers[step.key] == step.options[step.answer].text else "wrong"
 
 
@@ -85,6 +91,37 @@ def _entry(lesson: Lesson, answers: Mapping[str, Any]) -> Component:
         label, lesson, number, "primary" if left else "", aria_label=f"{label}: {lesson.title}"
     )
     return html.Li([html.Div(words), progress, opener])
+
+
+def own_controls(step: Step) -> list[Component]:
+    """Sliders for a step's parameters that the sidebar lacks, around the step's values."""
+    names = [name for name in step.controls if name in PARAMETERS and name not in IN_SIDEBAR]
+    start = Workspace().change(step.settings) if names else Workspace()
+    ranges = {name: axis_range(name, start[name]) for name in names}
+    whole = {
+        name: ends if ends[0] < ends[1] else (PARAMETERS[name].low, PARAMETERS[name].high)
+        for name, ends in ranges.items()
+    }
+    return [
+        Control(name, Span(low, high, (high - low) / 100)) for name, (low, high) in whole.items()
+    ]
+
+
+def way_back(workspace: Workspace, catalog: Catalog) -> list[Component] | None:
+    """The banner for someone who has stepped out of a lesson."""
+    left = workspace.recall("left")
+    if not left or workspace["lesson"] or workspace["page"] == "lessons":
+        return None
+    lesson = catalog.load()[0].get(left["lesson"])
+    return (
+        None
+        if lesson is None
+        else [
+            html.Span(f"You have stepped out of the lesson “{lesson.title}”."),
+            _open(f"Back to step {left['step']}", lesson, left["step"], "primary"),
+            button("Dismiss", "forget_step"),
+        ]
+    )
 
 
 def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Component]:
@@ -109,6 +146,8 @@ def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Compone
             else f"✓ Solved, with {answers[step.key]}."
         )
         task.append(html.P(verdict, className="note" if waiting else "verdict true"))
+    elif step.written:
+        task += [Control("written"), *[button("Keep my answer", "go", {})] * waiting]
     if not waiting:
         task += paragraphs(step.explanation)
 

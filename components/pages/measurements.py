@@ -1,50 +1,55 @@
-"""Your measurements: drawn over the model's curve for the same protocol, and fitted."""
+"""Measurements, published or a lab's own: beside the model and its rivals, and fitted."""
 
-import math
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from discsyn import (
     PARAMETERS,
+    RULES,
+    STUDIES,
+    Comparison,
     Experiment,
     Fit,
+    InputError,
     Measurements,
-    Stage,
+    Question,
+    Reading,
+    compare,
     fit,
-    predict,
+    fit_rivals,
     read_measurements,
-    sweep,
 )
+from discsyn.classics.rivals import SPIKES_ONLY
 from discsyn.export import csv_text, python_script
-from discsyn.fitting import rmse
-from discsyn.fitting.predict import under
+from discsyn.fitting import Refit
+from discsyn.fitting.optimise import verdict
 from discsyn.measurements import TEMPLATE, synthetic_example
-from discsyn.palette import COLOURS, SERIES
+from discsyn.palette import COLOURS
 from discsyn.parallel import portion
 from discsyn.readers.strengths import SCALE
 from discsyn.simulation import Progress
-from discsyn.sweeps import AXES
 
-from ..controls import MODEL, PLASTICITY, Control
+from ..controls import MODEL, PLASTICITY, Control, drug_controls
 from ..lessons import Catalog
-from ..plots import DASHES, Figure, axis_title, change_axis, chart, line, plain, rule
+from ..plots import chart, line, rule
 from ..tasks import SHORT_COST, Files, Patch, Scene, Task
 from ..widgets import Component, button, command, graph, heading, panel, table
-from ..workspace import BLOCKER_SWITCHES, Workspace
+from ..workspace import Workspace
+from .overlay import MAX_CURVES, SYMBOLS, overlay_figure, places, x_axis  # noqa: F401 (released here)
+from .questions import reading_form
 from .uploads import drop_zone, upload_name
 
-MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
+Reader = Callable[[Files], Measurements]
 INTRODUCTION = (
-    "A table of delay or frequency against strength, as text, CSV or xlsx. Columns for errors, "
-    "series, doublet gap, repeats and rate are optional."
+    "A table of strengths, each with its delay, frequency or spike times. Columns for errors, "
+    "series, repeats, drugs and a holding voltage are optional."
 )
 FIT_WORDS = (
-    "Least squares over all series at once, from many seeded starts. Cross-validation scores "
-    "each point with a fit that never saw it."
+    "Least squares over all series at once, pulled towards the present values. "
+    "Cross-validation scores each point with a fit that never saw it."
 )
 
 
@@ -54,7 +59,7 @@ def layout() -> list[Component]:
         command("Download a template", "request", "template"),
     ]
     source = [
-        heading("measurements", "Lay your measurements over the model", INTRODUCTION),
+        heading("measurements", "Your own measurements", INTRODUCTION),
         html.Div(
             [
                 drop_zone(
@@ -71,21 +76,26 @@ def layout() -> list[Component]:
             ],
             className="columns",
         ),
+        html.Div(id="form-measured", className="form"),
     ]
     start = [
         heading("fit", "Fit the model", FIT_WORDS),
         Control("free"),
+        Control("refit_rivals"),
         button("Fit", "fit", look="primary"),
     ]
     residuals = graph("residuals", "The model less the measurement, before and after the fit.")
     return [
-        html.Div(source, className="card"),
         panel(
             "overlay",
             heading("overlay"),
-            graph("overlay", "Measurements and the model's curves."),
+            html.Div(
+                [graph("overlay", "Measurements and predictions.", True), html.Div(id="scores")],
+                id="compared",
+            ),
             look="card",
         ),
+        html.Div(source, id="own-measurements", className="card"),
         html.Div(start, id="fitting", className="card"),
         panel(
             "fit",
@@ -99,43 +109,49 @@ def layout() -> list[Component]:
 
 def scene(workspace: Workspace, _: Catalog) -> Scene:
     name, request = upload_name(workspace, "measured"), workspace.recall("fit")
-    model = workspace.subject.with_stage(Stage(block=workspace.experiment.block))
-    reading = workspace["scale"], workspace["decimal"]
+    model, rival = workspace.model, workspace["rival"]
+    chosen = workspace.recall("reading-measured") if name else {}
+    if name:
+        options = {"scale": workspace["scale"], "decimal": workspace["decimal"], **chosen}
+        source: Any = [workspace.recall("uploads").get("measured"), options]
+        arguments = "".join(f", {key}={value!r}" for key, value in options.items())
+        reading, about = f"read_measurements({name!r}{arguments})", ""
+    else:
+        source, study = workspace["study"], STUDIES[workspace["study"]]
+        reading, about = f"STUDIES[{source!r}].measurements()", study.about
+
+    def read(files: Files) -> Measurements:
+        return read_measurements(files["measured"], **options) if name else study.measurements()
+
+    uploads, long = ["measured"] * bool(name), 2 * SHORT_COST
+    render = partial(_overlay, read, about, chosen, model, rival)
     tasks = [
         Task("example", None, 0, _example, "on_request"),
         Task("template", None, 0, _template, "on_request"),
+        Task(
+            "overlay",
+            [source, model.settings(), rival],
+            long if name else SHORT_COST,
+            render,
+            "after_drag",
+            uploads,
+        ),
     ]
-    source, long = [workspace.recall("uploads").get("measured"), reading], 2 * SHORT_COST
-    if name:
+    if request:
         tasks.append(
-            Task(
-                "overlay",
-                [source, model.settings()],
-                long,
-                partial(_overlay, reading, model),
-                "after_drag",
-                ["measured"],
-            )
+            Task("fit", [source, request], long, partial(_fit, read, request), uploads=uploads)
         )
-    if name and request:
-        render = partial(_fit, reading, Experiment.of(**request["from"]), request["free"])
-        tasks.append(Task("fit", [source, request], long, render, uploads=["measured"]))
-    hidden = {part: {"hidden": not name} for part in ("remove-measured", "task-overlay", "fitting")}
     patch = Patch(
         text={"upload-measured": name},
-        attributes=hidden | {"task-fit": {"hidden": not (name and request)}},
+        attributes={"remove-measured": {"hidden": not name}, "task-fit": {"hidden": not request}},
     )
     statements = (
-        f"data = discsyn.read_measurements({name or 'data.csv'!r}, *{reading!r})\n"
-        "print(discsyn.predict(data.protocols, experiment).tolist())\n"
+        f"data = discsyn.{reading}\n"
+        "print(discsyn.compare(data, experiment).predicted.tolist())\n"
         f"# To fit: discsyn.fit(data, experiment, {list(workspace['free'])!r})"
     )
-    controls = [
-        *BLOCKER_SWITCHES,
-        *PLASTICITY,
-        *MODEL,
-        *(["scale", "decimal", "free"] if name else []),
-    ]
+    controls = [*drug_controls(model), *PLASTICITY, *MODEL, "dendritic_spike", "rival", "free"]
+    controls += ["refit_rivals", *(["scale", "decimal"] if name else ["study"])]
     return Scene(controls, tasks, patch, partial(python_script, model, statements))
 
 
@@ -150,95 +166,92 @@ def _template(progress: Progress, _: Files) -> Patch:
 
 
 def _overlay(
-    reading: tuple[str, str], model: Experiment, progress: Progress, files: Files
+    read: Reader,
+    about: str,
+    chosen: Mapping[str, Any],
+    model: Experiment,
+    rival: str,
+    progress: Progress,
+    files: Files,
 ) -> Patch:
-    data = read_measurements(files["measured"], *reading)
-    predicted = predict(data.protocols, model, portion(progress, 0, 2))
-    figure = _figure(data, model, predicted, portion(progress, 1, 2))
-    error, baseline = rmse(predicted - data.delta_g), rmse(data.delta_g)
-    title = f"RMSE {error:.3f} (predicting no change: {baseline:.3f})"
-    read = f"{len(predicted)} measurements; strength read as: {SCALE.options[data.scale].lower()}."
-    headings = [
-        "series",
-        axis_title(AXES[data.axis]),
-        "measured ΔG (fraction)",
-        "error (fraction)",
-        "model ΔG (fraction)",
+    try:
+        data = read(files)
+    except Question as question:
+        return _unread("Check the reading below", question.words, question.reading, chosen)
+    except InputError as error:
+        if not chosen:
+            raise
+        return _unread("This reading does not work", str(error), Reading(), chosen)
+    found = compare(data, model, progress=portion(progress, 0, 2))
+    shown = {name: changes for name, changes in found.by_rival.items() if name == rival}
+    figure = overlay_figure(
+        data, model, found.predicted, portion(progress, 1, 2), shown, found.settled
+    )
+    title = f"RMSE {found.rmse:.3f} (predicting no change: {found.rmse_no_change:.3f})"
+    scale = (
+        f"{len(data.series)} measurements; strength read as: {SCALE.options[data.scale].lower()}."
+    )
+    caption = [
+        about or " ".join([scale, *data.notes]),
+        *found.notes,
+        "Click a point for its traces.",
     ]
-    rows = zip(data.series, data.x, data.delta_g, data.error, predicted, strict=True)
+    columns = {
+        "series": data.series,
+        x_axis(data)["title"]: places(data),
+        "measured ΔG (fraction)": data.delta_g,
+        "error (fraction)": data.error,
+        "model ΔG (fraction)": found.predicted,
+        "settled": ["yes" if settled else "no" for settled in found.settled],
+    } | {f"{name} ΔG (fraction)": changes for name, changes in found.by_rival.items()}
+    form = [] if about or not data.reading else reading_form("measured", data.reading, chosen)
     return Patch(
         figures={"overlay": figure},
-        text={
-            "overlay-title": title,
-            "overlay-caption": " ".join([read, *data.notes]),
-            "announcer": title,
-        },
-        csv=csv_text(headings, rows),
+        text={"overlay-title": title, "overlay-caption": " ".join(caption), "announcer": title},
+        props={"scores": {"children": _scores(found)}, "form-measured": {"children": form}},
+        attributes={"compared": {"hidden": False}, "fitting": {"hidden": False}},
+        csv=csv_text(list(columns), zip(*columns.values(), strict=True)),
     )
 
 
-def _figure(
-    data: Measurements, model: Experiment, predicted: np.ndarray, progress: Progress
-) -> Figure:
-    groups, x = data.groups(), data.x
-    names = list(dict.fromkeys(data.series))
-    if data.axis == "delay":  # closest near zero, where the curve is sharpest
-        first, last = np.arcsinh([x.min() / 20 - 0.2, x.max() / 20 + 0.2])
-        along = 20 * np.sinh(np.linspace(first, last, 90))
-    else:
-        along = np.geomspace(x.min(), x.max(), 60)
-    traces: list[dict[str, Any]] = []
-    for index, name in enumerate(names[:20]):
-        rows = np.array(data.series) == name
-        errors = [None if math.isnan(error) else error for error in data.error[rows].tolist()]
-        colour = SERIES[index % len(SERIES)]
-        marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 8, "color": colour}
-        bars = {"array": errors, "thickness": 1, "width": 0, "color": colour}
-        traces.append(
-            line(
-                plain(name),
-                x[rows],
-                data.delta_g[rows],
-                colour,
-                mode="markers",
-                marker=marker,
-                error_y=bars,
-            )
-        )
-    if len(groups) > MAX_CURVES:
-        marker = {"symbol": "x-thin-open", "size": 8, "color": COLOURS["strength"]}
-        traces.append(
-            line("model", x, predicted, COLOURS["strength"], mode="markers", marker=marker)
-        )
-    else:
-        for index, (name, protocol) in enumerate(groups):
-            share = portion(progress, index, len(groups))
-            curve = sweep(under(model, protocol), data.axis, along, progress=share)
-            label = f"model: {plain(name)}" + f", {protocol.repeats}× at {protocol.rate:g} Hz" * (
-                protocol.repeats > 1
-            )
-            colour = SERIES[names.index(name) % len(SERIES)]
-            traces.append(line(label, curve.x, curve.delta_g, colour, DASHES[index % len(DASHES)]))
-    return chart(traces, _x_axis(data), change_axis(data.delta_g, predicted), shapes=[rule(0)])
+def _unread(title: str, words: str, reading: Reading, chosen: Mapping[str, Any]) -> Patch:
+    return Patch(
+        text={
+            "overlay-title": title,
+            "overlay-caption": "" if reading.doubts else words,
+            "announcer": words,
+        },
+        props={"form-measured": {"children": reading_form("measured", reading, chosen)}},
+        attributes={"compared": {"hidden": True}, "fitting": {"hidden": True}},
+    )
 
 
-def _x_axis(data: Measurements) -> dict[str, str]:
-    return {
-        "title": axis_title(AXES[data.axis]),
-        "type": "linear" if data.axis == "delay" else "log",
-    }
+def _scores(found: Comparison) -> list[Component]:
+    errors: list[tuple[Any, float | None]] = [
+        (html.B("This model"), found.rmse),
+        ("No change", found.rmse_no_change),
+        *((RULES[name].label, error) for name, error in found.rivals.items()),
+    ]
+    errors.sort(key=lambda entry: (entry[1] is None, entry[1]))
+    rows = [[label, "cannot say" if error is None else f"{error:.3f}"] for label, error in errors]
+    note = "With the constants as they stand. Most rivals were fitted to one of the published sets."
+    return [table("Errors of every rule", ["Rule", "RMSE"], rows), html.P(note, className="note")]
 
 
-def _fit(
-    reading: tuple[str, str], model: Experiment, free: list[str], progress: Progress, files: Files
-) -> Patch:
-    data = read_measurements(files["measured"], *reading)
-    found = fit(data, model, free, progress=lambda fraction: progress(0.95 * fraction))
+def _fit(read: Reader, request: Mapping[str, Any], progress: Progress, files: Files) -> Patch:
+    data, model = read(files), Experiment.of(**request["from"])
+    plain = not any(stage.block or stage.hold is not None for stage in (model, *data.protocols))
+    parts = 2 if request.get("rivals") and plain else 1
+    found = fit(data, model, request["free"], progress=portion(progress, 0, parts))
+    rivals = fit_rivals(data, progress=portion(progress, 1, parts)) if parts > 1 else {}
+    conclusion = verdict(found, rivals) + f" {SPIKES_ONLY}" * bool(
+        request.get("rivals") and not plain
+    )
     fitted = model.replace(**{name: found.parameters[name] for name in found.free})
     traces = [
         line(
             name,
-            data.x,
+            places(data),
             predicted - found.measured,
             colour,
             mode="markers",
@@ -251,21 +264,23 @@ def _fit(
     ]
     residuals = chart(
         traces,
-        _x_axis(data),
+        x_axis(data),
         {"title": "Residual: model − measured", "tickformat": "+.0%"},
         shapes=[rule(0)],
     )
     return Patch(
         figures={
-            "fitted": _figure(data, fitted, found.after, lambda _: progress(0.97)),
+            "fitted": overlay_figure(data, fitted, found.after, lambda _: progress(1)),
             "residuals": residuals,
         },
-        props={"fit-report": {"children": _report(model, fitted, found)}},
+        props={"fit-report": {"children": _report(model, fitted, found, rivals, conclusion)}},
         text={"announcer": f"The fit is done, with an RMSE of {found.rmse:.3f}."},
     )
 
 
-def _report(model: Experiment, fitted: Experiment, found: Fit) -> list[Component]:
+def _report(
+    model: Experiment, fitted: Experiment, found: Fit, rivals: Mapping[str, Refit], conclusion: str
+) -> list[Component]:
     errors = [found.rmse_before, found.rmse, found.cv_rmse, found.rmse_no_change]
     headings = ["RMSE before", "After the fit", "Cross-validated", "Predicting no change"]
     rows = [
@@ -281,9 +296,16 @@ def _report(model: Experiment, fitted: Experiment, found: Fit) -> list[Component
     applied = {
         name: fitted[name] for name in ("preset", "scheme", "block")
     } | fitted.parameters.changes
+    contest = [
+        [RULES[name].label, f"{refit.rmse:.3f}", f"{refit.cv_rmse:.3f}", ", ".join(refit.constants)]
+        for name, refit in rivals.items()
+    ]
+    columns = ["Rival, refitted", "RMSE", "Cross-validated", "Free parameters"]
     return [
         html.H2("The fit"),
+        html.P(conclusion),
         table("Errors", headings, [[f"{error:.3f}" for error in errors]]),
+        *[table("The rivals", columns, contest)] * bool(contest),
         table(
             "Fitted parameters", ["Parameter", "Before", "After", "Determined by the data?"], rows
         ),

@@ -15,7 +15,7 @@ from discsyn.synchrony import RUN_COST
 from ..controls import PLASTICITY
 from ..lessons import Catalog
 from ..tasks import Files, Patch, Scene, Task
-from ..widgets import Component, button, heading, panel, scrolling, table
+from ..widgets import Component, button, heading, mark, panel, scrolling, table
 from ..workspace import Workspace
 
 EQUATIONS = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
@@ -112,13 +112,16 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
 
 def _scoreboard(parameters: Parameters, progress: Progress, _: Files) -> Patch:
     claims = check_claims(parameters, progress)
-    plain = {"block": [], "scheme": "three_state", "feedback": False, "zoom": []}
+    plain: dict[str, Any] = {
+        "block": [],
+        "hold": None,
+        "scheme": "three_state",
+        "feedback": False,
+        "zoom": [],
+    }
     rows = [
         [
-            html.Span(
-                "✓ holds" if c.holds else "✗ not reproduced",
-                className=f"verdict {str(c.holds).lower()}",
-            ),
+            mark(c.holds, "holds" if c.holds else "not reproduced"),
             [html.B(c.claim), html.Br(), html.Small(f"{c.criterion}.")],
             c.found,
             button(

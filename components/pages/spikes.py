@@ -1,10 +1,11 @@
 """Your spike trains: read them, show what was understood, then run them as a protocol."""
 
+from dataclasses import replace
 from functools import partial
 
 from dash import html
 
-from discsyn import InputError, Protocol, SpikeTrain, read_spike_file
+from discsyn import InputError, Protocol, Question, Reading, SpikeTrain, read_spike_file
 from discsyn.simulation import Progress
 
 from ..controls import Control
@@ -13,14 +14,16 @@ from ..plots import Panel, TimeAxis, plain
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, graph, heading, panel
 from ..workspace import Workspace
+from .questions import reading_form
 from .uploads import drop_zone, upload_cost, upload_name
 
 SIDES = {"pre": "Presynaptic spikes", "post": "Postsynaptic spikes"}
 OPTIONS = ("train", "unit", "sample_rate", "layout", "decimal")
 MAX_LISTED = 20_000  # trains offered in the list
 INTRODUCTION = (
-    "Give either side or both, as text, CSV, TSV or xlsx: one time a line, one train a line, a "
-    "column per train, or ids with times. Files are read on the server and not kept there."
+    "Give either side or both, as text, xlsx, ATF, NumPy, MATLAB or NWB. For Kilosort, choose "
+    "spike_times.npy and spike_clusters.npy together. "
+    "Files are read on the server and not kept there."
 )
 
 
@@ -31,6 +34,7 @@ def layout() -> list[Component]:
                 drop_zone(side, title, "Drop a file here, or paste times: 0 50 100 150"),
                 html.Div([Control(f"{side}_{option}") for option in OPTIONS], className="options"),
                 html.P(id=f"read-{side}", className="reading", role="status"),
+                html.Div(id=f"form-{side}", className="form"),
             ]
         )
         for side, title in SIDES.items()
@@ -62,10 +66,11 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         | {
             f"{part}-{side}": {"hidden": side not in given}
             for side in SIDES
-            for part in ("remove", "read")
+            for part in ("remove", "read", "form")
         },
     )
     inputs = [workspace.recall("uploads"), [workspace[name] for name in controls]]
+    inputs.append([workspace.recall(f"reading-{side}") for side in given])
     task = Task(
         "preview",
         inputs,
@@ -81,17 +86,29 @@ def _preview(workspace: Workspace, progress: Progress, files: Files) -> Patch:
     trains: dict[str, SpikeTrain] = {}
     for side, content in files.items():
         option = {name: workspace[f"{side}_{name}"] for name in OPTIONS}
-        names = []
+        names, reading, chosen = [], Reading(), workspace.recall(f"reading-{side}")
+        # The box for the sampling rate is only in sight, and so only counts, with that unit.
+        rate = (
+            option["sample_rate"]
+            if option["unit"] == "samples"
+            else chosen.get("assume", {}).get("sample_rate")
+        )
         try:
-            file = read_spike_file(content, option["layout"], option["decimal"])
-            names = list(file.trains)[:MAX_LISTED]
-            chosen = option["train"] if option["train"] in file.trains else None
-            trains[side] = file.train(chosen, option["unit"], option["sample_rate"])
+            file = read_spike_file(content, option["layout"], option["decimal"], **chosen)
+            names, reading = list(file.trains)[:MAX_LISTED], replace(file.reading, doubts=())
+            train = option["train"] if option["train"] in file.trains else None
+            trains[side] = file.train(train, option["unit"], rate)
             message = f"{trains[side].describe()}."
+        except Question as question:
+            message, reading = question.words, question.reading
         except InputError as error:
             message = str(error)
+        patch["props"][f"form-{side}"] = {"children": reading_form(side, reading, chosen)}
         patch["text"][f"read-{side}"] = message
-        patch["attributes"][f"read-{side}"] = {"data-failed": side not in trains}
+        patch["attributes"][f"read-{side}"] = {
+            "data-failed": side not in trains,
+            "data-asking": bool(reading.doubts),
+        }
         patch["choices"][f"{side}_train"] = names
         progress(len(patch["text"]) / len(files))
 
@@ -142,5 +159,12 @@ def _offer(trains: dict[str, SpikeTrain]) -> Component:
         Protocol(times["pre"], times["post"])
     except InputError as error:
         return html.P(str(error), className="error", role="alert")
-    settings = {"page": "explore", "protocol": "free", "repeats": 1, "zoom": [], **times}
+    settings = {
+        "page": "explore",
+        "protocol": "free",
+        "repeats": 1,
+        "hold": None,
+        "zoom": [],
+        **times,
+    }
     return button("Run these spikes", "go", settings, "primary")

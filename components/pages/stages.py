@@ -6,26 +6,28 @@ from functools import partial
 import numpy as np
 from dash import html
 
-from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Result, Stage, run_stages, theory
+from discsyn import RECIPES, Experiment, InputError, Result, Stage, run_stages, theory, time_course
 from discsyn.experiment import MAX_STAGES
-from discsyn.export import csv_text, python_script, stage_table
-from discsyn.palette import NEUTRAL
+from discsyn.export import python_script, trace_csv
+from discsyn.palette import COLOURS, NEUTRAL
 from discsyn.simulation import Progress
-from discsyn.stages import closed_form
+from discsyn.stages import closed_form, each_stage
 from discsyn.wording import headline, shares
 
-from ..controls import MODEL, PLASTICITY, Control, stimulus_controls
+from ..controls import MODEL, PLASTICITY, Control, drug_controls, stimulus_controls
 from ..lessons import Catalog
 from ..plots import Panel, TimeAxis, band, calcium_ceiling
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, element, graph, heading, panel, table
-from ..workspace import BLOCKER_SWITCHES, Workspace
+from ..workspace import Workspace
+from .minutes import Recording, drugs_of, minutes_figure
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
 
 
 def layout() -> list[Component]:
     plot = graph("timeline", "Calcium, occupancies and strength through every stage.")
+    minutes = graph("stage-minutes", "The response as a percentage of baseline, against minutes.")
     inverse = [
         heading(
             "inverse",
@@ -37,7 +39,12 @@ def layout() -> list[Component]:
     ]
     return [
         html.Div([heading("stages"), html.Ol(id="stage-list")], className="card"),
-        panel("timeline", plot, html.Div(id="stage-table"), look="card"),
+        panel(
+            "timeline",
+            html.Div([plot, minutes], id="stage-plots"),
+            html.Div(id="stage-table"),
+            look="card",
+        ),
         html.Div(inverse, id="inverse", className="card"),
     ]
 
@@ -45,9 +52,10 @@ def layout() -> list[Component]:
 def scene(workspace: Workspace, _: Catalog) -> Scene:
     run = workspace.subject.with_stage(Stage()).replace(stages=workspace.stages)
     cost = 2 * sum(run.with_stage(stage).cost() for stage in run.stages)
+    sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
     tasks = [
-        Task("timeline", run.settings(), cost, partial(_timeline, run)),
-        Task("csv", run.settings(), 2 * cost, partial(_csv, run), "on_request"),
+        Task("timeline", [run.settings(), sample], cost, partial(_timeline, run, sample)),
+        Task("csv", run.settings(), 2 * cost, partial(_csv, run), "on_request", private=True),
     ]
     recipe = RECIPES.get(workspace["recipe"])
     try:
@@ -68,7 +76,9 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     controls = [
         "recipe",
         *stimulus_controls(workspace.edited),
-        *BLOCKER_SWITCHES,
+        *drug_controls(workspace.edited),
+        *["wait"] * (workspace.stage_index > 0),
+        *["single", "synapses"][: 1 + workspace["single"]],
         *PLASTICITY,
         *MODEL,
     ]
@@ -76,7 +86,9 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
 
 
 def _drugs(stage: Stage) -> str:
-    return ", ".join(BLOCKERS[name].label for name in stage.block) or "no drug"
+    return (drugs_of(stage) or "no drug") + (
+        "" if stage.hold is None else f", held at {stage.hold:g} mV"
+    )
 
 
 def _cards(workspace: Workspace) -> list[Component]:
@@ -84,8 +96,9 @@ def _cards(workspace: Workspace) -> list[Component]:
     for index, stage in enumerate(workspace.stages):
         name, chosen = f"stage {index + 1}", index == workspace.stage_index
         repeats = f", ×{stage.repeats}" if stage.repeats > 1 else ""
+        waited = "" if stage.wait is None or not index else f", after {stage.wait:g} min"
         words = [
-            html.B(f"Stage {index + 1}" + " (editing)" * chosen),
+            html.B(f"Stage {index + 1}" + waited + " (editing)" * chosen),
             html.Span(stage.pattern.description + repeats),
             html.Span(_drugs(stage)),
         ]
@@ -118,7 +131,7 @@ def _cards(workspace: Workspace) -> list[Component]:
     return [*cards, element(html.Li, add, className="stage-tools")]
 
 
-def _timeline(run: Experiment, progress: Progress, _: Files) -> Patch:
+def _timeline(run: Experiment, sample: tuple[int, int], progress: Progress, _: Files) -> Patch:
     results = run_stages(run, progress)
     ends = np.cumsum([0, *(np.ptp(result.time) for result in results)]) / 1000
     times = [start + (r.time - r.time[0]) / 1000 for start, r in zip(ends, results, strict=False)]
@@ -147,8 +160,12 @@ def _timeline(run: Experiment, progress: Progress, _: Files) -> Patch:
         band(ends[i], ends[i + 1], NEUTRAL) for i in range(1, len(results), 2)
     ]
     figure["layout"]["meta"] = {"delta_g": results[-1].delta_g}
+    recording = Recording("response", COLOURS["strength"], run, time_course(run, results, *sample))
     return Patch(
-        figures={"timeline": figure},
+        figures={
+            "timeline": figure,
+            "stage-minutes": minutes_figure({"": [recording]}, bool(sample[0])),
+        },
         props={"stage-table": {"children": _outcomes(run, results)}},
         text={"announcer": f"After the last stage: {headline(results[-1].delta_g)}."},
     )
@@ -162,6 +179,7 @@ def _outcomes(run: Experiment, results: Sequence[Result]) -> Component:
         if formula:
             saturated = [shares(formula), f"{result.scheme.strength(formula):.3f}"]
         simulated = [shares(result.occupancy), f"{result.delta_g + 1:.3f}"]
+        simulated[1] += " (not settled)" * (not result.settled)
         rows.append([f"{number}: {_drugs(stage)}", *simulated, *saturated])
         before = result.occupancy
     headings = [
@@ -175,5 +193,5 @@ def _outcomes(run: Experiment, results: Sequence[Result]) -> Component:
 
 
 def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:
-    text = csv_text(*stage_table(run_stages(run, progress)))
+    text = trace_csv(each_stage(run, progress), staged=True)
     return Patch(download={"name": "discsyn-stages.csv", "text": text})

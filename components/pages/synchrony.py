@@ -11,7 +11,6 @@ from discsyn import (
     Experiment,
     LockingCurve,
     Parameters,
-    Stage,
     couple,
     locking_curve,
 )
@@ -22,12 +21,12 @@ from discsyn.simulation import Progress
 from discsyn.synchrony import END, INPUT_GRID, ONSET, RUN_COST
 from discsyn.wording import percent
 
-from ..controls import MODEL, PLASTICITY
+from ..controls import MODEL, PLASTICITY, drug_controls
 from ..lessons import Catalog, coupling_of
 from ..plots import Panel, TimeAxis, ceiling, change_axis, chart, line, rule
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, graph, heading, panel
-from ..workspace import BLOCKER_SWITCHES, Workspace
+from ..workspace import Workspace
 
 KINDS = {
     "static": ("triangle-up", COLOURS["static"]),
@@ -54,8 +53,8 @@ def layout() -> list[Component]:
 
 
 def scene(workspace: Workspace, _: Catalog) -> Scene:
-    model = workspace.subject.with_stage(Stage(block=workspace.experiment.block))
-    parameters, coupling = model.parameters.blocked(model.block), coupling_of(workspace)
+    model = workspace.model
+    parameters, coupling = model.effective, coupling_of(workspace)
     frequency, inputs = workspace["input_frequency"], [model.settings(), asdict(coupling)]
     tasks = [
         Task(
@@ -77,7 +76,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         "conductance",
         "drive",
         "site",
-        *BLOCKER_SWITCHES,
+        *drug_controls(model),
         *PLASTICITY,
         *MODEL,
     ]
@@ -86,7 +85,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
 
 def _script(model: Experiment, coupling: Coupling, frequency: float) -> str:
     statements = (
-        "parameters = experiment.parameters.blocked(experiment.block)\n"
+        "parameters = experiment.effective\n"
         f"coupling = discsyn.{coupling!r}\n"
         f"run = discsyn.couple({frequency!r}, coupling, parameters)\n"
         "print(run.ratio)  # discsyn.locking_curve gives a whole curve"
@@ -194,7 +193,10 @@ def _coupled(
         "coupled-change": early.stack(onset, f"Time (ms); the input starts at {ONSET:g}"),
         "coupled-voltages": late.stack([Panel("<b>Voltage</b> (mV)", (-100, 60), voltages)]),
     }
-    title = f"At {frequency:g} Hz with a plastic synapse (Figs 10, 11)"
+    kind = (
+        "plastic" if parameters.rate_scale * (parameters.f_scale + parameters.g_scale) else "static"
+    )
+    title = f"At {frequency:g} Hz with a {kind} synapse (Figs 10, 11)"
     words = _run_words(run)
     return Patch(
         figures=figures, text={"coupled-title": title, "coupled-caption": words, "announcer": words}

@@ -7,8 +7,8 @@ import numpy as np
 from discsyn import Result, Synapses
 from discsyn.palette import COLOURS
 
-from ..pins import pin_style
-from ..plots import Figure, Panel, TimeAxis, line, packed
+from ..pins import FAINT, PIN_COLOURS, pin_style
+from ..plots import PIXELS, Figure, Panel, TimeAxis, line, packed
 
 RASTER_ROWS, RASTER_COLUMNS = 100, 240
 
@@ -20,6 +20,7 @@ def traces_figure(
     pinned: Mapping[str, Result],
     show_rates: bool,
     synapses: Synapses | None,
+    drug_free: Result | None = None,
 ) -> Figure:
     time, protocol, scheme = result.time, result.protocol, result.scheme
     voltage = [
@@ -36,18 +37,19 @@ def traces_figure(
     strength = [
         axis.line("G", time, result.strength, "strength", meta="strength", showlegend=False)
     ]
-    for name, pin in pinned.items():
-        calcium.append(axis.line(f"pin {name}", pin.time, pin.ca, "ca", **pin_style(name)))
-        strength.append(
-            axis.line(f"pin {name}", pin.time, pin.strength, "strength", **pin_style(name))
-        )
+    others = [(f"pin {n}", pin, PIN_COLOURS[n], pin_style(n)) for n, pin in pinned.items()]
+    if drug_free:
+        others.append(("no drug", drug_free, "static", {"opacity": FAINT}))
+    for name, other, colour, style in others:
+        calcium.append(axis.line(name, other.time, other.ca, colour, **style, showlegend=False))
+        strength.append(axis.line(name, other.time, other.strength, colour, **style))
 
     panels = [
         Panel(
             "<b>Voltage</b> (mV)", (-104, 76), voltage, {"tickvals": [-80, -40, 0, 40]}, weight=1.25
         ),
         Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium),
-        Panel("<b>Enzyme signals</b>", (-0.04, 1.04), signals, {"tickvals": [0, 0.5, 1]}),
+        Panel("<b>Calcium sensors</b>", (-0.04, 1.04), signals, {"tickvals": [0, 0.5, 1]}),
     ]
     if show_rates:
         rates = [
@@ -58,7 +60,7 @@ def traces_figure(
     panels.append(axis.occupancies(time, result.occupancies, scheme))
     if synapses:
         panels.append(_raster(synapses, axis, result))
-        times = np.linspace(axis.start, axis.end, 2 * RASTER_COLUMNS)
+        times = np.linspace(axis.start, axis.end, PIXELS)
         name = f"mean of {len(synapses.start):,}"
         strength.append(line(name, times, synapses.strength(times), COLOURS["static"], meta="mean"))
     return axis.stack([*panels, axis.strength(strength, scheme)], zoomable=True)

@@ -9,6 +9,7 @@ import flask
 import orjson
 
 from discsyn import DiscsynError, InputError
+from discsyn.readers.text import MAX_BYTES
 
 from .. import events
 from ..config import Config
@@ -33,7 +34,12 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
     @server.post(f"{prefix}api/view")
     def view() -> flask.Response:
         """Apply the user's events, and answer with the new workspace and what to show."""
-        request = _body(MAX_VIEW_BYTES)
+        request = _body(MAX_VIEW_BYTES + MAX_BYTES * 4 // 3)  # and a file to open, in base64
+        opened = [
+            event["with"] for event in request.get("events", []) if event.get("do") == "open_file"
+        ]
+        if len(flask.request.get_data()) - sum(map(len, opened)) > MAX_VIEW_BYTES:
+            flask.abort(413)
         return flask.Response(to_json(_view(request, catalog, jobs)), mimetype="application/json")
 
     @server.post(f"{prefix}api/work/<name>")
@@ -48,7 +54,7 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         files = {slot: base64.b64decode(request["files"][slot]) for slot in task.uploads}
         if any(len(content) > upload_limit for content in files.values()):
             raise InputError(f"The file is larger than the limit of {config.upload_mb} MB.")
-        return _stream(jobs.stream(task, files))
+        return _stream(jobs.stream(task, files, in_parts=request.get("parts") is True))
 
 
 def _body(limit: int) -> dict[str, Any]:
@@ -77,8 +83,16 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         check_runnable(workspace)
         for task in scene.tasks:
             jobs.check_limits(task)
+        settings = workspace.settings(private=True)
+        if len(to_json(settings)) > 0.9 * MAX_VIEW_BYTES:  # the browser could not send it back
+            raise InputError(
+                "These runs hold too many spike times together. Remove a pin or a stage."
+            )
         due = [task for task in scene.tasks if task.instant and drawn.get(task.name) != task.key]
-        return workspace, scene, {task.name: orjson.Fragment(jobs.answer(task)) for task in due}
+        patches = {
+            task.name: orjson.Fragment(p) for task in due if (p := jobs.answer_in_budget(task))
+        }
+        return workspace, scene, patches
 
     history = [(_workspace(request), "notice")]
     for event in request.get("events", []):
@@ -104,7 +118,7 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         "local": workspace.local,
         "link": to_link(workspace.settings()),
         "errors": errors,
-        "controls": control_states(workspace, scene.controls),
+        "controls": control_states(workspace, scene.controls, scene.idle),
         "patch": scene.patch,
         "tasks": {
             task.name: {

@@ -2,31 +2,39 @@
 
 import logging
 import os
+import queue
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 
 import flask
 
 from discsyn import DiscsynError, InputError
+from discsyn.kernel.budget import OverBudget, step_limit, watching
 from discsyn.simulation import Progress, no_progress
 
 from ..config import Config
-from ..tasks import SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json
+from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json
 from .cache import PatchCache, private_folder
+from .downloads import download_lines
 from .http import FAILED, log_failure
 from .locks import Locks
 
 log = logging.getLogger("discsyn")
 
+SHORT_BUDGET = 3 * SHORT_COST  # steps after which a short job must move to the long lane
 REPORT_EVERY = 0.2  # s between progress lines; writing one is also how a hang-up is noticed
 BUSY = b'{"busy":true}\n'
 
 
 class Cancelled(Exception):
     pass
+
+
+class TimedOut(Exception):
+    """Not a `DiscsynError`, which work may catch and report as one failed run among many."""
 
 
 class Jobs:
@@ -47,88 +55,131 @@ class Jobs:
 
     def answer(self, task: Task) -> bytes:
         """The patch of an instant task. Identical requests wait for the first."""
-        if cached := self._cache.get(task.key):
-            return cached
-        with self._locks.hold(f"instant-{task.key[:2]}", wait=2):
+        with self._locks.hold(f"instant-{task.key[:2]}", wait=0.5):
             return self._compute(task, no_progress, {})
+
+    def answer_in_budget(self, task: Task) -> bytes | None:
+        """None if the estimate was too low: the browser then asks for it as a job."""
+        with suppress(OverBudget), step_limit(INSTANT_BUDGET):
+            return self.answer(task)
+        return None
 
     def warm(self, task: Task) -> None:
         with self._locks.hold(f"job-{task.key[:3]}") as alone:
             if alone:
                 self._compute(task, no_progress, {})
 
-    def stream(self, task: Task, files: Files) -> Iterator[bytes]:
+    def stream(self, task: Task, files: Files, in_parts: bool = False) -> Iterator[bytes]:
         """Progress, then a patch or an error. Or just "busy": waiting must hold no thread."""
         self.check_limits(task)
         if _shareable(task) and (cached := self._cache.get(task.key)):
             return iter([_patch_line(cached)])
-        return self._run(task, files)
+        return self._run(task, files, in_parts)
 
-    def _run(self, task: Task, files: Files) -> Iterator[bytes]:
-        held = self._admit(task, files)
-        if held is None:
+    def _run(self, task: Task, files: Files, in_parts: bool) -> Iterator[bytes]:
+        held, slot = ExitStack(), ExitStack()
+        is_long = max(task.cost, sum(map(len, files.values()))) > SHORT_COST
+        alone = not _shareable(task) or held.enter_context(self._locks.hold(f"job-{task.key[:3]}"))
+        if not (alone and self._take_slot(held.enter_context(slot), is_long)):
+            held.close()
             yield BUSY
             return
-        started, done, outcome = time.monotonic(), [0.0], []
-        cancelled = threading.Event()
+        started, done, steps = time.monotonic(), 0.0, 0
+        cancelled, lane_lock = threading.Event(), threading.Lock()
+        lines: queue.Queue[bytes | None] = queue.Queue(4)
 
-        def progress(fraction: float) -> None:
-            done[0] = fraction
+        def check(taken: int = 0) -> None:
+            nonlocal steps, is_long
             if cancelled.is_set():
                 raise Cancelled
             if time.monotonic() - started > self._config.max_seconds:
-                raise InputError(
-                    f"This took longer than the server's limit of {self._config.max_seconds} s."
-                )
+                raise TimedOut
+            with lane_lock:
+                steps += taken
+                if steps > SHORT_BUDGET and not is_long:
+                    slot.close()
+                    if not (is_long := self._take_slot(slot, True)):
+                        raise OverBudget
+
+        def progress(fraction: float) -> None:
+            nonlocal done
+            done = fraction
+            check()
+
+        def send(line: bytes | None, patient: bool = False) -> None:
+            """Waits for a slow reader, but only within the job's limits while it holds a slot."""
+            while not cancelled.is_set():
+                if not patient:
+                    check()
+                with suppress(queue.Full):
+                    return lines.put(line, timeout=REPORT_EVERY)
+            if not patient:
+                raise Cancelled
 
         def work() -> None:
             lower_priority()
-            with held:
-                outcome.append(self._final_line(task, progress, files))
+            with held, watching(check):
+                last = self._last_line(task, progress, files, send, in_parts)
+            send(last, patient=True)
+            send(None, patient=True)
 
-        thread = threading.Thread(target=work, daemon=True)
-        thread.start()
+        threading.Thread(target=work, daemon=True).start()
+        line: bytes | None = b"\n"
         try:
-            thread.join(REPORT_EVERY)
-            while thread.is_alive():
-                yield to_json({"progress": round(done[0], 3)}) + b"\n"
-                thread.join(REPORT_EVERY)
-            yield outcome[0]
+            while True:
+                try:
+                    before, line = line, lines.get(timeout=REPORT_EVERY)
+                except queue.Empty:  # in the middle of a download's line, nothing may come between
+                    if line is not None and line.endswith(b"\n"):
+                        yield to_json({"progress": round(done, 3)}) + b"\n"
+                    continue
+                if line is None:
+                    break
+                broken_off = line.startswith(b'{"error"') and not (before or b"").endswith(b"\n")
+                yield b"\n" * broken_off + line
         finally:
             cancelled.set()
             if (seconds := time.monotonic() - started) > 1:
                 log.info(
-                    "%s %s after %.1f s",
-                    task.name,
-                    "ended" if outcome else "was cancelled",
-                    seconds,
+                    "%s %s after %.1f s", task.name, "was cancelled" if line else "ended", seconds
                 )
 
-    def _admit(self, task: Task, files: Files) -> ExitStack | None:
-        """A free slot in the task's lane, unless the same work is already under way."""
-        cost = max(task.cost, sum(map(len, files.values())))
-        lane, slots = (
-            ("short", self._config.short_jobs)
-            if cost <= SHORT_COST
-            else ("long", self._config.long_jobs)
-        )
-        with ExitStack() as held:
-            if _shareable(task) and not held.enter_context(self._locks.hold(f"job-{task.key[:3]}")):
-                return None
-            if any(held.enter_context(self._locks.hold(f"{lane}-{slot}")) for slot in range(slots)):
-                return held.pop_all()
-        return None
+    def _take_slot(self, held: ExitStack, is_long: bool) -> bool:
+        config = self._config
+        lane, slots = ("long", config.long_jobs) if is_long else ("short", config.short_jobs)
+        return any(held.enter_context(self._locks.hold(f"{lane}-{slot}")) for slot in range(slots))
 
-    def _final_line(self, task: Task, progress: Progress, files: Files) -> bytes:
+    def _last_line(
+        self,
+        task: Task,
+        progress: Progress,
+        files: Files,
+        send: Callable[[bytes], None],
+        in_parts: bool,
+    ) -> bytes:
         try:
-            return _patch_line(self._compute(task, progress, files))
+            if not task.private:
+                return _patch_line(self._compute(task, progress, files))
+            patch = task.render(progress, files)
+            if isinstance(patch.get("download", {}).get("text", ""), str):
+                return _patch_line(to_json(patch))
+            for line in download_lines(
+                patch["download"]["name"], patch["download"]["text"], in_parts
+            ):
+                send(line)
+            return b""
         except Cancelled:
             return b""
+        except OverBudget:
+            return BUSY
+        except TimedOut:
+            words = f"This took longer than the server's limit of {self._config.max_seconds} s."
         except DiscsynError as error:
-            return to_json({"error": str(error)}) + b"\n"
+            words = str(error)
         except Exception as error:
             log_failure(task.name, error)
-            return to_json({"error": FAILED}) + b"\n"
+            words = FAILED
+        return to_json({"error": words}) + b"\n"
 
     def _compute(self, task: Task, progress: Progress, files: Files) -> bytes:
         if _shareable(task) and (cached := self._cache.get(task.key)):

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from discsyn import DiscsynError, Experiment, Stage, timing_curve
+from discsyn import RULES, DiscsynError, Experiment, Stage, timing_curve
 from discsyn.fitting import Shortcut
 from discsyn.simulation import thin
 
 from ..lessons import Catalog
 from ..pages import PAGES
-from ..view import CURVE
+from ..view import CLASSIC, CURVE
 from ..workspace import Workspace
 from .jobs import Jobs, lower_priority
 
@@ -28,6 +28,8 @@ def compile_kernels() -> None:
     thin(np.array(result.time), np.array(result.ca), 1)
     timing_curve([0])
     Shortcut([Stage()], model)(model.parameters)
+    for rule in RULES.values():
+        rule.predict([Stage("pair")])
 
 
 def warm_in_background(catalog: Catalog, jobs: Jobs) -> None:
@@ -38,8 +40,12 @@ def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
     """Compute what the default pages and every lesson step show."""
     lower_priority()
     views = [{}, *({"page": "curves", "curve": kind} for kind in CURVE.options)]
+    views += [{"page": "classics", "classic": key} for key in CLASSIC.options]
     views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]
-    for settings in [*views, *({"page": page} for page in ("stages", "synchrony", "model"))]:
+    for settings in [
+        *views,
+        *({"page": page} for page in ("stages", "measurements", "synchrony", "model")),
+    ]:
         workspace = Workspace().change(settings)
         # A lesson's fault is reported when it is opened; a RuntimeError means Python is exiting.
         with suppress(DiscsynError, RuntimeError):

@@ -23,12 +23,12 @@ from .table import ROWS
 CALCIUM_OFFSET = 130.0  # mV; calcium's own reversal lies about this far above E_NMDA
 CLASSIC_FREE = (
     *("f_scale", "g_scale", "alpha", "hill_p", "hill_d", "xi_p", "xi_d", "tau_p", "tau_d"),
-    *("tau_ca", "ca_nmda", "ca_t"),
+    *("tau_ca", "ca_nmda", "ca_t", "eta"),
 )
-STARTS, POPULATION, GENERATIONS, POLISHING = 4, 24, 250, 60
+STARTS, POPULATION, GENERATIONS, POLISHING = 3, 24, 300, 20
 CLASSIC_TRIALS = POPULATION * (STARTS * GENERATIONS + 10 * POLISHING)  # in rough ones
 MARGIN = 0.3  # of the way from each bound towards the middle, where the search aims
-PULL = 2e-4  # the cost of moving one width from the start, in squared ΔG
+PULL = 4e-5  # the cost of moving one width from the start, in squared ΔG
 
 _ROWS = [row for row in ROWS.values() if row.fitted]
 _LOW, _HIGH = np.array([row.bounds for row in _ROWS]).clip(max=1).T

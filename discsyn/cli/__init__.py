@@ -15,9 +15,7 @@ from .arguments import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):  # a pipe on Windows has no Δ
-        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
-            stream.reconfigure(errors="replace")
+    tolerate_any_encoding()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         with _progress_bar() as progress:
@@ -34,6 +32,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def tolerate_any_encoding() -> None:
+    """A pipe on Windows has no Δ."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+            stream.reconfigure(errors="replace")
 
 
 @contextmanager

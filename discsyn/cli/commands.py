@@ -21,7 +21,7 @@ from ..export import trace_csv
 from ..fitting.optimise import FREE, fit_cost
 from ..fitting.predict import under
 from ..simulation import Progress
-from ..stages import PAIRING, RECIPES, run_stages
+from ..stages import RECIPES, run_stages
 from ..synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from ..wording import headline, shares, unsettled
 from .inputs import (
@@ -80,7 +80,7 @@ def sweep(arguments: Namespace, progress: Progress) -> Answer:
     x, y = ({"timing": "delay"}.get(name, name) for name in (arguments.axis, arguments.y))
     protocol = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
     kind = "doublet" if "gap" in (x, y) else protocol.get(x) or protocol.get(y, "burst")
-    experiment = Experiment().with_stage(PAIRING) if x == "hold" and y is None else Experiment(kind)
+    experiment = Experiment("pairing" if x == "hold" and y is None else kind)
     if arguments.doublet_gap is not None:
         experiment = experiment.replace(protocol="doublet", gap=arguments.doublet_gap)
     experiment = configured(experiment, arguments)

@@ -87,7 +87,7 @@ def test_the_flows_account_for_the_change_in_each_state(repeats):
 
 def assert_within_a_pixel(x, y, time, values, window, height):
     """In each of 700 columns, the line stays in the range of the true trace within one column."""
-    edges = np.linspace(*window, 701)
+    edges = window[0] + np.ptp(window) / 700 * np.arange(-1, 702)  # with a column on either side
 
     def ranges(x, y):
         at = np.union1d(edges, x[(x > edges[0]) & (x < edges[-1])])
@@ -96,13 +96,11 @@ def assert_within_a_pixel(x, y, time, values, window, height):
         return np.minimum(low, line[starts[1:]]), np.maximum(high, line[starts[1:]])
 
     def widened(column, pick):
-        return pick.reduce(
-            np.lib.stride_tricks.sliding_window_view(np.pad(column, 1, "edge"), 3), 1
-        )
+        return pick.reduce(np.lib.stride_tricks.sliding_window_view(column, 3), 1)
 
     (low, high), (true_low, true_high) = ranges(x, y), ranges(time, values)
-    assert (low >= widened(true_low, np.minimum) - height / 100).all()
-    assert (high <= widened(true_high, np.maximum) + height / 100).all()
+    assert (low[1:-1] >= widened(true_low, np.minimum) - height / 100).all()
+    assert (high[1:-1] <= widened(true_high, np.maximum) + height / 100).all()
 
 
 @given(

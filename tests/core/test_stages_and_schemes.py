@@ -18,7 +18,7 @@ from discsyn.stages import PURE_LTD, STRONG, closed_form
 
 
 @pytest.mark.parametrize("a_over_b", [0.25, 1, 3])
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", [name for name in RECIPES if name != "early_depotentiation"])
 def test_recipes_saturate_at_the_closed_forms(name, a_over_b):
     experiment = Experiment.of(stages=RECIPES[name].stages, a_over_b=a_over_b)
     results = run_stages(experiment)

@@ -12,8 +12,8 @@ STEPS = [(lesson, step) for lesson in LESSONS.values() for step in lesson.steps]
 GOOD = 'title = "Mine"\n[[step]]\ntitle = "One"\n'
 
 
-def test_seven_lessons_ship_and_the_model_vouches_for_every_option():
-    assert (len(LESSONS), PROBLEMS) == (7, [])
+def test_nine_lessons_ship_and_the_model_vouches_for_every_option():
+    assert (len(LESSONS), PROBLEMS) == (9, [])
     assert all(option.when for _, step in STEPS for option in step.options)
     assert all(step.facts and bool(step.goal) == bool(step.solution) for _, step in STEPS)
 
@@ -34,11 +34,15 @@ def test_a_student_can_finish_every_step_and_download_the_answers(tab):
             tab.send("answer", step.answer)
         elif step.goal:
             tab.send("go", step.solution)
+            if "goal" in tab.reply["tasks"]:
+                tab.send("solved", tab.work("goal")["patch"]["event"]["with"])
+        elif step.written:
+            tab.set("written", "=1+1")
         assert not tab.reply["patch"]["attributes"]["shell"]["data-veiled"]
     tab.set("page", "lessons")
     sheet = list(csv.DictReader(io.StringIO(tab.work("answers")["patch"]["download"]["text"])))
     assert len(sheet) == sum(bool(step.question) for _, step in STEPS)
-    assert {row["result"] for row in sheet} == {"right", "solved"}
+    assert {row["result"] for row in sheet} == {"right", "solved", "written"}
 
 
 def test_a_prediction_cannot_be_changed_after_the_result(tab):
