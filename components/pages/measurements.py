@@ -48,7 +48,8 @@ INTRODUCTION = (
     "series, repeats, drugs and a holding voltage are optional."
 )
 FIT_WORDS = (
-    "Least squares over all series at once, pulled towards the present values. "
+    "Least squares over all series at once, pulled towards the present values. With the "
+    "usual six parameters it also tries the large dendritic spike. "
     "Cross-validation scores each point with a fit that never saw it."
 )
 

@@ -203,7 +203,8 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
         return answer | {"classics": [*map(asdict, board)]}, f"{text}\n{classics_report(board)}"
     free = FREE.check(FREE.default if arguments.free is None else arguments.free)
     announce(fit_cost(data, model, free))
-    found = fitting.fit(data, model, free, **options)
+    either = False if arguments.dendritic_spike else None
+    found = fitting.fit(data, model, free, either_spike=either, **options)
     plain = not any(stage.block or stage.hold is not None for stage in (model, *data.protocols))
     rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
     return fit_report(data, model, found, rivals, [SPIKES_ONLY] * (arguments.rivals and not plain))

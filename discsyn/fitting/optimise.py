@@ -99,34 +99,58 @@ def fit(
     *,
     seed: int = 0,
     progress: Progress = no_progress,
+    either_spike: bool | None = None,
 ) -> Fit:
-    """Fit the `free` parameters of `model` to every series of `data` at once, unweighted."""
+    """Fit the `free` parameters of `model` to every series of `data` at once, unweighted.
+
+    With `either_spike`, each fold also tries the large dendritic spike and keeps the better. By
+    default it does if the model has the small one and `free` is the default set.
+    """
     model, names, count = model or Experiment(), FREE.check(free), len(data.delta_g)
     _check(model, names, count)
-    seed, space = int(SEED.check(seed)), Space(model.parameters, names)
-    heartbeat = _heartbeat(progress, len(names))
-    search = Search(space, Shortcut(data.protocols, model, ROUGH), data.delta_g, heartbeat)
+    seed, models = int(SEED.check(seed)), _models(model, names, either_spike)
+    heartbeat = _heartbeat(progress, len(names), len(models))
+    searches = [
+        Search(
+            Space(m.parameters, names), Shortcut(data.protocols, m, ROUGH), data.delta_g, heartbeat
+        )
+        for m in models
+    ]
 
-    def in_full(point: Array, rows: Rows) -> Array:
-        protocols = list(compress(data.protocols, rows))
-        tried = dataclasses.replace(model, parameters=space.parameters(point))
-        return predict(protocols, tried, lambda _: search.heartbeat())
+    def better(points: Sequence[Array], rows: Rows) -> tuple[Search, Array]:
+        found = list(zip(searches, points, strict=True))
+        return min(found, key=lambda s: s[0].left_out_error(s[1], rows)) if found[1:] else found[0]
+
+    def at(search: Search, point: Array) -> Experiment:
+        return dataclasses.replace(model, parameters=search.space.parameters(point))
 
     before = predict(data.protocols, model, lambda _: progress(0))
     held_out, everything = np.empty(count), np.ones(count, bool)
     with watching(lambda _: heartbeat(0)):  # a recording can take long
-        point, folds = search.cross_validated(seed)
-        for other, rows in folds:
-            held_out[rows] = in_full(other, rows)
-        fine = dataclasses.replace(search, shortcut=Shortcut(data.protocols, model))
+        points, folds = zip(*(search.cross_validated(seed) for search in searches), strict=True)
+        for fold in zip(*folds, strict=True):
+            rows = fold[0][1]
+            tried = at(*better([point for point, _ in fold], ~rows))
+            held_out[rows] = predict(list(compress(data.protocols, rows)), tried)
+        search, point = better(points, everything)
+        fine = dataclasses.replace(search, shortcut=Shortcut(data.protocols, at(search, point)))
         solution = fine.refine(point, everything, POLISHING_STEPS)
-        fitted = dataclasses.replace(model, parameters=space.parameters(solution.x))
+        fitted = at(search, solution.x)
         after, settled = predict_settled(data.protocols, fitted)
     gap = float(np.abs(solution.fun[:count] + data.delta_g - after).max())
     progress(1)
-    doubts = _undetermined(space, solution.x, solution.jac[:count], after - data.delta_g)
+    doubts = _undetermined(search.space, solution.x, solution.jac[:count], after - data.delta_g)
     predictions = data.delta_g, before, after, held_out
+    if search is not searches[0]:
+        names += tuple(name for name in SPIKE_SIZES["large"] if name not in names)
     return Fit(fitted.parameters, names, doubts, *predictions, gap, bool(settled.all()))
+
+
+def _models(model: Experiment, free: Sequence[str], either_spike: bool | None) -> list[Experiment]:
+    if either_spike is None:
+        is_small = all(model[name] == value for name, value in SPIKE_SIZES["small"].items())
+        either_spike = is_small and {*free} == {*DEFAULT_FREE}
+    return [model, model.replace(**SPIKE_SIZES["large"])][: 1 + either_spike]
 
 
 def fit_rivals(
@@ -184,12 +208,13 @@ def fit_cost(data: Measurements, model: Experiment, free: Sequence[str], trials:
         if (upstream := len({*free} - DOWNSTREAM))
         else 0
     )
-    return runs * ((trials or expected_trials(len(free))) / 30 + recordings)
+    trials = trials or len(_models(model, free, None)) * expected_trials(len(free))
+    return runs * (trials / 30 + recordings)
 
 
-def _heartbeat(progress: Progress, free: int) -> Callable[..., None]:
+def _heartbeat(progress: Progress, free: int, searches: int = 1) -> Callable[..., None]:
     """Report progress on every trial, which also lets a cancel stop each thread at once."""
-    trials, lock, expected = 0, threading.Lock(), expected_trials(free)
+    trials, lock, expected = 0, threading.Lock(), searches * expected_trials(free)
 
     def beat(count: int = 1) -> None:
         nonlocal trials

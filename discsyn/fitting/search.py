@@ -88,6 +88,12 @@ class Search:
         """The residuals and the pull: moving one width costs as much as one typical residual."""
         return np.append(residuals, rmse(residuals) * self.space.distance(point))
 
+    def left_out_error(self, point: Array, rows: Rows) -> float:
+        """The leave-one-out RMSE within these rows, estimated from the slopes at their optimum."""
+        found, count = self.refine(point, rows, 1), rows.sum()
+        leverage = np.einsum("ij,ji->i", found.jac, np.linalg.pinv(found.jac))[:count]
+        return rmse(found.fun[:count] / (1 - leverage).clip(min=1e-3))
+
     def refine(
         self, start: Array, rows: Rows, steps: int, hold_upstream: bool = False
     ) -> OptimizeResult:

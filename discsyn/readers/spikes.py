@@ -14,7 +14,7 @@ from .arrays import NwbUnits, as_table, is_hdf5, kilosort_rate, read_variables
 from .cells import words
 from .reading import UNUSED, Column, Columns, Doubt, Question, Reading, as_chosen, unused_note
 from .spike_columns import ROLES, guess_columns, orientation
-from .tables import Table, read_table
+from .tables import Table, line_doubt, read_table
 from .text import Source
 from .trains import Train, by_column, by_line
 from .units import TIME_UNIT, UNCLEAR, in_ms, unit_in
@@ -209,6 +209,7 @@ def _from_table(
     columns = as_chosen(guessed, choices, ROLES)
     settled = {c.number for c in columns if c.role_from == "user"}
     doubts = [d for d in doubts if d.key not in settled and not (d.option == "layout" and settled)]
+    doubts += _stray_cells(table, columns)
     notes = [*table.notes, *unused_note(columns, range(2, width + 1))]
     reading = Reading(_with_one_unit(columns, table), table.first_rows, doubts, notes, ROLES)
     if not any(column.role in ("time", "interval") for column in columns):
@@ -216,6 +217,17 @@ def _from_table(
         doubt = f"{ids[0] if ids else 'No'} column is known to hold times."
         raise Question(replace(columns[-1], role="time").doubt(doubt), reading=reading)
     return _spike_file(by_column(table, reading.columns, assume), reading)
+
+
+def _stray_cells(table: Table, columns: Sequence[Column]) -> list[Doubt]:
+    """A few numbers beyond the last heading are more likely spoilt lines than another train."""
+    wide = table.rows.widths > len(table.headings)
+    guessed = any(
+        (c.role, c.role_from) == ("time", "guess") for c in columns[len(table.headings) :]
+    )
+    if not guessed or not 0 < wide.mean() < 0.5:
+        return []
+    return [line_doubt(int(table.rows.lines[wide][0]), " has more cells than there are headings.")]
 
 
 def _with_one_unit(columns: Sequence[Column], table: Table) -> list[Column]:

@@ -6,11 +6,13 @@ from playwright.sync_api import expect
 from components.view import PAGE
 
 VIEWS = [
-    "single=1&block=kinase&pins=%7B%22A%22:%7B%7D%7D&zoom=0,99",
+    "single=1&block=kinase&pins=%7B%22A%22:%7B%7D%7D&zoom=0,99&show_synapse=1",
     "page=curves&curve=map&points=5",
     "lesson=2-frequency&step=1",
     "lesson=2-frequency&step=3",
     "isi=broken",
+    "lesson=8-coincidence&step=1",
+    "lesson=9-testing&step=4",
     *(f"page={page}" for page in PAGE.options),
 ]
 
@@ -74,7 +76,7 @@ def test_nothing_spills_sideways_on_a_phone_or_tablet(page_at, server, size):
 
 def test_the_keyboard_alone_reaches_and_moves_a_slider_and_opens_a_menu(page_at):
     page = page_at()
-    for _ in range(9):
+    for _ in range(10):
         page.keyboard.press("Tab")
     expect(page.get_by_role("slider", name="Spike interval")).to_be_focused()
     for _ in range(10):
@@ -100,3 +102,24 @@ def test_theme_and_projector_mode_reach_the_plots_and_are_remembered(page_at):
         > 2 * before["data"]["scatter"][0]["line"]["width"]
     )
     assert after["layout"]["paper_bgcolor"] != before["layout"]["paper_bgcolor"]
+
+
+@pytest.mark.parametrize(("size", "projector"), [((390, 800), False), ((1024, 768), True)])
+def test_the_outcome_and_the_strength_stay_in_view_on_a_small_screen(page_at, size, projector):
+    page = page_at(size=size, has_touch=True)
+    if projector:
+        choose_from_menu(page, "view", "Projector mode")
+    for link in ("", "lesson=2-frequency&step=3"):
+        act(page, "goto", f"{page.url.split('#')[0]}#v=1&eta=3&{link}".rstrip("&"))
+        for part in ("#headline", "#traces"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_title_explains_itself_on_hover_and_focus(page_at):
+    page = page_at()
+    page.hover("#traces [data-tip] >> text=Calcium sensors")
+    expect(page.get_by_role("tooltip")).to_contain_text("Neither is an enzyme")
+    page.focus("#diagram [data-tip] >> text=g·p₁")
+    expect(page.get_by_role("tooltip")).to_contain_text("a rate times the share")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("tooltip")).to_be_hidden()

@@ -26,14 +26,16 @@ def test_it_opens_on_ltp_and_fits_the_screen(page_at):
     assert page.inner_text("#headline") == "LTP: +30%"
     for part in ("#traces", "#diagram", "#context", "#sidebar-actions"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    for name in ("isi", "delay", "gap", "a_over_b", "eta", "block_nmda", "block_t_channel"):
+        expect(page.locator(f"#control-{name}")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#sidebar [data-idle=true]:visible")).to_have_count(2)
+    expect(page.locator("#peak")).to_have_text("6.5×")
     assert not page.locator(".modebar").count()
 
 
 def test_the_four_named_sliders_drive_the_model(page_at):
     page, values = page_at(), {}
     for name, fraction in (("isi", 0.63), ("a_over_b", 0.5), ("eta", 0.3), ("gap", 0.45)):
-        if name == "gap":
-            act(page, "select_option", "#input-protocol", "doublet")
         thumb = slide(page, name, 0.9, fraction)
         release(page)
         values[name] = float(thumb.get_attribute("aria-valuenow"))
@@ -118,6 +120,7 @@ def test_the_drawer_marks_changes_and_reset_clears_them(page_at):
 
 def test_the_diagram_and_panel_follow_the_scheme(page_at):
     page = page_at()
+    page.click("#folded summary")
     for scheme, levels in (("cascade", 5), ("two_state", 2)):
         act(page, "select_option", "#input-scheme", scheme)
         expect(page.locator(".state")).to_have_count(levels)
@@ -134,17 +137,42 @@ def test_pins_single_synapses_and_play(page_at):
     act(page, "click", "text=Pin this run")
     type_into(page, "isi", 100)
     assert drawn(page)["pin A"]["y"][-1] == pytest.approx(1.301, abs=2e-3)
-    assert page.locator("#explore-pins tbody tr").first.inner_text().split() == [
-        "ISI",
-        "100",
-        "ms",
-        "60",
-        "ms",
-    ]
-    expect(page.locator("#explore-pins tbody tr")).to_have_count(2)  # and the row of buttons
+    now, pin = (row.split() for row in page.locator("#beside .pins tr").all_inner_texts())
+    assert (now, pin) == (
+        ["Now", "−11%", "ISI", "100", "ms"],
+        ["A", "+30%", "ISI", "60", "ms", "×"],
+    )
+    for _ in range(3):
+        act(page, "click", "text=Pin this run")
+    expect(page.locator("#beside .pins")).to_be_in_viewport(ratio=1)
 
     page.click("#play")
     expect(page.locator("#diagram-title")).to_contain_text("The synapses at")
     page.click("#play")
     low = page.locator(".state").last.evaluate("e => getComputedStyle(e, '::after').content")
     assert low in ('"75%"', '"76%"')  # at the end it is 83%
+
+
+def test_a_drug_shows_its_control_its_place_and_what_real_synapses_do(page_at):
+    page = page_at("isi=10&spikes=100&block=nmda")
+    assert drawn(page)["no drug"]["y"][-1] == pytest.approx(1.75, abs=0.01)
+    expect(page.locator("#drug-free")).to_have_text("Without the drug: +75%")
+    expect(page.locator("#caveat")).to_contain_text("no LTP in APV")
+    act(page, "click", "#try-ca1")
+    expect(page.locator("#headline")).to_have_text("No change")
+    expect(page.locator("#caveat")).to_be_hidden()
+
+    act(page, "click", "#toggle-synapse")
+    type_into(page, "dose_nmda", "50%")
+    expect(page.locator("#synapse .drug:has-text('APV') path")).to_have_css("opacity", "0.5")
+    page.click("#play")
+    expect(page.locator("#synapse .glutamate")).not_to_have_css("opacity", "0")
+
+
+def test_the_sliders_reach_900_pulses_at_1_hz(page_at):
+    page = page_at()
+    for name in ("isi", "spikes"):
+        slide(page, name, 1.05)
+        release(page)
+    expect(page.locator("#protocol-words")).to_have_text("900 presynaptic spikes at 1 Hz")
+    expect(page.locator("#traces")).to_contain_text("Time (min)")

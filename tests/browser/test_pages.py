@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from harness import act, choose_from_menu, drawn, layout, type_into, upload, wait_until_idle
 from playwright.sync_api import expect
@@ -171,3 +172,74 @@ def test_measurements_are_overlaid_fitted_and_applied(page_at):
     expect(page.locator("#overlay-title")).to_contain_text(f"RMSE {after}")
     assert "f_scale=" in page.url
     expect(page.locator("#residuals")).to_be_visible()
+
+
+def test_a_classic_experiment_stands_beside_the_real_one_and_opens_its_traces(page_at):
+    page = page_at()
+    act(page, "click", "nav >> text=Classic")
+    act(page, "select_option", "#input-classic", "apv")
+    curves, row = drawn(page, "recording"), page.locator("tr", has_text="100 Hz in APV")
+    assert curves["100 pulses at 100 Hz"]["y"][-1] == pytest.approx(196.6, abs=0.5)
+    assert curves["100 pulses at 100 Hz in APV"]["y"][-1] == pytest.approx(100, abs=0.5)
+    expect(page.locator("#recording")).to_contain_text("APV")
+    expect(row).not_to_contain_text("differs")
+    act(page, "press", "#input-paper", "Space")
+    expect(row).to_contain_text("+79%, differs")
+    act(page, "press", "#input-single", "Space")
+    assert len({*drawn(page, "recording")["100 pulses at 100 Hz"]["y"][:20]}) > 10
+    row.get_by_role("button").click()
+    expect(page.locator("#protocol-words")).to_have_text("100 presynaptic spikes at 100 Hz")
+    expect(page.locator("#headline")).to_have_text("No change")
+
+
+def test_published_means_open_with_every_rule_and_a_point_opens_its_run(page_at):
+    page = page_at("page=measurements")
+    expect(page.locator("#scores tbody tr").first).to_contain_text("cortex0.119")
+    act(page, "select_option", "#input-rival", "triplet:cortex")
+    assert len(drawn(page, "overlay")["Triplet STDP, cortex"]["y"]) == 10
+    click_point(page, "overlay", 4, -0.41)
+    expect(page.locator("#input-repeats")).to_have_value("15")
+
+    act(page, "goto", page.url.split("#")[0] + "#v=1&page=curves&curve=timing")
+    act(page, "select_option", "#input-rival", "pair:hippocampus")
+    window = drawn(page, "curve")["Pair STDP"]["y"]
+    assert window[70] < 0 < window[90]
+
+
+def test_a_doubtful_table_is_asked_about_and_the_answer_is_used(page_at):
+    page = page_at("page=measurements")
+    page.fill("#paste-measured", "1.4,10\n0.8,-10\n1.1,30")
+    expect(page.locator("#overlay-title")).to_have_text("Check the reading below")
+    expect(page.locator("#compared")).to_be_hidden()
+    for label, choice in (
+        ("Role of column 1", "strength"),
+        ("Unit of column 1", "strength:ratio"),
+        ("Role of column 2", "delay"),
+        ("Unit of column 2", "delay:ms:reversed"),
+    ):
+        act(page, "select_option", f"[aria-label='{label}']", choice)
+    measured = next(iter(drawn(page, "overlay").values()))
+    assert measured == {"x": [-10, 10, -30], "y": pytest.approx([0.4, -0.2, 0.1])}
+
+
+def test_kilosorts_pair_of_files_and_a_typed_train(page_at, tmp_path):
+    page, files = (
+        page_at("page=spikes"),
+        [tmp_path / f"spike_{n}.npy" for n in ("clusters", "times")],
+    )
+    np.save(files[0], np.tile([17, 7], 10))
+    np.save(files[1], 3000 * np.arange(1, 21, dtype="u8"))
+    upload(page, "pre", files)
+    page.locator("#input-pre_train").press_sequentially("7")
+    act(page, "press", "#input-pre_train", "Enter")
+    act(page, "select_option", "#input-pre_unit", "samples")
+    type_into(page, "pre_sample_rate", 30_000)
+    expect(page.locator("#read-pre")).to_contain_text("10 spikes from 200 to 2000 ms")
+
+
+def test_a_click_on_a_lessons_curve_keeps_a_way_back(page_at):
+    page = page_at("lesson=2-frequency&step=4&page=curves")
+    expect(page.locator("nav [aria-current]")).to_have_text("Lessons")
+    act(page, "press", "#curve", "Enter")
+    act(page, "click", "#way-back >> text=Back to step 4")
+    expect(page.locator("#lesson-title")).to_have_text("The whole curve")

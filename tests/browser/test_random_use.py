@@ -15,6 +15,7 @@ ACTIONS = [
     ("", 50),
     ("page=curves&points=6", 25),
     ("page=stages", 35),
+    ("page=classics", 15),
     ("page=lessons", 50),
     ("page=spikes", 35),
     ("page=measurements", 35),
@@ -23,7 +24,7 @@ ACTIONS = [
 ]
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (
-    "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play,"
+    "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play, summary,"
     " input:not([role], [type=hidden], [type=checkbox])):not(:disabled)"
 )
 
@@ -42,7 +43,7 @@ def operate(page, choose):
         page.mouse.up()
     elif tag == "SELECT":
         found.select_option(index=choose.randrange(found.evaluate("e => e.length")))
-    elif tag == "BUTTON" or role == "switch":
+    elif tag in ("BUTTON", "SUMMARY") or role == "switch":
         found.press("Space")
     else:
         found.fill(choose.choice(TEXTS))
@@ -80,7 +81,9 @@ def assert_up_to_date(page, server):
                     assert np.array_equal(expected, values, equal_nan=True), graph
     for name, value in fresh["controls"]["values"].items():
         box = page.locator(f"#shell .control.number:not(:has(.error)) #input-{name}")
-        assert not box.count() or float(box.input_value()) == pytest.approx(value, rel=1e-5), name
+        if box.count():
+            shown = box.input_value()
+            assert (float(shown) if shown else None) == pytest.approx(value, rel=1e-5), name
 
 
 @pytest.mark.parametrize(("link", "actions"), ACTIONS)

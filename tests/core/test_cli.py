@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -8,6 +10,8 @@ from harness import ROOT
 
 from discsyn.cli import main
 from discsyn.measurements import synthetic_example
+
+DISCSYN = [sys.executable, "-m", "discsyn"]
 
 
 @pytest.fixture
@@ -85,6 +89,41 @@ def test_compare_fit_and_figures(discsyn, tmp_path, monkeypatch):
     files = discsyn("figures", tmp_path, "--measured", table)["files"]
     assert [ElementTree.parse(file).getroot().tag[-3:] for file in files] == ["svg"] * 11
     assert "synthetic doublets" in (tmp_path / "fig05.svg").read_text()
+
+
+def test_classics_rivals_and_a_clamp(discsyn):
+    table = {row["key"]: row for row in discsyn("classics --preset preprint")}
+    assert (table["tetanus"]["agrees"], table["tetanus_apv"]["agrees"]) == (True, False)
+    scores = discsyn("compare wang2005")["rivals"]
+    assert scores["triplet:hippocampus"] == pytest.approx(0.076, abs=1e-3)
+    pairing = discsyn("sweep hold --values=-80,0 --preset ca1")
+    assert pairing["delta_g"] == pytest.approx([0, 0.966], abs=1e-3)
+    assert discsyn("sweep hill_p --values 1,8")["settled"] == [False, True]
+
+
+def test_a_doubt_is_refused_with_the_option_that_settles_it(discsyn, tmp_path, capsys):
+    table = tmp_path / "bare.csv"
+    table.write_text("10,1.4\n-10,0.8\n")
+    assert main(["compare", str(table)]) == 2
+    assert "--column" in capsys.readouterr().err
+    answer = discsyn("compare --column 1=delay:ms --column 2=strength:ratio", table)
+    assert answer["rmse_no_change"] == pytest.approx(0.1**0.5)
+
+
+@pytest.mark.parametrize("line", ["--help", "fit --help", "run", "parameters"])
+def test_a_console_without_greek_letters(line):
+    variables = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.run([*DISCSYN, *line.split()], env=variables, capture_output=True)
+    assert (printed.returncode, printed.stderr) == (0, b"")
+
+
+def test_long_work_is_announced_and_one_interrupt_ends_it_inside_a_point():
+    line = "sweep eta --values 2:7:5000 --set spikes=1800 --set isi=1000 --set tau_ca=1000"
+    with subprocess.Popen([*DISCSYN, *line.split()], stderr=subprocess.PIPE, text=True) as process:
+        assert "may take about" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from discsyn import Experiment, InputError, Measurements, Stage, fit, predict
+from discsyn import STUDIES, Experiment, InputError, Measurements, Stage, fit, predict
 from discsyn.fitting import Shortcut
+from discsyn.fitting.optimise import verdict
 
 PAIRINGS = [
     Stage(kind, delay=delay, repeats=6, rate=5)
@@ -70,6 +71,13 @@ def test_a_held_out_point_has_no_say_in_its_own_prediction():
     honest = fit(data, free=["f_scale"])
     data.delta_g[4] += 0.5
     assert fit(data, free=["f_scale"]).held_out[4] == honest.held_out[4]
+
+
+def test_the_default_fit_finds_the_large_spike_and_beats_no_change_on_wangs_means():
+    found = fit(STUDIES["wang2005"].measurements())
+    assert (found.parameters["g_to_dend"], found.free[-2:]) == (3, ("g_to_dend", "g_ampa"))
+    assert found.cv_rmse < found.rmse_no_change
+    assert "too few" in verdict(found, {})
 
 
 def test_a_fit_can_be_cancelled():

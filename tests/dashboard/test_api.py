@@ -29,6 +29,42 @@ def test_a_bad_value_gets_a_message_and_changes_nothing(tab, name, value, cause)
     assert (tab.settings, tab.delta_g) == ({"eta": 3}, before)
 
 
+@pytest.mark.parametrize(
+    ("name", "typed", "value"),
+    [
+        ("a_over_b", "0,5", 0.5),
+        ("a_over_b", "3/4", 0.75),
+        ("isi", "10 ms", 10),
+        ("isi", "20 Hz", 50),
+        ("isi", "0.1s", 100),
+        ("hold", "−30 mV", -30),
+        ("zoom", "0-50", [0, 50]),
+        ("pre", "0, 10.5 20", [0, 10.5, 20]),
+    ],
+)
+def test_a_box_takes_what_people_type(tab, name, typed, value):
+    assert not tab.set(name, typed)["errors"]
+    assert tab.settings[name] == value
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "form"),
+    [("isi", "10 V", "60 ms, or 20 Hz"), ("isi", "1,000", "1000"), ("pre", "0,5 10,5", "0.5")],
+)
+def test_otherwise_the_message_shows_a_form_that_works(tab, name, typed, form):
+    assert form in tab.set(name, typed)["errors"][name]
+
+
+def test_unsettled_points_are_marked(tab):
+    sweep = {"page": "curves", "curve": "sweep", "axis": "hill_p", "points": 2}
+    tab.send("go", sweep | {"axis_from": 1, "axis_to": 8})
+    patch = tab.work("curve")["patch"]
+    assert patch["figures"]["curve"]["data"][-1]["name"] == "not settled"
+    assert [line.split(",")[-1] for line in patch["csv"].splitlines()] == ["settled", "no", "yes"]
+    tab.send("go", {"page": "stages", "hill_p": 1})
+    assert "not settled" in json.dumps(tab.work("timeline"))
+
+
 def test_only_the_controls_that_apply_are_shown(tab):
     def shown():
         return {"isi", "spikes", "delay", "gap", "rate"} & {*tab.reply["controls"]["values"]}

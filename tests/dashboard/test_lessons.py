@@ -95,3 +95,41 @@ def test_the_check_catches_a_lesson_that_the_model_contradicts(tmp_path):
     assert "option 1 is called right but fails" in wrong
     assert "option 2 is right too" in missed
     assert "a fact is false" in false
+
+
+def test_a_challenge_counts_where_a_drag_ends(tab):
+    tab.send("open_step", {"lesson": "2-frequency", "step": 3})
+    for end, solved in ((300, False), (90, True)):
+        tab.send("hold_axes", {"held": 1})
+        tab.set("isi", 95)
+        tab.set("isi", end)
+        assert bool(tab.send("hold_axes", {})["local"].get("answers")) == solved
+
+
+def test_an_authors_long_challenge_own_control_and_written_answer(open_tab, tmp_path):
+    (tmp_path / "mine.toml").write_text(
+        GOOD + "set = { spikes = 400, isi = 1000, feedback = true }\ncontrols = ['g_scale']\n"
+        "question = 'x'\ngoal = 'change > -1'\nsolution = { g_scale = 0 }\n"
+        "[[step]]\ntitle = 'Two'\nquestion = 'Why?'\nwritten = true"
+    )
+    tab = open_tab(lessons=str(tmp_path))
+    tab.send("open_step", {"lesson": "mine", "step": 1})
+    assert "g_scale" in json.dumps(tab.reply["patch"]["props"]["lesson-controls"])
+    assert tab.work("goal")["patch"] == {}
+    tab.set("g_scale", 0)
+    tab.send("solved", tab.work("goal")["patch"]["event"]["with"])
+    tab.send("open_step", {"lesson": "mine", "step": 2})
+    tab.set("written", "=No phosphatases")
+    tab.set("page", "lessons")
+    tab.set("student", "Student 1")
+    *_, solved, written = tab.work("answers")["patch"]["download"]["text"].splitlines()
+    assert solved.endswith("solved,Student 1")
+    assert written.endswith("'=No phosphatases,written,Student 1")
+
+
+def test_leaving_a_veiled_step_gives_nothing_away_and_keeps_a_way_back(tab):
+    tab.send("open_step", {"lesson": "2-frequency", "step": 2})
+    assert all("no such work" in tab.work(name)["error"] for name in ("csv", "script", "traces"))
+    reply = tab.set("page", "curves")
+    assert tab.settings == {"page": "curves"}
+    assert "Back to step 2" in json.dumps(reply["patch"]["props"]["way-back"])
