@@ -3,12 +3,13 @@
 Fonts, grid colours and line widths are left out: `assets/figures.js` adds them for the theme.
 """
 
-import base64
 import html
 import math
 import re
+from binascii import b2a_base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,8 @@ STRENGTH = "G<sub>AMPA</sub>/N<sub>S</sub>"
 
 def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
     array = np.ascontiguousarray(values, dtype)
-    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
-    return {"dtype": dtype, "bdata": base64.b64encode(array.data).decode(), **shape}
+    described = {"dtype": dtype, "bdata": b2a_base64(array.data, newline=False).decode()}
+    return described if array.ndim == 1 else described | {"shape": ",".join(map(str, array.shape))}
 
 
 def plain(text: str) -> str:
@@ -50,7 +51,9 @@ def line(
     name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", **more: Any
 ) -> Trace:
     x = np.asarray(x)
-    precise = len(x) and max(abs(x[0]), abs(x[-1])) > 1e4  # float32 would blur a late spike
+    precise = (
+        len(x) and max(abs(x.item(0)), abs(x.item(-1))) > 1e4
+    )  # float32 would blur a late spike
     return {
         "name": name,
         "x": packed(x, "f8" if precise else "f4"),
@@ -162,22 +165,20 @@ class TimeAxis:
     def line(
         self, name: str, time: Array, values: Array, colour: str, dash: str = "solid", **more: Any
     ) -> Trace:
-        first, last = np.searchsorted(time, (self.start, self.end))
+        first, last = time.searchsorted((self.start, self.end)).tolist()
         inside = slice(max(first - 1, 0), last + 1)
         x, y = thin(time[inside], values[inside], (self.end - self.start) / PIXELS)
         return line(name, x, y, COLOURS.get(colour, colour), dash, **more)
 
     def ticks(self, name: str, times: ArrayLike, low: float, high: float, colour: str) -> Trace:
         """A vertical stroke at each time; those that would share a pixel are drawn once."""
-        at = np.asarray(times, float)
-        at = at[(at >= self.start) & (at <= self.end)]
-        pixel = ((at - self.start) / (self.end - self.start) * 2 * PIXELS).astype(int)
-        at = at[np.unique(pixel, return_index=True)[1]]
-        heights = np.tile([low, high, np.nan], len(at))
+        start, end, scale = self.start, self.end, 2 * PIXELS / (self.end - self.start)
+        every = np.asarray(times, float).tolist()
+        at = {int((time - start) * scale): time for time in every if start <= time <= end}.values()
         return line(
             name,
-            np.repeat(at, 3),
-            heights,
+            [time for time in at for _ in range(3)],
+            [low, high, math.nan] * len(at),
             COLOURS[colour],
             hoverinfo="skip",
             meta="ticks",
@@ -259,16 +260,17 @@ def calcium_ceiling(*results: Result) -> float:
     return ceiling(max(8, *(1.03 * result.peak_ca for result in results)))
 
 
-def _swatch(trace: Trace) -> str:
-    glyph = "┃" if trace.get("meta") == "ticks" else _SWATCHES[trace["line"]["dash"]]
-    return f'<span style="color:{trace["line"]["color"]}">{glyph}</span>'
+@lru_cache(maxsize=256)  # a drag asks for the same ones on every frame
+def _key(name: str, colour: str, dash: str) -> str:
+    swatch = f'<span style="color:{colour}">{_SWATCHES.get(dash, "┃")}</span>'
+    return f"   {swatch} {explained(name, name.split('</sub> ')[-1])}"
 
 
 def _caption(panel: Panel, top: float) -> dict[str, Any]:
-    named = [trace for trace in panel.traces if "line" in trace and trace.get("showlegend", True)]
     key = "".join(
-        f"   {_swatch(trace)} {explained(trace['name'], trace['name'].split('</sub> ')[-1])}"
-        for trace in named
+        _key(trace["name"], style["color"], "" if trace.get("meta") == "ticks" else style["dash"])
+        for trace in panel.traces
+        if (style := trace.get("line")) and trace.get("showlegend", True)
     )
     title = explained(panel.title, panel.title[3:].partition("</b>")[0])
     place = {

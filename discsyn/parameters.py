@@ -107,6 +107,7 @@ _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chos
 _CHOSEN_FOR_CA1 = ("nmda_ca_offset", "g_ampa", "g_to_dend")
 _PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted"}
 _DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
+_PRESET_VALUES = {name: _DEFAULTS | values for name, values in PRESETS.items()}
 
 
 class Parameters(Mapping[str, float]):
@@ -118,8 +119,8 @@ class Parameters(Mapping[str, float]):
     _hash: int
 
     def __init__(self, /, preset: str = "preprint", **changes: Any) -> None:
-        values = _DEFAULTS | PRESETS[PRESET.check(preset)]
-        self.__setstate__((preset, values | _checked(changes)))
+        values = _PRESET_VALUES[PRESET.check(preset)]
+        self.__setstate__((preset, values | _checked(changes) if changes else values))
 
     def replace(self, /, **changes: Any) -> "Parameters":
         return self._with(self._values | _checked(changes)) if changes else self
@@ -148,7 +149,9 @@ class Parameters(Mapping[str, float]):
     @property
     def changes(self) -> dict[str, float]:
         """The values that differ from the preset."""
-        base = _DEFAULTS | PRESETS[self.preset]
+        base = _PRESET_VALUES[self.preset]
+        if self._values is base:
+            return {}
         return {name: value for name, value in self._values.items() if value != base[name]}
 
     def origin(self, name: str) -> str:

@@ -12,7 +12,7 @@ from .kernel.curves import Array
 from .kernel.model import LONGEST_TAIL, onsets_of, prepare, wiring_for
 from .kernel.periodic import follow
 from .kernel.recording import LEAD, NAMES, PEAK_FLOOR, STRETCHES, Recording  # noqa: F401 (released here)
-from .kernel.thinning import drop_straight, mark_extremes
+from .kernel.thinning import thin_in_place
 from .parameters import ParametersLike, as_parameters
 from .protocols import HOLD, Protocol
 from .schemes import Scheme
@@ -130,10 +130,6 @@ def _relative(window: tuple[float, float], origin: float) -> tuple[float, float]
 
 def thin(time: Array, values: Array, width: float) -> tuple[Array, Array]:
     """The samples that draw the same picture as all of them, at `width` ms a pixel."""
-    keep = np.zeros(len(time), bool)
-    time, values, width = np.ascontiguousarray(time), np.ascontiguousarray(values), float(width)
-    low, high = values.argmin(), values.argmax()
-    mark_extremes(time, values, width, keep)
-    drop_straight(time, values, (values[high] - values[low]) / 1000, 8 * width, keep)
-    keep[low] = keep[high] = True
-    return time[keep], values[keep]
+    time, values = np.array(time, float), np.array(values, float)
+    count = thin_in_place(time, values, float(width), np.zeros(len(time), bool))
+    return time[:count], values[:count]

@@ -138,7 +138,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     pins = {name: pin.essential() for name, pin in workspace.pins.items()}
     shown = {name: workspace[name] for name in ("zoom", "show_rates", "single", "synapses", "seed")}
     inputs = [
-        run.settings(),
+        settings := run.settings(),
         {n: pin.settings() for n, pin in pins.items()},
         shown,
         workspace.recall("frame"),
@@ -151,7 +151,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     tasks = [
         Task("traces", inputs, drawing, partial(_traces, workspace, run, pins)),
         _context_task(run.replace(**{(name := CONTEXT_AXIS[run.protocol]): AXES[name].default})),
-        Task("csv", inputs[0], 3 * cost, partial(_csv, run), "on_request", private=True),
+        Task("csv", settings, 3 * cost, partial(_csv, run), "on_request", private=True),
         Task("play", inputs, cost, partial(_play, workspace, run, pins), "on_request"),
     ]
     display = ["show_rates", "single", *["synapses"] * shown["single"], "zoom"]

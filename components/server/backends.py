@@ -31,7 +31,8 @@ class FolderBackend(BaseCache):
 
     def get(self, key: str) -> bytes | None:
         try:
-            return (self._folder / key).read_bytes()
+            with open(f"{self._folder}/{key}", "rb", buffering=0) as file:
+                return file.read()
         except FileNotFoundError:
             return None
 
@@ -42,12 +43,14 @@ class FolderBackend(BaseCache):
         if self._written >= self._allowance:
             self._written = 0
             self._trim(self._limit * 3 // 4 - len(value))
-        partial = self._folder / f"{key}.{os.getpid()}.{threading.get_ident()}"
+        path = f"{self._folder}/{key}"  # pathlib is slow for a slider's path
+        partial = f"{path}.{os.getpid()}.{threading.get_ident()}"
         try:
-            partial.write_bytes(value)
-            partial.replace(self._folder / key)
+            with open(partial, "wb") as file:
+                file.write(value)
+            os.replace(partial, path)
         except OSError:
-            partial.unlink(missing_ok=True)
+            Path(partial).unlink(missing_ok=True)
             self._written = self._allowance  # the folder may be gone: the next write remakes it
             raise
         return True

@@ -34,13 +34,16 @@ def configure_http(app: dash.Dash, config: Config) -> None:
         "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
         "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
     )
+    guards = {
+        "Content-Security-Policy": policy,
+        "X-Content-Type-Options": "nosniff",
+        "X-Frame-Options": "SAMEORIGIN",
+        "Referrer-Policy": "no-referrer",
+    }
 
     @server.after_request
     def add_headers(response: flask.Response) -> flask.Response:
-        response.headers["Content-Security-Policy"] = policy
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["X-Frame-Options"] = "SAMEORIGIN"
-        response.headers["Referrer-Policy"] = "no-referrer"
+        response.headers.extend(guards)
         path = flask.request.path.removeprefix(config.url_prefix)
         versioned = path.startswith("vendor/") or (
             path.startswith("assets/") and "m" in flask.request.args

@@ -33,7 +33,7 @@ class Locks:
     def _lock_file(self, held: ExitStack, name: str, wait: float) -> bool:
         deadline = time.monotonic() + wait
         try:
-            file = os.open(self._folder / f"{name}.lock", os.O_CREAT | os.O_RDWR, 0o600)
+            file = os.open(f"{self._folder}/{name}.lock", os.O_CREAT | os.O_RDWR, 0o600)
             held.callback(os.close, file)
             while True:
                 try:

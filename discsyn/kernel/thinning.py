@@ -61,3 +61,18 @@ def drop_straight(time: Array, values: Array, tolerance: float, longest: float, 
         rise = values[i] - values[anchor]
         low, high = max(low, (rise - tolerance) / span), min(high, (rise + tolerance) / span)
         previous = i
+
+
+@brief
+def thin_in_place(time: Array, values: Array, width: float, keep: Mask) -> int:
+    """Move to the front the samples that draw the same line, and count them."""
+    low = high = count = 0
+    for i in range(len(values)):
+        low, high = i if values[i] < values[low] else low, i if values[i] > values[high] else high
+    mark_extremes(time, values, width, keep)
+    drop_straight(time, values, (values[high] - values[low]) / 400, 8 * width, keep)
+    keep[low] = keep[high] = True
+    for i in range(len(time)):
+        time[count], values[count] = time[i], values[i]
+        count += keep[i]
+    return count
