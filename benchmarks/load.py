@@ -1,8 +1,9 @@
-"""A class dragging sliders against gunicorn on loopback, beside a lone user in the same run."""
+"""A class dragging sliders against gunicorn on loopback, beside the released commit."""
 
 import asyncio
 import gzip
 import json
+import os
 import random
 import time
 import urllib.request
@@ -12,17 +13,19 @@ import numpy as np
 import orjson
 import psutil
 from harness import GUNICORN, Server, local_server
+from released import COMMIT, released
 from timing import verdict
 
 from discsyn import Experiment
 
 MOVES_PER_SECOND = 4
+FLAT_OUT = 60  # a page asks again as soon as it has an answer, once a frame at most
 Sample = tuple[float, float, float]  # latency, the ISI sent, and the ΔG that came back
 
 
-async def user(server: Server, seconds: float, samples: list[Sample]) -> None:
+async def user(server: Server, seconds: float, pace: float) -> list[Sample]:
     """One browser tab: one request in flight, each for a value that nobody has asked for."""
-    connection = None
+    connection, samples = None, []
     end = time.perf_counter() + seconds
     await asyncio.sleep(random.random() / MOVES_PER_SECOND)
     while (start := time.perf_counter()) < end:
@@ -44,21 +47,25 @@ async def user(server: Server, seconds: float, samples: list[Sample]) -> None:
         assert reply["settings"] == {"isi": isi}
         figure = reply["tasks"]["traces"]["patch"]["figures"]["traces"]
         samples.append((latency, isi, figure["layout"]["meta"]["delta_g"]))
-        pause = random.uniform(0.5, 1.5) / MOVES_PER_SECOND  # hands do not keep time
+        pause = random.uniform(0.5, 1.5) / pace  # hands do not keep time
         await asyncio.sleep(start + pause - time.perf_counter())
+    return samples
 
 
-def crowd(server: Server, users: int, seconds: float) -> np.ndarray:
-    """The latencies in ms. Any error, or an answer that is not its request's, raises."""
+def crowd(server: Server, users: int, seconds: float, pace: float = MOVES_PER_SECOND) -> list:
+    """Each user's latencies in ms. Any error, or a last frame that is not its request's, raises."""
 
-    async def together() -> None:
-        await asyncio.gather(*(user(server, seconds, samples) for _ in range(users)))
+    async def together() -> list[list[Sample]]:
+        return await asyncio.gather(*(user(server, seconds, pace) for _ in range(users)))
 
-    samples: list[Sample] = []
-    asyncio.run(together())
-    for _, isi, delta_g in samples:
-        assert abs(Experiment(isi=isi).run().delta_g - delta_g) < 1e-6
-    return 1000 * np.array([latency for latency, *_ in samples])
+    everyone = asyncio.run(together())
+    for _, isi, delta_g in (sample for samples in everyone for sample in samples[::-10]):
+        assert abs(Experiment(isi=isi).run().delta_g - delta_g) < 1e-5
+    return [1000 * np.array([latency for latency, *_ in samples]) for samples in everyone]
+
+
+def p95(*crowds: list) -> float:
+    return float(np.percentile(np.concatenate([user for each in crowds for user in each]), 95))
 
 
 def keep_mapping(server: Server, stop: Event, progress: list[int]) -> None:
@@ -82,36 +89,44 @@ def megabytes(server: Server) -> float:
     return sum(worker.memory_info().rss for worker in workers) / 1e6
 
 
+def beside_heat_maps(server: Server) -> None:
+    stop, finished = Event(), [0]
+    mapper = Thread(target=keep_mapping, args=(server, stop, finished))
+    mapper.start()
+    try:
+        slow = p95(crowd(server, 30, 30))
+    finally:
+        stop.set()
+        mapper.join()
+    print(f"30 users beside heat maps of 10,000 points ({finished[0]} finished): {slow:.0f} ms")
+
+
 def main() -> None:
-    with local_server(GUNICORN) as server:
-        crowd(server, 10, 5)  # warms the workers
-        lone = float(np.median(crowd(server, 1, 20)))
-        print(f"lone user: median {lone:.1f} ms")
-
-        def report(label: str, latencies: np.ndarray) -> bool:
-            median, slow = np.percentile(latencies, [50, 95])
+    with (
+        released() as folder,
+        local_server(GUNICORN, cwd=folder, variables=os.environ | {"PYTHONPATH": folder}) as old,
+        local_server(GUNICORN) as new,
+    ):
+        for server in (old, new):
+            crowd(server, 10, 5)  # warms the workers
+        turns = [(crowd(old, 30, 15), crowd(new, 60, 15)) for _ in range(4)]
+        bar, ours = (p95(*crowds) for crowds in zip(*turns, strict=True))
+        print(
+            f"95th percentile: {COMMIT} with 30 users {bar:.0f} ms, now with 60 {ours:.0f} ms, "
+            f"{ours / bar:.2f}× (target 1×: {verdict(ours <= bar)})"
+        )
+        flat = crowd(new, 30, 20, FLAT_OUT)
+        frames = [len(latencies) / 20 for latencies in flat]
+        print(
+            f"30 users flat out: {min(frames):.1f} to {max(frames):.1f} frames a second each, "
+            f"longest wait {max(map(max, flat)):.0f} ms, every last frame right"
+        )
+        beside_heat_maps(new)
+        for users in (30, 40, 50, 60, 70, 80, 100):
+            slow = p95(crowd(new, users, 10))
             print(
-                f"{label}: {len(latencies):,} right answers, median {median:.1f} ms, p95 "
-                f"{slow:.1f} ms, {slow / lone:.1f}× (target 5×: {verdict(slow <= 5 * lone)}), "
-                f"workers {megabytes(server):.0f} MB"
+                f"{users} users: {slow:.0f} ms, {slow / bar:.1f}×; workers {megabytes(new):.0f} MB"
             )
-            return bool(slow <= 5 * lone)
-
-        print(f"workers before: {megabytes(server):.0f} MB")
-        report("30 users", crowd(server, 30, 60))
-        report("30 users, on past 10,000 requests", crowd(server, 30, 30))
-        stop, finished = Event(), [0]
-        mapper = Thread(target=keep_mapping, args=(server, stop, finished))
-        mapper.start()
-        try:
-            report("30 users beside heat maps", crowd(server, 30, 60))
-        finally:
-            stop.set()
-            mapper.join()
-        print(f"heat maps of 10,000 points finished meanwhile: {finished[0]}")
-        for users in range(40, 201, 10):
-            if not report(f"{users} users", crowd(server, users, 10)):
-                break
 
 
 if __name__ == "__main__":

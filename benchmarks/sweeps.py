@@ -15,8 +15,31 @@ TAIL = 150.0  # ms after the last spike; about where discsyn finds that a run ha
 BLOCKS = [bytes(2_000_000)] * 10  # hashing frees the GIL, so it shows what two cores can give
 
 
-def myokit_point(tolerance: float, delay: float) -> float:
-    return run_myokit([max(-delay, 0)], [max(delay, 0)], abs(delay) + TAIL, tolerance)
+def myokit_point(tolerance: float, delay: float, repeats: int = 1) -> float:
+    starts = range(0, 1000 * repeats, 1000)
+    pre, post = ([start + max(sign * delay, 0) for start in starts] for sign in (-1, 1))
+    return run_myokit(pre, post, starts[-1] + abs(delay) + TAIL, tolerance)
+
+
+def repeated_curve(processes: ProcessPoolExecutor, tolerance: float) -> None:
+    """60 pairs at 1 Hz, with Myokit at the tolerance that one pair needs."""
+    run, found = discsyn.Experiment("pair", repeats=60), {}
+    point = partial(myokit_point, tolerance, repeats=60)
+    seconds = race(
+        {
+            "discsyn": lambda: found.update(ours=discsyn.sweep(run, "delay", DELAYS).delta_g),
+            "myokit": lambda: found.update(theirs=list(processes.map(point, DELAYS, chunksize=9))),
+        },
+        rounds=3,
+    )
+    lead, gap = (
+        seconds["myokit"] / seconds["discsyn"],
+        np.abs(found["ours"] - found["theirs"]).max(),
+    )
+    print(
+        f"60 pairs at 1 Hz: {seconds['discsyn']:.2f} s, {lead:.0f}× Myokit, {gap:.0e} apart "
+        f"(target 50×: {verdict(lead >= 50)})"
+    )
 
 
 def main() -> None:
@@ -36,6 +59,7 @@ def main() -> None:
         tolerances = [10 ** (-step / 2) for step in range(6, 17)]
         errors = {tolerance: np.abs(myokit(tolerance) - exact).max() for tolerance in tolerances}
         loosest = next(tolerance for tolerance, error in errors.items() if error <= 1e-3)
+        repeated_curve(processes, loosest)
         both_cores = partial(discsyn.timing_curve, DELAYS)
         peers = race({"discsyn": both_cores, "myokit": partial(myokit, loosest)}, rounds=20)
         threads = race(

@@ -23,10 +23,12 @@ MAX_CELLS = 4_000_000
 BLANKS = " "  # as a separator, this stands for any run of spaces and tabs
 
 Row = tuple[int, Sequence[str]]  # the line's number, and its cells
+Batch = tuple[Sequence[int], list[int], list[str]]  # lines, their numbers of cells, and all those
 
 _COMMA_NUMBER = r"[-+]?(\d{1,3}([.,]\d{3})+|\d+)([.,]\d+)?([eE][-+]?\d+)?"
 
-_SPECIAL = re.compile(r'["#%/`=]')
+_SPECIAL_MARKS = '"#%/`='
+_SPECIAL = re.compile(f"[{_SPECIAL_MARKS}]")
 _BATCH = 10_000  # rows that exist as Python objects at a time
 TEXT = np.dtypes.StringDType()
 Texts = NDArray[Any]
@@ -44,15 +46,17 @@ class Rows(Sequence[Row]):
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> "Rows":
+        return cls.joined(_batches(rows))
+
+    @classmethod
+    def joined(cls, batches: Iterable[Batch]) -> "Rows":
         """Cells are stripped, and blank rows dropped."""
-        source, count = iter(rows), 0
+        count = 0
         parts = [(np.array([""], TEXT), *[np.empty(0, np.int32)] * 4)]  # cell 0 pads short rows
-        while batch := list(islice(source, _BATCH)):
-            lines, lists = zip(*batch, strict=True)
-            written = np.fromiter(map(len, lists), np.int32)
-            if count + written.sum() > MAX_CELLS:
+        for lines, counts, texts in batches:
+            if count + len(texts) > MAX_CELLS:
                 raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
-            cells = np.array(list(map(str.strip, chain.from_iterable(lists))), TEXT)
+            written, cells = np.array(counts, np.int32), np.array([*map(str.strip, texts)], TEXT)
             ends = written.cumsum(dtype=np.int32)
             filled = np.append(0, np.arange(1, len(cells) + 1) * (cells != ""))
             widths = np.maximum.accumulate(filled)[ends] - (ends - written)
@@ -73,7 +77,11 @@ class Rows(Sequence[Row]):
         return int(line), tuple(self.cells[start : start + width].tolist())
 
     def column(self, index: int) -> Texts:
-        return self.cells[np.where(index < self.widths, self.starts + index, 0)]
+        places = np.where(index < self.widths, self.starts + index, 0)
+        steps = np.diff(places)
+        if len(steps) and steps.min() == steps.max() > 0:  # a regular table needs no copy
+            return self.cells[places[0] : places[-1] + 1 : steps[0]]
+        return self.cells[places]
 
     def without_margin(self, margin: int) -> "Rows":
         starts, widths = self.starts + margin, self.widths - margin
@@ -90,15 +98,49 @@ def read_rows(data: bytes, decimal: str, sheet: str | None = None) -> tuple[Rows
     if text.count("\n") > MAX_CELLS:
         raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
     separator = _separator(text, decimal)
-    return Rows.of(_text_rows(text, separator)), separator
+    # After the last line that needs care, the text is split in bulk.
+    marks = _SPECIAL_MARKS + {BLANKS: ",;", "\t": " "}.get(separator, "")
+    end = text.find("\n", max(100_000, *map(text.rfind, marks)))
+    head = text if end < 0 else text[:end]
+    rest = _plain_batches(text, len(head) + 1, head.count("\n") + 2, separator)
+    return Rows.joined(chain(_batches(_text_rows(head, separator)), rest)), separator
+
+
+def _batches(rows: Iterable[Row]) -> Iterator[Batch]:
+    source = iter(rows)
+    while True:
+        lines: list[int] = []
+        counts: list[int] = []
+        texts: list[str] = []
+        for line, cells in islice(source, _BATCH):
+            lines.append(line)
+            counts.append(len(cells))
+            texts += cells
+        if not lines:
+            return
+        yield lines, counts, texts
+
+
+def _plain_batches(text: str, start: int, number: int, separator: str) -> Iterator[Batch]:
+    for piece in _pieces(text, start):
+        lines = piece.split("\n")
+        if separator == BLANKS:
+            counts, texts = [*map(len, map(str.split, lines))], piece.split()
+        else:
+            counts = [line.count(separator) + 1 for line in lines]
+            texts = piece.replace("\n", separator).split(separator)
+        yield range(number, number := number + len(lines)), counts, texts
+
+
+def _pieces(text: str, start: int = 0) -> Iterator[str]:
+    while (end := text.find("\n", start + 100_000)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
 
 
 def _lines(text: str) -> Iterator[str]:
-    start = 0
-    while (end := text.find("\n", start + 100_000)) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-    yield from text[start:].split("\n")
+    return chain.from_iterable(piece.split("\n") for piece in _pieces(text))
 
 
 def _without_atf_header(text: str) -> str:

@@ -1,7 +1,9 @@
 """The numbers that follow from a spike file's reading, with the doubts and notes they raise."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,8 +126,8 @@ def _groups(table: Table, ids: Sequence[int]) -> dict[str, NDArray[np.intp]]:
 
 
 def _coded(cells: Texts) -> tuple[NDArray[np.intp], list[str]]:
-    known: dict[str, int] = {}
-    codes = np.fromiter((known.setdefault(cell, len(known)) for cell in cells), np.intp, len(cells))
+    known: dict[str, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(known.__getitem__, cells), np.intp, len(cells))
     return codes, [label(cell) for cell in known]
 
 

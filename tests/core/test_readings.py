@@ -179,3 +179,14 @@ def test_known_trains_in_any_shape_are_read_rightly_or_asked_about(data):
         assert read_spikes(content, 2).times.tolist() == trains[2]
     except Question:
         return
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " ", ";"])
+def test_a_file_long_enough_to_be_split_in_bulk_keeps_its_values_and_line_numbers(separator):
+    lines = [f"unit{separator}time_ms", *(f"{n % 3}{separator}{n}.5" for n in range(40_000))]
+    lines[30_000:30_000] = ["", "  "] * (separator != "\t")
+    file = read_spike_file("\n".join(lines).encode())
+    assert file.train(2).times.tolist() == [n + 0.5 for n in range(2, 40_000, 3)]
+    lines[35_000] = f"2{separator}oops"
+    with pytest.raises(InputError, match="Line 35001"):
+        read_spike_file("\n".join(lines).encode()).train(2)
