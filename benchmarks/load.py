@@ -20,7 +20,7 @@ from discsyn import Experiment
 
 MOVES_PER_SECOND = 4
 FLAT_OUT = 60  # a page asks again as soon as it has an answer, once a frame at most
-Sample = tuple[float, float, float]  # latency, the ISI sent, and the ΔG that came back
+Sample = tuple[float, float, bytes]  # latency, the ISI sent, and the reply
 
 
 async def user(server: Server, seconds: float, pace: float) -> list[Sample]:
@@ -43,10 +43,7 @@ async def user(server: Server, seconds: float, pace: float) -> list[Sample]:
         if b"connection: close" in head:
             connection = writer.close()
         assert head.startswith(b"http/1.1 200"), head
-        reply = orjson.loads(gzip.decompress(content))
-        assert reply["settings"] == {"isi": isi}
-        figure = reply["tasks"]["traces"]["patch"]["figures"]["traces"]
-        samples.append((latency, isi, figure["layout"]["meta"]["delta_g"]))
+        samples.append((latency, isi, content))  # read later: students have computers of their own
         pause = random.uniform(0.5, 1.5) / pace  # hands do not keep time
         await asyncio.sleep(start + pause - time.perf_counter())
     return samples
@@ -59,8 +56,11 @@ def crowd(server: Server, users: int, seconds: float, pace: float = MOVES_PER_SE
         return await asyncio.gather(*(user(server, seconds, pace) for _ in range(users)))
 
     everyone = asyncio.run(together())
-    for _, isi, delta_g in (sample for samples in everyone for sample in samples[::-10]):
-        assert abs(Experiment(isi=isi).run().delta_g - delta_g) < 1e-5
+    for _, isi, content in (sample for samples in everyone for sample in samples[::-10]):
+        reply = orjson.loads(gzip.decompress(content))
+        drawn = reply["tasks"]["traces"]["patch"]["figures"]["traces"]["layout"]["meta"]["delta_g"]
+        assert reply["settings"] == {"isi": isi}
+        assert abs(Experiment(isi=isi).run().delta_g - drawn) < 1e-5
     return [1000 * np.array([latency for latency, *_ in samples]) for samples in everyone]
 
 

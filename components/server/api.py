@@ -1,12 +1,15 @@
 """The two requests that the page makes. Each carries the whole workspace."""
 
 import base64
+import threading
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import flask
 import orjson
+from isal import isal_zlib
 
 from discsyn import DiscsynError, InputError
 from discsyn.readers.text import MAX_BYTES
@@ -21,11 +24,22 @@ from ..workspace import Workspace
 from .jobs import Jobs
 
 MAX_EVENTS = 200
+PATIENCE = 0.1  # s
 MAX_VIEW_BYTES = 16_000_000  # room for five runs of 100,000 spikes
 
 
 def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -> None:
-    prefix = config.url_prefix
+    prefix, turn = config.url_prefix, threading.Lock()
+
+    @contextmanager
+    def in_turn() -> Iterator[None]:
+        """Views that shared the GIL would all finish late. A slow one is not waited for."""
+        had = turn.acquire(timeout=PATIENCE)
+        try:
+            yield
+        finally:
+            if had:
+                turn.release()
 
     @server.get(f"{prefix}healthz")
     def health() -> dict[str, str]:
@@ -40,7 +54,11 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         ]
         if len(flask.request.get_data()) - sum(map(len, opened)) > MAX_VIEW_BYTES:
             flask.abort(413)
-        return flask.Response(to_json(_view(request, catalog, jobs)), mimetype="application/json")
+        with in_turn():
+            reply, headers = to_json(_view(request, catalog, jobs)), {}
+        if flask.request.accept_encodings["gzip"]:  # zlib would take a seventh of the request
+            reply, headers = isal_zlib.compress(reply, 1, wbits=31), {"Content-Encoding": "gzip"}
+        return flask.Response(reply, content_type="application/json", headers=headers)
 
     @server.post(f"{prefix}api/work/<name>")
     def work(name: str) -> flask.Response:
