@@ -39,8 +39,9 @@
     });
     // An answer about a file: see components/pages/questions.py.
     addEventListener("change", ({ target }) => {
-      if (!target.dataset?.choose) return;
-      const [slot, option, key] = JSON.parse(target.dataset.choose);
+      const question = target.closest?.("[data-choose]");
+      if (!question) return;
+      const [slot, option, key] = JSON.parse(question.dataset.choose);
       discsyn.session.send({ do: "choose", with: { slot, [option]: { [key]: target.value } } });
     });
   }

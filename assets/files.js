@@ -1,16 +1,14 @@
 // Files in and out. An upload stays in this tab, and travels only with the work that reads it.
 (window.discsyn ??= {}).files = (() => {
   const uploads = {}; // base64, by slot
-  let pasting;
+  const pasting = {}; // timers, by slot
 
   function start() {
     addEventListener("input", ({ target }) => {
-      if (!target.dataset.paste) return;
-      clearTimeout(pasting);
-      pasting = setTimeout(
-        () => acceptText(target.dataset.paste, "pasted text", target.value),
-        400,
-      );
+      const slot = target.dataset.paste;
+      if (!slot) return;
+      clearTimeout(pasting[slot]);
+      pasting[slot] = setTimeout(() => acceptText(slot, "pasted text", target.value), 400);
     });
     addEventListener("dragover", (event) => event.preventDefault());
     addEventListener("drop", (event) => {

@@ -96,6 +96,7 @@
     }
     const moved = place(before.settings) !== place(reply.settings);
     const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
+    if (names(events).has("show_synapse")) $("synapse").scrollIntoView({ block: "nearest" });
     if (moved) discsyn.play.stop();
     if (moved && !opened) arrive();
     // Browsers limit how often the address may change, so a drag writes it once, at its end.

@@ -75,8 +75,8 @@ def _experiment(
     headings = [
         "Protocol",
         "Real synapses",
-        "Source",
         *(MODELS[preset] for preset in models),
+        "Source",
         "Induction",
     ]
     rows = [
@@ -103,7 +103,7 @@ def _row(row: Row, found: Sequence[Classic], colour: str, model: Experiment) -> 
     return [
         html.Span(row.label + " †" * row.fitted, className="keyed", style={"--colour": colour}),
         html.B(row.expected),
-        row.source,
         *(mark(c.agrees, text) for c, text in zip(found, words, strict=True)),
+        row.source,
         button("Traces", "go", opening(shown), "small", aria_label=f"Traces of {row.label}"),
     ]

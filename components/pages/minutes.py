@@ -35,12 +35,12 @@ def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -
         ]
         for index, recording in enumerate(barred):
             traces += _bars(recording, high + lane * (len(barred) - index - 0.6))
-        top = high + lane * len(barred)
+        top = high + lane * (len(barred) + 0.4)
         ticks = {"tickvals": list(range(0, int(high), 50)), "ticksuffix": "%"}
         caption = f"<b>Response</b> (% of baseline){title}"
         stacked.append(Panel(caption, (low, top), traces, ticks, [(100, "solid")], top - low))
     axis = TimeAxis(-BASELINE, max(course.minutes[-1] for course in courses))
-    return axis.stack(stacked, "Minutes from the start of induction (thick bars)")
+    return axis.stack(stacked, "Minutes (thick bars: induction)")
 
 
 def _response(recording: Recording, index: int, scattered: bool) -> Trace:

@@ -30,7 +30,7 @@ from .minutes import drugs_of
 from .opening import opening
 
 MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
-MAX_LABELS = 30  # beyond this many rows, they go by number
+MAX_LABELS = 14  # beyond this many rows, they go by number
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 
@@ -51,25 +51,29 @@ def x_axis(data: Measurements) -> dict[str, Any]:
         }
     if len(data.series) > MAX_LABELS:
         return {"title": "Row of the table"}
-    labels = {"tickvals": places(data).tolist(), "ticktext": [*map(_label, data.protocols)]}
-    return {"title": "Each protocol", "showgrid": False, "tickfont": {"size": 10}, **labels}
+    lines = [*map(_label, data.protocols)]
+    shared = [line for line in lines[0] if all(line in own for own in lines)]
+    texts = ["<br>".join(line for line in own if line not in shared) for own in lines]
+    labels = {"tickvals": places(data).tolist(), "ticktext": texts, "tickfont": {"size": 9}}
+    title = "Each protocol (times in ms) " + ", ".join(shared).replace("<br>", " ")
+    return {"title": title, "showgrid": False, "tickangle": 0, **labels}
 
 
-def _label(stage: Stage) -> str:
+def _label(stage: Stage) -> list[str]:
     pre, post = stage.pattern.pre, stage.pattern.post
     lines = [
-        f"{side} " + ",".join(f"{t:g}" for t in times)
+        f"{side} " + ",".join(f"{t:.0f}" for t in times)
         for side, times in (("pre", pre), ("post", post))
         if times
     ]
     if max(len(pre), len(post)) > 2:
         longer = max(pre, post, key=len)
         lines = [
-            f"{len(longer)}, {1000 * (len(longer) - 1) / (longer[-1] - longer[0] or 1):.3g} Hz"
+            f"{len(longer)} at {1000 * (len(longer) - 1) / (longer[-1] - longer[0] or 1):.3g} Hz"
         ]
         lines += [f"τ {post[0] - pre[0]:+g}"] if pre and post else []
     lines += [f"×{stage.repeats} at<br>{stage.rate:g} Hz"] * (stage.repeats > 1) + [drugs_of(stage)]
-    return "<br>".join(filter(None, [*lines, "" if stage.hold is None else f"{stage.hold:g} mV"]))
+    return [*filter(None, [*lines, "" if stage.hold is None else f"{stage.hold:g} mV"])]
 
 
 def overlay_figure(

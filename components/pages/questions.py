@@ -66,9 +66,8 @@ def _question(slot: str, doubt: Doubt) -> Component:
         words.append(_select([slot, "assume", key], options, doubt.guess, label))
     elif doubt.option in ("assume", "sample_rate") and key != "skip":
         target = to_json([slot, "assume", key]).decode()
-        words.append(
-            element(dmc.TextInput, size="xs", key=key, data_choose=target, aria_label=label)
-        )
+        box = element(dmc.TextInput, size="xs", aria_label=label, placeholder="Type, then Enter")
+        words.append(element(html.Div, box, key=key, data_choose=target))
     return html.Div(words, className="doubt row")
 
 

@@ -42,7 +42,11 @@ def traces_figure(
         others.append(("no drug", drug_free, "static", {"opacity": FAINT}))
     for name, other, colour, style in others:
         calcium.append(axis.line(name, other.time, other.ca, colour, **style, showlegend=False))
-        strength.append(axis.line(name, other.time, other.strength, colour, **style))
+        # A shorter run's strength lasts to the end of the axis.
+        until = np.append(other.time, max(axis.end, other.time[-1] + 1))
+        strength.append(
+            axis.line(name, until, np.pad(other.strength, (0, 1), "edge"), colour, **style)
+        )
 
     panels = [
         Panel(

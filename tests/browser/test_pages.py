@@ -222,6 +222,16 @@ def test_a_doubtful_table_is_asked_about_and_the_answer_is_used(page_at):
     assert measured == {"x": [-10, 10, -30], "y": pytest.approx([0.4, -0.2, 0.1])}
 
 
+def test_what_a_table_leaves_out_is_typed_in(page_at):
+    page = page_at("page=measurements")
+    page.fill("#paste-measured", "delay_ms,frequency_hz,ratio\n10,20,1.3\n-10,20,0.7")
+    answer = page.get_by_label("How many pairings")
+    answer.fill("50")
+    answer.press("Enter")
+    expect(page.locator("#overlay-title")).to_contain_text("RMSE")
+    expect(page.locator("#overlay-caption")).to_contain_text("2 measurements")
+
+
 def test_kilosorts_pair_of_files_and_a_typed_train(page_at, tmp_path):
     page, files = (
         page_at("page=spikes"),

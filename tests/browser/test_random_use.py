@@ -81,9 +81,10 @@ def assert_up_to_date(page, server):
                     assert np.array_equal(expected, values, equal_nan=True), graph
     for name, value in fresh["controls"]["values"].items():
         box = page.locator(f"#shell .control.number:not(:has(.error)) #input-{name}")
-        if box.count():
-            shown = box.input_value()
-            assert (float(shown) if shown else None) == pytest.approx(value, rel=1e-5), name
+        if box.count() and value is None:
+            assert box.input_value() == "", name
+        elif box.count():
+            assert float(box.input_value()) == pytest.approx(value, rel=1e-5), name
 
 
 @pytest.mark.parametrize(("link", "actions"), ACTIONS)

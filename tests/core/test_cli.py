@@ -118,7 +118,7 @@ def test_a_console_without_greek_letters(line):
 
 
 def test_long_work_is_announced_and_one_interrupt_ends_it_inside_a_point():
-    line = "sweep eta --values 2:7:5000 --set spikes=1800 --set isi=1000 --set tau_ca=1000"
+    line = "sweep eta --values 2:7:50000 --set spikes=1800 --set isi=1000"
     with subprocess.Popen([*DISCSYN, *line.split()], stderr=subprocess.PIPE, text=True) as process:
         assert "may take about" in process.stderr.readline()
         process.send_signal(signal.SIGINT)

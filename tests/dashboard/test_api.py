@@ -3,12 +3,15 @@ import logging
 import threading
 
 import pytest
+from harness import ROOT
 
 from components import Config
 from components.pages.model import VIEWS
 from components.server import jobs
+from components.server.http import FAILED
 from discsyn import Experiment, InputError, claims
 
+LAB_FILES = ROOT / "tests/core/lab_files"
 BIG_MAP = {"page": "curves", "curve": "map", "points": 100}
 
 
@@ -219,3 +222,13 @@ def test_settings_come_from_the_environment():
     }.items():
         with pytest.raises(InputError, match=f"DISCSYN_{name}"):
             Config.from_environment({f"DISCSYN_{name}": value})
+
+
+@pytest.mark.parametrize("file", sorted(LAB_FILES.iterdir()), ids=lambda file: file.name)
+def test_either_page_shows_any_lab_file_or_its_question(tab, file):
+    for page, slot, task in (("measurements", "measured", "overlay"), ("spikes", "pre", "preview")):
+        tab.set("page", page)
+        tab.upload(slot, file.read_text("utf-8"))
+        answer = tab.work(task)
+        assert answer.get("error") != FAILED
+        assert "error" in answer or f"form-{slot}" in answer["patch"]["props"]
