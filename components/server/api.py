@@ -9,7 +9,6 @@ from typing import Any
 
 import flask
 import orjson
-from isal import isal_zlib
 
 from discsyn import DiscsynError, InputError
 from discsyn.readers.text import MAX_BYTES
@@ -22,6 +21,11 @@ from ..sharing import to_link
 from ..tasks import Scene, to_json
 from ..workspace import Workspace
 from .jobs import Jobs
+
+try:
+    from isal import isal_zlib as quick_zlib
+except ImportError:
+    quick_zlib = zlib  # type: ignore[assignment]
 
 MAX_EVENTS = 200
 PATIENCE = 0.1  # s
@@ -57,7 +61,7 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         with in_turn():
             reply, headers = to_json(_view(request, catalog, jobs)), {}
         if flask.request.accept_encodings["gzip"]:  # zlib would take a seventh of the request
-            reply, headers = isal_zlib.compress(reply, 1, wbits=31), {"Content-Encoding": "gzip"}
+            reply, headers = quick_zlib.compress(reply, 1, wbits=31), {"Content-Encoding": "gzip"}
         return flask.Response(reply, content_type="application/json", headers=headers)
 
     @server.post(f"{prefix}api/work/<name>")
