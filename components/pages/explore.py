@@ -1,6 +1,7 @@
 """Explore: one run, with its traces, its outcome, and where it lies on the protocol's curve."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache, partial
@@ -46,19 +47,11 @@ from ..widgets import Component, button, command, element, event, graph, panel, 
 from ..workspace import Workspace
 from .traces import traces_figure
 
-CONTEXT_AXIS = {
-    "burst": "isi",
-    "pair": "delay",
-    "doublet": "delay",
-    "theta": "bursts",
-    "pairing": "hold",
-    "free": "eta",
-}
-TIMING = {
-    "isi": "burst",
-    "delay": "pair",
-    "gap": "doublet",
-}  # always in sight, with their protocols
+CONTEXT_AXIS = defaultdict(
+    lambda: "eta", burst="isi", pair="delay", doublet="delay", theta="bursts", pairing="hold"
+)
+# These are always in sight, and bring in their protocols.
+TIMING = {"isi": "burst", "delay": "pair", "gap": "doublet"}
 FOLLOWING_COST = 60_000  # a curve this cheap follows a drag
 _IN_WORDS = {"bursts": "number of bursts", "hold": "holding voltage"}
 CONTEXT_MARGIN = {"l": 50, "r": 12, "t": 6, "b": 38}

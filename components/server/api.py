@@ -25,7 +25,7 @@ from .jobs import Jobs
 try:
     from isal import isal_zlib as quick_zlib
 except ImportError:
-    quick_zlib = zlib  # type: ignore[assignment]
+    import zlib as quick_zlib  # type: ignore[no-redef]
 
 MAX_EVENTS = 200
 PATIENCE = 0.1  # s

@@ -3,7 +3,6 @@
 import errno
 import logging
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -64,7 +63,7 @@ def test_a_full_disk(tab, tmp_path, monkeypatch, caplog):
         path.touch()
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", full)
+    monkeypatch.setattr("os.replace", full)
     assert right_answer(tab, 25)
     assert right_answer(tab, 26)
     assert caplog.text.count("No space left") == 1
