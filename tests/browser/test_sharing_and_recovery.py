@@ -1,3 +1,6 @@
+import socket
+import urllib.request
+
 import pytest
 from harness import act, choose_from_menu, free_port, layout, local_server, type_into
 from playwright.sync_api import expect
@@ -60,3 +63,35 @@ def test_a_teachers_text_stays_text_and_the_page_outlives_its_server(visit, tmp_
     with local_server(port=port, lessons=tmp_path):
         expect(page.locator("#headline")).to_have_text("LTD: −11%")
         expect(page.locator("#offline")).to_be_hidden()
+
+
+def test_retries_back_off_and_end_until_the_user_asks_again(page_at):
+    page = page_at(offline_errors=True, locale="en")
+    page.evaluate(
+        """() => {
+          const later = setTimeout;
+          window.pauses = [];
+          window.setTimeout = (then, ms, ...rest) => {
+            if (ms >= 500 && then.name === "") pauses.push(ms);
+            return later(then, ms / 100, ...rest);
+          };
+        }"""
+    )
+    page.route("**/api/view", lambda route: route.abort())
+    page.evaluate("discsyn.session.send({ do: 'set', name: 'isi', with: 100 })")
+    expect(page.locator("#offline")).to_contain_text("you can try again")
+    pauses = page.evaluate("pauses")
+    assert pauses[-1] >= 10 * pauses[0]
+    page.unroute("**/api/view")
+    page.click("#connection button")
+    expect(page.locator("#headline")).to_have_text("LTD: −11%")
+    expect(page.locator("#connection")).to_be_hidden()
+
+
+def test_localhost_answers_on_both_loopbacks(server):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("This machine has no IPv6 loopback.")
+    for host in ("127.0.0.1", "[::1]"):
+        assert urllib.request.urlopen(f"http://{host}:{server.port}/healthz").status == 200

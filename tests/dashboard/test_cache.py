@@ -59,8 +59,7 @@ def test_a_damaged_entry(tab, tmp_path, damage):
 
 
 def test_a_full_disk(tab, tmp_path, monkeypatch, caplog):
-    def full(path, content):
-        path.touch()
+    def full(written, target):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("os.replace", full)
