@@ -22,7 +22,10 @@ def test_python_examples(capsys):
     exec(*blocks("README.md", "python"), {})
     assert capsys.readouterr().out == "+0.52\n"
     exec("\n".join(blocks("docs/api.md", "python")), {})
-    assert len(capsys.readouterr().out.splitlines()) == 4
+    assert len(capsys.readouterr().out.splitlines()) == 5
+    exec(*blocks("docs/rivals.md", "python"), {})
+    published, refitted = map(float, capsys.readouterr().out.split())
+    assert published != refitted
 
 
 def test_the_example_lesson_and_experiment_file(tmp_path):
