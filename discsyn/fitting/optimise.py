@@ -142,7 +142,11 @@ def fit(
     doubts = _undetermined(search.space, solution.x, solution.jac[:count], after - data.delta_g)
     predictions = data.delta_g, before, after, held_out
     if search is not searches[0]:
-        names += tuple(name for name in SPIKE_SIZES["large"] if name not in names)
+        resized = tuple(name for name in SPIKE_SIZES["large"] if name not in names)
+        names, doubts = (
+            names + resized,
+            doubts | dict.fromkeys(resized, "only two sizes were tried"),
+        )
     return Fit(fitted.parameters, names, doubts, *predictions, gap, bool(settled.all()))
 
 
