@@ -9,7 +9,7 @@ import numpy as np
 
 from discsyn import BLOCKERS, RULES, Experiment, InputError, heat_map, sweep, theory
 from discsyn.classics.caveats import clamp_notes
-from discsyn.classics.rivals import SPIKES_ONLY
+from discsyn.classics.rivals import SPIKES_ONLY, can_express
 from discsyn.export import csv_text, python_script
 from discsyn.palette import COLOURS, LTD, LTP
 from discsyn.parallel import portion
@@ -92,7 +92,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         run = run.replace(hold=None)
     run = run if "repeats" in axes else run.essential()
     rival, notes = workspace["rival"] if kind in WITH_RIVALS else "none", []
-    if rival != "none" and (run.block or run.hold is not None):
+    if rival != "none" and not can_express(run):
         rival, notes = "none", [SPIKES_ONLY]
     elif rival != "none" and kind == "frequency":
         notes = ["These bursts have no postsynaptic spikes, so STDP rules give no change."]

@@ -22,7 +22,7 @@ from discsyn import (
     fit_rivals,
     read_measurements,
 )
-from discsyn.classics.rivals import SPIKES_ONLY
+from discsyn.classics.rivals import SPIKES_ONLY, can_express
 from discsyn.export import csv_text, python_script
 from discsyn.fitting import Refit
 from discsyn.fitting.optimise import verdict
@@ -241,7 +241,7 @@ def _scores(found: Comparison) -> list[Component]:
 
 def _fit(read: Reader, request: Mapping[str, Any], progress: Progress, files: Files) -> Patch:
     data, model = read(files), Experiment.of(**request["from"])
-    plain = not any(stage.block or stage.hold is not None for stage in (model, *data.protocols))
+    plain = can_express(model, *data.protocols)
     parts = 2 if request.get("rivals") and plain else 1
     found = fit(data, model, request["free"], progress=portion(progress, 0, parts))
     rivals = fit_rivals(data, progress=portion(progress, 1, parts)) if parts > 1 else {}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from discsyn import RULES, Experiment, Measurements, Stage, sweep
+from discsyn.classics.rivals import can_express
 from discsyn.fitting.predict import under
 from discsyn.kernel.curves import Array
 from discsyn.palette import COLOURS, SERIES
@@ -137,7 +138,7 @@ def _curves(
         traces.append(
             line(f"model: {label}", along, curve.delta_g, colour, DASHES[index % len(DASHES)])
         )
-        for rival in rivals if not run.block and run.hold is None else ():
+        for rival in rivals if can_express(run) else ():
             changes = RULES[rival].predict(
                 [run.replace(**setting_at(data.axis, at)) for at in along]
             )

@@ -37,8 +37,13 @@ class Rule:
         return np.array([self.function(pre, post, **constants) for pre, post in trains], float)
 
 
+def can_express(*protocols: Stage) -> bool:
+    """Whether these are spikes alone, with no drug and no clamp."""
+    return not any(protocol.block or protocol.hold is not None for protocol in protocols)
+
+
 def spike_trains(protocols: Sequence[Stage]) -> list[tuple[Array, Array]]:
-    if any(protocol.block or protocol.hold is not None for protocol in protocols):
+    if not can_express(*protocols):
         raise InputError(SPIKES_ONLY)
     trains = [protocol.spike_times() for protocol in protocols]
     return [(np.array(train.pre, float), np.array(train.post, float)) for train in trains]
@@ -154,7 +159,7 @@ RULES = {
 
 def predictions(protocols: Sequence[Stage], rules: Mapping[str, Rule] = RULES) -> dict[str, Array]:
     """Each rule's ΔG for each protocol; NaN under a drug or a clamp, which none can express."""
-    plain = np.array([not protocol.block and protocol.hold is None for protocol in protocols])
+    plain = np.array([can_express(protocol) for protocol in protocols])
     trains = spike_trains(list(compress(protocols, plain)))
     found = {name: np.full(len(protocols), np.nan) for name in rules}
     for name, rule in rules.items():

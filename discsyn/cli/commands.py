@@ -11,7 +11,7 @@ from .. import fitting, sweeps
 from ..claims import check_claims
 from ..classics.caveats import clamp_notes
 from ..classics.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
-from ..classics.rivals import SPIKES_ONLY
+from ..classics.rivals import SPIKES_ONLY, can_express
 from ..classics.table import check_classics
 from ..constants import PARAMETERS
 from ..documents import load_experiment
@@ -205,6 +205,6 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     announce(fit_cost(data, model, free))
     either = False if arguments.dendritic_spike else None
     found = fitting.fit(data, model, free, either_spike=either, **options)
-    plain = not any(stage.block or stage.hold is not None for stage in (model, *data.protocols))
+    plain = can_express(model, *data.protocols)
     rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
     return fit_report(data, model, found, rivals, [SPIKES_ONLY] * (arguments.rivals and not plain))
