@@ -91,8 +91,16 @@
       placeholder,
       value: value || null,
       allowDeselect: false,
-      selectFirstOptionOnChange: true,
       filter: exactMatchFirst,
+      // Mantine's own highlight of the first match comes a moment late for a quick Enter.
+      onKeyDown({ key, target }) {
+        if (key !== "Enter" || !target.value || target.getAttribute("aria-activedescendant")) return;
+        const options = data.map((item) => (item.label ? item : { value: item, label: item }));
+        const [first] = exactMatchFirst({ options, search: target.value, limit: 1 });
+        if (!first) return;
+        edit(first.value);
+        target.blur(); // which closes the list
+      },
       onChange: edit,
     });
   }
