@@ -8,11 +8,11 @@ from dash import html
 from dash.development.base_component import Component as BaseComponent
 
 from discsyn import BLOCKERS, PARAMETERS, RECIPES, Stage
-from discsyn.constants import GROUPS
-from discsyn.experiment import SETTINGS
+from discsyn.base.settings import Choice, Flag, Number, Setting, Text
 from discsyn.fitting.optimise import DENDRITIC_SPIKE
-from discsyn.parameters import DOSES
-from discsyn.settings import Choice, Flag, Number, Setting, Text
+from discsyn.model.constants import GROUPS
+from discsyn.model.parameters import DOSES
+from discsyn.runs.experiment import SETTINGS
 
 from .ranges import SLIDERS, Span
 from .view import PRIVATE, VIEW

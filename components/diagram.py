@@ -8,8 +8,8 @@ import orjson
 from dash import html
 
 from discsyn import Parameters, Result, Scheme, Transition
-from discsyn.kernel.curves import Array
-from discsyn.palette import COLOURS
+from discsyn.base.arrays import Array
+from discsyn.display.palette import COLOURS
 
 from .glossary import MEANINGS
 from .tasks import to_json

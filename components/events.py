@@ -5,29 +5,21 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from discsyn import RECIPES, InputError, Stage
-from discsyn.errors import unknown
-from discsyn.experiment import MAX_STAGES, STAGE_SETTINGS
+from discsyn.base.errors import unknown
+from discsyn.base.settings import finite
 from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
-from discsyn.settings import finite
-from discsyn.sweeps import AXES, applicable_axes
+from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
+from discsyn.runs.experiment import MAX_STAGES, STAGE_SETTINGS
 
 from .controls import CONTROLS
+from .file_events import FILE_ACTIONS
 from .lessons import Catalog, current_step
 from .ranges import axis_range
 from .sharing import from_file, from_link
 from .typed import understood
-from .view import PRIVATE, VIEW
 from .workspace import BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
 
-MAIN_AXIS = {
-    "burst": "frequency",
-    "pair": "delay",
-    "doublet": "delay",
-    "theta": "bursts",
-    "pairing": "hold",
-}
 RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing
-_PROTOCOL_FOR = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
 
 
 def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
@@ -96,7 +88,7 @@ def _with_axis(workspace: Workspace, slot: str, axis: str) -> Workspace:
     settings: dict[str, Any] = {slot: axis, f"{slot}_from": low, f"{slot}_to": high}
     if axis not in applicable_axes(workspace.experiment):
         needed: dict[str, Any] = (
-            {"repeats": 10} if axis == "rate" else {"protocol": _PROTOCOL_FOR.get(axis, "burst")}
+            {"repeats": 10} if axis == "rate" else {"protocol": protocol_for([axis])}
         )
         if axis.startswith("dose_"):
             needed = {"block": [*workspace["block"], axis.removeprefix("dose_")]}
@@ -181,48 +173,6 @@ def _hold_axes(workspace: Workspace, frame: Mapping[str, Any]) -> Workspace:
     return workspace.remember("frame", {k: finite(v, "An axis limit") for k, v in frame.items()})
 
 
-def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
-    """Note a file's arrival, or its removal, and forget the choices made for the one before."""
-    slot = upload["slot"]
-    uploads = {name: kept for name, kept in workspace.recall("uploads").items() if name != slot}
-    if upload.get("name"):
-        size = finite(upload["size"], "The size")
-        uploads[slot] = {"name": str(upload["name"])[:200], "size": size, "stamp": upload["stamp"]}
-    workspace = workspace.remember(f"reading-{slot}", {})
-    if slot == "measured":
-        workspace, stale = workspace.remember("fit", {}), ["scale", "decimal"]
-    else:
-        stale = [setting.name for setting in PRIVATE if setting.name.startswith(f"{slot}_")]
-    defaults = {name: VIEW[name].default for name in stale}
-    return workspace.change(defaults).remember("uploads", uploads)
-
-
-def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
-    """Add to the user's answers about a file, or with none given, take them all back."""
-    topic = f"reading-{choices['slot']}"
-    kept = {part: dict(workspace.recall(topic).get(part, {})) for part in ("columns", "assume")}
-    skipped = kept["assume"].get("skip")
-    for part, answers in kept.items():
-        answers |= {str(key): str(value) for key, value in choices.get(part, {}).items() if value}
-    if skipped and "skip" in choices.get("assume", {}):
-        kept["assume"]["skip"] += f", {skipped}"
-    return workspace.remember(topic, kept if len(choices) > 1 else {}).remember("fit", {})
-
-
-def _start_fit(workspace: Workspace, _: None) -> Workspace:
-    """The fit keeps the settings that it began with, so applying it does not start another."""
-    run = finite(workspace.recall("fit").get("run", 0), "The run") + 1
-    return workspace.remember(
-        "fit",
-        {
-            "from": workspace.model.settings(),
-            "free": workspace["free"],
-            "run": run,
-            "rivals": workspace["refit_rivals"],
-        },
-    )
-
-
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
     return workspace.remember("left", {}).afresh({**step.settings, **place})
@@ -260,9 +210,7 @@ _ACTIONS: dict[Any, Action] = {
     "remove_stage": _remove_stage,
     "move_stage": _move_stage,
     "hold_axes": _hold_axes,
-    "upload": _upload,
-    "choose": _choose,
-    "fit": _start_fit,
+    **FILE_ACTIONS,
     "solved": _solved,
     "forget_step": lambda w, _: w.remember("left", {}),
     "forget_answers": lambda w, _: w.remember("answers", {}),

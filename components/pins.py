@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from discsyn import Experiment
-from discsyn.experiment import SETTINGS, STAGE_SETTINGS
-from discsyn.settings import Choice, Flag, Number, Subset
+from discsyn.base.settings import Choice, Flag, Number, Subset
+from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 
 from .plots import DASHES
 from .tasks import Patch

@@ -16,10 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from discsyn import Result, Scheme
-from discsyn.kernel.curves import Array
-from discsyn.palette import COLOURS, NEUTRAL
-from discsyn.settings import Number
-from discsyn.simulation import thin
+from discsyn.base.arrays import Array
+from discsyn.base.quantities import MINUTE
+from discsyn.base.settings import Number
+from discsyn.display.palette import COLOURS, NEUTRAL
+from discsyn.runs.simulation import thin
 
 from .glossary import explained
 
@@ -244,7 +245,7 @@ class TimeAxis:
     def _long_ticks(self) -> dict[str, Any]:
         """Labels in seconds or minutes, on an axis whose values stay in ms."""
         span = self.end - self.start
-        unit, size = ("min", 60_000) if span > 300_000 else ("s", 1000)
+        unit, size = ("min", MINUTE) if span > 300_000 else ("s", 1000)
         power = 10.0 ** math.floor(math.log10(span / size / 8))
         step = size * next(n * power for n in (1, 2, 5, 10) if n * power * size * 8 >= span)
         times = step * np.arange(math.ceil(self.start / step), math.floor(self.end / step) + 1)

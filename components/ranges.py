@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from discsyn.parameters import DOSES
-from discsyn.sweeps import AXES
+from discsyn.model.parameters import DOSES
+from discsyn.runs.axes import AXES
 
 
 class Span(NamedTuple):

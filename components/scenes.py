@@ -7,7 +7,7 @@ from typing import Any
 
 from discsyn import InputError
 from discsyn.kernel.budget import OverBudget, step_limit
-from discsyn.simulation import Progress
+from discsyn.runs.simulation import Progress
 
 from .controls import CONTROLS, DRAWER, DRAWER_PARAMETERS, FOLDED, IN_SIDEBAR, SIDEBAR
 from .lessons import Catalog, Step, current_step, solution_found

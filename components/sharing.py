@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from discsyn import InputError, dump_experiment
-from discsyn.documents import FORMAT, check_format, read_document
+from discsyn.output.documents import FORMAT, check_format, read_document
 
 from .workspace import Workspace
 

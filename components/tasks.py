@@ -10,8 +10,8 @@ from typing import Any, Literal, TypedDict
 import orjson
 
 import discsyn
-from discsyn.experiment import STEPS_PER_SECOND  # noqa: F401 (released here)
-from discsyn.simulation import Progress
+from discsyn.runs.experiment import STEPS_PER_SECOND  # noqa: F401 (released here)
+from discsyn.runs.simulation import Progress
 
 INSTANT_COST, SHORT_COST = 40_000, 1_500_000
 INSTANT_BUDGET = 200_000  # steps that one request may take, whatever the estimates said

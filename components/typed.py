@@ -4,14 +4,15 @@ import re
 from typing import Any
 
 from discsyn import InputError
-from discsyn.errors import quoted
+from discsyn.base.errors import quoted
+from discsyn.base.quantities import MS_PER_UNIT
+from discsyn.base.settings import Number, Setting, Times
 from discsyn.readers.cells import normalised
-from discsyn.settings import Number, Setting, Times
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})(?: ?/ ?({_NUMBER}))? ?([^\d\s].*)?", re.IGNORECASE)
 _RANGE = re.compile(rf"({_NUMBER}) ?(?:ms|s|min)? ?(?:-|to|\.\.) ?({_NUMBER}) ?(ms|s|min)?")
-_MS = {"ms": 1, "s": 1000, "sec": 1000, "min": 60_000}
+_MS = MS_PER_UNIT | {"sec": MS_PER_UNIT["s"]}
 _INTERVALS = ("isi", "gap")
 
 

@@ -1,19 +1,15 @@
 """The settings that choose what is shown, as opposed to what is simulated."""
 
-from dataclasses import replace
-
 from discsyn import RULES, STUDIES
-from discsyn.classics.table import GROUPS
-from discsyn.experiment import MAX_STAGES
-from discsyn.fitting.optimise import FREE
-from discsyn.readers.spikes import LAYOUT
-from discsyn.readers.strengths import SCALE
-from discsyn.readers.tables import DECIMAL
-from discsyn.readers.units import SAMPLE_RATE, TIME_UNIT
-from discsyn.settings import Choice, Flag, Number, Setting, Text, Times
-from discsyn.sweeps import AXES
-from discsyn.synapses import SEED, SYNAPSES
-from discsyn.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
+from discsyn.base.settings import Choice, Flag, Number, Setting, Text, Times
+from discsyn.evidence.classics import GROUPS
+from discsyn.runs.axes import AXES
+from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.synapses import SEED, SYNAPSES
+from discsyn.runs.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
+
+from .file_settings import PRIVATE
+from .file_settings import REFIT as REFIT  # released here
 
 PAGE = Choice(
     "page",
@@ -83,17 +79,6 @@ def _axis(name: str, label: str, default: str, low: float, high: float) -> list[
     ]
 
 
-def _train(side: str) -> list[Setting]:
-    whose = f"{side.title()}synaptic"
-    return [
-        Text(f"{side}_train", f"{whose} train", "Which of the file's trains to use."),
-        replace(TIME_UNIT, name=f"{side}_unit", label=f"{whose} time unit"),
-        replace(SAMPLE_RATE, name=f"{side}_sample_rate"),
-        replace(LAYOUT, name=f"{side}_layout", label=f"{whose} file layout"),
-        replace(DECIMAL, name=f"{side}_decimal", label=f"{whose} decimal mark"),
-    ]
-
-
 # fmt: off
 SHARED: list[Setting] = [
     PAGE, CURVE, CLASSIC, STUDY, RIVAL,
@@ -116,8 +101,5 @@ SHARED: list[Setting] = [
     Number("step", "Step", "", "", 1, 1, 100, "The step of that lesson.", whole=True),
 ]
 # fmt: on
-REFIT = Flag("refit_rivals", "Refit the rival rules too", "On the same folds, for a fair contest.")
-# These describe an upload, which stays in its owner's browser, so links and files leave them out.
-PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), SCALE, DECIMAL, FREE, REFIT]
 
 VIEW = {setting.name: setting for setting in (*SHARED, *PRIVATE)}

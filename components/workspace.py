@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Stage
-from discsyn.errors import quoted, unknown
-from discsyn.experiment import SETTINGS, STAGE_SETTINGS
+from discsyn.base.errors import quoted, unknown
 from discsyn.fitting.optimise import SPIKE_SIZES
+from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 
 from .view import PRIVATE, VIEW
 

@@ -5,32 +5,35 @@
 0.52
 """
 
-from . import theory
-from .claims import Claim, check_claims
-from .classics.minutes import TimeCourse, time_course
-from .classics.preset import fit_classics
-from .classics.published import STUDIES
-from .classics.rivals import RULES, Rule
-from .classics.table import Classic, check_classics
-from .constants import PARAMETERS
-from .documents import dump_experiment, load_experiment
-from .errors import DiscsynError, InputError, IntegrationError
-from .experiment import Experiment, Stage
+from types import ModuleType
+
+from .base.errors import DiscsynError, InputError, IntegrationError
+from .data.measurements import Measurements
+from .data.reading import Question, Reading
+from .evidence.claims import Claim, check_claims
+from .evidence.classics import Classic, check_classics
+from .evidence.preset import fit_classics
+from .evidence.published import STUDIES
 from .fitting import Comparison, Fit, compare, fit, fit_rivals, predict
-from .measurements import Measurements
-from .parameters import BLOCKERS, PRESETS, Parameters
-from .protocols import Protocol
-from .readers.reading import Question, Reading
+from .fitting.rivals import RULES, Rule
+from .model.constants import PARAMETERS
+from .model.parameters import BLOCKERS, PRESETS, Parameters
+from .model.protocols import Protocol
+from .model.schemes import Scheme, Transition
+from .old_names import old_module
+from .output.documents import dump_experiment, load_experiment
 from .readers.spikes import SpikeTrain, read_spike_file, read_spikes
 from .readers.strengths import read_measurements
-from .schemes import Scheme, Transition
-from .simulation import Result, simulate
-from .stages import RECIPES, run_stages
-from .sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
-from .synapses import Synapses, simulate_synapses
-from .synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
+from .runs import theory
+from .runs.experiment import Experiment, Stage
+from .runs.minutes import TimeCourse, time_course
+from .runs.simulation import Result, simulate
+from .runs.stages import RECIPES, run_stages
+from .runs.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
+from .runs.synapses import Synapses, simulate_synapses
+from .runs.synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BLOCKERS",
@@ -89,3 +92,7 @@ __all__ = [
     "time_course",
     "timing_curve",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    return old_module(f"{__name__}.{name}")

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from discsyn import InputError
-from discsyn.errors import quoted
+from discsyn.base.errors import quoted
 
 from ..workspace import Workspace
 from .format import Lesson, Step, read_lesson

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from discsyn import Coupling, DiscsynError, couple, run_stages, simulate_synapses
-from discsyn.settings import Number
+from discsyn.base.settings import Number
 
 from ..controls import CONTROLS
 from ..workspace import Workspace

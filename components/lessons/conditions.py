@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from discsyn import InputError
-from discsyn.errors import quoted, unknown
-from discsyn.experiment import SETTINGS
-from discsyn.settings import Number
+from discsyn.base.errors import quoted, unknown
+from discsyn.base.settings import Number
+from discsyn.runs.experiment import SETTINGS
 
 from ..view import VIEW
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from discsyn import PARAMETERS, InputError
-from discsyn.documents import FORMAT, check_format
-from discsyn.errors import unknown
+from discsyn.base.errors import unknown
+from discsyn.output.documents import FORMAT, check_format
 from discsyn.readers.text import decode, read_bytes
 
 from ..controls import SIDEBAR

@@ -6,11 +6,12 @@ from functools import partial
 from dash import html
 
 from discsyn import Classic, Experiment, run_stages, time_course
-from discsyn.classics.table import GROUPS, Group, Row
-from discsyn.export import csv_text, python_script
-from discsyn.palette import COLOURS, LTD, LTP
-from discsyn.simulation import Progress
-from discsyn.wording import percent
+from discsyn.display.palette import COLOURS, LTD, LTP
+from discsyn.display.tables import csv_text
+from discsyn.display.wording import percent
+from discsyn.evidence.classics import GROUPS, Group, Row
+from discsyn.output.export import python_script
+from discsyn.runs.simulation import Progress
 
 from ..lessons import Catalog
 from ..tasks import Files, Patch, Scene, Task

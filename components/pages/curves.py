@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from discsyn import BLOCKERS, RULES, Experiment, InputError, heat_map, sweep, theory
-from discsyn.classics.caveats import clamp_notes
-from discsyn.classics.rivals import SPIKES_ONLY, can_express
-from discsyn.export import csv_text, python_script
-from discsyn.palette import COLOURS, LTD, LTP
-from discsyn.parallel import portion
-from discsyn.simulation import Progress
-from discsyn.sweeps import AXES, applicable_axes, setting_at, sweep_cost
-from discsyn.wording import unsettled
+from discsyn.display.palette import COLOURS, LTD, LTP
+from discsyn.display.tables import csv_text
+from discsyn.display.wording import unsettled
+from discsyn.evidence.caveats import clamp_notes
+from discsyn.fitting.rivals import SPIKES_ONLY, can_express
+from discsyn.output.export import python_script
+from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_at
+from discsyn.runs.parallel import portion
+from discsyn.runs.simulation import Progress
+from discsyn.runs.sweeps import sweep_cost
 
 from ..controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..lessons import Catalog
@@ -30,13 +32,16 @@ from .opening import opening
 CHANGE_HEADING = "ΔG (fraction of starting strength)"
 ENZYMES = ("phosphatase", "kinase")
 CLICK = " Click a point to open that run."
-_DELAYS = {"delay": Span(-80, 80, 1).values(161)}
+_VALUES = {
+    "frequency": Span(1, 100).values(61),
+    "delay": Span(-80, 80, 1).values(161),
+    "hold": Span(-100, 0, 1).values(41),
+}
+_PROTOCOLS = {"frequency": "burst", "timing": "pair", "doublet": "doublet", "voltage": "pairing"}
 # The ready curves: each one's protocol and axis.
 FIXED = {
-    "frequency": ("burst", {"frequency": Span(1, 100).values(61)}),
-    "timing": ("pair", _DELAYS),
-    "doublet": ("doublet", _DELAYS),
-    "voltage": ("pairing", {"hold": Span(-100, 0, 1).values(41)}),
+    kind: (protocol, {MAIN_AXIS[protocol]: _VALUES[MAIN_AXIS[protocol]]})
+    for kind, protocol in _PROTOCOLS.items()
 }
 WITH_RIVALS = ("frequency", "timing", "doublet")
 WORDS = {

@@ -19,13 +19,13 @@ from discsyn import (
     Result,
     simulate_synapses,
     sweep,
-    wording,
 )
-from discsyn.classics.caveats import clamp_notes, unlike_real_synapses
-from discsyn.export import python_script, trace_csv
-from discsyn.palette import COLOURS
-from discsyn.simulation import LEAD, Progress
-from discsyn.sweeps import AXES
+from discsyn.display import wording
+from discsyn.display.palette import COLOURS
+from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
+from discsyn.output.export import python_script, trace_csv
+from discsyn.runs.axes import AXES, MAIN_AXIS, protocol_for, setting_along
+from discsyn.runs.simulation import LEAD, Progress
 
 from ..controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..diagram import diagram, filling, frames
@@ -48,10 +48,10 @@ from ..workspace import Workspace
 from .traces import traces_figure
 
 CONTEXT_AXIS = defaultdict(
-    lambda: "eta", burst="isi", pair="delay", doublet="delay", theta="bursts", pairing="hold"
+    lambda: "eta", {protocol: setting_along(axis) for protocol, axis in MAIN_AXIS.items()}
 )
 # These are always in sight, and bring in their protocols.
-TIMING = {"isi": "burst", "delay": "pair", "gap": "doublet"}
+TIMING = {name: protocol_for([name]) for name in ("isi", "delay", "gap")}
 FOLLOWING_COST = 60_000  # a curve this cheap follows a drag
 _IN_WORDS = {"bursts": "number of bursts", "hold": "holding voltage"}
 CONTEXT_MARGIN = {"l": 50, "r": 12, "t": 6, "b": 38}

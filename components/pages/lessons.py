@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from discsyn import PARAMETERS
-from discsyn.export import csv_text
-from discsyn.simulation import Progress
+from discsyn.display.tables import csv_text
+from discsyn.runs.simulation import Progress
 
 from ..controls import IN_SIDEBAR, Control
 from ..lessons import Catalog, Lesson, Step

@@ -22,15 +22,16 @@ from discsyn import (
     fit_rivals,
     read_measurements,
 )
-from discsyn.classics.rivals import SPIKES_ONLY, can_express
-from discsyn.export import csv_text, python_script
+from discsyn.data.measurements import TEMPLATE, synthetic_example
+from discsyn.display.palette import COLOURS
+from discsyn.display.tables import csv_text
 from discsyn.fitting import Refit
 from discsyn.fitting.optimise import verdict
-from discsyn.measurements import TEMPLATE, synthetic_example
-from discsyn.palette import COLOURS
-from discsyn.parallel import portion
+from discsyn.fitting.rivals import SPIKES_ONLY, can_express
+from discsyn.output.export import python_script
 from discsyn.readers.strengths import SCALE
-from discsyn.simulation import Progress
+from discsyn.runs.parallel import portion
+from discsyn.runs.simulation import Progress
 
 from ..controls import MODEL, PLASTICITY, Control, drug_controls
 from ..lessons import Catalog

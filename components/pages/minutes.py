@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from discsyn import BLOCKERS, Experiment, Stage, TimeCourse
-from discsyn.classics.minutes import BASELINE
+from discsyn.runs.minutes import BASELINE
 
 from ..plots import DASHES, Figure, Panel, TimeAxis, Trace, line
 

@@ -8,9 +8,10 @@ from typing import Any
 from dash import dcc, html
 
 from discsyn import PARAMETERS, RECIPES, Claim, Parameters, Stage, check_claims
-from discsyn.export import csv_text, python_script
-from discsyn.simulation import Progress
-from discsyn.synchrony import RUN_COST
+from discsyn.display.tables import csv_text
+from discsyn.output.export import python_script
+from discsyn.runs.simulation import Progress
+from discsyn.runs.synchrony import RUN_COST
 
 from ..controls import PLASTICITY
 from ..lessons import Catalog

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from discsyn import RULES, Experiment, Measurements, Stage, sweep
-from discsyn.classics.rivals import can_express
+from discsyn.base.arrays import Array
+from discsyn.display.palette import COLOURS, SERIES
 from discsyn.fitting.predict import under
-from discsyn.kernel.curves import Array
-from discsyn.palette import COLOURS, SERIES
-from discsyn.parallel import portion
-from discsyn.simulation import Progress
-from discsyn.sweeps import AXES, setting_at
+from discsyn.fitting.rivals import can_express
+from discsyn.runs.axes import AXES, setting_at
+from discsyn.runs.parallel import portion
+from discsyn.runs.simulation import Progress
 
 from ..plots import (
     DASHES,

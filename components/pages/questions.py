@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from discsyn import Reading
-from discsyn.readers.reading import REVERSED, Column, Doubt
+from discsyn.data.reading import REVERSED, Column, Doubt
 from discsyn.readers.strengths import SCALE
 
 from ..tasks import to_json

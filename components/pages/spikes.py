@@ -6,7 +6,7 @@ from functools import partial
 from dash import html
 
 from discsyn import InputError, Protocol, Question, Reading, SpikeTrain, read_spike_file
-from discsyn.simulation import Progress
+from discsyn.runs.simulation import Progress
 
 from ..controls import Control
 from ..lessons import Catalog

@@ -7,12 +7,12 @@ import numpy as np
 from dash import html
 
 from discsyn import RECIPES, Experiment, InputError, Result, Stage, run_stages, theory, time_course
-from discsyn.experiment import MAX_STAGES
-from discsyn.export import python_script, trace_csv
-from discsyn.palette import COLOURS, NEUTRAL
-from discsyn.simulation import Progress
-from discsyn.stages import closed_form, each_stage
-from discsyn.wording import headline, shares
+from discsyn.display.palette import COLOURS, NEUTRAL
+from discsyn.display.wording import headline, shares
+from discsyn.output.export import python_script, trace_csv
+from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.simulation import Progress
+from discsyn.runs.stages import closed_form, each_stage
 
 from ..controls import MODEL, PLASTICITY, Control, drug_controls, stimulus_controls
 from ..lessons import Catalog

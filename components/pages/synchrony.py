@@ -14,12 +14,13 @@ from discsyn import (
     couple,
     locking_curve,
 )
-from discsyn.export import csv_text, python_script
-from discsyn.palette import COLOURS
-from discsyn.parallel import portion
-from discsyn.simulation import Progress
-from discsyn.synchrony import END, INPUT_GRID, ONSET, RUN_COST
-from discsyn.wording import percent
+from discsyn.display.palette import COLOURS
+from discsyn.display.tables import csv_text
+from discsyn.display.wording import percent
+from discsyn.output.export import python_script
+from discsyn.runs.parallel import portion
+from discsyn.runs.simulation import Progress
+from discsyn.runs.synchrony import END, INPUT_GRID, ONSET, RUN_COST
 
 from ..controls import MODEL, PLASTICITY, drug_controls
 from ..lessons import Catalog, coupling_of

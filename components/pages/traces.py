@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from discsyn import Result, Synapses
-from discsyn.palette import COLOURS
+from discsyn.display.palette import COLOURS
 
 from ..pins import FAINT, PIN_COLOURS, pin_style
 from ..plots import PIXELS, Figure, Panel, TimeAxis, line, packed

@@ -13,7 +13,7 @@ import flask
 
 from discsyn import DiscsynError, InputError
 from discsyn.kernel.budget import OverBudget, step_limit, watching
-from discsyn.simulation import Progress, no_progress
+from discsyn.runs.simulation import Progress, no_progress
 
 from ..config import Config
 from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json

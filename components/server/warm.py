@@ -9,7 +9,7 @@ import numpy as np
 
 from discsyn import RULES, DiscsynError, Experiment, Stage, timing_curve
 from discsyn.fitting import Shortcut
-from discsyn.simulation import thin
+from discsyn.runs.simulation import thin
 
 from ..lessons import Catalog
 from ..pages import PAGES

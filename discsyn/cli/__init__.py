@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from ..errors import DiscsynError, InputError
-from ..simulation import Progress
+from ..base.errors import DiscsynError, InputError
+from ..runs.simulation import Progress
 from .arguments import parse
 
 

@@ -7,21 +7,18 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..classics.published import STUDIES
-from ..errors import InputError
-from ..experiment import STAGE_SETTINGS
+from ..base.errors import InputError
+from ..evidence.published import STUDIES
 from ..fitting import DEFAULT_FREE
 from ..fitting.optimise import DENDRITIC_SPIKE
-from ..parameters import BLOCKERS, PRESETS
-from ..readers.spikes import LAYOUT
-from ..readers.strengths import SCALE
-from ..readers.tables import DECIMAL
-from ..readers.units import TIME_UNIT
-from ..schemes import SCHEME
-from ..settings import Choice
-from ..stages import RECIPES
-from ..synchrony import CONDUCTANCE, DRIVE, SITE
+from ..model.parameters import BLOCKERS, PRESETS
+from ..model.schemes import SCHEME
+from ..runs.experiment import STAGE_SETTINGS
+from ..runs.stages import RECIPES
+from ..runs.synchrony import CONDUCTANCE, DRIVE, SITE
 from . import commands
+from .files import add_measurement_flags, add_spike_flags
+from .flags import add_choices
 
 VALUES_HELP = "a list such as 1,10,20, or FROM:TO:COUNT"
 
@@ -46,16 +43,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     run.add_argument("file", nargs="?", help="an experiment file saved from the dashboard")
     run.add_argument("--recipe", choices=RECIPES, help="a ready-made staged experiment")
     run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
-    run.add_argument("--train", metavar="ID", help="which train to take from a file of several")
-    for side in ("pre", "post"):
-        source = run.add_mutually_exclusive_group()
-        source.add_argument(f"--{side}", metavar="T,T,…", help=f"{side}synaptic spike times")
-        source.add_argument(f"--{side}-file", metavar="FILE", help="the same, from a file")
-        run.add_argument(f"--{side}-train", metavar="ID", help=f"--train for --{side}-file alone")
-        run.add_argument(f"--{side}-unit", choices=TIME_UNIT.options, help="likewise --time-unit")
-    run.add_argument("--sample-rate", metavar="HZ", help="for times in samples")
-    _choices(run, TIME_UNIT, LAYOUT, DECIMAL)
-    _reading_flags(run)
+    add_spike_flags(run)
 
     sweep = command(commands.sweep, "sweep")
     sweep.add_argument("axis", help="frequency, timing, hold, or the name of any parameter")
@@ -69,7 +57,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     sync.add_argument("--conductance", default=CONDUCTANCE.default, help=CONDUCTANCE.hint)
     sync.add_argument("--drive", default=DRIVE.default, help=DRIVE.hint)
     sync.add_argument("--static", action="store_true", help="a synapse without plasticity")
-    _choices(sync, SITE)
+    add_choices(sync, SITE)
 
     command(commands.claims, "claims")
     command(commands.classics, "classics")
@@ -86,8 +74,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         spike = DENDRITIC_SPIKE
         sub.add_argument("--dendritic-spike", choices=spike.options, help=spike.hint)
     for sub in (compare, fit, figures):
-        _choices(sub, SCALE, DECIMAL)
-        _reading_flags(sub)
+        add_measurement_flags(sub)
     fit.add_argument("--free", help=f"default: {','.join(DEFAULT_FREE)}")
     kind = fit.add_mutually_exclusive_group()
     kind.add_argument(
@@ -114,20 +101,6 @@ def _shared_flags(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scheme", metavar="NAME", help=", ".join(SCHEME.options))
     parser.add_argument("--json", action="store_true", help="print JSON, for programs")
-
-
-def _reading_flags(parser: argparse.ArgumentParser) -> None:
-    for flag, form, words in (
-        ("--column", "COLUMN=ROLE[:UNIT]", "what a column, by heading or number from 1, holds"),
-        ("--assume", "NAME=VALUE", "something that the file leaves out, such as repeats=60"),
-    ):
-        parser.add_argument(flag, action="append", default=[], metavar=form, help=words)
-
-
-def _choices(parser: argparse.ArgumentParser, *choices: Choice) -> None:
-    for choice in choices:
-        flag = "--" + choice.name.replace("_", "-")
-        parser.add_argument(flag, choices=choice.options, default=choice.default, help=choice.hint)
 
 
 def _with_negatives_attached(argv: Sequence[str]) -> list[str]:

@@ -7,30 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from .. import fitting, sweeps
-from ..claims import check_claims
-from ..classics.caveats import clamp_notes
-from ..classics.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
-from ..classics.rivals import SPIKES_ONLY, can_express
-from ..classics.table import check_classics
-from ..constants import PARAMETERS
-from ..documents import load_experiment
-from ..errors import InputError
-from ..experiment import Experiment
-from ..export import trace_csv
+from .. import fitting
+from ..base.errors import InputError
+from ..display.wording import headline, shares, unsettled
+from ..evidence.caveats import clamp_notes
+from ..evidence.claims import check_claims
+from ..evidence.classics import check_classics
+from ..evidence.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..fitting.optimise import FREE, fit_cost
 from ..fitting.predict import under
-from ..simulation import Progress
-from ..stages import RECIPES, run_stages
-from ..synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
-from ..wording import headline, shares, unsettled
+from ..fitting.rivals import SPIKES_ONLY, can_express
+from ..model.constants import PARAMETERS
+from ..output.documents import load_experiment
+from ..output.export import trace_csv
+from ..runs import sweeps
+from ..runs.axes import protocol_for
+from ..runs.experiment import Experiment
+from ..runs.simulation import Progress
+from ..runs.stages import RECIPES, run_stages
+from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
+from .files import measurements, spike_times
 from .inputs import (
     announce,
     configured,
-    measurements,
     model_for_data,
     model_parameters,
-    spike_times,
     values,
 )
 from .reports import Answer, classics_report, comparison_report, fit_report, table
@@ -78,9 +79,8 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
 def sweep(arguments: Namespace, progress: Progress) -> Answer:
     """Compute ΔG against one setting, or two."""
     x, y = ({"timing": "delay"}.get(name, name) for name in (arguments.axis, arguments.y))
-    protocol = {"delay": "pair", "gap": "doublet", "bursts": "theta"}
-    kind = "doublet" if "gap" in (x, y) else protocol.get(x) or protocol.get(y, "burst")
-    experiment = Experiment("pairing" if x == "hold" and y is None else kind)
+    # Any protocol can be clamped, so beside a second axis `hold` has no say.
+    experiment = Experiment(protocol_for([x] if y is None else {x, y} - {"hold"}))
     if arguments.doublet_gap is not None:
         experiment = experiment.replace(protocol="doublet", gap=arguments.doublet_gap)
     experiment = configured(experiment, arguments)
@@ -163,7 +163,7 @@ def parameters(arguments: Namespace, progress: Progress) -> Answer:
 
 def figures(arguments: Namespace, progress: Progress) -> Answer:
     """Write the paper's 11 figures as files."""
-    from ..paper_figures import write_figures  # Matplotlib is slow to import
+    from ..output.paper_figures import write_figures  # Matplotlib is slow to import
 
     measured = measurements(arguments.measured, arguments) if arguments.measured else None
     constants = model_parameters(arguments)

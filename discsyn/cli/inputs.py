@@ -1,6 +1,5 @@
 """From flags to experiments, spike times and lists of values."""
 
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -8,19 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..classics.published import STUDIES
-from ..constants import PARAMETERS
-from ..errors import InputError, quoted
-from ..experiment import STAGE_SETTINGS, STEPS_PER_SECOND, Experiment
+from ..base.errors import InputError, quoted
+from ..base.settings import Number, finite, listed
 from ..fitting.optimise import SPIKE_SIZES
-from ..measurements import Measurements
-from ..parallel import cores
-from ..parameters import DOSES, Parameters
-from ..readers.spikes import read_spikes
-from ..readers.strengths import read_measurements
-from ..readers.units import in_ms
-from ..settings import Number, finite, listed
-from ..sweeps import MAX_POINTS
+from ..model.constants import PARAMETERS
+from ..model.parameters import DOSES, Parameters
+from ..runs.experiment import STAGE_SETTINGS, STEPS_PER_SECOND, Experiment
+from ..runs.parallel import cores
+from ..runs.sweeps import MAX_POINTS
+from .files import measurements, spike_times  # noqa: F401 (released here)
+from .flags import assignments
 
 _COUNT = Number("COUNT", "The number of values", "", "", 2, 1, MAX_POINTS, "", whole=True)
 
@@ -28,25 +24,7 @@ _COUNT = Number("COUNT", "The number of values", "", "", 2, 1, MAX_POINTS, "", w
 def _settings(arguments: Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in ("preset", "scheme")}
     settings = {name: value for name, value in given.items() if value is not None}
-    return settings | _assignments(arguments.set, "--set")
-
-
-def _assignments(given: Sequence[str], flag: str) -> dict[str, str]:
-    for assignment in given:
-        if "=" not in assignment:
-            raise InputError(f"{flag} takes NAME=VALUE (got {quoted(assignment)}).")
-    return {name.strip(): value for name, value in (text.rsplit("=", 1) for text in given)}
-
-
-def _reading(arguments: Namespace) -> dict[str, Any]:
-    columns = _assignments(arguments.column, "--column")
-    return {"columns": columns, "assume": _assignments(arguments.assume, "--assume")}
-
-
-def measurements(path: str, arguments: Namespace) -> Measurements:
-    if path in STUDIES and not os.path.exists(path):
-        return STUDIES[path].measurements()
-    return read_measurements(path, arguments.scale, arguments.decimal, **_reading(arguments))
+    return settings | assignments(arguments.set, "--set")
 
 
 def announce(cost: float, in_parallel: bool = True) -> None:
@@ -84,30 +62,6 @@ def model_parameters(arguments: Namespace, allow: Sequence[str] = ()) -> Paramet
     for name in _settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
         raise InputError(f"This command cannot change {name}: it takes parameters only.")
     return experiment.effective
-
-
-def spike_times(arguments: Namespace) -> tuple[dict[str, Sequence[float]], list[str]]:
-    """The trains given by flags or files, in ms, and what was understood of each file."""
-    trains: dict[str, Sequence[float]] = {}
-    notes, flags = [], vars(arguments)
-    for side in ("pre", "post"):
-        unit, path = flags[f"{side}_unit"] or arguments.time_unit, flags[f"{side}_file"]
-        if flags[side] is not None:
-            times = np.array(STAGE_SETTINGS[side].check(flags[side]))
-            trains[side] = in_ms(times, unit, arguments.sample_rate).tolist()
-        elif path is not None:
-            options = {name: flags[name] for name in ("sample_rate", "layout", "decimal")}
-            options |= _reading(arguments)
-            try:
-                train = read_spikes(
-                    path, flags[f"{side}_train"] or arguments.train, unit, **options
-                )
-            except InputError as error:
-                words = getattr(error, "words", error)
-                raise InputError(f"--{side}-file: {words}", error.flag) from None
-            trains[side] = train.times.tolist()
-            notes.append(f"{side}: {train.describe()}")
-    return trains, notes
 
 
 def values(text: str | None, flag: str) -> list[float]:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..classics.table import Classic
-from ..experiment import Experiment
+from ..data.measurements import Measurements
+from ..display.wording import unsettled
+from ..evidence.classics import Classic
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict
-from ..measurements import Measurements
 from ..readers.strengths import SCALE
-from ..wording import unsettled
+from ..runs.experiment import Experiment
 
 Answer = tuple[Any, str]
 

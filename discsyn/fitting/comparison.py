@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..classics.rivals import RULES, SPIKES_ONLY, Rule, predictions
-from ..experiment import Experiment
-from ..kernel.curves import Array
-from ..measurements import Measurements
-from ..simulation import Progress, no_progress
-from ..wording import unsettled
+from ..base.arrays import Array
+from ..data.measurements import Measurements
+from ..display.wording import unsettled
+from ..runs.experiment import Experiment
+from ..runs.simulation import Progress, no_progress
 from .predict import predict_settled, rmse, under
+from .rivals import RULES, SPIKES_ONLY, Rule, predictions
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,19 +9,19 @@ from itertools import compress
 
 import numpy as np
 
-from ..classics.rivals import RULES, Rule, spike_trains
-from ..constants import PARAMETERS
-from ..errors import InputError
-from ..experiment import Experiment
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.settings import Choice, Number, Subset
+from ..data.measurements import Measurements
 from ..kernel.budget import watching
-from ..kernel.curves import Array
-from ..measurements import Measurements
-from ..parallel import portion
-from ..parameters import Parameters
-from ..settings import Choice, Number, Subset
-from ..simulation import Progress, no_progress
-from ..synapses import SEED
+from ..model.constants import PARAMETERS
+from ..model.parameters import Parameters
+from ..runs.experiment import Experiment
+from ..runs.parallel import portion
+from ..runs.simulation import Progress, no_progress
+from ..runs.synapses import SEED
 from .predict import DOWNSTREAM, ROUGH, Shortcut, predict, predict_settled, rmse, under
+from .rivals import RULES, Rule, spike_trains
 from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")

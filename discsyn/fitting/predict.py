@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
-from ..constants import PARAMETERS, PLASTICITY, TIME_COURSE
-from ..experiment import Experiment, Stage
-from ..kernel.curves import Array
+from ..base.arrays import Array
 from ..kernel.model import Model, Wiring, onsets_of, prepare, steady_p_and_d, wiring_for
 from ..kernel.periodic import follow, outcomes
 from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
 from ..kernel.rk4 import STATE, TIME
-from ..parallel import spread
-from ..parameters import DOSES, Parameters
-from ..schemes import as_scheme
-from ..simulation import Progress, no_progress
+from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
+from ..model.parameters import DOSES, Parameters
+from ..model.schemes import as_scheme
+from ..runs.experiment import Experiment, Stage
+from ..runs.parallel import spread
+from ..runs.simulation import Progress, no_progress
 
 # These leave the voltages as they are, so the recorded flows serve for any of their values.
 DOWNSTREAM = {"tau_ca", "ca_nmda", "ca_ampa", "ca_t", *(n.name for n in PLASTICITY + TIME_COURSE)}

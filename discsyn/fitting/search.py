@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, least_squares
 
-from ..constants import PARAMETERS
-from ..errors import IntegrationError
-from ..kernel.curves import Array
-from ..parallel import spread
-from ..parameters import Parameters
-from ..settings import Number
-from ..simulation import no_progress
+from ..base.arrays import Array
+from ..base.errors import IntegrationError
+from ..base.settings import Number
+from ..model.constants import PARAMETERS
+from ..model.parameters import Parameters
+from ..runs.parallel import spread
+from ..runs.simulation import no_progress
 from .predict import DOWNSTREAM, rmse
 
 FOLDS = 5

@@ -4,13 +4,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, exprel
 
-from ..constants import GATES
-from ..parameters import Parameters
-
-Array = NDArray[np.float64]
+from ..base.arrays import Array
+from ..model.constants import GATES
+from ..model.parameters import Parameters
 
 V_MIN, V_MAX, ROWS_PER_MV = -160.0, 140.0, 20
 UNIT_ROWS = 4096  # intervals in a table over [0, 1]

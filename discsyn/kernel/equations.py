@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from numba import uint64
 
+from ..base.arrays import Array
 from .curves import (
     DRIVE_D,
     DRIVE_P,
@@ -23,7 +24,6 @@ from .curves import (
     ROWS_PER_MV,
     UNIT_ROWS,
     V_MIN,
-    Array,
 )
 from .jit import inline
 

@@ -10,7 +10,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
-_SOURCES = [*sorted(_HERE.glob("*.py")), _HERE.parent / "constants.py"]
+_SOURCES = [*sorted(_HERE.glob("*.py")), _HERE.parent / "model" / "constants.py"]
 _FINGERPRINT = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 # Kernels never allocate, so reference counting is off: its atomic updates would make threads

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import PARAMETERS, PLASTICITY, STIMULUS, TIME_COURSE
-from ..errors import IntegrationError
-from ..parameters import Parameters
-from ..protocols import Protocol
-from ..schemes import Scheme, as_scheme
+from ..base.arrays import Array
+from ..base.errors import IntegrationError
+from ..model.constants import PARAMETERS, PLASTICITY, STIMULUS, TIME_COURSE
+from ..model.parameters import Parameters
+from ..model.protocols import Protocol
+from ..model.schemes import Scheme, as_scheme
 from . import curves, rk4
 from . import equations as eq
 from .budget import spend
-from .curves import Array
 
 PAPER_STEP = 0.01  # ms
 SHORTEST_TAIL, LONGEST_TAIL = 25.0, 10_000.0  # ms after the last spike in which a run may settle

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..protocols import Protocol
-from .curves import Array
+from ..base.arrays import Array
+from ..model.protocols import Protocol
 from .equations import F_INTEGRAL, OCCUPANCY
 from .jit import brief, inline
 from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, Model, onsets_of

@@ -8,7 +8,8 @@ value and adds a lag, and the step is bounded so that the lag stays within the l
 
 from typing import NamedTuple
 
-from .curves import GATE_A, GATE_H, GATE_M, Array
+from ..base.arrays import Array
+from .curves import GATE_A, GATE_H, GATE_M
 from .equations import V_DEND, V_PRE, V_SOMA, A, M, System, at_voltage, read
 from .jit import inline
 

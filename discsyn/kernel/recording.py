@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..base.arrays import Array
 from . import equations as eq
-from .curves import Array
 from .periodic import Piece
 from .rk4 import RATE_F, RATE_G, STATE, TIME
 from .thinning import mark_extremes, mark_peaks

@@ -6,7 +6,7 @@ channels are recorded once, in coarse bins, and a second-order scheme replays on
 
 import math
 
-from .curves import Array
+from ..base.arrays import Array
 from .equations import (
     V_DEND,
     System,

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from .curves import V_MAX, V_MIN, Array
+from ..base.arrays import Array
+from .curves import V_MAX, V_MIN
 from .equations import CA, V_DEND, V_SOMA, D, P, System, neuron, plasticity, release
 from .jit import inline, jit
 from .quiet import Pace, change, plan, slow_down

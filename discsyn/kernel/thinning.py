@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .curves import Array
+from ..base.arrays import Array
 from .jit import brief
 
 Mask = NDArray[np.bool_]

@@ -14,9 +14,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..kernel.curves import Array
-from .reading import Doubt, Question, answer
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..data.reading import Doubt, Question
+from .reading import answer
 from .rows import TEXT, Rows
 from .tables import Table
 from .text import MAX_BYTES, Source, check_unpacked, read_bytes

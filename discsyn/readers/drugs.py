@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import quoted
-from ..parameters import BLOCK
+from ..base.errors import quoted
+from ..data.reading import Doubt, Question
+from ..model.parameters import BLOCK
 from .cells import is_missing
-from .reading import Doubt, Question
 
 _NAMES = {
     "nmda": r"(d|dl)?ap-?[5v]|cpp|mk-?801",

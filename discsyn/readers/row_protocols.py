@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError
-from ..experiment import Stage
-from ..protocols import GAP, SPIKES
-from ..settings import check_spike_count
-from ..sweeps import FREQUENCY
-from .reading import Doubt, Question, answer
+from ..base.errors import InputError
+from ..base.settings import check_spike_count
+from ..data.reading import Doubt, Question
+from ..model.protocols import GAP, SPIKES
+from ..runs.axes import FREQUENCY
+from ..runs.experiment import Stage
+from .reading import answer
 
 ASSUMABLE = ("repeats", "rate", "spikes", "pairings", "frequency", "post_spikes", "gap", "hold")
 _ANCHORS = ("first", "last")

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, quoted
+from ..base.errors import InputError, quoted
+from ..data.reading import Doubt, Question
 from .cells import COMMENT, is_numeric, normalised
-from .reading import Doubt, Question
 from .text import check_unpacked, decode
 
 MAX_CELLS = 4_000_000

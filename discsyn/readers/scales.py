@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..kernel.curves import Array
+from ..base.arrays import Array
+from ..data.reading import Origin
 from .cells import words
-from .reading import Origin
 
 # The value that means no change, and the value of a doubling less that.
 SCALES = {

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernel.curves import Array
+from ..base.arrays import Array
+from ..data.reading import UNUSED, Column, Doubt, Roles
 from .cells import is_missing, is_numeric, is_text, words
-from .reading import UNUSED, Column, Doubt, Roles
 from .tables import Table
 from .units import TIME_WORDS, is_physical, unit_in
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, quoted
-from ..kernel.curves import Array
-from ..protocols import MAX_DURATION
-from ..settings import Choice
+from ..base.arrays import Array
+from ..base.errors import InputError, quoted
+from ..base.settings import Choice
+from ..data.reading import UNUSED, Column, Doubt, Question, Reading
+from ..model.protocols import MAX_DURATION
 from .arrays import NwbUnits, as_table, is_hdf5, kilosort_rate, read_variables
 from .cells import words
-from .reading import UNUSED, Column, Columns, Doubt, Question, Reading, as_chosen, unused_note
+from .reading import Columns, as_chosen, unused_note
 from .spike_columns import ROLES, guess_columns, orientation
 from .tables import Table, line_doubt, read_table
 from .text import Source

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kernel.curves import Array
+from ..base.arrays import Array
+from ..data.reading import UNUSED, Column, Doubt, Reading, Roles
 from .cells import is_missing, is_numeric, words
 from .drugs import blockers_in
-from .reading import UNUSED, Column, Columns, Doubt, Reading, Roles, as_chosen, unused_note
+from .reading import Columns, as_chosen, unused_note
 from .scales import SCALES, guess_scale
 from .tables import Table
 from .units import UNCLEAR, is_physical, unit_in

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, quoted, unknown
-from ..experiment import Stage
-from ..measurements import MAX_MEASUREMENTS, Measurements, shared_axis
-from ..settings import Choice, finite
+from ..base.errors import InputError, quoted, unknown
+from ..base.settings import Choice, finite
+from ..data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
+from ..data.reading import UNUSED, Column, Doubt, Question, Reading
+from ..runs.experiment import Stage
 from .arrays import as_table, read_variables
 from .cells import is_missing
 from .drugs import blockers_of, is_control
-from .reading import UNUSED, Column, Columns, Doubt, Question, Reading
+from .reading import Columns
 from .row_protocols import ASSUMABLE, row_protocol
 from .scales import SCALES
 from .strength_columns import ROLES, TIMES, read_columns

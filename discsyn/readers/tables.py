@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, quoted
-from ..kernel.curves import Array
-from ..settings import Choice, finite, listed
+from ..base.arrays import Array
+from ..base.errors import InputError, quoted
+from ..base.settings import Choice, finite, listed
+from ..data.reading import Doubt, Question
 from .cells import COMMENT, is_missing, is_numeric
 from .headings import block_headers, first_data_row, headings_in
-from .reading import Doubt, Question
 from .rows import Row, Rows, Texts, read_rows
 from .text import Source, read_bytes
 

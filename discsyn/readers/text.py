@@ -3,7 +3,7 @@
 import codecs
 import os
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 MAX_BYTES = 20_000_000
 

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import quoted
-from ..kernel.curves import Array
+from ..base.arrays import Array
+from ..base.errors import quoted
+from ..data.reading import Column, Doubt
 from .cells import is_text
-from .reading import Column, Doubt, answer
+from .reading import answer
 from .rows import Texts
 from .spike_columns import label, without_padding
 from .tables import Table, line_doubt

@@ -2,12 +2,11 @@
 
 import re
 
-from ..kernel.curves import Array
-from ..settings import Choice, Number
+from ..base.arrays import Array
+from ..base.quantities import MS_PER_UNIT
+from ..base.settings import Choice, Number
+from ..data.reading import Doubt, Question
 from .cells import normalised, words
-from .reading import Doubt, Question
-
-MS_PER_UNIT = {"ms": 1.0, "s": 1000.0, "us": 0.001, "min": 60_000.0, "ns": 1e-6}
 
 TIME_UNIT = Choice(
     "time_unit",

@@ -13,8 +13,8 @@ from discsyn import (
     simulate,
     time_course,
 )
-from discsyn.classics.caveats import clamp_notes, unlike_real_synapses
-from discsyn.stages import PURE_LTD, STRONG
+from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
+from discsyn.runs.stages import PURE_LTD, STRONG
 
 # The outcomes of the sixteen constraints, apart from the table that ships.
 NONE, LTD, LTP = (-0.05, 0.05), (-0.34, -0.1), (0.3, 1)

@@ -9,7 +9,7 @@ import pytest
 from harness import ROOT
 
 from discsyn.cli import main
-from discsyn.measurements import synthetic_example
+from discsyn.data.measurements import synthetic_example
 
 DISCSYN = [sys.executable, "-m", "discsyn"]
 
@@ -79,7 +79,7 @@ def test_the_naive_pulse_width_breaks_several_claims(discsyn):
 
 
 def test_compare_fit_and_figures(discsyn, tmp_path, monkeypatch):
-    monkeypatch.setattr("discsyn.paper_figures.INPUT_GRID", (25, 60, 130))
+    monkeypatch.setattr("discsyn.output.paper_figures.INPUT_GRID", (25, 60, 130))
     table = tmp_path / "synthetic.csv"
     table.write_text(synthetic_example())
     before, fitted = discsyn("compare", table), discsyn("fit --free f_scale,g_scale,ca_t", table)

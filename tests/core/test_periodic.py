@@ -10,7 +10,7 @@ from discsyn.kernel import equations as eq
 from discsyn.kernel.budget import watching
 from discsyn.kernel.model import onsets_of
 from discsyn.kernel.rk4 import STATE, TIME
-from discsyn.simulation import thin
+from discsyn.runs.simulation import thin
 
 SIGNALS = {"v_soma": eq.V_SOMA, "v_dend": eq.V_DEND, "ca": eq.CA, "p": eq.P, "d": eq.D}
 

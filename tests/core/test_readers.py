@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from discsyn import InputError, Stage, read_measurements, read_spike_file, read_spikes
-from discsyn.measurements import TEMPLATE
+from discsyn.data.measurements import TEMPLATE
 
 TIMES = [10.5, 40.25, 1300.5]
 

@@ -19,8 +19,8 @@ from discsyn import (
     simulate,
 )
 from discsyn.kernel.curves import gate_rates, voltage_table
-from discsyn.schemes import SCHEME
-from discsyn.simulation import thin
+from discsyn.model.schemes import SCHEME
+from discsyn.runs.simulation import thin
 
 times = st.lists(st.floats(-200, 200), max_size=8)
 protocols = st.builds(Protocol, times, times)

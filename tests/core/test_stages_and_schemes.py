@@ -14,7 +14,7 @@ from discsyn import (
     sweep,
     theory,
 )
-from discsyn.stages import PURE_LTD, STRONG, closed_form
+from discsyn.runs.stages import PURE_LTD, STRONG, closed_form
 
 
 @pytest.mark.parametrize("a_over_b", [0.25, 1, 3])

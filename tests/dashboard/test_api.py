@@ -9,7 +9,8 @@ from components import Config
 from components.pages.model import VIEWS
 from components.server import jobs
 from components.server.http import FAILED
-from discsyn import Experiment, InputError, claims
+from discsyn import Experiment, InputError
+from discsyn.evidence import claims
 
 LAB_FILES = ROOT / "tests/core/lab_files"
 BIG_MAP = {"page": "curves", "curve": "map", "points": 100}

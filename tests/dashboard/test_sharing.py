@@ -19,9 +19,9 @@ from components.sharing import from_file, from_link, to_file, to_link
 from components.view import SHARED
 from components.workspace import Workspace
 from discsyn import PRESETS, RECIPES, Experiment, Parameters, Stage
+from discsyn.base.settings import Choice, Flag, Number, Subset, Times
 from discsyn.cli import main
-from discsyn.experiment import SETTINGS
-from discsyn.settings import Choice, Flag, Number, Subset, Times
+from discsyn.runs.experiment import SETTINGS
 
 FROZEN = ROOT / "tests" / "frozen"
 

@@ -91,7 +91,7 @@ def test_the_dockerfile_builds_and_serves_read_only_as_a_user_with_no_home(open_
         assert not any(word in server.log for word in ("WARNING", "ERROR"))
 
     # Another CPU finds no kernel of its own, and compiles one.
-    script = "import numpy as n, discsyn.simulation as s; s.thin(n.arange(3.), n.ones(3), 1)"
+    script = "import numpy as n, discsyn.runs.simulation as s; s.thin(n.arange(3.), n.ones(3), 1)"
     variables |= {"NUMBA_CACHE_DIR": str(scratch / "discsyn-kernels"), "NUMBA_CPU_NAME": "generic"}
     assert "data saved" in run("python", "-c", script, **options)
 

@@ -1,1 +1,0 @@
-"""Real synapses: the classic experiments, their minutes, published data and rival rules."""

@@ -1,0 +1,1 @@
+"""Measurements, and the record of how a file was read."""

@@ -1,0 +1,1 @@
+"""How numbers are shown: colours, words, tables and drawings. It knows no model."""

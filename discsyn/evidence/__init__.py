@@ -1,0 +1,1 @@
+"""The model on trial: the paper's claims, classic experiments and published data."""

@@ -1,0 +1,118 @@
+"""A fit that takes the classic results as constraints. It is how the `ca1` preset was made."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..data.measurements import Measurements
+from ..fitting.optimise import FREE
+from ..fitting.predict import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut, rmse
+from ..fitting.search import Space
+from ..kernel.model import steady_p_and_d
+from ..model.parameters import Parameters
+from ..runs.experiment import Experiment, Stage
+from ..runs.parallel import portion, spread
+from ..runs.simulation import Progress, no_progress
+from ..runs.synapses import SEED
+from ..runs.theory import steady_rates
+from .classics import ROWS
+
+CALCIUM_OFFSET = 130.0  # mV; calcium's own reversal lies about this far above E_NMDA
+CLASSIC_FREE = (
+    *("f_scale", "g_scale", "alpha", "hill_p", "hill_d", "xi_p", "xi_d", "tau_p", "tau_d"),
+    *("tau_ca", "ca_nmda", "ca_t", "eta"),
+)
+STARTS, POPULATION, GENERATIONS, POLISHING = 3, 24, 300, 20
+CLASSIC_TRIALS = POPULATION * (STARTS * GENERATIONS + 10 * POLISHING)  # in rough ones
+MARGIN = 0.3  # of the way from each bound towards the middle, where the search aims
+PULL = 4e-5  # the cost of moving one width from the start, in squared ΔG
+
+_ROWS = [row for row in ROWS.values() if row.fitted]
+_LOW, _HIGH = np.array([row.bounds for row in _ROWS]).clip(max=1).T
+_INSET = np.minimum(MARGIN * (_HIGH - _LOW) / 2, 0.04)
+_AIM_LOW = np.where(_LOW < -1 / 3, _LOW, _LOW + _INSET)
+_AIM_HIGH = _HIGH - _INSET
+_CROSSOVER = _ROWS.index(ROWS["10_hz"])
+
+
+class _Cost:
+    def __init__(
+        self, data: Measurements, model: Experiment, space: Space, resolution: Resolution
+    ) -> None:
+        protocols = [*data.protocols, *(row.stages[0] for row in _ROWS)]
+        self._shortcut, self._measured = Shortcut(protocols, model, resolution), data.delta_g
+        self._probes = Shortcut([Stage(spikes=1), ROWS["tetanus"].stages[0]], model, resolution)
+        self._space = space
+        self(space.origin)  # record once, before the threads all want to
+
+    def __call__(self, point: Array) -> float:
+        parameters = self._space.parameters(point)
+        recordings, classics = np.split(self._shortcut(parameters), [len(self._measured)])
+        outside = classics - classics.clip(_AIM_LOW, _AIM_HIGH)
+        outside[_CROSSOVER] = max(abs(classics[_CROSSOVER]) - 0.07, 0)
+        misses = (
+            2 * np.square(outside).sum() + 0.02 * np.square(self._illegibility(parameters)).sum()
+        )
+        pull = PULL * np.square(self._space.distance(point)).sum()
+        return float(rmse(recordings - self._measured) ** 2 + misses + pull)
+
+    def _illegibility(self, parameters: Parameters) -> Array:
+        """How far P and D are from teaching well: near 0 at rest, then graded with calcium."""
+        (rest, one_spike), (_, tetanus) = (self._probes.calcium(parameters) - 1).clip(min=1e-9)
+        levels = np.array(steady_p_and_d(np.array([rest, one_spike, tetanus]), parameters))
+        drift = np.log10(np.sum(steady_rates([rest], parameters)) + 1e-30) + 12  # rate over 1e-12
+        excess = [*(20 * (levels[:, 0] - 0.01)), *(5 * (levels[:, 1] - 0.8 * levels[:, 2]))]
+        return np.maximum([drift / 3, *excess, *(5 * (0.5 - levels[:, 2]))], 0)
+
+
+def fit_classics(
+    data: Measurements,
+    model: Experiment | None = None,
+    free: Sequence[str] = CLASSIC_FREE,
+    *,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> Parameters:
+    """The parameters nearest the model's that fit `data` and aim at the classic results.
+
+    CMA-ES runs from several starts. Values are rounded to four digits; check them with
+    `check_classics` and `predict`, since the constraints are penalties and may not all be met.
+    """
+    from cmaes import CMA  # only this needs it
+
+    model, names = model or Experiment(), FREE.check(free)
+    if model.feedback or len(names) < 2 or {*names} - DOWNSTREAM:
+        raise InputError(
+            "A fit to the classics needs feedback off, and two or more free parameters out of: "
+            f"{', '.join(sorted(DOWNSTREAM))}."
+        )
+    start = model.parameters.replace(nmda_ca_offset=model["nmda_ca_offset"] or CALCIUM_OFFSET)
+    model, space = dataclasses.replace(model, parameters=start), Space(start, names)
+    random = np.random.default_rng(int(SEED.check(seed)))
+    bounds = space.distance(np.array([space.low, space.high])).T
+
+    def evolve(
+        cost: _Cost, mean: Array, step: float, rounds: int, part: int
+    ) -> tuple[float, Array]:
+        search = CMA(
+            mean, step, bounds, seed=int(random.integers(2**31)), population_size=POPULATION
+        )
+        best = np.inf, mean
+        for generation in range(rounds):
+            tried = [search.ask() for _ in range(POPULATION)]
+            costs = spread(cost, [space.origin + space.width * x for x in tried], None, no_progress)
+            search.tell(list(zip(tried, costs, strict=True)))
+            best = min(best, (min(costs), tried[np.argmin(costs)]), key=lambda found: found[0])
+            portion(progress, part, STARTS + 1)(generation / rounds)
+        return best
+
+    rough, origin = _Cost(data, model, space, ROUGH), np.zeros(len(names))
+    found = [evolve(rough, origin, 0.7, GENERATIONS, part) for part in range(STARTS)]
+    _, best = min(found, key=lambda found: found[0])
+    _, best = evolve(_Cost(data, model, space, FINE), best, 0.01, POLISHING, STARTS)
+    values = space.values(space.origin + space.width * best)
+    progress(1)
+    return start.replace(**{name: float(f"{value:.4g}") for name, value in values.items()})

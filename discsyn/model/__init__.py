@@ -1,0 +1,1 @@
+"""The model as data: its constants, presets, protocols and kinetic schemes."""

@@ -1,0 +1,230 @@
+"""Validated sets of parameter values: the presets, and what blockers do to them."""
+
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
+from dataclasses import dataclass
+from typing import Any
+
+from ..base.errors import InputError, quoted, unknown
+from ..base.settings import Choice, Number, Subset
+from .constants import PARAMETERS
+
+PRESETS: dict[str, dict[str, float]] = {
+    "preprint": {},
+    "revised": {
+        "alpha": 1.25,
+        "hill_p": 10.5,
+        "xi_p": 6.7,
+        "xi_d": 13.5,
+        "a_over_b": 1,
+        "pre_width": 0.5,
+        "rate_scale": 1,
+    },
+    # The default fit to 75 recordings by G. M. Wittenberg and S. S.-H. Wang; see docs/fitting.md.
+    "fitted": {
+        "f_scale": 9.993,
+        "g_scale": 0.2371,
+        "hill_d": 7.077,
+        "xi_p": 1.428,
+        "xi_d": 2.626,
+        "ca_t": 2.37e-6,
+    },
+    # Fitted to the same recordings and to the classic results; see docs/classics.md.
+    "ca1": {
+        "eta": 7.903,
+        "f_scale": 5.348,
+        "g_scale": 0.07988,
+        "alpha": 0.03595,
+        "hill_p": 2.143,
+        "hill_d": 17.45,
+        "xi_p": 13.78,
+        "xi_d": 6.305,
+        "tau_p": 17.98,
+        "tau_d": 45.16,
+        "tau_ca": 9.634,
+        "ca_nmda": 0.5,
+        "nmda_ca_offset": 130.0,
+        "ca_t": 4.486e-05,
+    },
+}
+PRESET = Choice(
+    "preset",
+    "Preset",
+    "preprint",
+    {
+        "preprint": "Preprint",
+        "revised": "Revised",
+        "fitted": "Fitted to Wittenberg & Wang",
+        "ca1": "CA1 synapse",
+    },
+    "The set of constants to start from.",
+    {
+        "preprint": "The paper's own curves, from a few spikes.",
+        "revised": "The journal's constants, second-hand.",
+        "fitted": "Repeated pairs and doublets in slices.",
+        "ca1": "Classic LTP and LTD; needs many spikes.",
+    },
+)
+
+
+@dataclass(frozen=True)
+class Blocker:
+    """A drug or bath change: at its full dose, it sets the parameters in `zeroes` to 0."""
+
+    label: str
+    hint: str
+    zeroes: tuple[str, ...]
+
+
+BLOCKERS = {
+    "phosphatase": Blocker("Okadaic acid", "Blocks phosphatases (g = 0): no LTD.", ("g_scale",)),
+    "kinase": Blocker("K252a", "Blocks kinases (f = 0): no LTP.", ("f_scale",)),
+    "nmda": Blocker("APV", "Blocks NMDA receptors: no current, no calcium.", ("g_nmda", "ca_nmda")),
+    "mg": Blocker("Mg-free bath", "Removes the magnesium that plugs NMDA receptors.", ("mg",)),
+    "t_channel": Blocker("T-channel block", "Blocks T-type calcium channels.", ("g_t", "ca_t")),
+}
+BLOCK = Subset(
+    "block",
+    "Blockers",
+    "blocker",
+    {name: blocker.label for name, blocker in BLOCKERS.items()},
+    "Drugs and bath changes present during the protocol.",
+)
+DOSES = {
+    name: Number(
+        f"dose_{name}",
+        f"{blocker.label}: block",
+        "",
+        "%",
+        100,
+        0,
+        100,
+        "How much of it is blocked.",
+    )
+    for name, blocker in BLOCKERS.items()
+}
+
+_CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
+_CHOSEN_FOR_CA1 = ("nmda_ca_offset", "g_ampa", "g_to_dend")
+_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted"}
+_DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
+_PRESET_VALUES = {name: _DEFAULTS | values for name, values in PRESETS.items()}
+
+
+class Parameters(Mapping[str, float]):
+    """Every constant of the model, immutable: `Parameters("revised", eta=3).eta`."""
+
+    __slots__ = ("_hash", "_values", "preset")
+    preset: str
+    _values: dict[str, float]
+    _hash: int
+
+    def __init__(self, /, preset: str = "preprint", **changes: Any) -> None:
+        values = _PRESET_VALUES[PRESET.check(preset)]
+        self.__setstate__((preset, values | _checked(changes) if changes else values))
+
+    def replace(self, /, **changes: Any) -> "Parameters":
+        return self._with(self._values | _checked(changes)) if changes else self
+
+    def blocked(self, blockers: Iterable[str]) -> "Parameters":
+        """These parameters under the named blockers; a mapping gives each one's dose in %."""
+        doses = blockers if isinstance(blockers, Mapping) else {}
+        changes = {
+            name: self[name] * (1 - DOSES[blocker].check(doses.get(blocker, 100)) / 100)
+            for blocker in BLOCK.check(list(doses) if blockers is doses else blockers)
+            for name in BLOCKERS[blocker].zeroes
+        }
+        return self.replace(**changes)
+
+    def only(self, names: Iterable[str]) -> "Parameters":
+        """Defaults in all but `names`: a cache key for work that depends on those alone."""
+        return self._with(_DEFAULTS | self.picked(names))
+
+    def picked(self, names: Iterable[str]) -> dict[str, float]:
+        values = self._values
+        return {name: values[name] for name in names}
+
+    def values(self) -> ValuesView[float]:
+        return self._values.values()
+
+    @property
+    def changes(self) -> dict[str, float]:
+        """The values that differ from the preset."""
+        base = _PRESET_VALUES[self.preset]
+        if self._values is base:
+            return {}
+        return {name: value for name, value in self._values.items() if value != base[name]}
+
+    def origin(self, name: str) -> str:
+        """Where a value comes from: the paper, our choice, a preset's source, or the user."""
+        if name in self.changes:
+            return "changed"
+        if name not in PRESETS[self.preset] or (self.preset == "revised" and name in _CHOSEN):
+            return PARAMETERS[name].origin
+        if name in _CHOSEN_FOR_CA1 and self.preset == "ca1":
+            return "chosen"
+        return _PRESET_ORIGINS[self.preset]
+
+    def _with(self, values: dict[str, float]) -> "Parameters":
+        copy = object.__new__(Parameters)
+        copy.__setstate__((self.preset, values))
+        return copy
+
+    def __getstate__(self) -> tuple[str, dict[str, float]]:
+        return self.preset, self._values
+
+    def __setstate__(self, state: tuple[str, dict[str, float]]) -> None:
+        preset, values = state
+        object.__setattr__(self, "preset", preset)
+        object.__setattr__(self, "_values", values)
+        object.__setattr__(self, "_hash", hash(tuple(values.values())))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"Parameters are immutable: use replace({name}=...).")
+
+    def __getattr__(self, name: str) -> float:
+        if name not in PARAMETERS:
+            raise AttributeError(name)
+        return self._values[name]
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parameters) and self._values == other._values
+
+    def __repr__(self) -> str:
+        changes = "".join(f", {name}={value!r}" for name, value in self.changes.items())
+        return f"Parameters({self.preset!r}{changes})"
+
+
+def _checked(changes: Mapping[str, Any]) -> dict[str, float]:
+    for name in changes:
+        if name not in PARAMETERS:
+            raise unknown("parameter", name, PARAMETERS)
+    return {name: PARAMETERS[name].check(value) for name, value in changes.items()}
+
+
+ParametersLike = Mapping[str, float] | str | None
+DEFAULT_PARAMETERS = Parameters()
+
+
+def as_parameters(given: ParametersLike) -> Parameters:
+    """Accept Parameters, a preset's name, a mapping of changes, or None for the defaults."""
+    if given is None:
+        return DEFAULT_PARAMETERS
+    if isinstance(given, Parameters):
+        return given
+    if isinstance(given, str):
+        return Parameters(given)
+    if isinstance(given, Mapping):
+        return DEFAULT_PARAMETERS.replace(**given)
+    raise InputError(f"Expected parameters, a preset's name or a mapping (got {quoted(given)}).")

@@ -1,0 +1,130 @@
+"""Stimulation protocols: spike times as data, with factories for the usual ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..base.errors import InputError
+from ..base.quantities import MINUTE
+from ..base.settings import MAX_SPIKES, Number, OptionalNumber, Times, check_spike_count
+
+MAX_DURATION = 30 * MINUTE  # ms from the first spike to the last
+THETA_PERIOD = 200.0  # ms between the starts of theta bursts
+
+# fmt: off
+ISI = Number("isi", "Spike interval", "ISI", "ms", 60, 1, 100_000,
+             "The time from one presynaptic spike to the next.",
+             why_low="closer pulses would merge into one")
+SPIKES = Number("spikes", "Number of spikes", "n", "", 10, 1, MAX_SPIKES,
+                "How many presynaptic spikes the burst holds.", whole=True)
+DELAY = Number("delay", "Delay, post − pre", "τ", "ms", 5, -10_000, 10_000,
+               "From the presynaptic spike to the (last) postsynaptic one; negative is post first.")
+GAP = Number("gap", "Doublet gap", "Δt", "ms", 10, 1, 10_000,
+             "The gap between a doublet's two spikes. (Most books use Δt for our delay τ.)",
+             why_low="closer pulses would merge into one")
+BURSTS = Number("bursts", "Number of bursts", "n_θ", "", 5, 1, 9000,
+                "How many bursts of four spikes at 100 Hz are given, 200 ms apart.", whole=True)
+REPEATS = Number("repeats", "Repeats", "N", "", 1, 1, MAX_SPIKES,
+                 "How many times the whole pattern is given.", whole=True)
+RATE = Number("rate", "Repeat rate", "r", "Hz", 1, 0.001, 1000,
+              "How many repeats start each second.")
+HOLD = OptionalNumber("hold", "Voltage clamp", "V_hold", "mV", None, -100, 0,
+                      "Holds the whole cell at this voltage; leave it empty for a free cell.",
+                      absent="off")
+WAIT = OptionalNumber("wait", "Wait before this stage", "", "min", None, 0, 1440,
+                      "Minutes since the stage before; leave it empty for lock-in to be complete.",
+                      absent="long")
+# fmt: on
+PRE = Times("pre", "Presynaptic spike times", "Times in ms, separated by commas or spaces.")
+POST = Times("post", "Postsynaptic spike times", "Times in ms, separated by commas or spaces.")
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """Onsets of presynaptic and postsynaptic pulses, in ms. They may be unsorted or negative."""
+
+    pre: Sequence[float] = ()
+    post: Sequence[float] = ()
+    description: str = field(default="", compare=False)
+    start: float = field(init=False, repr=False)  # the time of the first spike
+    end: float = field(init=False, repr=False)  # and of the last
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pre", PRE.check(self.pre))
+        object.__setattr__(self, "post", POST.check(self.post))
+        check_spike_count(len(self.pre) + len(self.post))
+        ends = [*self.pre[:1], *self.pre[-1:], *self.post[:1], *self.post[-1:]] or [0.0]
+        object.__setattr__(self, "start", min(ends))
+        object.__setattr__(self, "end", max(ends))
+        _check_duration(self.duration)
+        if not self.description:
+            counts = f"{len(self.pre):,} presynaptic and {len(self.post):,} postsynaptic spikes"
+            object.__setattr__(self, "description", counts)
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+    @classmethod
+    def burst(cls, isi: float, spikes: int = 10) -> "Protocol":
+        """Evenly spaced presynaptic spikes."""
+        isi, count = ISI.check(isi), int(SPIKES.check(spikes))
+        words = f"{count:,} presynaptic spikes at {1000 / isi:.3g} Hz"
+        return cls(
+            pre=[isi * index for index in range(count)],
+            description=words if count > 1 else "One presynaptic spike",
+        )
+
+    @classmethod
+    def pair(cls, delay: float) -> "Protocol":
+        """A presynaptic spike at 0 and a postsynaptic one at `delay`."""
+        delay = DELAY.check(delay)
+        return cls([0.0], [delay], f"A spike pair with τ = {delay:g} ms")
+
+    @classmethod
+    def doublet(cls, delay: float, gap: float = 10) -> "Protocol":
+        """A presynaptic spike at 0 and two postsynaptic ones, the second at `delay`."""
+        delay, gap = DELAY.check(delay), GAP.check(gap)
+        words = f"A doublet with τ = {delay:g} ms and Δt = {gap:g} ms"
+        return cls([0.0], [delay - gap, delay], words)
+
+    @classmethod
+    def theta_burst(cls, bursts: int = 5) -> "Protocol":
+        """Bursts of four presynaptic spikes at 100 Hz, five bursts a second."""
+        count = int(BURSTS.check(bursts))
+        train = cls.burst(isi=10, spikes=4).repeated(count, 1000 / THETA_PERIOD)
+        return cls(train.pre, description=f"{count:,} theta burst{'s' * (count > 1)}")
+
+    @classmethod
+    def pairing(cls) -> "Protocol":
+        """The slow presynaptic pulses that are paired with a voltage clamp."""
+        return cls.burst(isi=500, spikes=100)
+
+    def repeated(self, repeats: float, rate: float) -> "Protocol":
+        """This protocol `repeats` times at `rate` Hz. Repeats that overlap are interleaved."""
+        count, rate = int(REPEATS.check(repeats)), RATE.check(rate)
+        if count == 1:
+            return self
+        period = 1000 / rate
+        self.extent_if_repeated(count, rate)
+        overlap = " (the repeats overlap)" if self.duration >= period else ""
+        return Protocol(
+            [time + index * period for index in range(count) for time in self.pre],
+            [time + index * period for index in range(count) for time in self.post],
+            f"{self.description}, {count:,} times at {rate:g} Hz{overlap}",
+        )
+
+    def extent_if_repeated(self, repeats: int, rate: float) -> tuple[int, float]:
+        """The spike count and duration, checked against the limits without listing the spikes."""
+        spikes = repeats * (len(self.pre) + len(self.post))
+        duration = self.duration + (repeats - 1) * 1000 / rate
+        check_spike_count(spikes)
+        _check_duration(duration)
+        return spikes, duration
+
+
+def _check_duration(duration: float) -> None:
+    if duration > MAX_DURATION:
+        raise InputError(
+            f"A protocol may last at most {MAX_DURATION / MINUTE:g} minutes "
+            f"(this one lasts {duration / MINUTE:.6g})."
+        )

@@ -1,0 +1,133 @@
+"""Kinetic schemes: a synapse's levels and the transitions between them, as data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..base.errors import InputError
+from ..base.settings import Choice, finite, listed
+from .parameters import Parameters
+
+MAX_LEVELS = 32
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A move from level `source` to level `target` at the rate `f`·f(t) + `g`·g(t)."""
+
+    source: int
+    target: int
+    f: float = 0.0
+    g: float = 0.0
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        where = f"Transition {self.source} → {self.target}"
+        if self.source == self.target:
+            raise InputError(f"{where} must join two different levels.")
+        for rate in ("f", "g"):
+            multiple = finite(getattr(self, rate), f"{where}: the multiple of {rate}")
+            if not 0 <= multiple <= 1000:
+                raise InputError(
+                    f"{where}: the multiple of {rate} must be from 0 to 1000 (got {multiple:g})."
+                )
+            object.__setattr__(self, rate, multiple)
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Levels with their conductances and starting occupancies, joined by transitions."""
+
+    conductances: Sequence[float]
+    start: Sequence[float]
+    transitions: Sequence[Transition]
+    names: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        levels = tuple(
+            finite(value, "A level's conductance")
+            for value in listed(self.conductances, "The conductances")
+        )
+        count = len(levels)
+        if not 2 <= count <= MAX_LEVELS:
+            raise InputError(f"A scheme needs 2 to {MAX_LEVELS} levels (got {count}).")
+        if min(levels) < 0:
+            raise InputError(f"A level's conductance cannot be negative (got {min(levels):g}).")
+        transitions = tuple(listed(self.transitions, "The transitions"))
+        if not transitions or not all(isinstance(move, Transition) for move in transitions):
+            raise InputError("A scheme needs a list of one or more Transition objects.")
+        for move in transitions:
+            ends = (move.source, move.target)
+            if not all(end in range(count) for end in ends):
+                raise InputError(
+                    f"Transition {move.source} → {move.target} leaves the scheme: "
+                    f"its levels are 0 to {count - 1}."
+                )
+        names = tuple(self.names) or tuple(f"level {level}" for level in range(count))
+        if len(names) != count:
+            raise InputError(f"{count} levels need {count} names (got {len(names)}).")
+        object.__setattr__(self, "conductances", levels)
+        object.__setattr__(self, "start", self.check_occupancy(self.start))
+        object.__setattr__(self, "transitions", transitions)
+        object.__setattr__(self, "names", names)
+
+    def check_occupancy(self, occupancy: Sequence[float]) -> tuple[float, ...]:
+        shares = tuple(finite(p, "An occupancy") for p in listed(occupancy, "The occupancies"))
+        count = len(self.conductances)
+        if len(shares) != count:
+            raise InputError(f"{count} levels need {count} occupancies (got {len(shares)}).")
+        if min(shares) < 0 or not math.isclose(sum(shares), 1, abs_tol=1e-6):
+            raise InputError(f"Occupancies must be non-negative and sum to 1 (got {shares}).")
+        return shares
+
+    def strength(self, occupancy: Sequence[float]) -> float:
+        """G_AMPA/N_S of a population with these occupancies."""
+        return float(sum(g * p for g, p in zip(self.conductances, occupancy, strict=True)))
+
+
+SCHEME = Choice(
+    "scheme",
+    "Scheme",
+    "three_state",
+    {
+        "three_state": "Three states (paper)",
+        "two_state": "Two-state switch",
+        "unlock_by_g": "h = a·g (rejected)",
+        "no_unlock": "a = 0 (rejected)",
+        "cascade": "Five-level cascade",
+    },
+    "The states that a synapse can be in, and the moves between them.",
+)
+
+
+def as_scheme(scheme: Scheme | str, parameters: Parameters) -> Scheme:
+    """A user's scheme as it is, or a shipped one built from a, b and the levels."""
+    return scheme if isinstance(scheme, Scheme) else _shipped(SCHEME.check(scheme), parameters)
+
+
+@lru_cache(maxsize=64)
+def _shipped(name: str, p: Parameters) -> Scheme:
+    a, b = p.a_over_b * p.b, p.b
+    lock, unlock = Transition(1, 2, f=b, label="b·f"), Transition(2, 1, f=a, label="a·f")
+    locking = {
+        "two_state": [],
+        "three_state": [lock, unlock],
+        "unlock_by_g": [lock, Transition(2, 1, g=a, label="a·g")],
+        "no_unlock": [lock],
+        "cascade": [
+            lock,
+            unlock,
+            Transition(2, 3, f=b / 2, label="b·f/2"),
+            Transition(3, 2, f=a / 2, label="a·f/2"),
+            Transition(3, 4, f=b / 4, label="b·f/4"),
+            Transition(4, 3, f=a / 4, label="a·f/4"),
+        ],
+    }[name]
+    locked = max((move.target for move in locking), default=1) - 1
+    return Scheme(
+        conductances=[p.level_low, p.level_high] + [p.level_locked] * locked,
+        start=[1 - p.start_high, p.start_high] + [0] * locked,
+        transitions=[Transition(0, 1, f=1, label="f"), Transition(1, 0, g=1, label="g"), *locking],
+        names=["low", "high", "locked in", "deeper", "deepest"][: 2 + locked],
+    )

@@ -1,0 +1,1 @@
+"""Files that leave the program: tables, experiment files, figures and models."""

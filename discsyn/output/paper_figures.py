@@ -1,0 +1,151 @@
+"""The paper's 11 figures, computed with the given parameters and written as files."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..base.errors import InputError
+from ..data.measurements import Measurements
+from ..display.palette import COLOURS, SERIES
+from ..model.parameters import Parameters, ParametersLike, as_parameters
+from ..model.schemes import as_scheme
+from ..runs.experiment import Experiment
+from ..runs.simulation import Progress, no_progress
+from ..runs.sweeps import frequency_curve, sweep, timing_curve
+from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, locking_curve
+from ..runs.theory import steady_rates
+
+CHANGE = "change in strength, $G_{AMPA}/N_S - 1$"
+
+
+def write_figures(
+    folder: Path,
+    parameters: ParametersLike = None,
+    suffix: str = "svg",
+    measured: Measurements | None = None,
+    progress: Progress = no_progress,
+) -> list[Path]:
+    """Write fig01 to fig11. Doublets with a 10 ms gap in `measured` are drawn on Fig. 5."""
+    drawings: list[tuple[str, Callable[[Axes, Parameters], None]]] = [
+        ("The three states", _scheme),
+        ("Steady rates", _rates),
+        ("Ten presynaptic spikes", _frequency),
+        ("Spike pairs", partial(_timing, gap=None)),
+        ("Doublets, Δt = 10 ms", partial(_timing, gap=10, measured=measured)),
+        ("Doublets, Δt = 15 ms", partial(_timing, gap=15)),
+        ("Doublets, Δt = 20 ms", partial(_timing, gap=20)),
+        ("Locking at 0.1 mS/cm²", partial(_locking, conductance=0.1)),
+        ("Locking at 0.2 mS/cm²", partial(_locking, conductance=0.2)),
+        ("Input at 74 Hz from 300 ms", _calcium),
+        ("Locked at 74 Hz", _voltages),
+    ]
+    paths = [folder / f"fig{number:02}.{suffix}" for number in range(1, len(drawings) + 1)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, (path, (title, draw)) in enumerate(zip(paths, drawings, strict=True), start=1):
+            figure = Figure(figsize=(5.5, 3.6), layout="constrained")
+            axes = figure.add_subplot(title=f"Fig. {number}. {title}")
+            axes.spines[["top", "right"]].set_visible(False)
+            draw(axes, as_parameters(parameters))
+            if len(axes.get_legend_handles_labels()[0]) > 1:
+                axes.legend(frameon=False, fontsize="small")
+            figure.savefig(path, dpi=130)
+            progress(number / len(paths))
+    except OSError as error:
+        raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
+    return paths
+
+
+def _scheme(axes: Axes, parameters: Parameters) -> None:
+    scheme = as_scheme("three_state", parameters)
+    for level, (name, strength) in enumerate(zip(scheme.names, scheme.conductances, strict=True)):
+        box = {"boxstyle": "round,pad=0.7", "fc": "white", "ec": COLOURS[f"p{level}"], "lw": 3}
+        axes.text(
+            level,
+            0,
+            f"{level}: {name}\nstrength {strength:.2g}",
+            ha="center",
+            va="center",
+            bbox=box,
+        )
+    for move in scheme.transitions:
+        middle, way = (move.source + move.target) / 2, move.target - move.source
+        arrow = {"arrowstyle": "->", "color": COLOURS["f" if move.f else "g"], "lw": 2}
+        axes.annotate(
+            "", (middle + way / 6, way / 12), (middle - way / 6, way / 12), arrowprops=arrow
+        )
+        axes.text(middle, way / 4, move.label, ha="center", va="center")
+    axes.set(xlim=(-0.4, 2.4), ylim=(-1, 1))
+    axes.set_axis_off()
+
+
+def _rates(axes: Axes, parameters: Parameters) -> None:
+    rises = np.linspace(0, 20, 201)
+    f, g = steady_rates(rises, parameters)
+    axes.plot(rises, f, color=COLOURS["f"], label="f (kinases)")
+    axes.plot(rises, g, "--", color=COLOURS["g"], label="g (phosphatases)")
+    axes.set(xlabel="rise in calcium, ΔCa", ylabel="rate (1/ms)")
+
+
+def _frequency(axes: Axes, parameters: Parameters) -> None:
+    for block, style, colour, label in (
+        ([], "o-", "strength", "no blocker"),
+        (["phosphatase"], "^-", "f", "okadaic acid (g = 0)"),
+        (["kinase"], "v-", "g", "K252a (f = 0)"),
+    ):
+        curve = frequency_curve(np.geomspace(1, 100, 50), parameters, block=block)
+        axes.plot(curve.x, curve.delta_g, style, ms=3, color=COLOURS[colour], label=label)
+    axes.axhline(0, color="grey", lw=0.5)
+    axes.set(xscale="log", xlabel="frequency (Hz)", ylabel=CHANGE)
+
+
+def _timing(
+    axes: Axes, parameters: Parameters, gap: float | None, measured: Measurements | None = None
+) -> None:
+    curve = timing_curve(np.arange(-80, 100.1, 0.5), parameters, doublet_gap=gap)
+    axes.plot(curve.x, curve.delta_g, color=COLOURS["strength"], label="model, one pairing")
+    axes.axhline(0, color="grey", lw=0.5)
+    axes.set(xlabel="delay τ (ms)", ylabel=CHANGE)
+    if measured is None:
+        return
+    for index, ((series, protocol), rows) in enumerate(measured.groups().items()):
+        if (protocol.protocol, protocol.gap) == ("doublet", gap):
+            colour, label = SERIES[index % len(SERIES)], series.replace("$", r"\$")
+            points = measured.x[rows], measured.delta_g[rows], measured.error[rows]
+            axes.errorbar(*points, fmt="o", ms=3, color=colour, label=f"measured: {label}")
+            model = Experiment(parameters=parameters).with_stage(protocol)
+            real = sweep(model, "delay", np.arange(-100, 101, 2))
+            axes.plot(real.x, real.delta_g, ":", color=colour, label=f"model, ×{protocol.repeats}")
+
+
+def _locking(axes: Axes, parameters: Parameters, conductance: float) -> None:
+    for plastic, style, colour in ((False, "^", "static"), (True, "v", "strength")):
+        curve = locking_curve(INPUT_GRID, Coupling(conductance, plastic), parameters)
+        window = curve.window()
+        label = "plastic" if plastic else "static"
+        label += f": 1:1 from {window[0]:g} to {window[1]:g} Hz" if window else ": no 1:1 locking"
+        ratios = np.array(curve.ratio, float)
+        face = "none" if plastic else COLOURS[colour]
+        axes.plot(
+            curve.frequency, ratios, style, ms=4, color=COLOURS[colour], mfc=face, label=label
+        )
+    axes.set(xlabel="input frequency (Hz)", ylabel="$T_1/T_2$")
+
+
+def _calcium(axes: Axes, parameters: Parameters) -> None:
+    run = couple(74, None, parameters)
+    axes.plot(run.time, run.ca / 15, lw=0.7, color=COLOURS["ca"], label="Ca / 15")
+    axes.plot(run.time, run.delta_g, color=COLOURS["strength"], label="$G_{AMPA}/N_S - 1$")
+    axes.set(xlabel="time (ms)", xlim=(200, 1000))
+
+
+def _voltages(axes: Axes, parameters: Parameters) -> None:
+    run = couple(74, None, parameters)
+    late = run.time > END - 50
+    for name, label in (("v_pre", "presynaptic"), ("v_soma", "soma"), ("v_dend", "dendrite")):
+        axes.plot(run.time[late], getattr(run, name)[late], color=COLOURS[name], label=label)
+    axes.set(xlabel="time (ms)", ylabel="voltage (mV)", ylim=(-100, 100))

@@ -1,0 +1,210 @@
+"""A spiking presynaptic cell drives the oscillating postsynaptic one (Figs 8–11)."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import groupby
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.settings import Choice, Number, listed
+from ..kernel import equations as eq
+from ..kernel.model import Model, Wiring, prepare
+from ..kernel.rk4 import STATE, TIME
+from ..model.constants import GATES, MEMBRANE
+from ..model.parameters import Parameters, ParametersLike, as_parameters
+from ..model.schemes import Scheme, as_scheme
+from .parallel import spread
+from .simulation import Progress, no_progress
+
+ONSET, MEASURE_FROM, END = 300.0, 1000.0, 2000.0  # ms
+SPIKE_LEVEL = -20.0  # mV; a spike's time is when it crosses this upwards
+LOCK_TOLERANCE = 0.005  # how near, relatively, T1/T2 must be to a ratio to count as locked
+SLACK = 0.05  # both cells sit just above threshold, where the period magnifies any error
+MAX_FREQUENCIES = 2000
+RUN_COST = 70_000  # about how many steps one coupled run takes
+INPUT_GRID = (*range(14, 44), *range(44, 251, 3))  # Hz; the frequencies of Figs 8 and 9
+
+# fmt: off
+INPUT_FREQUENCY = Number("input_frequency", "Input frequency", "1/T₁", "Hz", 74, 5, 300,
+                         "How fast the presynaptic cell fires.")
+CONDUCTANCE = Number("conductance", "Baseline conductance", "g_AMPA", "mS/cm²", 0.1, 0, 5,
+                     "The AMPA conductance before any plasticity.")
+DRIVE = Number("drive", "Postsynaptic drive", "I_Sdc", "µA/cm²", 100, -30, 200,
+               "The steady current that makes the postsynaptic cell fire by itself.", "chosen")
+# fmt: on
+SITE = Choice(
+    "site",
+    "Synapse site",
+    "soma",
+    {"soma": "Soma", "dendrite": "Dendrite"},
+    "The compartment that receives the AMPA current.",
+)
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """How the two cells are joined and driven."""
+
+    conductance: float = CONDUCTANCE.default
+    plastic: bool = True
+    drive: float = DRIVE.default
+    site: str = SITE.default
+    scheme: Scheme | str = "three_state"
+
+    def __post_init__(self) -> None:
+        for setting in (CONDUCTANCE, DRIVE, SITE):
+            object.__setattr__(self, setting.name, setting.check(getattr(self, setting.name)))
+
+
+@dataclass(frozen=True, eq=False)
+class CoupledRun:
+    """Two seconds of the coupled cells. The input starts at ONSET."""
+
+    frequency: float
+    ratio: float | None  # T1/T2; None if the postsynaptic cell is silent
+    lag: float | None  # ms from a presynaptic spike to the nearest somatic one, if locked 1:1
+    time: Array
+    v_pre: Array
+    v_soma: Array
+    v_dend: Array
+    ca: Array
+    delta_g: Array
+
+
+@dataclass(frozen=True)
+class LockingCurve:
+    frequency: tuple[float, ...]
+    ratio: tuple[float | None, ...]  # None where the postsynaptic cell is silent
+
+    def window(self, ratio: float = 1) -> tuple[float, float] | None:
+        """The widest unbroken range of frequencies that lock at `ratio`."""
+        points = sorted(zip(self.frequency, self.ratio, strict=True), key=lambda point: point[0])
+        runs = [
+            [frequency for frequency, _ in run]
+            for locked, run in groupby(points, key=lambda point: is_locked(point[1], ratio))
+            if locked
+        ]
+        return max(((run[0], run[-1]) for run in runs), key=lambda w: w[1] - w[0], default=None)
+
+
+def is_locked(found: float | None, ratio: float) -> bool:
+    return found is not None and math.isclose(found, ratio, rel_tol=LOCK_TOLERANCE)
+
+
+def couple(
+    frequency: float, coupling: Coupling | None = None, parameters: ParametersLike = None
+) -> CoupledRun:
+    """Drive the postsynaptic cell with a presynaptic one that fires at `frequency` Hz."""
+    frequency, coupling = INPUT_FREQUENCY.check(frequency), coupling or Coupling()
+    given = as_parameters(parameters)
+    plastic = given.replace(g_ampa=coupling.conductance, i_soma=coupling.drive)
+    static = plastic.blocked(["kinase", "phosphatase"])
+    wiring = Wiring(feedback=True, ampa_in_soma=coupling.site == "soma", slack=SLACK)
+
+    # The cell finds its rhythm first, with the synapses held: that transient would saturate them.
+    alone = prepare(static, coupling.scheme, wiring)
+    state = alone.clamped(-70)
+    chunks = [_signals(rows, alone) for rows in alone.steps(state, 0, ONSET)]
+    wiring = wiring._replace(pre_cell=True, i_pre=presynaptic_current(frequency, given))
+    driven = Model(plastic if coupling.plastic else static, alone.scheme, wiring)
+    chunks += [_signals(rows[1:], driven) for rows in driven.steps(state, ONSET, END)]
+    time, v_pre, v_soma, v_dend, ca, delta_g = np.hstack(chunks)
+
+    pre, post = _spike_times(time, v_pre), _spike_times(time, v_soma)
+    pre, late = pre[pre > MEASURE_FROM], post[post > MEASURE_FROM]
+    ratio = lag = None
+    if len(late) > 1:
+        ratio = _period(pre) / _period(late, cycle=_period(pre))
+    if is_locked(ratio, 1):
+        offsets = post - pre[:-1, None]
+        lag = float(np.median(offsets[np.arange(len(offsets)), np.abs(offsets).argmin(axis=1)]))
+    return CoupledRun(frequency, ratio, lag, time, v_pre, v_soma, v_dend, ca, delta_g)
+
+
+def locking_curve(
+    frequencies: Iterable[float],
+    coupling: Coupling | None = None,
+    parameters: ParametersLike = None,
+    *,
+    executor: Executor | None = None,
+    progress: Progress = no_progress,
+) -> LockingCurve:
+    """T1/T2, the input's period over the postsynaptic cell's, at each input frequency."""
+    values = listed(frequencies, "The frequencies")
+    if not 1 <= len(values) <= MAX_FREQUENCIES:
+        raise InputError(f"Give 1 to {MAX_FREQUENCIES:,} frequencies (got {len(values):,}).")
+    checked = tuple(INPUT_FREQUENCY.check(value) for value in values)
+    ratios = spread(partial(_ratio, coupling, parameters), checked, executor, progress)
+    return LockingCurve(checked, tuple(ratios))
+
+
+def presynaptic_current(frequency: float, parameters: ParametersLike = None) -> float:
+    """The steady current, in µA/cm², at which the presynaptic cell fires at `frequency` Hz."""
+    cell = as_parameters(parameters).only(_PRESYNAPTIC_CONSTANTS)
+    return _current(INPUT_FREQUENCY.check(frequency), cell)
+
+
+_PRESYNAPTIC_CONSTANTS = [number.name for number in (*MEMBRANE, *GATES)]
+
+
+@lru_cache(maxsize=4096)
+def _current(frequency: float, cell: Parameters) -> float:
+    def excess(current: float) -> float:  # the squared rate is nearly linear in the current
+        return _firing_rate(current, cell, 1000 / frequency) ** 2 - frequency**2
+
+    low = -30.0
+    for high in (0, 8, 16, 18, 24, 32, 64, 128, 256):
+        if excess(high) > 0 > excess(low):
+            current = float(brentq(excess, low, high, xtol=1e-7))
+            if abs(excess(current)) < 0.01 * frequency**2:
+                return current
+            break
+        low = high
+    raise InputError(f"With these parameters the presynaptic cell cannot fire at {frequency:g} Hz.")
+
+
+def _firing_rate(current: float, cell: Parameters, period: float) -> float:
+    """The presynaptic cell's rate in Hz, or 0 if it is far slower than one spike a `period`."""
+    unreceptive = cell.replace(g_ampa=0, g_nmda=0)
+    wiring = Wiring(pre_cell=True, i_pre=current, slack=SLACK)
+    model = Model(unreceptive, as_scheme("two_state", cell), wiring)
+    spikes: list[float] = []
+    for rows in model.steps(model.clamped(-70), 0, 40 + 6 * period):
+        spikes += _spike_times(rows[:, TIME], rows[:, STATE + eq.V_PRE]).tolist()
+        if len(spikes) > 20:
+            break
+    return 1000 / _period(np.array(spikes[len(spikes) // 2 :])) if len(spikes) > 2 else 0.0
+
+
+def _ratio(coupling: Coupling | None, parameters: ParametersLike, frequency: float) -> float | None:
+    return couple(frequency, coupling, parameters).ratio
+
+
+def _signals(rows: Array, model: Model) -> Array:
+    strength = np.einsum("tl,l->t", rows[:, STATE + eq.OCCUPANCY :], model.system.conductances)
+    columns = [TIME, *(STATE + i for i in (eq.V_PRE, eq.V_SOMA, eq.V_DEND, eq.CA))]
+    return np.vstack([rows.T[columns], strength - 1])
+
+
+def _spike_times(time: Array, voltage: Array) -> Array:
+    i = np.flatnonzero((voltage[:-1] < SPIKE_LEVEL) & (voltage[1:] >= SPIKE_LEVEL))
+    share = (SPIKE_LEVEL - voltage[i]) / (voltage[i + 1] - voltage[i])
+    return np.asarray(time[i] + share * (time[i + 1] - time[i]))
+
+
+def _period(spikes: Array, cycle: float | None = None) -> float:
+    """The mean interval. Given the input's `cycle`, it is taken between spikes of like phase, so
+    that a pattern of uneven intervals is counted whole."""
+    last = len(spikes) - 1
+    if cycle is not None:
+        late = np.arange(max(last // 2, 1), len(spikes))
+        phase = ((spikes[late] - spikes[0]) / cycle + 0.5) % 1 - 0.5
+        alike = late[np.abs(phase) < 0.005]
+        last = alike[-1] if len(alike) else last
+    return float((spikes[last] - spikes[0]) / last)

@@ -1,0 +1,55 @@
+"""Every module, name and argument of 7a2f347 and 01eae26 is still there."""
+
+import importlib
+import inspect
+import operator
+import pickle
+import subprocess
+import sys
+
+import pytest
+from harness import ROOT
+
+import discsyn
+
+RELEASED = (ROOT / "tests/frozen/released-names.txt").read_text().splitlines()
+
+
+def is_kept(line):
+    module, _, entry = line.partition(" ")
+    found = importlib.import_module(module)
+    name, bracket, arguments = entry.partition("(")
+    try:
+        found = operator.attrgetter(name)(found) if name else found
+    except AttributeError:
+        return False
+    if not bracket:
+        return True
+    positional, _, keywords = arguments.rstrip(")").partition("*")
+    positional, keywords = (part.replace(",", " ").split() for part in (positional, keywords))
+    now = list(inspect.signature(getattr(found, "py_func", found)).parameters)
+    return now[: len(positional)] == positional and set(keywords) <= set(now)
+
+
+def test_every_released_name_imports():
+    assert [line for line in RELEASED if not is_kept(line)] == []
+
+
+def test_an_old_path_is_the_new_module_and_needs_no_import():
+    script = (
+        "import discsyn\n"
+        "assert discsyn.sweeps is discsyn.runs.sweeps\n"
+        "assert discsyn.classics.minutes.time_course is discsyn.time_course\n"
+        "from discsyn.classics import table\n"
+        "assert table.__spec__.name == 'discsyn.evidence.classics'"
+    )
+    subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=ROOT, check=True)
+    with pytest.raises(AttributeError, match="no attribute 'sweps'"):
+        _ = discsyn.sweps
+
+
+def test_a_pickle_with_an_old_path_loads():
+    stored = pickle.dumps(discsyn.Parameters("ca1"), protocol=0)
+    old = stored.replace(b"discsyn.model.parameters", b"discsyn.parameters")
+    assert old != stored
+    assert pickle.loads(old) == discsyn.Parameters("ca1")
