@@ -6,7 +6,7 @@ period moves the occupancies by the same matrix, and its traces are the same aga
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array
+from ..model.constants import PARAMETERS
 from ..model.protocols import Protocol
 from .equations import F_INTEGRAL, OCCUPANCY
 from .jit import brief, inline
@@ -24,6 +25,7 @@ SAME_GAP = 1e-5  # ms by which two intervals may differ and count as equal
 MOST_SPIKES = 2000  # in one period
 SHORTEST_BLOCK = 200.0  # ms; over less, a slow drift would pass for a settled state
 FEWEST_BLOCKS, MOST_TRIES = 6, 40
+LONGEST_PULSE = max(PARAMETERS[name].high for name in ("pre_width", "post_width"))  # ms
 SAME_STATE = 0.02  # of the error that one step may make
 
 
@@ -89,7 +91,23 @@ def block_edges(onsets: tuple[Array, Array]) -> Array:
     if period <= 0:
         return NO_SPIKES
     edges = times[first : last + 1 : size * math.ceil(SHORTEST_BLOCK / period - 1e-9)]
+    if len(edges) > 1 and not _same_pulses_at(edges[0], edges[1], onsets):
+        edges = edges[1:]  # blocks outlast pulses, so no later edge is reached from outside
     return edges if len(edges) > FEWEST_BLOCKS else NO_SPIKES
+
+
+def _same_pulses_at(edge: float, other: float, onsets: tuple[Array, Array]) -> bool:
+    """Whether the spikes on two edges, and those whose pulses can spill over them, are alike."""
+
+    def reaching(train: Array, time: float) -> Array:
+        first, last = train.searchsorted([time - LONGEST_PULSE - SAME_GAP, time + SAME_GAP])
+        return train[first:last] - time
+
+    for train in onsets:
+        here, there = reaching(train, edge), reaching(train, other)
+        if len(here) != len(there) or (np.abs(here - there) > SAME_GAP).any():
+            return False
+    return True
 
 
 def integrated_share(protocol: Protocol) -> float:
@@ -112,31 +130,76 @@ def follow(
     `keep` copies what is wanted of each chunk of `Model.steps`. After `patience` ms of a period
     the cell is taken to have settled, which trades accuracy for speed.
     """
-    time, once = 0.0, np.zeros(1)
-    edges = NO_SPIKES if model.wiring.feedback or model.wiring.fixed_step else block_edges(onsets)
+    can_skip = not (model.wiring.feedback or model.wiring.fixed_step)
+    edges = block_edges(onsets) if can_skip else NO_SPIKES
+    time = 0.0
     if len(edges):
-        for rows in model.steps(state, 0, edges[0], onsets) if edges[0] else ():
-            yield Piece([keep(rows)], once)
-        tracker, levels, drift = _tracker(model), len(model.scheme.start), math.inf
-        for block in range(min(len(edges) - 1, MOST_TRIES)):
-            tracked = np.append(state[:OCCUPANCY], np.eye(levels))
-            steps = tracker.steps(tracked, edges[block], edges[block + 1], onsets)
-            chunks, change = list(map(keep, steps)), tracked[:OCCUPANCY] - state[:OCCUPANCY]
-            before, drift = drift, np.abs(change / model.tolerance[:OCCUPANCY])[:F_INTEGRAL].max()
-            # A drift that shrinks slowly has much further to go than its last step.
-            settled = drift < SAME_STATE * (1 if drift < before / 2 else 0.1)
-            settled |= edges[block + 1] - edges[0] >= patience
-            count = len(edges) - 1 - block if settled else 1
-            shares = np.tile(state[OCCUPANCY:], (count + 1, 1))
-            carry(tracked[OCCUPANCY:].reshape(levels, levels), shares)
-            state[:F_INTEGRAL], state[OCCUPANCY:] = tracked[:F_INTEGRAL], shares[-1]
-            state[F_INTEGRAL:OCCUPANCY] += count * change[F_INTEGRAL:]
-            shifts, time = edges[block : block + count] - edges[block], edges[block + count]
-            yield Piece(chunks, shifts, shares[:-1], change[F_INTEGRAL:])
-            if settled:
-                break
-    for rows in model.steps(state, time, limits[1], onsets, limits[0]):
-        yield Piece([keep(rows)], once)
+        if edges[0] > 0:
+            yield from _plain_pieces(model.steps(state, 0, edges[0], onsets), keep)
+        time = yield from _periodic_pieces(model, state, onsets, edges, keep, patience)
+    settle_from, stop = limits
+    yield from _plain_pieces(model.steps(state, time, stop, onsets, settle_from), keep)
+
+
+def _plain_pieces(steps: Iterator[Array], keep: Callable[[Array], Array]) -> Iterator[Piece]:
+    for rows in steps:
+        yield Piece(chunks=[keep(rows)], shifts=np.zeros(1))
+
+
+def _periodic_pieces(
+    model: Model,
+    state: Array,
+    onsets: tuple[Array, Array],
+    edges: Array,
+    keep: Callable[[Array], Array],
+    patience: float,
+) -> Generator[Piece, None, float]:
+    """Integrate block after block, until one can stand for the rest. Returns the time reached."""
+    blocks, levels, drift = len(edges) - 1, len(model.scheme.start), math.inf
+    for block in range(min(blocks, MOST_TRIES)):
+        start, end = edges[block], edges[block + 1]
+        tracked = np.append(state[:OCCUPANCY], np.eye(levels))
+        chunks = [keep(rows) for rows in _tracker(model).steps(tracked, start, end, onsets)]
+
+        drift_before, drift = drift, _drift(model, state, tracked)
+        follows_other_spikes = block == 0 and start > 0
+        out_of_patience = end - edges[0] >= patience and not follows_other_spikes
+        stands_for_rest = _has_settled(drift, drift_before) or out_of_patience
+
+        count = blocks - block if stands_for_rest else 1
+        starts, gain = _repeat_block(state, tracked, count)
+        shifts = edges[block : block + count] - start
+        yield Piece(chunks=chunks, shifts=shifts, starts=starts, gain=gain)
+        if stands_for_rest:
+            return float(edges[-1])
+    return float(end)
+
+
+def _drift(model: Model, before: Array, after: Array) -> float:
+    """How far a block moved the cell, in errors that one step may make."""
+    cell = slice(F_INTEGRAL)
+    return float(np.abs((after[cell] - before[cell]) / model.tolerance[cell]).max())
+
+
+def _has_settled(drift: float, drift_before: float) -> bool:
+    """A drift that shrinks slowly has much further to go than its last step."""
+    shrinks_quickly = drift < drift_before / 2
+    return drift < (SAME_STATE if shrinks_quickly else SAME_STATE / 10)
+
+
+def _repeat_block(state: Array, tracked: Array, count: int) -> tuple[Array, Array]:
+    """Move `state` through `count` copies of a tracked block.
+
+    Returns the occupancies as each copy starts, and what each adds to ∫f and ∫g.
+    """
+    integrals, levels = slice(F_INTEGRAL, OCCUPANCY), len(state) - OCCUPANCY
+    gain = tracked[integrals] - state[integrals]
+    shares = np.tile(state[OCCUPANCY:], (count + 1, 1))
+    carry(tracked[OCCUPANCY:].reshape(levels, levels), shares)
+    state[:F_INTEGRAL] = tracked[:F_INTEGRAL]
+    state[integrals] += count * gain
+    state[OCCUPANCY:] = shares[-1]
+    return shares[:-1], gain
 
 
 def outcomes(model: Model, protocols: Sequence[Protocol]) -> tuple[Array, NDArray[np.bool_]]:

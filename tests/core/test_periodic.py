@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from discsyn import PRESETS, Experiment, Protocol, simulate, sweep
+from discsyn.fitting import Shortcut
 from discsyn.kernel import equations as eq
 from discsyn.kernel.budget import watching
 from discsyn.kernel.model import onsets_of
@@ -53,6 +54,47 @@ def test_skipped_repeats_give_the_full_paths_result(pre, post, repeats, rate, pr
     assert result.f_integral[-1] == pytest.approx(states[-1, eq.F_INTEGRAL], rel=5e-3, abs=1e-4)
     assert (np.diff(result.time) >= 0).all()
     assert sweep(run, "b", [1]).delta_g == pytest.approx(result.delta_g, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "parameters", "delta_g"),
+    [
+        (Protocol([0], 5000 * np.arange(60)), {"rate_scale": 0.01}, 0.094),
+        (Protocol(1000 * np.arange(1, 60), 1000 * np.arange(60)), "ca1", -0.0554),
+        (Protocol.pair(-1000).repeated(10, 1), "ca1", -0.0443),
+    ],
+)
+def test_a_first_period_that_differs_is_not_copied(protocol, parameters, delta_g):
+    run = Experiment("free", pre=protocol.pre, post=protocol.post, parameters=parameters)
+    found = run.run().delta_g, *sweep(run, "b", [1]).delta_g, *Shortcut([run], run)(run.parameters)
+    assert found == pytest.approx([delta_g] * 3, abs=1e-3)
+
+
+def nearly_periodic(random):
+    """Repeats, with a spike dropped or added at either end: on an edge, or spilling over it."""
+    period, repeats = random.choice([700.0, 3000.0, 5000.0]), random.integers(9, 16)
+    beats = period * np.arange(repeats)
+    delay = random.choice([0, 0, 0.2, -0.6, 4, period, -period])
+    sides = [[*beats], [*beats + delay]]
+    if random.random() < 0.4:
+        sides[random.integers(2)] = []
+    for end in (0, -1):
+        side, edit = sides[random.integers(2)], random.integers(4)
+        if edit == 0 and side:
+            del side[end]
+        elif edit < 3:
+            side.append(beats[end] + random.choice([0, 0, -0.2, -0.7, -3, 0.2]))
+    return {"protocol": "free", "pre": sides[0], "post": sides[1]}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_nearly_periodic_protocols_give_the_full_paths_result(seed):
+    random = np.random.default_rng(seed)
+    run = Experiment.of(**nearly_periodic(random), rate_scale=0.005, pre_width=0.5)
+    plain = run.model().scheme.strength(every_step(run)[1][-1, eq.OCCUPANCY :]) - 1
+    assert run.run().delta_g == pytest.approx(plain, abs=1e-4)
+    assert sweep(run, "b", [1]).delta_g == pytest.approx(plain, abs=1e-4)
+    assert Shortcut([run], run)(run.parameters) == pytest.approx(plain, abs=2e-3)
 
 
 @pytest.mark.parametrize(
