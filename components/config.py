@@ -55,8 +55,8 @@ class Config:
         """Where to listen. `localhost` means both loopbacks, and Windows tries IPv6 first."""
         if self.host not in ("127.0.0.1", "localhost"):
             return [self.host]
-        try:
-            socket.create_server(("::1", self.port), family=socket.AF_INET6).close()
+        try:  # on any port, since on a reload the server itself holds ours
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
         except OSError:
             return ["127.0.0.1"]
         return ["127.0.0.1", "::1"]

@@ -53,8 +53,8 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     if name == "dendritic_spike":
         return workspace.change(SPIKE_SIZES[DENDRITIC_SPIKE.check(value)])
     changes = {name: value}
-    if name == "protocol" and workspace["protocol"] == "pairing":
-        changes["hold"] = None  # the clamp came with that protocol
+    if name == "protocol" and workspace["protocol"] == "pairing" and workspace["hold"] == 0:
+        changes["hold"] = None  # released links spell out the clamp that came with pairing
     if (
         name == "rival"
         and value != "none"
@@ -68,7 +68,7 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
         return workspace.change({"stages": RECIPES[value].stages, "stage": 1})
     if workspace["page"] == "stages" and name in STAGE_SETTINGS:
         stages = list(workspace.stages)
-        stages[workspace.stage_index] = workspace.edited.replace(**changes)
+        stages[workspace.stage_index] = workspace.edited.updated(changes)
         return workspace.change({"stages": stages})
 
     workspace = workspace.change(changes)

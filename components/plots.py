@@ -66,11 +66,7 @@ def line(
 
 
 def axis_title(number: Number) -> str:
-    return (
-        number.label
-        + f", {number.symbol}" * bool(number.symbol)
-        + (f" ({number.unit})" if number.unit else "")
-    )
+    return number.caption
 
 
 def ceiling(value: float) -> float:
@@ -202,10 +198,10 @@ class TimeAxis:
 
     def strength(self, traces: list[Trace], scheme: Scheme) -> Panel:
         low, high = min(scheme.conductances), max(scheme.conductances)
-        marks = sorted({low, 1, high})
+        marks = sorted({low, scheme.naive_strength, high})
         labels = ["2/3" if math.isclose(mark, 2 / 3) else f"{mark:.3g}" for mark in marks]
         axis = {"tickvals": marks, "ticktext": labels, "showgrid": False}
-        rules = [(low, "dot"), (high, "dot"), (1, "solid")]
+        rules = [(low, "dot"), (high, "dot"), (scheme.naive_strength, "solid")]
         limits = (marks[0] - 0.08, marks[-1] + 0.08)
         return Panel(f"<b>Strength</b> {STRENGTH}", limits, traces, axis, rules, 1.2)
 

@@ -68,7 +68,7 @@ def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, lis
     if not step.goal or step.key in answers or workspace.dragging:
         return workspace, []
     run = workspace.subject
-    cost = sum(run.with_stage(stage).cost() for stage in run.stages or [run])
+    cost = run.cost()
     with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost < INSTANT_BUDGET else 0):
         found = solution_found(step, workspace)
         return workspace.remember(

@@ -49,7 +49,8 @@ def _check_lessons(config: Config) -> int:
 
 
 def _serve(config: Config) -> int:
-    _check_address(config)
+    for address in config.hosts():
+        _check_address(dataclasses.replace(config, host=address))
     print("Preparing the model (the first start compiles it, in about half a minute)…", flush=True)
     app = create_app(config)
     logging.getLogger("werkzeug").setLevel(logging.WARNING)  # a drag is many requests a second

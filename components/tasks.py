@@ -77,10 +77,11 @@ def to_json(value: Any) -> bytes:
 
 
 def _version() -> str:
-    """A digest of the model's and the dashboard's source, so no upgrade serves old numbers."""
+    """A digest of all source and data files, so that no edit or upgrade serves old numbers."""
     folders = Path(discsyn.__file__).parent, Path(__file__).parent
-    sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
-    return hashlib.sha256(b"".join(sources)).hexdigest()
+    paths = [path for folder in folders for path in sorted(folder.rglob("*"))]
+    kept = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in kept)).hexdigest()
 
 
 VERSION = _version()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Stage
+from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Scheme, Stage
 from discsyn.base.errors import quoted, unknown
 from discsyn.fitting.optimise import SPIKE_SIZES
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
@@ -39,10 +39,10 @@ class Workspace:
             raise InputError("The time window needs two different times, such as 0, 50.")
         own = {name: v for name, v in settings.items() if name not in VIEW and name != "pins"}
         return Workspace(
-            self.experiment.replace(**own) if own else self.experiment,
-            {n: view[n] for n in VIEW if n in view and view[n] != VIEW[n].default},
-            _pins(settings["pins"]) if "pins" in settings else self.pins,
-            self.local,
+            experiment=_for_the_page(self.experiment, own) if own else self.experiment,
+            view={n: view[n] for n in VIEW if n in view and view[n] != VIEW[n].default},
+            pins=_pins(settings["pins"]) if "pins" in settings else self.pins,
+            local=self.local,
         )
 
     def afresh(self, settings: Mapping[str, Any]) -> "Workspace":
@@ -108,11 +108,18 @@ class Workspace:
     def subject(self) -> Experiment:
         """The experiment that this page runs."""
         stages = self.stages if self["page"] == "stages" else ()
-        return (
-            self.experiment.replace(stages=stages)
-            if stages != self.experiment.stages
-            else self.experiment
+        if stages == self.experiment.stages:
+            return self.experiment
+        return self.experiment.updated({"stages": stages})
+
+
+def _for_the_page(experiment: Experiment, settings: Mapping[str, Any]) -> Experiment:
+    changed = experiment.updated(settings)
+    if isinstance(changed.scheme, Scheme):
+        raise InputError(
+            "It has a scheme of its own, which the page cannot draw. Run it with `discsyn run`."
         )
+    return changed
 
 
 def _as_javascript(text: str) -> float:
@@ -124,4 +131,6 @@ def _pins(given: Any) -> dict[str, Experiment]:
     tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
     if not tables or not given.keys() <= set(PIN_NAMES):
         raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
-    return {name: Experiment.of(**given[name]) for name in sorted(given)}
+    return {
+        name: _for_the_page(Experiment(), {**given[name], "stages": ()}) for name in sorted(given)
+    }

@@ -7,7 +7,7 @@
 
 from types import ModuleType
 
-from .base.errors import DiscsynError, InputError, IntegrationError
+from .base.errors import DiscsynError, IdleSettingWarning, InputError, IntegrationError
 from .data.measurements import Measurements
 from .data.reading import Question, Reading
 from .evidence.claims import Claim, check_claims
@@ -52,6 +52,7 @@ __all__ = [
     "Experiment",
     "Fit",
     "HeatMap",
+    "IdleSettingWarning",
     "InputError",
     "IntegrationError",
     "LockingCurve",

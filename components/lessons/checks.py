@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from discsyn import Coupling, DiscsynError, couple, run_stages, simulate_synapses
+from discsyn import Coupling, DiscsynError, couple, simulate_synapses
 from discsyn.base.settings import Number
 
 from ..controls import CONTROLS
@@ -38,7 +38,7 @@ class Observation:
             cells = couple(workspace["input_frequency"], coupling_of(workspace), run.effective)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
-        result = run_stages(run)[-1] if run.stages else run.run()
+        result = run.run()
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {
             "change": 100 * result.delta_g,
@@ -53,7 +53,8 @@ class Observation:
         }
         if workspace["single"]:
             synapses = simulate_synapses(result, workspace["synapses"], workspace["seed"])
-            measures["sample_change"] = 100 * (synapses.strength(np.array([math.inf]))[0] - 1)
+            (final,) = synapses.strength(np.array([math.inf]))
+            measures["sample_change"] = 100 * (final / result.scheme.naive_strength - 1)
         return dict(measures)
 
 

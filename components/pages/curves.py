@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from discsyn import BLOCKERS, RULES, Experiment, InputError, heat_map, sweep, theory
-from discsyn.display.palette import COLOURS, LTD, LTP
+from discsyn.display.palette import COLOURS, LTD, LTP, change_scale
 from discsyn.display.tables import csv_text
 from discsyn.display.wording import unsettled
 from discsyn.evidence.caveats import clamp_notes
@@ -90,7 +90,9 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     def base(experiment: Experiment) -> Experiment:
         block = [b for b in experiment.block if kind != "frequency" or b not in ENZYMES]
         unvaried = {name: AXES[name].default for name in varied if name != "repeats"}
-        return experiment.replace(protocol=protocol or experiment.protocol, block=block, **unvaried)
+        return experiment.updated(
+            {"protocol": protocol or experiment.protocol, "block": block, **unvaried}
+        )
 
     run = base(workspace.subject)
     if workspace["protocol"] == "pairing" != run.protocol:  # the clamp came with that protocol
@@ -240,8 +242,7 @@ def _map(run: Experiment, axes: Mapping[str, list[float]], progress: Progress, _
     (x, xs), (y, ys) = axes.items()
     grid = heat_map(run, x, xs, y, ys, progress=progress)
     change, settled = grid.delta_g, np.asarray(grid.settled)
-    low, high = min(-1 / 3, change.min()), max(1, change.max())
-    stops = [(low, "#0B4F8A"), (0, "#F6F4F0"), (high / 2, "#E8935A"), (high, "#8F3500")]
+    low, high, colours = change_scale(float(change.min()), float(change.max()))
     cells = {
         "type": "heatmap",
         "x": xs,
@@ -249,7 +250,7 @@ def _map(run: Experiment, axes: Mapping[str, list[float]], progress: Progress, _
         "z": change.round(6).tolist(),
         "zmin": low,
         "zmax": high,
-        "colorscale": [[(at - low) / (high - low), colour] for at, colour in stops],
+        "colorscale": colours,
         "colorbar": {
             "tickformat": "+.0%",
             "title": {"text": "ΔG"},

@@ -127,7 +127,7 @@ def layout() -> list[Component]:
 
 
 def scene(workspace: Workspace, _: Catalog) -> Scene:
-    run = workspace.experiment.essential()
+    run = workspace.subject.essential()
     pins = {name: pin.essential() for name, pin in workspace.pins.items()}
     shown = {name: workspace[name] for name in ("zoom", "show_rates", "single", "synapses", "seed")}
     inputs = [

@@ -178,7 +178,7 @@ def _outcomes(run: Experiment, results: Sequence[Result]) -> Component:
         saturated = ["–", "–"]
         if formula:
             saturated = [shares(formula), f"{result.scheme.strength(formula):.3f}"]
-        simulated = [shares(result.occupancy), f"{result.delta_g + 1:.3f}"]
+        simulated = [shares(result.occupancy), f"{result.strength[-1]:.3f}"]
         simulated[1] += " (not settled)" * (not result.settled)
         rows.append([f"{number}: {_drugs(stage)}", *simulated, *saturated])
         before = result.occupancy

@@ -1,5 +1,7 @@
 """The errors that discsyn raises on purpose. Their messages are written for users."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +20,19 @@ class InputError(DiscsynError, ValueError):
 
 class IntegrationError(DiscsynError, RuntimeError):
     """The equations could not be solved with these parameters."""
+
+
+class IdleSettingWarning(UserWarning):
+    """A setting was given that has no effect on the run."""
+
+
+def warn_of_idle(message: str) -> None:
+    """Warn at the line of the first caller outside this package."""
+    package, level = __name__.partition(".")[0], 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, IdleSettingWarning, stacklevel=level)
 
 
 def quoted(value: object, limit: int = 40) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,8 @@ from .errors import InputError, quoted, unknown
 from .quantities import has_unit, in_unit
 
 MAX_SPIKES = 100_000
+_TRUTHS: dict[Hashable, bool] = dict.fromkeys((True, "true", "1", "yes", "on"), True)
+_TRUTHS |= dict.fromkeys((False, "false", "0", "no", "off"), False)
 # A comma between digits, in a list that blanks or semicolons separate.
 _MIXED_COMMAS = re.compile(r"^(-?\d+,\d+)[\s;]+[-\d]|\d[ \t;]+(-?\d+,\d+)(?=$|[\s;])")
 
@@ -74,6 +76,12 @@ class Number:
     def short(self) -> str:
         """The symbol, if plain text can show it."""
         return self.symbol if self.symbol and "_" not in self.symbol else self.label
+
+    @property
+    def caption(self) -> str:
+        """For an axis: the plain words, the symbol and the unit."""
+        named = f"{self.label}, {self.symbol}" if self.symbol else self.label
+        return f"{named} ({self.unit})" if self.unit else named
 
     def _outside(self, side: str, bound: float, got: float, why: str = "") -> InputError:
         limit = f"{bound:.10g} {self.unit}".strip()
@@ -141,9 +149,10 @@ class Flag:
     default: bool = False
 
     def check(self, value: Any) -> bool:
-        if value not in (True, False, "1", "0"):
+        word = value.strip().lower() if isinstance(value, str) else value
+        if not isinstance(word, Hashable) or word not in _TRUTHS:
             raise InputError(f"{self.label} must be true or false (got {quoted(value)}).")
-        return value in (True, "1")
+        return _TRUTHS[word]
 
 
 @dataclass(frozen=True)

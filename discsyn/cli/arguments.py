@@ -39,11 +39,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _shared_flags(sub)
         return sub
 
-    run = command(commands.run, "run")
-    run.add_argument("file", nargs="?", help="an experiment file saved from the dashboard")
-    run.add_argument("--recipe", choices=RECIPES, help="a ready-made staged experiment")
+    run, export = command(commands.run, "run"), command(commands.export, "export")
     run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
-    add_spike_flags(run)
+    export.add_argument("target", type=Path, metavar="MMT", help="the file to write")
+    for sub in (run, export):
+        sub.add_argument("file", nargs="?", help="an experiment file saved from the dashboard")
+        sub.add_argument("--recipe", choices=RECIPES, help="a ready-made staged experiment")
+        add_spike_flags(sub)
 
     sweep = command(commands.sweep, "sweep")
     sweep.add_argument("axis", help="frequency, timing, hold, or the name of any parameter")

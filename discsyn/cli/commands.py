@@ -1,14 +1,16 @@
 """What each command does. Each returns its answer twice: as data for JSON, and as text."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import fitting
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted
 from ..display.wording import headline, shares, unsettled
 from ..evidence.caveats import clamp_notes
 from ..evidence.claims import check_claims
@@ -20,9 +22,10 @@ from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
 from ..output.documents import load_experiment
 from ..output.export import trace_csv
+from ..output.myokit import myokit_text
 from ..runs import sweeps
 from ..runs.axes import protocol_for
-from ..runs.experiment import Experiment
+from ..runs.experiment import Experiment, stages_of
 from ..runs.simulation import Progress
 from ..runs.stages import RECIPES, run_stages
 from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
@@ -33,6 +36,7 @@ from .inputs import (
     model_for_data,
     model_parameters,
     values,
+    warn,
 )
 from .reports import Answer, classics_report, comparison_report, fit_report, table
 
@@ -41,27 +45,14 @@ DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0
 
 def run(arguments: Namespace, progress: Progress) -> Answer:
     """Run one protocol, or a saved experiment."""
-    experiment = load_experiment(arguments.file) if arguments.file else Experiment()
-    if arguments.recipe:
-        experiment = experiment.replace(stages=RECIPES[arguments.recipe].stages)
-    trains, notes = spike_times(arguments)
-    if trains:
-        experiment = experiment.replace(protocol="free", stages=(), **trains)
-    experiment = configured(experiment, arguments)
-    staged, runs = (
-        bool(experiment.stages),
-        [*map(experiment.with_stage, experiment.stages or [experiment])],
-    )
-    announce(sum(run.cost() for run in runs), in_parallel=False)
+    experiment, notes = _experiment_to_run(arguments)
+    announce(experiment.cost(), in_parallel=False)
+    runs = [experiment.with_stage(stage) for stage in stages_of(experiment)]
     notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
+    staged = bool(experiment.stages)
     results = run_stages(experiment, progress) if staged else [experiment.run(progress=progress)]
-
     if arguments.traces:
-        try:
-            with arguments.traces.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(trace_csv(results, staged))
-        except OSError as error:
-            raise InputError(f"Cannot write {str(arguments.traces)!r}: {error.strerror}.") from None
+        _write(arguments.traces, trace_csv(results, staged))
     outcomes = [
         {"delta_g": r.delta_g, "occupancy": r.occupancy, "peak_ca": r.peak_ca, "settled": r.settled}
         for r in results
@@ -72,8 +63,49 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
         + ("" if r.settled else "\n  Still changing 10 s after the last spike.")
         for r in results
     ]
-    more = {"stages": outcomes} if staged else {"notes": notes} if notes else {}
-    return outcomes[-1] | more, "\n".join([*notes, *lines])
+    answer: dict[str, Any] = dict(outcomes[-1])
+    if staged:
+        answer["stages"] = outcomes
+    if notes:
+        answer["notes"] = notes
+    return answer, "\n".join([*notes, *lines])
+
+
+def export(arguments: Namespace, progress: Progress) -> Answer:
+    """Write the model, its resting state and a protocol as a Myokit file."""
+    if arguments.target.suffix.lower() != ".mmt":
+        raise InputError(
+            f"The file to write must end in .mmt (got {quoted(str(arguments.target))})."
+        )
+    experiment, notes = _experiment_to_run(arguments)
+    _write(arguments.target, [myokit_text(experiment)])
+    return {"file": str(arguments.target), "notes": notes}, "\n".join(
+        [*notes, str(arguments.target)]
+    )
+
+
+def _experiment_to_run(arguments: Namespace) -> tuple[Experiment, list[str]]:
+    """From the file, the recipe, the spikes and the settings; and what was read of each file."""
+    saved = load_experiment(arguments.file) if arguments.file else Experiment()
+    experiment = saved
+    if arguments.recipe:
+        experiment = experiment.updated({"stages": RECIPES[arguments.recipe].stages})
+    trains, notes = spike_times(arguments)
+    if trains:
+        if experiment.stages:
+            warn("The stages are left out, since spike times were given.")
+        experiment = experiment.updated({"protocol": "free", "stages": (), **trains})
+    experiment = configured(experiment, arguments)
+    warn(experiment.idle_note(saved.idle_settings()))
+    return experiment, notes
+
+
+def _write(path: Path, parts: Iterable[str]) -> None:
+    try:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(parts)
+    except OSError as error:
+        raise InputError(f"Cannot write {str(path)!r}: {error.strerror}.") from None
 
 
 def sweep(arguments: Namespace, progress: Progress) -> Answer:
@@ -175,7 +207,7 @@ def classics(arguments: Namespace, progress: Progress) -> Answer:
     """Run the classic experiments, and say where the model agrees with real synapses."""
     model = Experiment.of(scheme=configured(Experiment(), arguments).scheme)
     board = check_classics(
-        replace(model, parameters=model_parameters(arguments, ["scheme"])), progress
+        model.replace(parameters=model_parameters(arguments, ["scheme"])), progress
     )
     return [asdict(row) for row in board], classics_report(board)
 
@@ -194,7 +226,7 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     if arguments.classics:
         announce(fit_cost(data, model, CLASSIC_FREE, CLASSIC_TRIALS))
         free = CLASSIC_FREE if arguments.free is None else arguments.free
-        fitted = replace(model, parameters=fit_classics(data, model, free, **options))
+        fitted = model.replace(parameters=fit_classics(data, model, free, **options))
         error, board = fitting.compare(data, fitted, {}).rmse, check_classics(fitted)
         values = fitted.parameters.changes
         answer = {"rmse": error, "cv_rmse": None, "parameters": values}
@@ -207,4 +239,5 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     found = fitting.fit(data, model, free, either_spike=either, **options)
     plain = can_express(model, *data.protocols)
     rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
-    return fit_report(data, model, found, rivals, [SPIKES_ONLY] * (arguments.rivals and not plain))
+    notes = [SPIKES_ONLY] if arguments.rivals and not plain else []
+    return fit_report(data, model, found, rivals, notes)

@@ -1,5 +1,6 @@
 """From flags to experiments, spike times and lists of values."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -12,8 +13,9 @@ from ..base.settings import Number, finite, listed
 from ..fitting.optimise import SPIKE_SIZES
 from ..model.constants import PARAMETERS
 from ..model.parameters import DOSES, Parameters
-from ..runs.experiment import STAGE_SETTINGS, STEPS_PER_SECOND, Experiment
+from ..runs.experiment import STEPS_PER_SECOND, Experiment
 from ..runs.parallel import cores
+from ..runs.stage import Stage
 from ..runs.sweeps import MAX_POINTS
 from .files import measurements, spike_times  # noqa: F401 (released here)
 from .flags import assignments
@@ -40,20 +42,24 @@ def announce(cost: float, in_parallel: bool = True) -> None:
 def configured(experiment: Experiment, arguments: Namespace) -> Experiment:
     """`experiment` with --preset, --set, --scheme and --block applied."""
     settings = _settings(arguments)
-    experiment = experiment.replace(**settings)
-    stages = [stage.replace(block=[*stage.block, *arguments.block]) for stage in experiment.stages]
-    experiment = experiment.replace(block=[*experiment.block, *arguments.block], stages=stages)
-    idle = settings.keys() & STAGE_SETTINGS.keys() - {"protocol", "block", "rate"}
-    if idle := idle - (set() if experiment.stages else set(experiment.used_settings)):
-        kind = (
-            "with a staged experiment"
-            if experiment.stages
-            else f"with protocol={experiment.protocol}"
-        )
-        if min(idle).startswith("dose_") and not experiment.stages:
-            kind = f"without --block {min(idle).removeprefix('dose_')}"
-        raise InputError(f"--set {min(idle)} has no effect {kind}.")
-    return experiment
+    experiment = experiment.updated(settings)
+    stages = [s.updated({"block": [*s.block, *arguments.block]}) for s in experiment.stages]
+    blocked = experiment.updated({"block": [*experiment.block, *arguments.block], "stages": stages})
+    idle = blocked.idle_settings().keys() & settings.keys()
+    if refused := idle - {"protocol", "block", "rate"}:
+        raise InputError(_for_a_shell(blocked.idle_note(sorted(refused))))
+    warn(blocked.idle_note(idle))
+    return blocked
+
+
+def warn(note: str) -> None:
+    if note:
+        print("discsyn: warning:", _for_a_shell(note), file=sys.stderr)
+
+
+def _for_a_shell(note: str) -> str:
+    note = re.sub(r'protocol="(\w+)"', r"--set protocol=\1", note)
+    return re.sub(r"the blocker '(\w+)' in block", r"--block \1", note)
 
 
 def model_parameters(arguments: Namespace, allow: Sequence[str] = ()) -> Parameters:
@@ -79,6 +85,7 @@ def values(text: str | None, flag: str) -> list[float]:
 
 def model_for_data(arguments: Namespace) -> Experiment:
     """The model to compare with measurements, with --dendritic-spike applied."""
-    return configured(Experiment(), arguments).replace(
-        **SPIKE_SIZES.get(arguments.dendritic_spike, {})
-    )
+    model = configured(Experiment(), arguments)
+    for name in sorted(Stage.settings(model).keys() - {"hold", *model.bath.settings()}):
+        warn(f"Setting {name} has no effect: the table gives each protocol. Use --assume.")
+    return model.replace(**SPIKE_SIZES.get(arguments.dendritic_spike, {}))

@@ -24,3 +24,10 @@ COLOURS = {
     "static": NEUTRAL,
 }
 SERIES = (LTP, LTD, COLOURS["ca"], COLOURS["p2"], COLOURS["p1"], NEUTRAL)  # users' own series
+
+
+def change_scale(lowest: float, highest: float) -> tuple[float, float, list[tuple[float, str]]]:
+    """A heat map's ends, and its colours from 0 to 1: the paper's range, or more, white at 0."""
+    low, high = min(-1 / 3, lowest), max(1, highest)
+    stops = [(low, "#0B4F8A"), (0, "#F6F4F0"), (high / 2, "#E8935A"), (high, "#8F3500")]
+    return low, high, [((at - low) / (high - low), colour) for at, colour in stops]

@@ -1,11 +1,22 @@
-"""Tables as CSV that a spreadsheet shows as text."""
+"""Tables: as CSV whose text a spreadsheet shows as text, and as pandas' DataFrames."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def frame(columns: Mapping[str, Any]) -> "DataFrame":
+    try:
+        from pandas import DataFrame
+    except ImportError:
+        raise ImportError("to_frame needs pandas: pip install pandas") from None
+    return DataFrame(columns)
 
 
 def csv_text(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -1,5 +1,7 @@
 """Outcomes in plain words, the same on the page and on the command line."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,3 +41,23 @@ def unsettled(settled: ArrayLike) -> list[str]:
 
 def shares(occupancy: tuple[float, ...]) -> str:
     return f"({', '.join(f'{share:.3f}' for share in occupancy)})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def short_call(name: str, arguments: Iterable[str], width: int = 150) -> str:
+    """A call for a `repr`, with an ellipsis in place of the arguments that do not fit."""
+    shown: list[str] = []
+    for argument in arguments:
+        if len(", ".join([name, *shown, argument])) > width:
+            shown.append("…")
+            break
+        shown.append(argument)
+    return f"{name}({', '.join(shown)})"
+
+
+def extent_of(values: ArrayLike, form: str = "g") -> str:
+    """From the lowest to the highest, for a `repr`."""
+    return f"{np.min(values):{form}} to {np.max(values):{form}}"

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..base.errors import DiscsynError
 from ..display.wording import shares
-from ..model.parameters import Parameters, ParametersLike, as_parameters
+from ..model.parameters import Parameters
 from ..runs import theory
+from ..runs.arguments import ModelLike, as_model
 from ..runs.experiment import Experiment, Stage
 from ..runs.simulation import Progress, Result, no_progress
 from ..runs.stages import PURE_LTD, PURE_LTP, STRONG, run_stages
@@ -64,18 +65,27 @@ Check = Callable[[Evidence], Finding]
 _CHECKS: list[tuple[str, str, str, Check]] = []
 
 
-def check_claims(
-    parameters: ParametersLike = None, progress: Progress = no_progress
-) -> list[Claim]:
+def check_claims(parameters: ModelLike = None, progress: Progress = no_progress) -> list[Claim]:
     """The scoreboard. A claim whose simulation cannot be run does not hold, and says why."""
     claims: list[Claim] = []
-    evidence = Evidence(as_parameters(parameters), lambda _: progress(len(claims) / len(_CHECKS)))
+    evidence = Evidence(
+        as_model(parameters).effective, lambda _: progress(len(claims) / len(_CHECKS))
+    )
     for where, words, criterion, check in _CHECKS:
         try:
             found, holds = check(evidence)
         except DiscsynError as error:
             found, holds = f"could not be run: {error}", False
-        claims.append(Claim(check.__name__, where, words, criterion, found, bool(holds)))
+        claims.append(
+            Claim(
+                key=check.__name__,
+                where=where,
+                claim=words,
+                criterion=criterion,
+                found=found,
+                holds=bool(holds),
+            )
+        )
     progress(1)
     return claims
 
@@ -145,7 +155,7 @@ def locked_in(runs: Evidence) -> Finding:
     "G is within 0.005 of 1.733",
 )
 def reversal(runs: Evidence) -> Finding:
-    strength = runs.stages(PURE_LTP, PURE_LTD).delta_g + 1
+    strength = runs.stages(PURE_LTP, PURE_LTD).strength[-1]
     return f"G = {strength:.4f}", abs(strength - 26 / 15) < 5e-3
 
 
@@ -156,8 +166,8 @@ def reversal(runs: Evidence) -> Finding:
 )
 def depotentiation(runs: Evidence) -> Finding:
     depress = PURE_LTD.replace(repeats=10, rate=0.4)
-    naive, after = runs.stages(depress).delta_g + 1, runs.stages(STRONG, depress).delta_g + 1
-    rejected = runs.stages(STRONG, depress, scheme="unlock_by_g").delta_g + 1
+    naive, after = runs.stages(depress).strength[-1], runs.stages(STRONG, depress).strength[-1]
+    rejected = runs.stages(STRONG, depress, scheme="unlock_by_g").strength[-1]
     found = f"G = {after:.3f} after LTP, {naive:.3f} naive, {rejected:.3f} with h = a·g"
     return found, after > naive + 0.1 and abs(rejected - naive) < 0.01
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..fitting.predict import under
-from ..model.parameters import ParametersLike, as_parameters
+from ..runs.arguments import ModelLike, as_model, under
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import spread
 from ..runs.simulation import Progress, Result, no_progress
@@ -28,9 +27,7 @@ class Row:
 
     def on(self, model: Experiment) -> Experiment:
         """This protocol as a staged experiment, with the model's own blockers on throughout."""
-        runs = [under(model, stage) for stage in self.stages]
-        stages = [Stage().replace(**Stage.settings(run)) for run in runs]
-        return model.with_stage(Stage()).replace(stages=stages)
+        return under(model, Experiment(stages=self.stages))
 
     def verdict(self, results: Sequence[Result]) -> "Classic":
         delta_g, (low, high) = results[-1].delta_g, self.bounds
@@ -79,13 +76,9 @@ GROUPS = {
 }
 
 
-def check_classics(
-    parameters: ParametersLike | Experiment = None, progress: Progress = no_progress
-) -> list[Classic]:
+def check_classics(parameters: ModelLike = None, progress: Progress = no_progress) -> list[Classic]:
     """Every classic experiment, simulated with these parameters or this experiment's model."""
-    model = parameters
-    if not isinstance(model, Experiment):
-        model = Experiment(parameters=as_parameters(model))
+    model = as_model(parameters)
     return spread(
         lambda row: row.verdict(run_stages(row.on(model))), [*ROWS.values()], None, progress
     )

@@ -1,7 +1,7 @@
 """Other published rules of plasticity, written from their equations. They see spike times alone."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -9,9 +9,14 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..base.quantities import MINUTE
+from ..display.wording import counted
 from ..kernel.budget import spend
 from ..kernel.jit import jit
-from ..runs.experiment import Stage
+from ..runs.arguments import as_protocols
+from ..runs.experiment import Stage, stages_of
+from ..runs.minutes import LONG_WAIT
+from ..runs.stage import ProtocolLike
 
 TAU_PLUS, TAU_MINUS = 16.8, 33.7  # ms
 THETA_D, THETA_P = 1.0, 1.3
@@ -27,9 +32,12 @@ class Rule:
     free: Sequence[str] = ()  # the positive constants that a refit may change
     label: str = ""
 
-    def predict(self, protocols: Sequence[Stage]) -> Array:
+    def predict(self, protocols: Iterable[ProtocolLike]) -> Array:
         """ΔG for each protocol. Raises if one has a drug or a clamp."""
-        return self.on_trains(spike_trains(protocols))
+        return self.on_trains(spike_trains(as_protocols(protocols)))
+
+    def __repr__(self) -> str:
+        return f"<Rule {self.label or 'of your own'}: {counted(len(self.constants), 'constant')}>"
 
     def on_trains(self, trains: Sequence[tuple[Array, Array]], **changes: float) -> Array:
         constants = {name: float(value) for name, value in {**self.constants, **changes}.items()}
@@ -39,14 +47,27 @@ class Rule:
 
 def can_express(*protocols: Stage) -> bool:
     """Whether these are spikes alone, with no drug and no clamp."""
-    return not any(protocol.block or protocol.hold is not None for protocol in protocols)
+    stages = [stage for protocol in protocols for stage in stages_of(protocol)]
+    return not any(stage.block or stage.hold is not None for stage in stages)
 
 
 def spike_trains(protocols: Sequence[Stage]) -> list[tuple[Array, Array]]:
     if not can_express(*protocols):
         raise InputError(SPIKES_ONLY)
-    trains = [protocol.spike_times() for protocol in protocols]
-    return [(np.array(train.pre, float), np.array(train.post, float)) for train in trains]
+    return [_in_succession(stages_of(protocol)) for protocol in protocols]
+
+
+def _in_succession(stages: Sequence[Stage]) -> tuple[Array, Array]:
+    """Every presynaptic and postsynaptic spike of these stages, with the waits between them."""
+    pre, post, end = [], [], None
+    for stage in stages:
+        train = stage.spike_times()
+        wait = MINUTE * (LONG_WAIT if stage.wait is None else stage.wait)
+        shift = 0.0 if end is None else end + wait - train.start
+        pre.append(shift + np.array(train.pre, float))
+        post.append(shift + np.array(train.post, float))
+        end = shift + train.end
+    return np.concatenate(pre), np.concatenate(post)
 
 
 @jit

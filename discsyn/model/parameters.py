@@ -6,6 +6,7 @@ from typing import Any
 
 from ..base.errors import InputError, quoted, unknown
 from ..base.settings import Choice, Number, Subset
+from ..display.wording import short_call
 from .constants import PARAMETERS
 
 PRESETS: dict[str, dict[str, float]] = {
@@ -202,8 +203,8 @@ class Parameters(Mapping[str, float]):
         return isinstance(other, Parameters) and self._values == other._values
 
     def __repr__(self) -> str:
-        changes = "".join(f", {name}={value!r}" for name, value in self.changes.items())
-        return f"Parameters({self.preset!r}{changes})"
+        changes = [f"{name}={value!r}" for name, value in self.changes.items()]
+        return short_call("Parameters", [repr(self.preset), *changes])
 
 
 def _checked(changes: Mapping[str, Any]) -> dict[str, float]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ..base.errors import InputError
 from ..base.quantities import MINUTE
 from ..base.settings import MAX_SPIKES, Number, OptionalNumber, Times, check_spike_count
+from ..display.wording import counted
 
 MAX_DURATION = 30 * MINUTE  # ms from the first spike to the last
 THETA_PERIOD = 200.0  # ms between the starts of theta bursts
@@ -60,6 +61,9 @@ class Protocol:
             counts = f"{len(self.pre):,} presynaptic and {len(self.post):,} postsynaptic spikes"
             object.__setattr__(self, "description", counts)
 
+    def __repr__(self) -> str:
+        return f"<Protocol: {self.description[:150]}>"
+
     @property
     def duration(self) -> float:
         return self.end - self.start
@@ -92,11 +96,14 @@ class Protocol:
         """Bursts of four presynaptic spikes at 100 Hz, five bursts a second."""
         count = int(BURSTS.check(bursts))
         train = cls.burst(isi=10, spikes=4).repeated(count, 1000 / THETA_PERIOD)
-        return cls(train.pre, description=f"{count:,} theta burst{'s' * (count > 1)}")
+        return cls(train.pre, description=counted(count, "theta burst"))
 
     @classmethod
     def pairing(cls) -> "Protocol":
-        """The slow presynaptic pulses that are paired with a voltage clamp."""
+        """The 100 pulses at 2 Hz of a pairing experiment, without its clamp.
+
+        A protocol holds spikes alone, so this needs `hold`: `simulate(Protocol.pairing(), hold=0)`.
+        """
         return cls.burst(isi=500, spikes=100)
 
     def repeated(self, repeats: float, rate: float) -> "Protocol":

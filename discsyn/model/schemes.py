@@ -1,12 +1,18 @@
 """Kinetic schemes: a synapse's levels and the transitions between them, as data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.settings import Choice, finite, listed
+from ..display.wording import counted
 from .parameters import Parameters
 
 MAX_LEVELS = 32
@@ -33,6 +39,7 @@ class Transition:
                     f"{where}: the multiple of {rate} must be from 0 to 1000 (got {multiple:g})."
                 )
             object.__setattr__(self, rate, multiple)
+        object.__setattr__(self, "label", str(self.label))
 
 
 @dataclass(frozen=True)
@@ -64,15 +71,32 @@ class Scheme:
                     f"Transition {move.source} → {move.target} leaves the scheme: "
                     f"its levels are 0 to {count - 1}."
                 )
-        names = tuple(self.names) or tuple(f"level {level}" for level in range(count))
+        names = tuple(map(str, self.names)) or tuple(f"level {level}" for level in range(count))
         if len(names) != count:
             raise InputError(f"{count} levels need {count} names (got {len(names)}).")
         object.__setattr__(self, "conductances", levels)
         object.__setattr__(self, "start", self.check_occupancy(self.start))
         object.__setattr__(self, "transitions", transitions)
         object.__setattr__(self, "names", names)
+        if self.naive_strength == 0:
+            raise InputError(
+                "Naive synapses have a strength of 0, so no change can be measured against it. "
+                "Give a conductance to a level that they start in."
+            )
 
-    def check_occupancy(self, occupancy: Sequence[float]) -> tuple[float, ...]:
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any]) -> "Scheme":
+        """The scheme that `dataclasses.asdict` made this table of, as in an experiment file."""
+        try:
+            moves = [Transition(**move) for move in listed(table["transitions"], "The transitions")]
+            return cls(**{**table, "transitions": moves})
+        except (KeyError, TypeError):
+            raise InputError(
+                "A scheme needs conductances, start and transitions, and may have names. "
+                "Each transition needs source and target, and may have f, g and label."
+            ) from None
+
+    def check_occupancy(self, occupancy: Sequence[float] | Array) -> tuple[float, ...]:
         shares = tuple(finite(p, "An occupancy") for p in listed(occupancy, "The occupancies"))
         count = len(self.conductances)
         if len(shares) != count:
@@ -84,6 +108,20 @@ class Scheme:
     def strength(self, occupancy: Sequence[float]) -> float:
         """G_AMPA/N_S of a population with these occupancies."""
         return float(sum(g * p for g, p in zip(self.conductances, occupancy, strict=True)))
+
+    @property
+    def naive_strength(self) -> float:
+        """G_AMPA/N_S before any plasticity; 1 in the paper."""
+        return self.strength(self.start)
+
+    def change(self, occupancy: ArrayLike) -> Array:
+        """ΔG, relative to the naive strength, for each row of occupancies."""
+        strength = (np.asarray(occupancy) * self.conductances).sum(axis=-1)
+        return np.asarray(strength / self.naive_strength - 1)
+
+    def __repr__(self) -> str:
+        moves = counted(len(self.transitions), "transition")
+        return f"<Scheme of {len(self.conductances)} levels and {moves}>"
 
 
 SCHEME = Choice(
@@ -99,6 +137,17 @@ SCHEME = Choice(
     },
     "The states that a synapse can be in, and the moves between them.",
 )
+
+
+# The parameters that the shipped schemes are built from.
+SHAPING_PARAMETERS = {"a_over_b", "b", "level_low", "level_high", "level_locked", "start_high"}
+
+
+def as_known_scheme(given: Any) -> Scheme | str:
+    """A scheme, the table of one, or the name of a shipped one, checked."""
+    if isinstance(given, Mapping):
+        return Scheme.from_table(given)
+    return given if isinstance(given, Scheme) else SCHEME.check(given)
 
 
 def as_scheme(scheme: Scheme | str, parameters: Parameters) -> Scheme:

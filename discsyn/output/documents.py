@@ -2,11 +2,15 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from ..base.errors import InputError, quoted
+from ..model.schemes import Scheme
 from ..readers.text import MAX_BYTES, Source, decode, read_bytes
+from ..runs.arguments import ModelLike, as_run
 from ..runs.experiment import Experiment
+from ..runs.stage import ProtocolLike
 
 FORMAT = 1
 
@@ -19,11 +23,20 @@ def check_format(version: Any) -> None:
         )
 
 
-def dump_experiment(experiment: Experiment, view: Mapping[str, Any] | None = None) -> str:
+def plain_settings(experiment: Experiment) -> dict[str, Any]:
+    """Its settings, with a scheme of the user's own as a table."""
+    settings = experiment.settings()
+    if isinstance(experiment.scheme, Scheme):
+        settings["scheme"] = asdict(experiment.scheme)
+    return settings
+
+
+def dump_experiment(
+    experiment: ProtocolLike | ModelLike, view: Mapping[str, Any] | None = None
+) -> str:
     """The text of an experiment file. `view` holds what only the dashboard reads."""
-    if not isinstance(experiment.scheme, str):
-        raise InputError("An experiment with a scheme defined in Python cannot be saved as a file.")
-    document = {"format": FORMAT, "experiment": experiment.settings(), "view": view or {}}
+    settings = plain_settings(as_run(experiment))
+    document = {"format": FORMAT, "experiment": settings, "view": view or {}}
     text = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
     if len(text) > 100_000:  # a line for each spike would double the size
         text = json.dumps(document, separators=(",", ":"), ensure_ascii=False) + "\n"
@@ -55,7 +68,7 @@ def read_document(source: Source) -> tuple[Experiment, dict[str, Any]]:
     settings, view = document.get("experiment"), document.get("view", {})
     if not isinstance(settings, dict) or not isinstance(view, dict):
         raise InputError('"experiment" and "view" must each be a table of settings.')
-    return Experiment.of(**settings), view
+    return Experiment().updated(settings), view
 
 
 def load_experiment(source: Source) -> Experiment:

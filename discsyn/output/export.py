@@ -8,6 +8,7 @@ from ..base.arrays import Array
 from ..display.tables import csv_text
 from ..runs.experiment import Experiment
 from ..runs.simulation import Result
+from .documents import plain_settings
 
 
 def trace_table(result: Result) -> tuple[list[str], list[list[float]]]:
@@ -21,8 +22,9 @@ def trace_csv(results: Iterable[Result], staged: bool = False) -> Iterator[str]:
     for number, result in enumerate(results, start=1):
         columns = _trace_columns(result)
         if number == 1:
-            yield csv_text([*["stage"] * staged, *columns], [])
-        row = f"{number}," * staged + ",".join(["%.10g"] * len(columns)) + "\r\n"
+            yield csv_text(["stage", *columns] if staged else list(columns), [])
+        prefix = f"{number}," if staged else ""
+        row = prefix + ",".join(["%.10g"] * len(columns)) + "\r\n"
         for start in range(0, len(result.time), 2000):
             block = np.column_stack([column[start : start + 2000] for column in columns.values()])
             yield row * len(block) % tuple(block.ravel().tolist())
@@ -51,6 +53,8 @@ def stage_table(results: Sequence[Result]) -> tuple[list[str], list[list[float]]
 
 def python_script(experiment: Experiment, statements: str) -> str:
     """A script that builds `experiment` and then runs `statements`."""
-    arguments = "".join(f"    {name}={value!r},\n" for name, value in experiment.settings().items())
+    arguments = "".join(
+        f"    {name}={value!r},\n" for name, value in plain_settings(experiment).items()
+    )
     call = f"discsyn.Experiment.of(\n{arguments})" if arguments else "discsyn.Experiment()"
     return f"import discsyn\n\nexperiment = {call}\n{statements}\n"

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from ..base.errors import InputError
 from ..data.measurements import Measurements
 from ..display.palette import COLOURS, SERIES
-from ..model.parameters import Parameters, ParametersLike, as_parameters
+from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
+from ..runs.arguments import ModelLike, as_model
 from ..runs.experiment import Experiment
 from ..runs.simulation import Progress, no_progress
 from ..runs.sweeps import frequency_curve, sweep, timing_curve
@@ -24,7 +25,7 @@ CHANGE = "change in strength, $G_{AMPA}/N_S - 1$"
 
 def write_figures(
     folder: Path,
-    parameters: ParametersLike = None,
+    parameters: ModelLike = None,
     suffix: str = "svg",
     measured: Measurements | None = None,
     progress: Progress = no_progress,
@@ -50,7 +51,7 @@ def write_figures(
             figure = Figure(figsize=(5.5, 3.6), layout="constrained")
             axes = figure.add_subplot(title=f"Fig. {number}. {title}")
             axes.spines[["top", "right"]].set_visible(False)
-            draw(axes, as_parameters(parameters))
+            draw(axes, as_model(parameters).effective)
             if len(axes.get_legend_handles_labels()[0]) > 1:
                 axes.legend(frameon=False, fontsize="small")
             figure.savefig(path, dpi=130)

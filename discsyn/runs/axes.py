@@ -40,5 +40,6 @@ def setting_along(axis: str) -> str:
 
 def applicable_axes(experiment: Experiment) -> list[str]:
     """The axes that can change this experiment's outcome."""
-    idle = STAGE_SETTINGS.keys() - set(experiment.used_settings)
+    used = () if experiment.stages else experiment.used_settings
+    idle = STAGE_SETTINGS.keys() - set(used)
     return [axis for axis in AXES if setting_along(axis) not in idle]

@@ -1,51 +1,28 @@
 """The one value that a page, a link, a file, a lesson step and a command line all describe."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
-from ..base.errors import InputError, quoted, unknown
-from ..base.settings import Choice, Flag, Setting, listed
+from ..base.errors import InputError, quoted, unknown, warn_of_idle
+from ..base.settings import Flag, Setting, listed
+from ..display.wording import counted, short_call
 from ..kernel.model import PAPER_STEP, Model, prepare, wiring_for
 from ..kernel.periodic import integrated_share
 from ..model.constants import PARAMETERS
-from ..model.parameters import BLOCK, DEFAULT_PARAMETERS, DOSES, PRESET, Parameters, as_parameters
-from ..model.protocols import (
-    BURSTS,
-    DELAY,
-    GAP,
-    HOLD,
-    ISI,
-    POST,
-    PRE,
-    RATE,
-    REPEATS,
-    SPIKES,
-    WAIT,
-    Protocol,
-)
-from ..model.schemes import SCHEME, Scheme
-from .simulation import TAIL, Result, simulate
+from ..model.parameters import DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
+from ..model.schemes import SCHEME, SHAPING_PARAMETERS, Scheme, as_known_scheme, as_scheme
+from .integration import TAIL, integrate
+from .memory import Memory
+from .parallel import portion
+from .progress import Progress, no_progress
+from .result import Result
+from .stage import PROTOCOL, STAGE_SETTINGS, Stage, as_stage  # noqa: F401 (released here)
 
 MAX_STAGES = 12
 STEPS_PER_SECOND = 1_500_000  # a cautious figure for one core; it turns a cost into a wait
 
-PROTOCOL = Choice(
-    "protocol",
-    "Protocol",
-    "burst",
-    {
-        "burst": "Presynaptic burst",
-        "pair": "Spike pair",
-        "doublet": "Postsynaptic doublet",
-        "theta": "Theta burst",
-        "pairing": "Pairing under clamp",
-        "free": "Your own spike times",
-    },
-    "The pattern of spikes that the synapse is given.",
-)
 FEEDBACK = Flag(
     "feedback", "AMPA feedback", "Let the synapse's strength scale its own AMPA current."
 )
@@ -53,123 +30,51 @@ FIXED_STEP = Flag(
     "fixed_step", "Fixed 0.01 ms steps", "Integrate as the paper does: slower, and no different."
 )
 
-# Each kind of protocol: its factory, and the settings that are the factory's arguments.
-_KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "burst": (Protocol.burst, ("isi", "spikes")),
-    "pair": (Protocol.pair, ("delay",)),
-    "doublet": (Protocol.doublet, ("delay", "gap")),
-    "theta": (Protocol.theta_burst, ("bursts",)),
-    "pairing": (Protocol.pairing, ()),
-    "free": (Protocol, ("pre", "post")),
-}
-_SPIKE_SETTINGS: tuple[Setting, ...] = (
-    PROTOCOL,
-    ISI,
-    SPIKES,
-    DELAY,
-    GAP,
-    BURSTS,
-    PRE,
-    POST,
-    REPEATS,
-    RATE,
-)
-_CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
-STAGE_SETTINGS: dict[str, Setting] = {
-    setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS
-}
 MODEL_SETTINGS: dict[str, Setting] = {s.name: s for s in (PRESET, SCHEME, FEEDBACK, FIXED_STEP)}
 SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS}
 
 
-@dataclass(frozen=True)
-class Stage:
-    """A protocol, described by its settings, and the blockers and clamp present during it."""
-
-    protocol: str = PROTOCOL.default
-    isi: float = ISI.default
-    spikes: int = int(SPIKES.default)
-    delay: float = DELAY.default
-    gap: float = GAP.default
-    bursts: int = int(BURSTS.default)
-    pre: Sequence[float] = ()
-    post: Sequence[float] = ()
-    repeats: int = int(REPEATS.default)
-    rate: float = RATE.default
-    block: Sequence[str] = ()
-    _: KW_ONLY
-    hold: float | None = None
-    wait: float | None = None
-    dose_phosphatase: float = 100
-    dose_kinase: float = 100
-    dose_nmda: float = 100
-    dose_mg: float = 100
-    dose_t_channel: float = 100
-
-    def __post_init__(self) -> None:
-        for name, setting in STAGE_SETTINGS.items():
-            if (value := getattr(self, name)) is not setting.default:
-                object.__setattr__(self, name, setting.check(value))
-        if self.protocol == "pairing" and self.hold is None:
-            object.__setattr__(self, "hold", 0.0)
-
-    @property
-    def protocol_settings(self) -> tuple[str, ...]:
-        """The names of the settings that shape this kind of protocol."""
-        return (*_KINDS[self.protocol][1], "repeats", *(["rate"] if self.repeats > 1 else []))
-
-    @property
-    def doses(self) -> dict[str, float]:
-        """The percentage that each blocker present blocks."""
-        return {name: getattr(self, DOSES[name].name) for name in self.block}
-
-    @property
-    def used_settings(self) -> tuple[str, ...]:
-        """The names of the settings that can change this stage's run."""
-        doses = (DOSES[name].name for name in self.block)
-        return ("protocol", *self.protocol_settings, "block", *doses, "hold")
-
-    @property
-    def bath(self) -> "Stage":
-        """The blockers and their doses alone."""
-        doses: dict[str, Any] = {DOSES[name].name: dose for name, dose in self.doses.items()}
-        return Stage(block=self.block, **doses)
-
-    @cached_property
-    def pattern(self) -> Protocol:
-        """The spikes of one repeat."""
-        return self._pattern({})
-
-    def spike_times(self, **changes: float) -> Protocol:
-        """Every spike; `changes` stand in for settings, more cheaply than `replace` would."""
-        pattern = self._pattern(changes) if changes else self.pattern
-        return pattern.repeated(
-            changes.get("repeats", self.repeats), changes.get("rate", self.rate)
-        )
-
-    def _pattern(self, changes: Mapping[str, float]) -> Protocol:
-        factory, arguments = _KINDS[self.protocol]
-        pattern: Protocol = factory(*(changes.get(name, getattr(self, name)) for name in arguments))
-        return pattern
-
-    def extent(self) -> tuple[int, float]:
-        """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
-        return self.pattern.extent_if_repeated(self.repeats, self.rate)
-
-    def settings(self) -> dict[str, Any]:
-        """What differs from the defaults."""
-        values = {name: getattr(self, name) for name in STAGE_SETTINGS}
-        return {name: value for name, value in values.items() if value != SETTINGS[name].default}
-
-    def replace(self, /, **settings: Any) -> Self:
-        for name in settings.keys() - STAGE_SETTINGS.keys():
-            raise unknown("setting of a stage", name, STAGE_SETTINGS)
-        return dataclasses.replace(self, **settings)
+def _stages(given: Any) -> tuple[Stage, ...]:
+    items = listed(given, "The stages")
+    if len(items) > MAX_STAGES:
+        raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
+    return tuple(as_stage(item, f"Stage {number}") for number, item in enumerate(items, start=1))
 
 
-@dataclass(frozen=True)
+_FIELD_CHECKS: dict[str, Any] = {
+    "parameters": as_parameters,
+    "scheme": as_known_scheme,
+    "feedback": FEEDBACK.check,
+    "fixed_step": FIXED_STEP.check,
+    "stages": _stages,
+}
+
+
+@dataclass(frozen=True, repr=False)
 class Experiment(Stage):
-    """A protocol with its blockers, the model that receives it, and any staged sequence."""
+    """A protocol or a sequence of them, with the model that receives it.
+
+    It has every setting of a `Stage`. `Experiment.of` also takes a preset and any parameter.
+
+    Parameters
+    ----------
+    parameters : Parameters, str or mapping
+        The constants of the model.
+    scheme : Scheme or str
+        The synapse's levels and the moves between them.
+    feedback, fixed_step : bool
+        As in `simulate`.
+    stages : sequence of Stage, Protocol or mapping
+        Up to 12, given in turn. They take the place of the experiment's own protocol and bath.
+
+    Examples
+    --------
+    >>> experiment = Experiment.of(protocol="pair", delay=5, preset="revised")
+    >>> round(experiment.run().delta_g, 2)
+    0.2
+    >>> experiment.replace(eta=3)
+    Experiment.of(protocol='pair', preset='revised', eta=3.0)
+    """
 
     parameters: Parameters = DEFAULT_PARAMETERS
     scheme: Scheme | str = SCHEME.default
@@ -178,26 +83,51 @@ class Experiment(Stage):
     stages: Sequence[Stage] = ()
 
     def __post_init__(self) -> None:
+        vars(self).update({name: check(self[name]) for name, check in _FIELD_CHECKS.items()})
         super().__post_init__()
-        object.__setattr__(self, "parameters", as_parameters(self.parameters))
-        object.__setattr__(self, "feedback", FEEDBACK.check(self.feedback))
-        object.__setattr__(self, "fixed_step", FIXED_STEP.check(self.fixed_step))
-        object.__setattr__(self, "stages", _stages(self.stages) if self.stages != () else ())
-        if not isinstance(self.scheme, Scheme):
-            SCHEME.check(self.scheme)
 
     @classmethod
     def of(cls, /, **settings: Any) -> "Experiment":
         """An experiment from flat settings: `Experiment.of(protocol="pair", delay=5, eta=3)`."""
         return cls().replace(**settings)
 
+    def _adopt(self, settings: Mapping[str, Any]) -> None:
+        for name in settings.keys() - SETTINGS.keys() - _FIELD_CHECKS.keys():
+            raise unknown("setting", name, SETTINGS)
+        values = vars(self)
+        for name in settings.keys() & _FIELD_CHECKS.keys():
+            values[name] = _FIELD_CHECKS[name](settings[name])
+        base = Parameters(settings["preset"]) if "preset" in settings else self.parameters
+        values["parameters"] = base.replace(
+            **{n: v for n, v in settings.items() if n in PARAMETERS}
+        )
+        super()._adopt({n: v for n, v in settings.items() if n in STAGE_SETTINGS})
+
     def replace(self, /, **settings: Any) -> Self:
         """A copy with these settings changed. A new `preset` replaces every parameter."""
-        for name in settings.keys() - SETTINGS.keys() - {"stages"}:
-            raise unknown("setting", name, SETTINGS)
-        base = Parameters(settings.pop("preset")) if "preset" in settings else self.parameters
-        changes = {name: settings.pop(name) for name in list(settings) if name in PARAMETERS}
-        return dataclasses.replace(self, parameters=base.replace(**changes), **settings)
+        return super().replace(**settings)
+
+    def idle_settings(self) -> dict[str, str]:
+        idle = super().idle_settings()
+        if self.stages:
+            idle = dict.fromkeys(Stage.settings(self), "set it in a stage, or drop the stages")
+        if isinstance(self.scheme, Scheme):
+            changed = self.parameters.changes.keys() & SHAPING_PARAMETERS
+            idle |= dict.fromkeys(changed, "a Scheme of your own states its levels and rates")
+        return idle
+
+    def _warn_of_idle(self, given: Iterable[str]) -> None:
+        super()._warn_of_idle(given)
+        if "stages" in given:
+            for number, stage in enumerate(self.stages, start=1):
+                if note := stage.idle_note(STAGE_SETTINGS):
+                    warn_of_idle(f"Stage {number}: {note}")
+
+    @property
+    def _context(self) -> str:
+        if self.stages:
+            return "with a staged experiment"
+        return "here" if isinstance(self.scheme, Scheme) else super()._context
 
     def __getitem__(self, name: str) -> Any:
         if name in PARAMETERS or name == "preset":
@@ -210,15 +140,21 @@ class Experiment(Stage):
         stages = {"stages": [stage.settings() for stage in self.stages]} if self.stages else {}
         return super().settings() | model | self.parameters.changes | stages
 
+    def __repr__(self) -> str:
+        shown = {name: quoted(value) for name, value in self.settings().items()}
+        if self.stages:
+            shown["stages"] = f"<{counted(len(self.stages), 'stage')}>"
+        return short_call("Experiment.of", (f"{name}={text}" for name, text in shown.items()))
+
     def with_stage(self, stage: Stage) -> "Experiment":
         """This model under another protocol and other blockers, with no staged sequence."""
-        return self.replace(stages=(), **{name: getattr(stage, name) for name in STAGE_SETTINGS})
+        return self.updated({"stages": (), **stage.stage_values()})
 
     def essential(self) -> "Experiment":
         """The same run without the settings that it ignores, so that equal runs compare equal."""
-        used = self.used_settings
+        used = () if self.stages else self.used_settings
         idle = {n: STAGE_SETTINGS[n].default for n in Stage.settings(self) if n not in used}
-        return self.replace(stages=(), **idle) if idle or self.stages else self
+        return self.updated(idle) if idle else self
 
     @property
     def effective(self) -> Parameters:
@@ -230,17 +166,41 @@ class Experiment(Stage):
         return prepare(self.effective, self.scheme, wiring)
 
     def run(self, **options: Any) -> Result:
-        """`simulate` the protocol; `options` are its `start`, `window` and `progress`."""
-        return simulate(
-            self.spike_times(),
-            self.parameters,
-            block=self.doses,
-            hold=self.hold,
-            scheme=self.scheme,
-            feedback=self.feedback,
-            fixed_step=self.fixed_step,
-            **options,
-        )
+        """Simulate it. `options` are the `start`, `window` and `progress` of `simulate`.
+
+        With stages, this is the result of the last, whose ΔG counts from the naive synapse.
+        `run_stages` gives all of them.
+        """
+        if not self.stages:
+            return integrate(self.model(), self.spike_times(), **options)
+        settled = True
+        for result in self.each_stage(**options):
+            settled = settled and result.settled
+        return dataclasses.replace(result, settled=settled)
+
+    def each_stage(
+        self,
+        start: Sequence[float] | None = None,
+        window: tuple[float, float] | None = None,
+        progress: Progress = no_progress,
+    ) -> Iterator[Result]:
+        """The result of each stage in turn. `start` is for the first, and `window` for the last."""
+        self.check_waits()
+        scheme, count = as_scheme(self.scheme, self.parameters), len(self.stages)
+        memory = Memory.mature(scheme.start if start is None else scheme.check_occupancy(start))
+        for index, stage in enumerate(self.stages):
+            memory = memory.aged(stage.wait, self["tau_lock"])
+            result = self.with_stage(stage).run(
+                start=memory.start,
+                window=window if index == count - 1 else None,
+                progress=portion(progress, index, count),
+            )
+            memory = memory.after(result)
+            yield result
+
+    def check_waits(self) -> None:
+        if isinstance(self.scheme, Scheme) and any(s.wait is not None for s in self.stages):
+            raise InputError("A wait lets lock-in mature, so it needs one of the shipped schemes.")
 
     def check_rest(self) -> None:
         """Raise if these parameters leave the cell no resting state to start from."""
@@ -248,6 +208,8 @@ class Experiment(Stage):
 
     def cost(self) -> float:
         """Roughly how many integration steps `run` takes."""
+        if self.stages:
+            return sum(self.with_stage(stage).cost() for stage in self.stages)
         spikes, duration = self.extent()
         span = duration + TAIL
         if self.fixed_step:
@@ -258,12 +220,6 @@ class Experiment(Stage):
         return steps * integrated_share(self.spike_times()) + 2 * spikes
 
 
-def _stages(given: Any) -> tuple[Stage, ...]:
-    stages = []
-    for number, stage in enumerate(listed(given, "The stages"), start=1):
-        if number > MAX_STAGES:
-            raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
-        if not isinstance(stage, Stage | Mapping):
-            raise InputError(f"Stage {number} must be a table of settings (got {quoted(stage)}).")
-        stages.append(stage if isinstance(stage, Stage) else Stage().replace(**stage))
-    return tuple(stages)
+def stages_of(protocol: Stage) -> Sequence[Stage]:
+    """The stages of a staged experiment, or else the protocol alone."""
+    return protocol.stages if isinstance(protocol, Experiment) and protocol.stages else (protocol,)

@@ -12,44 +12,13 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.quantities import MINUTE
 from .experiment import Experiment
+from .memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
 from .simulation import Result
 from .synapses import SEED, simulate_synapses
 
 BASELINE, FOLLOW_UP = 10.0, 30.0  # minutes before the first stage, and after the last
 LONG_WAIT = 30.0  # minutes drawn before a stage that states no wait
 RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test pulses in a point
-HIGH, LOCKED = 1, slice(2, None)
-
-
-@dataclass(frozen=True)
-class Memory:
-    """The synapses between stages. A locked-in synapse that is still young acts as a high one."""
-
-    occupancy: Array  # as it will be once every lock-in has matured
-    young: Array  # the part of each locked level that has not yet
-
-    def aged(self, minutes: float | None, tau: float) -> "Memory":
-        left = 0 if minutes is None else math.exp(-minutes / tau)
-        return Memory(self.occupancy, left * self.young)
-
-    @property
-    def start(self) -> Array:
-        """The occupancies that a stage given now acts on."""
-        return _relocked(self.occupancy, -self.young)
-
-    def after(self, result: Result) -> "Memory":
-        """Young synapses that the stage did not move go on maturing, as do those it locked."""
-        exits = [move for move in result.scheme.transitions if move.source == HIGH]
-        hazard = sum(m.f * result.f_integral[-1] + m.g * result.g_integral[-1] for m in exits)
-        unmoved, ended = math.exp(-hazard) * self.young, np.array(result.occupancy)
-        return Memory(_relocked(ended, unmoved), unmoved + (ended - self.start)[LOCKED].clip(min=0))
-
-
-def _relocked(occupancy: Array, shares: Array) -> Array:
-    moved = occupancy.copy()
-    moved[HIGH] -= shares.sum()
-    moved[LOCKED] += shares
-    return moved.clip(min=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import TypeVar
 
 from ..kernel.budget import watching
-from .simulation import Progress
+from .progress import Progress
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

@@ -3,14 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..base.errors import InputError
-from ..model.schemes import as_scheme
 from . import theory
+from .arguments import ModelLike, as_model
 from .experiment import Experiment, Stage
-from .minutes import Memory
-from .parallel import portion
 from .simulation import Progress, Result, no_progress
 
 STRONG = Stage(isi=10, spikes=50)
@@ -23,6 +19,9 @@ class Recipe:
     title: str
     purpose: str
     stages: tuple[Stage, ...]
+
+    def __repr__(self) -> str:
+        return f"<Recipe: {self.title}>"
 
 
 RECIPES = {
@@ -50,25 +49,35 @@ RECIPES = {
 }
 
 
-def run_stages(experiment: Experiment, progress: Progress = no_progress) -> list[Result]:
-    """Run each stage in turn. Drugs take minutes to wash, so the cell rests between stages."""
-    return list(each_stage(experiment, progress))
+def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[Result]:
+    """Run each stage in turn. Drugs take minutes to wash, so the cell rests between stages.
+
+    Parameters
+    ----------
+    experiment : Experiment or mapping
+        One with `stages`.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    list of Result
+        One for each stage. Every ΔG counts from the naive synapse.
+
+    Examples
+    --------
+    >>> results = run_stages(Experiment(stages=RECIPES["a_over_b"].stages))
+    >>> [round(result.delta_g, 2) for result in results]
+    [1.0, 0.73]
+    """
+    return list(each_stage(as_model(experiment), progress))
 
 
 def each_stage(experiment: Experiment, progress: Progress = no_progress) -> Iterator[Result]:
     """`run_stages`, one result at a time."""
     if not experiment.stages:
         raise InputError("This experiment has no stages: add at least one.")
-    naive = np.array(as_scheme(experiment.scheme, experiment.parameters).start)
-    memory = Memory(naive, np.zeros(len(naive) - 2))
-    for index, stage in enumerate(experiment.stages):
-        if stage.wait is not None and not isinstance(experiment.scheme, str):
-            raise InputError("A wait lets lock-in mature, so it needs one of the shipped schemes.")
-        memory = memory.aged(stage.wait, experiment["tau_lock"])
-        share = portion(progress, index, len(experiment.stages))
-        result = experiment.with_stage(stage).run(start=memory.start, progress=share)
-        memory = memory.after(result)
-        yield result
+    return experiment.each_stage(progress=progress)
 
 
 def closed_form(experiment: Experiment, before: Sequence[float]) -> theory.Occupancy | None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise, product
 from typing import Any
@@ -16,12 +15,15 @@ from ..base.errors import InputError, unknown
 from ..base.settings import listed
 from ..kernel.periodic import outcomes
 from ..model.constants import PARAMETERS
-from ..model.parameters import DOSES, ParametersLike, as_parameters
+from ..model.parameters import DOSES
+from .arguments import ModelLike, as_run
 from .axes import AXES, applicable_axes, setting_along, setting_at
 from .axes import FREQUENCY as FREQUENCY  # released here
+from .curves import Curve, HeatMap
 from .experiment import Experiment
 from .parallel import cores, spread
 from .simulation import Progress, no_progress
+from .stage import ProtocolLike, Stage
 
 MAX_POINTS = 100_000
 BATCH_COST = 100_000  # steps; about 50 ms, which bounds the wait for progress or a cancel
@@ -31,98 +33,192 @@ _OF_THE_MODEL = {*PARAMETERS, "hold", *(dose.name for dose in DOSES.values())}
 Point = Mapping[str, float]
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
-    name: str
-    x: Array
-    delta_g: Array
-    settled: NDArray[np.bool_] | np.bool_ = np.True_  # as in `Result`, at each point
-
-
-@dataclass(frozen=True, eq=False)
-class HeatMap:
-    x_name: str
-    x: Array
-    y_name: str
-    y: Array
-    delta_g: Array  # one row per value of y
-    settled: NDArray[np.bool_] | np.bool_ = np.True_
-
-
 def sweep(
-    experiment: Experiment,
+    experiment: ProtocolLike | ModelLike,
     name: str,
     values: Iterable[float],
     *,
+    model: ModelLike = None,
     executor: Executor | None = None,
     progress: Progress = no_progress,
 ) -> Curve:
-    """ΔG at each value of one setting, or of `"frequency"`. By default it uses every core."""
-    x = _axis(experiment, name, values)
-    return Curve(name, np.array(x), *_grid(experiment, {name: x}, executor, progress))
+    """The change in strength at each value of one setting.
+
+    Parameters
+    ----------
+    experiment : Experiment, Stage, Protocol, or a model
+        What to run. Its stages, if it has any, are followed at every point.
+    name : str
+        A parameter, a numeric setting of the protocol, or "frequency" in Hz.
+    values : iterable of float
+        In that setting's unit; at most 100,000.
+    model : str, mapping, Parameters or Experiment, optional
+        The model that receives the protocol, if not the experiment's own.
+    executor : concurrent.futures.Executor, optional
+        Where the work runs; by default on every core.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    Curve
+        `x` holds the values, and `delta_g` the changes.
+
+    Examples
+    --------
+    >>> sweep(Protocol.pair(5), "eta", [3, 4]).delta_g.round(2)
+    array([0.64, 0.52])
+    """
+    run = as_run(experiment, model)
+    x = _axis(run, name, values)
+    delta_g, settled = _grid(run, {name: x}, executor, progress)
+    return Curve(name=name, x=np.array(x), delta_g=delta_g, settled=settled)
 
 
 def heat_map(
-    experiment: Experiment,
+    experiment: ProtocolLike | ModelLike,
     x_name: str,
     x_values: Iterable[float],
     y_name: str,
     y_values: Iterable[float],
     *,
+    model: ModelLike = None,
     executor: Executor | None = None,
     progress: Progress = no_progress,
 ) -> HeatMap:
-    """ΔG at every combination of two settings."""
-    x, y = _axis(experiment, x_name, x_values), _axis(experiment, y_name, y_values)
+    """The change in strength at every combination of two settings.
+
+    Parameters
+    ----------
+    experiment : Experiment, Stage, Protocol, or a model
+        What to run. Its stages, if it has any, are followed at every point.
+    x_name, y_name : str
+        Two settings, as in `sweep`.
+    x_values, y_values : iterable of float
+        In those settings' units; at most 100,000 combinations.
+    model : str, mapping, Parameters or Experiment, optional
+        The model that receives the protocol, if not the experiment's own.
+    executor : concurrent.futures.Executor, optional
+        Where the work runs; by default on every core.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    HeatMap
+        `delta_g` has one row for each value of y.
+
+    Examples
+    --------
+    >>> heat_map(Experiment("pair"), "delay", [-15, 5], "eta", [4]).delta_g.round(2)
+    array([[-0.07,  0.52]])
+    """
+    run = as_run(experiment, model)
+    x, y = _axis(run, x_name, x_values), _axis(run, y_name, y_values)
     if setting_along(x_name) == setting_along(y_name):
         raise InputError(f"A heat map needs two different settings (got {x_name} and {y_name}).")
     if y_name in _OF_THE_MODEL:  # neighbours should share a model
-        delta_g, settled = _grid(experiment, {y_name: y, x_name: x}, executor, progress)
+        delta_g, settled = _grid(run, {y_name: y, x_name: x}, executor, progress)
     else:
-        delta_g, settled = _grid(experiment, {x_name: x, y_name: y}, executor, progress)
+        delta_g, settled = _grid(run, {x_name: x, y_name: y}, executor, progress)
         delta_g, settled = delta_g.T, settled.T
-    return HeatMap(x_name, np.array(x), y_name, np.array(y), delta_g, settled)
+    return HeatMap(
+        x_name=x_name, x=np.array(x), y_name=y_name, y=np.array(y), delta_g=delta_g, settled=settled
+    )
 
 
 def frequency_curve(
     frequencies: Iterable[float],
-    parameters: ParametersLike = None,
+    parameters: ModelLike = None,
     *,
     spikes: int = 10,
-    block: Sequence[str] = (),
+    block: Sequence[str] | Mapping[str, float] = (),
     **options: Any,
 ) -> Curve:
-    """ΔG after a presynaptic burst at each frequency in Hz (Fig. 3). `options` go to `sweep`."""
-    experiment = Experiment(spikes=spikes, block=block, parameters=as_parameters(parameters))
-    return sweep(experiment, "frequency", frequencies, **options)
+    """The change in strength after a presynaptic burst at each frequency (Fig. 3).
+
+    Parameters
+    ----------
+    frequencies : iterable of float
+        In Hz.
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    spikes : int
+        In each burst.
+    block : sequence of str, or mapping
+        Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
+    **options
+        For `sweep`.
+
+    Returns
+    -------
+    Curve
+        `x` holds the frequencies, and `delta_g` the changes.
+
+    Examples
+    --------
+    >>> frequency_curve([10, 20]).delta_g.round(2)
+    array([-0.11,  0.61])
+    """
+    burst = Stage().replace(spikes=spikes, block=block)
+    return sweep(burst, "frequency", frequencies, model=parameters, **options)
 
 
 def timing_curve(
     delays: Iterable[float],
-    parameters: ParametersLike = None,
+    parameters: ModelLike = None,
     *,
     doublet_gap: float | None = None,
-    block: Sequence[str] = (),
+    block: Sequence[str] | Mapping[str, float] = (),
     **options: Any,
 ) -> Curve:
-    """ΔG after a pair (Fig. 4) or a doublet (Figs 5–7) at each delay. `options` go to `sweep`."""
-    experiment = Experiment("pair", block=block, parameters=as_parameters(parameters))
+    """The change in strength against the delay within a pair (Fig. 4) or a doublet (Figs 5–7).
+
+    Parameters
+    ----------
+    delays : iterable of float
+        t_post − t_pre, in ms. In a doublet it runs to the second postsynaptic spike.
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    doublet_gap : float, optional
+        Gives two postsynaptic spikes, this many ms apart.
+    block : sequence of str, or mapping
+        Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
+    **options
+        For `sweep`.
+
+    Returns
+    -------
+    Curve
+        `x` holds the delays, and `delta_g` the changes.
+
+    Examples
+    --------
+    >>> timing_curve([5]).delta_g.round(2)
+    array([0.52])
+    """
+    pairing = Stage("pair").replace(block=block)
     if doublet_gap is not None:
-        experiment = experiment.replace(protocol="doublet", gap=doublet_gap)
-    return sweep(experiment, "delay", delays, **options)
+        pairing = pairing.replace(protocol="doublet", gap=doublet_gap)
+    return sweep(pairing, "delay", delays, model=parameters, **options)
 
 
 def sweep_cost(experiment: Experiment, axes: Mapping[str, Sequence[float]]) -> float:
     """At most about how many steps a sweep takes. Raises if a corner is past a protocol limit."""
     ends = [[(name, min(values)), (name, max(values))] for name, values in axes.items()]
-    worst = max(experiment.replace(**_settings(corner)).cost() for corner in product(*ends))
+    worst = max(experiment.updated(_settings(corner)).cost() for corner in product(*ends))
     return worst * math.prod(map(len, axes.values()))
 
 
 def _axis(experiment: Experiment, name: str, values: Iterable[float]) -> list[float]:
-    if name not in AXES:
+    if not isinstance(name, str) or name not in AXES:
         raise unknown("setting to sweep", name, AXES)
     if name not in applicable_axes(experiment):
+        if experiment.stages:
+            raise InputError(
+                f"{AXES[name].title} does not affect a staged experiment, whose stages each have "
+                "their own. Sweep a parameter of the model, or drop the stages."
+            )
         if name.startswith("dose_"):
             raise InputError(f"{name} needs its blocker, {name.removeprefix('dose_')}.", "--block")
         raise InputError(
@@ -166,9 +262,12 @@ def _grid(
 
 def _outcomes(experiment: Experiment, points: Sequence[Point]) -> Array:
     """ΔG and `settled` at each point. Neighbours with one model go to the kernel together."""
+    if experiment.stages:
+        results = (experiment.updated(point).run() for point in points)
+        return np.transpose([(result.delta_g, result.settled) for result in results])
     parts = []
     for changes, alike in groupby(points, lambda at: {n: at[n] for n in at if n in _OF_THE_MODEL}):
-        model = (experiment.replace(**changes) if changes else experiment).model()
+        model = experiment.updated(changes).model()
         shares, settled = outcomes(model, [experiment.spike_times(**point) for point in alike])
-        parts.append([(shares.clip(0, 1) * model.scheme.conductances).sum(1) - 1, settled])
+        parts.append([model.scheme.change(shares.clip(0, 1)), settled])
     return np.hstack(parts)

@@ -11,14 +11,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted
 from ..base.settings import Choice, Number, listed
 from ..kernel import equations as eq
 from ..kernel.model import Model, Wiring, prepare
 from ..kernel.rk4 import STATE, TIME
 from ..model.constants import GATES, MEMBRANE
-from ..model.parameters import Parameters, ParametersLike, as_parameters
-from ..model.schemes import Scheme, as_scheme
+from ..model.parameters import Parameters
+from ..model.schemes import SCHEME, Scheme, as_scheme
+from .arguments import ModelLike, as_model
 from .parallel import spread
 from .simulation import Progress, no_progress
 
@@ -98,17 +99,20 @@ def is_locked(found: float | None, ratio: float) -> bool:
 
 
 def couple(
-    frequency: float, coupling: Coupling | None = None, parameters: ParametersLike = None
+    frequency: float, coupling: Coupling | None = None, parameters: ModelLike = None
 ) -> CoupledRun:
     """Drive the postsynaptic cell with a presynaptic one that fires at `frequency` Hz."""
-    frequency, coupling = INPUT_FREQUENCY.check(frequency), coupling or Coupling()
-    given = as_parameters(parameters)
+    frequency, model = INPUT_FREQUENCY.check(frequency), as_model(parameters)
+    coupling, given = coupling or Coupling(), model.effective
+    if not isinstance(coupling, Coupling):
+        raise InputError(f"Expected a Coupling (got {quoted(coupling)}). The model comes third.")
+    scheme = model.scheme if coupling.scheme == SCHEME.default else coupling.scheme
     plastic = given.replace(g_ampa=coupling.conductance, i_soma=coupling.drive)
     static = plastic.blocked(["kinase", "phosphatase"])
     wiring = Wiring(feedback=True, ampa_in_soma=coupling.site == "soma", slack=SLACK)
 
     # The cell finds its rhythm first, with the synapses held: that transient would saturate them.
-    alone = prepare(static, coupling.scheme, wiring)
+    alone = prepare(static, scheme, wiring)
     state = alone.clamped(-70)
     chunks = [_signals(rows, alone) for rows in alone.steps(state, 0, ONSET)]
     wiring = wiring._replace(pre_cell=True, i_pre=presynaptic_current(frequency, given))
@@ -124,13 +128,23 @@ def couple(
     if is_locked(ratio, 1):
         offsets = post - pre[:-1, None]
         lag = float(np.median(offsets[np.arange(len(offsets)), np.abs(offsets).argmin(axis=1)]))
-    return CoupledRun(frequency, ratio, lag, time, v_pre, v_soma, v_dend, ca, delta_g)
+    return CoupledRun(
+        frequency=frequency,
+        ratio=ratio,
+        lag=lag,
+        time=time,
+        v_pre=v_pre,
+        v_soma=v_soma,
+        v_dend=v_dend,
+        ca=ca,
+        delta_g=delta_g,
+    )
 
 
 def locking_curve(
     frequencies: Iterable[float],
     coupling: Coupling | None = None,
-    parameters: ParametersLike = None,
+    parameters: ModelLike = None,
     *,
     executor: Executor | None = None,
     progress: Progress = no_progress,
@@ -144,9 +158,9 @@ def locking_curve(
     return LockingCurve(checked, tuple(ratios))
 
 
-def presynaptic_current(frequency: float, parameters: ParametersLike = None) -> float:
+def presynaptic_current(frequency: float, parameters: ModelLike = None) -> float:
     """The steady current, in µA/cm², at which the presynaptic cell fires at `frequency` Hz."""
-    cell = as_parameters(parameters).only(_PRESYNAPTIC_CONSTANTS)
+    cell = as_model(parameters).effective.only(_PRESYNAPTIC_CONSTANTS)
     return _current(INPUT_FREQUENCY.check(frequency), cell)
 
 
@@ -182,14 +196,14 @@ def _firing_rate(current: float, cell: Parameters, period: float) -> float:
     return 1000 / _period(np.array(spikes[len(spikes) // 2 :])) if len(spikes) > 2 else 0.0
 
 
-def _ratio(coupling: Coupling | None, parameters: ParametersLike, frequency: float) -> float | None:
+def _ratio(coupling: Coupling | None, parameters: ModelLike, frequency: float) -> float | None:
     return couple(frequency, coupling, parameters).ratio
 
 
 def _signals(rows: Array, model: Model) -> Array:
-    strength = np.einsum("tl,l->t", rows[:, STATE + eq.OCCUPANCY :], model.system.conductances)
+    change = model.scheme.change(rows[:, STATE + eq.OCCUPANCY :])
     columns = [TIME, *(STATE + i for i in (eq.V_PRE, eq.V_SOMA, eq.V_DEND, eq.CA))]
-    return np.vstack([rows.T[columns], strength - 1])
+    return np.vstack([rows.T[columns], change])
 
 
 def _spike_times(time: Array, voltage: Array) -> Array:

@@ -1,0 +1,75 @@
+"""Taking a prepared model through a protocol, and keeping its traces."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import InputError, quoted
+from ..base.settings import finite
+from ..kernel import equations as eq
+from ..kernel.budget import watching
+from ..kernel.model import LONGEST_TAIL, Model, onsets_of
+from ..kernel.periodic import follow
+from ..kernel.recording import LEAD, NAMES, Recording
+from ..model.protocols import Protocol
+from ..model.schemes import Scheme
+from .progress import Progress, no_progress
+from .result import Result
+
+TAIL = 300.0  # ms of trace, at least, after the last spike
+
+
+def integrate(
+    model: Model,
+    protocol: Protocol,
+    start: Sequence[float] | Array | None = None,
+    window: tuple[float, float] | None = None,
+    progress: Progress = no_progress,
+) -> Result:
+    """Run from rest until the synapses have settled. The arguments are those of `simulate`."""
+    with watching(lambda _: progress(0)):
+        state = model.rest.copy()
+    if start is not None:
+        state[eq.OCCUPANCY :] = model.scheme.check_occupancy(start)
+
+    duration, usual_end = protocol.duration, protocol.duration + TAIL
+    first, last = (-LEAD, usual_end) if window is None else _relative(window, protocol.start)
+    recording = Recording(state, first, last, cropped=window is not None)
+    # The run covers a window that reaches past its usual end.
+    settle_from = min(max(usual_end, last), duration + LONGEST_TAIL / 2)
+    stop = duration + LONGEST_TAIL
+    with watching(lambda _: progress(min(recording.end / usual_end, 1.0))):
+        for piece in follow(model, state, onsets_of(protocol), (settle_from, stop), recording.keep):
+            recording.add(piece)
+    progress(1.0)
+    return _result(protocol, model.scheme, recording, state[eq.OCCUPANCY :], recording.end < stop)
+
+
+def _result(
+    protocol: Protocol, scheme: Scheme, recording: Recording, final: Array, settled: bool
+) -> Result:
+    traces = recording.traces()
+    traces[0] += protocol.start
+    signals, occupancies = traces[: len(NAMES)], traces[len(NAMES) :]
+    for shares in (occupancies, final):  # an emptied level can overshoot by 1e-8
+        np.maximum(shares, 0, out=shares)
+        shares /= sum(shares)
+    under_f, under_g = recording.exposure.tolist()
+    return Result(
+        protocol=protocol,
+        scheme=scheme,
+        occupancy=tuple(final.tolist()),
+        peak_ca=float(recording.peak_ca),
+        settled=bool(settled),
+        occupancies=occupancies.T,
+        moved=tuple(m.f * under_f[m.source] + m.g * under_g[m.source] for m in scheme.transitions),
+        **dict(zip(NAMES, signals, strict=True)),
+    )
+
+
+def _relative(window: tuple[float, float], origin: float) -> tuple[float, float]:
+    first, last = (finite(time, "Each end of the window") - origin for time in window)
+    if first >= last:
+        raise InputError(f"The window must end after it starts (got {quoted(window)}).")
+    return first, last

@@ -1,0 +1,135 @@
+"""The outcome of one run, and its traces."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.settings import Number
+from ..display.drawing import Axes, Panel, draw_panels
+from ..display.tables import frame
+from ..kernel.recording import NAMES
+from ..model.protocols import Protocol
+from ..model.schemes import Scheme
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_SAMPLES = 10_000_000
+_STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of a run, and its traces.
+
+    Traces are sampled unevenly: densely in spikes, and sparsely at rest. So a plain mean of one is
+    wrong. Take it of `resampled`, or integrate against `time`.
+
+    Attributes
+    ----------
+    delta_g : float
+        The lasting change in strength, as a fraction of the naive strength.
+    occupancy : tuple of float
+        The share of the synapses in each level, once settled.
+    peak_ca : float
+        The highest calcium, in multiples of the basal level C₀.
+    settled : bool
+        False if the rates were still not zero 10 s after the last spike.
+    time : ndarray
+        Of each sample, in ms.
+    v_soma, v_dend, ca, p, d, f, g : ndarray
+        Voltages in mV, calcium in C₀, the sensors P and D, and the rates in 1/ms.
+    f_integral, g_integral : ndarray
+        ∫f dt and ∫g dt so far.
+    occupancies, strength : ndarray
+        A column for each level, and G_AMPA/N_S.
+    moved : tuple of float
+        Moves per synapse along each of the scheme's transitions.
+
+    Examples
+    --------
+    >>> result = simulate(Protocol.pair(5))
+    >>> round(result.delta_g, 2), round(result.peak_ca, 1)
+    (0.52, 7.9)
+    >>> print(result.resampled(0.1).v_soma.mean().round())
+    -76.0
+    """
+
+    protocol: Protocol
+    scheme: Scheme
+    occupancy: tuple[float, ...]
+    peak_ca: float
+    settled: bool
+    time: Array
+    v_soma: Array
+    v_dend: Array
+    ca: Array
+    p: Array
+    d: Array
+    f: Array
+    g: Array
+    f_integral: Array
+    g_integral: Array
+    occupancies: Array
+    moved: tuple[float, ...] = ()
+
+    @property
+    def delta_g(self) -> float:
+        """The lasting change in strength, as a fraction of the naive strength."""
+        return float(self.scheme.change(self.occupancy))
+
+    @property
+    def strength(self) -> Array:
+        """G_AMPA/N_S against time."""
+        return np.asarray(np.einsum("tl,l->t", self.occupancies, self.scheme.conductances))
+
+    def resampled(self, step: float = 1) -> "Result":
+        """The same run with a sample every `step` ms, by linear interpolation."""
+        step = _STEP.check(step)
+        count = math.floor((self.time[-1] - self.time[0]) / step) + 1
+        if count > MAX_SAMPLES:
+            raise InputError(
+                f"That would be {count:,} samples, over {MAX_SAMPLES:,}: step further."
+            )
+        time = self.time[0] + step * np.arange(count)
+        traces: dict[str, Any] = {
+            name: np.interp(time, self.time, getattr(self, name)) for name in NAMES[1:]
+        }
+        shares = [np.interp(time, self.time, share) for share in self.occupancies.T]
+        return dataclasses.replace(self, time=time, occupancies=np.column_stack(shares), **traces)
+
+    def to_frame(self) -> "DataFrame":
+        """The traces as a pandas DataFrame, with a column for each level: p0, p1 and so on."""
+        traces = {name: getattr(self, name) for name in NAMES}
+        shares = {f"p{level}": share for level, share in enumerate(self.occupancies.T)}
+        return frame(traces | shares | {"strength": self.strength})
+
+    def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
+        """Draw voltage, calcium, P and D, states and strength, and return the axes.
+
+        With fewer than five axes, the last panels are drawn: one shows the strength.
+        """
+        states = {
+            name: (self.occupancies[:, level], f"p{level}")
+            for level, name in enumerate(self.scheme.names)
+        }
+        panels: list[Panel] = [
+            (
+                "Voltage (mV)",
+                {"soma": (self.v_soma, "v_soma"), "dendrite": (self.v_dend, "v_dend")},
+            ),
+            ("Calcium (× basal)", {"Ca": (self.ca, "ca")}),
+            ("Sensors", {"P": (self.p, "p"), "D": (self.d, "d")}),
+            ("States", states),
+            ("Strength", {"strength": (self.strength, "strength")}),
+        ]
+        return draw_panels(ax, self.time, panels)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.protocol.description[:120]}: delta_g={self.delta_g:+.5f}>"

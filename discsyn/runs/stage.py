@@ -1,0 +1,277 @@
+"""A protocol described by its settings, with the drugs and the clamp that it is given under."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from ..base.errors import InputError, quoted, unknown, warn_of_idle
+from ..base.settings import Choice, Setting
+from ..display.wording import short_call
+from ..model.parameters import BLOCK, DOSES
+from ..model.protocols import (
+    BURSTS,
+    DELAY,
+    GAP,
+    HOLD,
+    ISI,
+    POST,
+    PRE,
+    RATE,
+    REPEATS,
+    SPIKES,
+    WAIT,
+    Protocol,
+)
+
+PAIRING_CLAMP = 0.0  # mV
+
+PROTOCOL = Choice(
+    "protocol",
+    "Protocol",
+    "burst",
+    {
+        "burst": "Presynaptic burst",
+        "pair": "Spike pair",
+        "doublet": "Postsynaptic doublet",
+        "theta": "Theta burst",
+        "pairing": "Pairing under clamp",
+        "free": "Your own spike times",
+    },
+    "The pattern of spikes that the synapse is given.",
+)
+
+# Each kind of protocol: its factory, and the settings that are the factory's arguments.
+_KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "burst": (Protocol.burst, ("isi", "spikes")),
+    "pair": (Protocol.pair, ("delay",)),
+    "doublet": (Protocol.doublet, ("delay", "gap")),
+    "theta": (Protocol.theta_burst, ("bursts",)),
+    "pairing": (Protocol.pairing, ()),
+    "free": (Protocol, ("pre", "post")),
+}
+_SPIKE_SETTINGS: tuple[Setting, ...] = (
+    PROTOCOL,
+    ISI,
+    SPIKES,
+    DELAY,
+    GAP,
+    BURSTS,
+    PRE,
+    POST,
+    REPEATS,
+    RATE,
+)
+_CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
+STAGE_SETTINGS: dict[str, Setting] = {
+    setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Stage:
+    """A protocol, described by its settings, and the blockers and clamp present during it.
+
+    Parameters
+    ----------
+    protocol : str or Protocol
+        "burst", "pair", "doublet", "theta", "pairing" or "free". It decides which of the next
+        settings count; giving one that does not brings an `IdleSettingWarning`.
+    isi, spikes : float, int
+        The interval in ms, and the number, of a burst's presynaptic spikes.
+    delay, gap : float
+        t_post − t_pre, and the gap within a doublet, in ms.
+    bursts : int
+        The number of theta bursts.
+    pre, post : sequence of float
+        The spike times of "free", in ms.
+    repeats, rate : int, float
+        How often the pattern is given, and at how many Hz.
+    block : sequence of str, or mapping
+        Names from `BLOCKERS`. A mapping, or `dose_nmda` and its like, gives doses in %.
+    hold : float, optional
+        A voltage clamp, in mV. "pairing" brings one at 0 mV, which leaves with it.
+    wait : float, optional
+        Minutes since the stage before; by default, long enough for lock-in to mature.
+
+    Examples
+    --------
+    >>> tetanus = Stage(isi=10, spikes=100, block={"nmda": 50})
+    >>> tetanus.spike_times()
+    <Protocol: 100 presynaptic spikes at 100 Hz>
+    >>> tetanus.doses
+    {'nmda': 50.0}
+    """
+
+    protocol: str = PROTOCOL.default
+    isi: float = ISI.default
+    spikes: int = int(SPIKES.default)
+    delay: float = DELAY.default
+    gap: float = GAP.default
+    bursts: int = int(BURSTS.default)
+    pre: Sequence[float] = ()
+    post: Sequence[float] = ()
+    repeats: int = int(REPEATS.default)
+    rate: float = RATE.default
+    block: Sequence[str] = ()
+    _: KW_ONLY
+    hold: float | None = None
+    wait: float | None = None
+    dose_phosphatase: float = 100
+    dose_kinase: float = 100
+    dose_nmda: float = 100
+    dose_mg: float = 100
+    dose_t_channel: float = 100
+
+    _clamp_is_implied = False  # `hold` came with the protocol, and not from the user
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        given = {n: values[n] for n, s in STAGE_SETTINGS.items() if values[n] is not s.default}
+        self._adopt(given)
+        self._warn_of_idle(given)
+
+    def _adopt(self, settings: Mapping[str, Any]) -> None:
+        """Check these settings and take them on. Only for an object that nobody has seen yet."""
+        values = vars(self)
+        values.pop("pattern", None)
+        for name, value in _spelt_out(settings).items():
+            if name not in STAGE_SETTINGS:
+                raise unknown("setting of a stage", name, STAGE_SETTINGS)
+            values[name] = STAGE_SETTINGS[name].check(value)
+        own_hold = values["hold"] if "hold" in settings else self.own_hold
+        is_implied = own_hold is None and self.protocol == "pairing"
+        values.update(hold=PAIRING_CLAMP if is_implied else own_hold, _clamp_is_implied=is_implied)
+
+    def updated(self, settings: Mapping[str, Any]) -> Self:
+        """`replace` with no warning: a page or a link keeps idle settings for another protocol."""
+        changed = copy.copy(self)
+        changed._adopt(settings)
+        return changed
+
+    def replace(self, /, **settings: Any) -> Self:
+        """A copy with these settings changed."""
+        changed = self.updated(settings)
+        changed._warn_of_idle(settings)
+        return changed
+
+    def idle_settings(self) -> dict[str, str]:
+        """The settings that were changed to no effect, and what would give them one."""
+        used = (*self.used_settings, "wait")
+        return {name: _remedy(name) for name in Stage.settings(self) if name not in used}
+
+    def _warn_of_idle(self, given: Iterable[str]) -> None:
+        if note := self.idle_note(given):
+            warn_of_idle(note)
+
+    def idle_note(self, names: Iterable[str]) -> str:
+        """A sentence on those of `names` that have no effect, or else ""."""
+        idle, by_remedy = self.idle_settings(), dict[str, list[str]]()
+        for name in filter(idle.__contains__, names):
+            by_remedy.setdefault(idle[name], []).append(name)
+        return " ".join(
+            f"Setting {' or '.join(alike)} has no effect {self._context}: {remedy}."
+            for remedy, alike in by_remedy.items()
+        )
+
+    @property
+    def _context(self) -> str:
+        return f"with protocol={self.protocol}"
+
+    @property
+    def own_hold(self) -> float | None:
+        """The clamp that the user set, as opposed to one that the protocol brought."""
+        return None if self._clamp_is_implied else self.hold
+
+    @property
+    def protocol_settings(self) -> tuple[str, ...]:
+        """The names of the settings that shape this kind of protocol."""
+        repeating = ("repeats", "rate") if self.repeats > 1 else ("repeats",)
+        return _KINDS[self.protocol][1] + repeating
+
+    @property
+    def doses(self) -> dict[str, float]:
+        """The percentage that each blocker present blocks."""
+        return {name: getattr(self, DOSES[name].name) for name in self.block}
+
+    @property
+    def used_settings(self) -> tuple[str, ...]:
+        """The names of the settings that can change this stage's run."""
+        doses = (DOSES[name].name for name in self.block)
+        return ("protocol", *self.protocol_settings, "block", *doses, "hold")
+
+    @property
+    def bath(self) -> "Stage":
+        """The blockers and their doses alone."""
+        return _BLANK.updated({"block": self.doses})
+
+    @cached_property
+    def pattern(self) -> Protocol:
+        """The spikes of one repeat."""
+        return self._pattern({})
+
+    def spike_times(self, **changes: float) -> Protocol:
+        """Every spike; `changes` stand in for settings, more cheaply than `replace` would."""
+        pattern = self._pattern(changes) if changes else self.pattern
+        return pattern.repeated(
+            changes.get("repeats", self.repeats), changes.get("rate", self.rate)
+        )
+
+    def _pattern(self, changes: Mapping[str, float]) -> Protocol:
+        factory, arguments = _KINDS[self.protocol]
+        pattern: Protocol = factory(*(changes.get(name, getattr(self, name)) for name in arguments))
+        return pattern
+
+    def extent(self) -> tuple[int, float]:
+        """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
+        return self.pattern.extent_if_repeated(self.repeats, self.rate)
+
+    def stage_values(self) -> dict[str, Any]:
+        """Every setting of a stage, as `updated` takes them."""
+        return {name: getattr(self, name) for name in STAGE_SETTINGS} | {"hold": self.own_hold}
+
+    def settings(self) -> dict[str, Any]:
+        """What differs from the defaults."""
+        values = self.stage_values().items()
+        return {name: value for name, value in values if value != STAGE_SETTINGS[name].default}
+
+    def __repr__(self) -> str:
+        return short_call("Stage", (f"{n}={quoted(v)}" for n, v in self.settings().items()))
+
+
+def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A `Protocol` as its spike times, and a mapping of blockers as their names and doses."""
+    spelt = dict(settings)
+    if isinstance(spikes := spelt.get("protocol"), Protocol):
+        spelt |= {"protocol": "free", "pre": spikes.pre, "post": spikes.post}
+    if isinstance(doses := spelt.get("block"), Mapping):
+        spelt["block"] = BLOCK.check(list(doses))
+        spelt |= {DOSES[name].name: dose for name, dose in doses.items()}
+    return spelt
+
+
+def _remedy(name: str) -> str:
+    if name == "rate":
+        return "it needs repeats over 1"
+    if name.startswith("dose_"):
+        return f"it needs the blocker {name.removeprefix('dose_')!r} in block"
+    kinds = [kind for kind, (_, arguments) in _KINDS.items() if name in arguments]
+    return "choose " + " or ".join(f'protocol="{kind}"' for kind in kinds)
+
+
+_BLANK = Stage()
+ProtocolLike = Stage | Protocol | Mapping[str, Any]
+
+
+def as_stage(given: Any, what: str = "A protocol") -> Stage:
+    """Accept a `Stage`, a `Protocol`, or a table of a stage's settings."""
+    if isinstance(given, Stage):
+        return given
+    if isinstance(given, Protocol):
+        return _BLANK.updated({"protocol": given})
+    if isinstance(given, Mapping):
+        return _BLANK.updated(given)
+    raise InputError(
+        f"{what} must be a table of settings, a Stage or a Protocol (got {quoted(given)})."
+    )
