@@ -23,7 +23,12 @@ class Row:
     bounds: tuple[float, float]  # on ΔG
     source: str
     stages: tuple[Stage, ...]
-    fitted: bool = False  # one of the constraints that made `ca1`
+    fitted: bool = False  # one of the constraints that made `ca1` and `slice`
+    aimed: bool = False  # a lesser aim of the fit that made `slice`
+
+    @property
+    def protocol(self) -> Stage:
+        return self.stages[0] if len(self.stages) == 1 else Experiment(stages=self.stages)
 
     def on(self, model: Experiment) -> Experiment:
         """This protocol as a staged experiment, with the model's own blockers on throughout."""

@@ -1,6 +1,5 @@
 """A fit that takes the classic results as constraints. It is how the `ca1` preset was made."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +7,15 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..data.measurements import Measurements
+from ..fitting.evolution import POPULATION, Evolution
 from ..fitting.optimise import FREE
 from ..fitting.predict import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut, rmse
 from ..fitting.search import Space
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
+from ..runs.arguments import ModelLike, as_model
 from ..runs.experiment import Experiment, Stage
-from ..runs.parallel import portion, spread
+from ..runs.parallel import portion
 from ..runs.simulation import Progress, no_progress
 from ..runs.synapses import SEED
 from ..runs.theory import steady_rates
@@ -25,7 +26,7 @@ CLASSIC_FREE = (
     *("f_scale", "g_scale", "alpha", "hill_p", "hill_d", "xi_p", "xi_d", "tau_p", "tau_d"),
     *("tau_ca", "ca_nmda", "ca_t", "eta"),
 )
-STARTS, POPULATION, GENERATIONS, POLISHING = 3, 24, 300, 20
+STARTS, GENERATIONS, POLISHING = 3, 300, 20
 CLASSIC_TRIALS = POPULATION * (STARTS * GENERATIONS + 10 * POLISHING)  # in rough ones
 MARGIN = 0.3  # of the way from each bound towards the middle, where the search aims
 PULL = 4e-5  # the cost of moving one width from the start, in squared ΔG
@@ -42,11 +43,10 @@ class _Cost:
     def __init__(
         self, data: Measurements, model: Experiment, space: Space, resolution: Resolution
     ) -> None:
-        protocols = [*data.protocols, *(row.stages[0] for row in _ROWS)]
+        protocols = [*data.protocols, *(row.protocol for row in _ROWS)]
         self._shortcut, self._measured = Shortcut(protocols, model, resolution), data.delta_g
         self._probes = Shortcut([Stage(spikes=1), ROWS["tetanus"].stages[0]], model, resolution)
         self._space = space
-        self(space.origin)  # record once, before the threads all want to
 
     def __call__(self, point: Array) -> float:
         parameters = self._space.parameters(point)
@@ -70,7 +70,7 @@ class _Cost:
 
 def fit_classics(
     data: Measurements,
-    model: Experiment | None = None,
+    model: ModelLike = None,
     free: Sequence[str] = CLASSIC_FREE,
     *,
     seed: int = 0,
@@ -81,38 +81,23 @@ def fit_classics(
     CMA-ES runs from several starts. Values are rounded to four digits; check them with
     `check_classics` and `predict`, since the constraints are penalties and may not all be met.
     """
-    from cmaes import CMA  # only this needs it
-
-    model, names = model or Experiment(), FREE.check(free)
+    model, names = as_model(model), FREE.check(free)
     if model.feedback or len(names) < 2 or {*names} - DOWNSTREAM:
         raise InputError(
             "A fit to the classics needs feedback off, and two or more free parameters out of: "
             f"{', '.join(sorted(DOWNSTREAM))}."
         )
     start = model.parameters.replace(nmda_ca_offset=model["nmda_ca_offset"] or CALCIUM_OFFSET)
-    model, space = dataclasses.replace(model, parameters=start), Space(start, names)
-    random = np.random.default_rng(int(SEED.check(seed)))
-    bounds = space.distance(np.array([space.low, space.high])).T
-
-    def evolve(
-        cost: _Cost, mean: Array, step: float, rounds: int, part: int
-    ) -> tuple[float, Array]:
-        search = CMA(
-            mean, step, bounds, seed=int(random.integers(2**31)), population_size=POPULATION
-        )
-        best = np.inf, mean
-        for generation in range(rounds):
-            tried = [search.ask() for _ in range(POPULATION)]
-            costs = spread(cost, [space.origin + space.width * x for x in tried], None, no_progress)
-            search.tell(list(zip(tried, costs, strict=True)))
-            best = min(best, (min(costs), tried[np.argmin(costs)]), key=lambda found: found[0])
-            portion(progress, part, STARTS + 1)(generation / rounds)
-        return best
-
-    rough, origin = _Cost(data, model, space, ROUGH), np.zeros(len(names))
-    found = [evolve(rough, origin, 0.7, GENERATIONS, part) for part in range(STARTS)]
-    _, best = min(found, key=lambda found: found[0])
-    _, best = evolve(_Cost(data, model, space, FINE), best, 0.01, POLISHING, STARTS)
-    values = space.values(space.origin + space.width * best)
+    model, space = model.replace(parameters=start), Space(start, names)
+    evolution, origin = Evolution(space, int(SEED.check(seed))), np.zeros(len(names))
+    rough, fine = _Cost(data, model, space, ROUGH), _Cost(data, model, space, FINE)
+    found = [
+        evolution.search(rough, origin, 0.7, GENERATIONS, portion(progress, part, STARTS + 1))
+        for part in range(STARTS)
+    ]
+    best = min(found, key=lambda each: each.cost)
+    best = evolution.search(
+        fine, best.offset, 0.01, POLISHING, portion(progress, STARTS, STARTS + 1)
+    )
     progress(1)
-    return start.replace(**{name: float(f"{value:.4g}") for name, value in values.items()})
+    return evolution.parameters(best)

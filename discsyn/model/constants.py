@@ -58,6 +58,14 @@ TIME_COURSE = (
            "How slowly the measured response follows a fall in strength.", "chosen"),
     Number("tau_lock", "Maturing of lock-in", "τ_lock", "min", 4, 0.01, 60,
            "How long newly locked-in synapses can still be depressed.", "chosen"),
+    Number("jump", "Jump after fast trains", "A_jump", "", 0, 0, 5,
+           "The most that the response passingly gains, as a fraction of its baseline.", "chosen"),
+    Number("tau_jump", "Fading of the jump", "τ_jump", "min", 1, 0.01, 60,
+           "How long the jump after a fast train lasts.", "chosen"),
+    Number("dip", "Dip after slow trains", "A_dip", "", 0, 0, 1,
+           "The most that the response passingly loses, as a fraction of its baseline.", "chosen"),
+    Number("tau_dip", "Fading of the dip", "τ_dip", "min", 5, 0.01, 60,
+           "How long the dip after a long, slow train lasts.", "chosen"),
 )
 
 CALCIUM = (

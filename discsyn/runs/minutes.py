@@ -1,69 +1,180 @@
-"""The slow processes that the paper leaves out, added phenomenologically.
+"""The response over minutes, which the paper leaves out, added phenomenologically.
 
-Lock-in takes minutes to mature, and the measured response follows the states with a lag.
+It follows the states with a lag, and the presynaptic spikes add a passing change.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import InputError
 from ..base.quantities import MINUTE
-from .experiment import Experiment
+from ..base.settings import Number, listed
+from ..display.drawing import Axes, one_axes
+from ..display.palette import NEUTRAL
+from ..display.tables import frame
+from ..display.wording import extent_of
+from ..model.parameters import Parameters
+from .arguments import ModelLike, as_run
+from .experiment import stages_of
 from .memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
+from .passing import passing_change
 from .simulation import Result
+from .stage import ProtocolLike, Stage
 from .synapses import SEED, simulate_synapses
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 BASELINE, FOLLOW_UP = 10.0, 30.0  # minutes before the first stage, and after the last
 LONG_WAIT = 30.0  # minutes drawn before a stage that states no wait
 RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test pulses in a point
+_FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
 
 
 @dataclass(frozen=True, eq=False)
 class TimeCourse:
-    """The response as a recording shows it. Minutes count from the start of the first stage."""
+    """The response to test pulses, as a recording shows it.
+
+    Attributes
+    ----------
+    minutes : ndarray
+        From the start of the first stage. There is no test pulse during a stage.
+    percent : ndarray
+        The response, in percent of its baseline.
+    inductions : tuple of (float, float)
+        The minutes at which each stage starts and ends.
+
+    Examples
+    --------
+    >>> time_course(Protocol.pair(5))
+    <TimeCourse from -10 to 30 min, ending at 152% of baseline>
+    """
 
     minutes: Array
-    percent: Array  # of baseline
-    inductions: tuple[tuple[float, float], ...]  # when each stage starts and ends
+    percent: Array
+    inductions: tuple[tuple[float, float], ...]
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each test pulse."""
+        return frame({"minutes": self.minutes, "percent": self.percent})
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> Axes:
+        """Draw the points, with `style` for Matplotlib's `plot`, and return the axes."""
+        ax = one_axes(ax)
+        ax.plot(self.minutes, self.percent, ".", **style)
+        ax.axhline(100, color=NEUTRAL, linewidth=0.5, zorder=0)
+        for start, end in self.inductions:
+            ax.axvspan(start, end, color=NEUTRAL, alpha=0.25, zorder=0)
+        ax.set(xlabel="Time (min)", ylabel="Response (% of baseline)")
+        return ax
+
+    def __repr__(self) -> str:
+        span, last = extent_of(self.minutes), self.percent[-1]
+        return f"<TimeCourse from {span} min, ending at {last:.0f}% of baseline>"
 
 
 def time_course(
-    experiment: Experiment, results: Sequence[Result], synapses: int = 0, seed: int = 0
+    experiment: ProtocolLike | ModelLike,
+    results: Sequence[Result] | None = None,
+    synapses: int = 0,
+    seed: int = 0,
+    *,
+    model: ModelLike = None,
+    follow_up: float = FOLLOW_UP,
 ) -> TimeCourse:
-    """The response to test pulses, which pause during each stage, around `run_stages`' results.
+    """The response to test pulses, in percent of baseline against minutes.
 
     Each stage's change accrues evenly while it lasts, and the response follows with `tau_ltp` or
-    `tau_ltd`. With `synapses`, it is that of so many, which switch and release at random.
+    `tau_ltd`. The parameters `jump` and `dip` add a passing change.
+
+    Parameters
+    ----------
+    experiment : Experiment, Stage or Protocol
+        What is given, in stages or not.
+    results : sequence of Result, optional
+        Those of `run_stages`, if they are at hand.
+    synapses : int
+        If not 0, the response is that of so many, which switch and release at random.
+    seed : int
+        For those synapses.
+    model : str, mapping, Parameters or Experiment, optional
+        The model that receives the protocol, if not the experiment's own.
+    follow_up : float
+        The minutes recorded after the last stage.
+
+    Returns
+    -------
+    TimeCourse
+        It starts 10 minutes before the first stage.
+
+    Examples
+    --------
+    >>> course = time_course(Protocol.burst(isi=10, spikes=100), model="ca1")
+    >>> print(course.percent[[0, -1]].round())
+    [100. 197.]
     """
-    inductions: list[tuple[float, float]] = []
-    for stage, result in zip(experiment.stages or [experiment], results, strict=True):
-        wait = LONG_WAIT if stage.wait is None else stage.wait
-        start = inductions[-1][1] + wait if inductions else 0.0
-        inductions.append((start, start + max(result.protocol.duration, 1) / MINUTE))
-    last = inductions[-1][1] + FOLLOW_UP
-    minutes = np.arange(-BASELINE, last + 0.25, 0.5 * math.ceil(last / 500))
-    for start, end in inductions:
-        minutes = minutes[(minutes <= start) | (minutes >= end)]
+    run = as_run(experiment, model)
+    if results is None:
+        results = list(run.each_stage()) if run.stages else [run.run()]
+    results = [results] if isinstance(results, Result) else listed(results, "The results")
+    if len(results) != len(stages_of(run)):
+        raise InputError(f"Give one result for each stage ({len(stages_of(run))}), or none.")
+    inductions = _inductions(stages_of(run), results)
+    minutes = _test_pulses(inductions, _FOLLOW_UP.check(follow_up))
 
     scheme, random = results[0].scheme, np.random.default_rng(int(SEED.check(seed)))
-    strengths = [
-        scheme.strength(shares) for shares in (scheme.start, *(r.occupancy for r in results))
-    ]
+    strengths = [scheme.naive_strength, *(scheme.strength(r.occupancy) for r in results)]
     if synapses:
         strengths = _sampled_strengths(results, synapses, random)
-    response = np.full(len(minutes), strengths[0])
-    for change, (start, end) in zip(np.diff(strengths), inductions, strict=True):
-        tau = experiment["tau_ltp" if change > 0 else "tau_ltd"]
-        begun, over = (minutes - start).clip(min=0), (minutes - end).clip(min=0)
-        lagged = begun - over + tau * (np.exp(-begun / tau) - np.exp(-over / tau))
-        response += change * lagged / (end - start)
+    baseline = strengths[0] or scheme.naive_strength  # a few synapses may all start at 0
+    response = _lagged(minutes, strengths, inductions, run.parameters) / baseline
+    trains = [
+        start + (np.array(result.protocol.pre) - result.protocol.start) / MINUTE
+        for (start, _), result in zip(inductions, results, strict=True)
+    ]
+    response = (response + passing_change(minutes, trains, run.parameters)).clip(min=0)
     if synapses:
         chances = synapses * TRIALS
         response *= random.binomial(chances, RELEASE, len(minutes)) / (chances * RELEASE)
-    return TimeCourse(minutes, 100 * response / (strengths[0] or 1), tuple(inductions))
+    return TimeCourse(minutes, 100 * response, tuple(inductions))
+
+
+def _inductions(stages: Sequence[Stage], results: Sequence[Result]) -> list[tuple[float, float]]:
+    inductions: list[tuple[float, float]] = []
+    for stage, result in zip(stages, results, strict=True):
+        wait = LONG_WAIT if stage.wait is None else stage.wait
+        start = inductions[-1][1] + wait if inductions else 0.0
+        inductions.append((start, start + max(result.protocol.duration, 1) / MINUTE))
+    return inductions
+
+
+def _test_pulses(inductions: Sequence[tuple[float, float]], follow_up: float) -> Array:
+    last = inductions[-1][1] + follow_up
+    minutes = np.arange(-BASELINE, last + 0.25, 0.5 * math.ceil(last / 500))
+    for start, end in inductions:
+        minutes = minutes[(minutes <= start) | (minutes >= end)]
+    return minutes
+
+
+def _lagged(
+    minutes: Array,
+    strengths: Sequence[float],
+    inductions: Sequence[tuple[float, float]],
+    parameters: Parameters,
+) -> Array:
+    """The strength as measured: each stage's change is a ramp, followed with a lag."""
+    response = np.full(len(minutes), strengths[0])
+    for change, (start, end) in zip(np.diff(strengths), inductions, strict=True):
+        tau = parameters.tau_ltp if change > 0 else parameters.tau_ltd
+        begun, over = (minutes - start).clip(min=0), (minutes - end).clip(min=0)
+        followed = begun - over + tau * (np.exp(-begun / tau) - np.exp(-over / tau))
+        response += change * followed / (end - start)
+    return response
 
 
 def _sampled_strengths(
