@@ -1,6 +1,25 @@
 """The discrete-state synapse of Abarbanel, Talathi, Gibb and Rabinovich (2005).
 
+Times are in ms, and ΔG is the lasting change in strength as a fraction. These tables go by name:
+
+PARAMETERS
+    Every constant's label, unit, default and range.
+PRESETS
+    The values in which each preset differs from the paper's.
+BLOCKERS
+    Drugs and bath changes, with the parameters that each takes to 0.
+RECIPES
+    Ready-made sequences, each with its `stages`.
+RULES
+    The rival rules of plasticity, each a `Rule`.
+STUDIES
+    Published data, each with its `measurements()`.
+
+Examples
+--------
 >>> import discsyn
+>>> discsyn.PARAMETERS["tau_ca"].unit
+'ms'
 >>> round(discsyn.simulate(discsyn.Protocol.pair(delay=5)).delta_g, 2)
 0.52
 """

@@ -1,18 +1,13 @@
 """Running tasks: once each, a bounded number at a time, and behind the sliders."""
 
 import logging
-import os
-import queue
-import sys
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 
 import flask
 
 from discsyn import DiscsynError, InputError
-from discsyn.kernel.budget import OverBudget, step_limit, watching
+from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.runs.simulation import Progress, no_progress
 
 from ..config import Config
@@ -20,21 +15,12 @@ from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, t
 from .cache import PatchCache, private_folder
 from .downloads import download_lines
 from .http import FAILED, log_failure
+from .job import REPORT_EVERY, SHORT_BUDGET, Cancelled, Job, TimedOut, lower_priority  # noqa: F401 (released here)
 from .locks import Locks
 
 log = logging.getLogger("discsyn")
 
-SHORT_BUDGET = 3 * SHORT_COST  # steps after which a short job must move to the long lane
-REPORT_EVERY = 0.2  # s between progress lines; writing one is also how a hang-up is noticed
 BUSY = b'{"busy":true}\n'
-
-
-class Cancelled(Exception):
-    pass
-
-
-class TimedOut(Exception):
-    """Not a `DiscsynError`, which work may catch and report as one failed run among many."""
 
 
 class Jobs:
@@ -77,96 +63,23 @@ class Jobs:
         return self._run(task, files, in_parts)
 
     def _run(self, task: Task, files: Files, in_parts: bool) -> Iterator[bytes]:
-        held, slot = ExitStack(), ExitStack()
+        job = Job(task.name, self._config, self._locks)
         is_long = max(task.cost, sum(map(len, files.values()))) > SHORT_COST
-        alone = not _shareable(task) or held.enter_context(self._locks.hold(f"job-{task.key[:3]}"))
-        if not (alone and self._take_slot(held.enter_context(slot), is_long)):
-            held.close()
+        if job.admit(task.key if _shareable(task) else None, is_long):
+            yield from job.run(lambda: self._last_line(task, job, files, in_parts))
+        else:
             yield BUSY
-            return
-        started, done, steps = time.monotonic(), 0.0, 0
-        cancelled, lane_lock = threading.Event(), threading.Lock()
-        lines: queue.Queue[bytes | None] = queue.Queue(4)
 
-        def check(taken: int = 0) -> None:
-            nonlocal steps, is_long
-            if cancelled.is_set():
-                raise Cancelled
-            if time.monotonic() - started > self._config.max_seconds:
-                raise TimedOut
-            with lane_lock:
-                steps += taken
-                if steps > SHORT_BUDGET and not is_long:
-                    slot.close()
-                    if not (is_long := self._take_slot(slot, True)):
-                        raise OverBudget
-
-        def progress(fraction: float) -> None:
-            nonlocal done
-            done = fraction
-            check()
-
-        def send(line: bytes | None, patient: bool = False) -> None:
-            """Waits for a slow reader, but only within the job's limits while it holds a slot."""
-            while not cancelled.is_set():
-                if not patient:
-                    check()
-                with suppress(queue.Full):
-                    return lines.put(line, timeout=REPORT_EVERY)
-            if not patient:
-                raise Cancelled
-
-        def work() -> None:
-            lower_priority()
-            with held, watching(check):
-                last = self._last_line(task, progress, files, send, in_parts)
-            send(last, patient=True)
-            send(None, patient=True)
-
-        threading.Thread(target=work, daemon=True).start()
-        line: bytes | None = b"\n"
-        try:
-            while True:
-                try:
-                    before, line = line, lines.get(timeout=REPORT_EVERY)
-                except queue.Empty:  # in the middle of a download's line, nothing may come between
-                    if line is not None and line.endswith(b"\n"):
-                        yield to_json({"progress": round(done, 3)}) + b"\n"
-                    continue
-                if line is None:
-                    break
-                broken_off = line.startswith(b'{"error"') and not (before or b"").endswith(b"\n")
-                yield b"\n" * broken_off + line
-        finally:
-            cancelled.set()
-            if (seconds := time.monotonic() - started) > 1:
-                log.info(
-                    "%s %s after %.1f s", task.name, "was cancelled" if line else "ended", seconds
-                )
-
-    def _take_slot(self, held: ExitStack, is_long: bool) -> bool:
-        config = self._config
-        lane, slots = ("long", config.long_jobs) if is_long else ("short", config.short_jobs)
-        return any(held.enter_context(self._locks.hold(f"{lane}-{slot}")) for slot in range(slots))
-
-    def _last_line(
-        self,
-        task: Task,
-        progress: Progress,
-        files: Files,
-        send: Callable[[bytes], None],
-        in_parts: bool,
-    ) -> bytes:
+    def _last_line(self, task: Task, job: Job, files: Files, in_parts: bool) -> bytes:
         try:
             if not task.private:
-                return _patch_line(self._compute(task, progress, files))
-            patch = task.render(progress, files)
-            if isinstance(patch.get("download", {}).get("text", ""), str):
+                return _patch_line(self._compute(task, job.progress, files))
+            patch = task.render(job.progress, files)
+            download = patch.get("download", {})
+            if isinstance(download.get("text", ""), str):
                 return _patch_line(to_json(patch))
-            for line in download_lines(
-                patch["download"]["name"], patch["download"]["text"], in_parts
-            ):
-                send(line)
+            for line in download_lines(download["name"], download["text"], in_parts):
+                job.send(line)
             return b""
         except Cancelled:
             return b""
@@ -189,13 +102,6 @@ class Jobs:
         if _shareable(task):
             self._cache.set(task.key, patch)
         return patch
-
-
-def lower_priority() -> None:
-    """Let the sliders go first. On Linux this reaches just this thread and those it starts."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
 
 
 def _shareable(task: Task) -> bool:

@@ -7,11 +7,34 @@ from difflib import get_close_matches
 
 
 class DiscsynError(Exception):
-    """Any failure whose message can be shown to a user as it is."""
+    """Any failure whose message can be shown to a user as it is.
+
+    Examples
+    --------
+    >>> try:
+    ...     Protocol.burst(isi=0.2)
+    ... except DiscsynError as error:
+    ...     print(error)
+    Spike interval (isi) must be at least 1 ms (got 0.2): closer pulses would merge into one.
+    """
 
 
 class InputError(DiscsynError, ValueError):
-    """A value, name or file that cannot be used. `flag` is the command line's way to mend it."""
+    """A value, name or file that cannot be used.
+
+    Parameters
+    ----------
+    message : str
+        The cause, for a user.
+    flag : str
+        The command line's way to mend it, if there is one.
+
+    Examples
+    --------
+    >>> Parameters(etta=3)
+    Traceback (most recent call last):
+    discsyn.base.errors.InputError: Unknown parameter 'etta'. Did you mean eta?
+    """
 
     def __init__(self, message: str, flag: str = "") -> None:
         super().__init__(message)
@@ -19,11 +42,27 @@ class InputError(DiscsynError, ValueError):
 
 
 class IntegrationError(DiscsynError, RuntimeError):
-    """The equations could not be solved with these parameters."""
+    """The equations could not be solved with these parameters.
+
+    Examples
+    --------
+    >>> simulate(Protocol([0]), {"i_soma": 150})  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    discsyn.base.errors.IntegrationError: With these parameters the cell never comes to rest...
+    """
 
 
 class IdleSettingWarning(UserWarning):
-    """A setting was given that has no effect on the run."""
+    """A setting was given that has no effect on the run.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     experiment = Experiment.of(pre=[0])
+    >>> print(caught[0].message)
+    Setting pre has no effect with protocol=burst: choose protocol="free".
+    """
 
 
 def warn_of_idle(message: str) -> None:

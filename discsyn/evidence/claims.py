@@ -25,12 +25,32 @@ FAST_INPUTS = range(35, 271, 5)
 
 @dataclass(frozen=True)
 class Claim:
+    """One claim of the paper, and whether the simulations bear it out.
+
+    Attributes
+    ----------
+    key, where, claim : str
+        Its name, its place in the paper, and what it says.
+    criterion, found : str
+        Our test of it, and what the simulations gave.
+    holds : bool
+        Whether that meets the test.
+
+    Examples
+    --------
+    >>> Claim("ltp", "Fig. 3", "Fast bursts potentiate", "ΔG > 0", found="+0.76", holds=True)
+    <Claim holds: Fast bursts potentiate>
+    """
+
     key: str
     where: str  # in the paper
     claim: str
     criterion: str
     found: str
     holds: bool
+
+    def __repr__(self) -> str:
+        return f"<Claim {'holds' if self.holds else 'fails'}: {self.claim}>"
 
 
 class Evidence:
@@ -66,7 +86,25 @@ _CHECKS: list[tuple[str, str, str, Check]] = []
 
 
 def check_claims(parameters: ModelLike = None, progress: Progress = no_progress) -> list[Claim]:
-    """The scoreboard. A claim whose simulation cannot be run does not hold, and says why."""
+    """Check each claim of the paper by simulation.
+
+    Parameters
+    ----------
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    list of Claim
+        One whose simulation cannot be run does not hold, and says why.
+
+    Examples
+    --------
+    >>> [claim.key for claim in check_claims() if not claim.holds]
+    ['two_to_one']
+    """
     claims: list[Claim] = []
     evidence = Evidence(
         as_model(parameters).effective, lambda _: progress(len(claims) / len(_CHECKS))

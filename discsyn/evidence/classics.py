@@ -1,11 +1,13 @@
 """The classic experiments of `experiments.toml`, and whether a model agrees with each."""
 
+import math
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..display.wording import percent
 from ..runs.arguments import ModelLike, as_model, under
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import spread
@@ -37,8 +39,27 @@ class Row:
     def verdict(self, results: Sequence[Result]) -> "Classic":
         delta_g, (low, high) = results[-1].delta_g, self.bounds
         settled = all(result.settled for result in results)
-        found = delta_g, low <= delta_g <= high, settled
-        return Classic(self.key, self.label, self.expected, self.source, self.fitted, *found)
+        return Classic(
+            key=self.key,
+            experiment=self.label,
+            expected=self.expected,
+            source=self.source,
+            fitted=self.fitted,
+            delta_g=delta_g,
+            agrees=low <= delta_g <= high,
+            settled=settled,
+            accepted=self.accepted,
+        )
+
+    @property
+    def accepted(self) -> str:
+        """The bounds in words."""
+        low, high = self.bounds
+        if high == math.inf:
+            return f"{percent(low)} or more"
+        if low < -1 / 3:  # as far down as the paper's levels go
+            return f"{percent(high)} or less"
+        return f"within ±{high:.0%}" if low == -high else f"{percent(low)} to {percent(high)}"
 
 
 @dataclass(frozen=True)
@@ -52,6 +73,25 @@ class Group:
 
 @dataclass(frozen=True)
 class Classic:
+    """One classic experiment, and whether the model agrees with real synapses.
+
+    Attributes
+    ----------
+    key, experiment, expected, source : str
+        Its name, its protocol, the real outcome, and who reports that.
+    fitted : bool
+        Whether it was a constraint on `ca1` and `slice`, so that agreeing is no prediction.
+    delta_g, settled : float, bool
+        As in `Result`.
+    agrees, accepted : bool, str
+        Whether ΔG lies within our bounds, and those in words.
+
+    Examples
+    --------
+    >>> check_classics("ca1")[0]
+    <Classic 100 pulses at 100 Hz: +0.97 agrees (LTP)>
+    """
+
     key: str
     experiment: str
     expected: str
@@ -60,6 +100,11 @@ class Classic:
     delta_g: float
     agrees: bool
     settled: bool
+    accepted: str = ""
+
+    def __repr__(self) -> str:
+        verdict = "agrees" if self.agrees else "differs"
+        return f"<Classic {self.experiment}: {self.delta_g:+.2f} {verdict} ({self.expected})>"
 
 
 def _row(bounds: list[float], stages: list[dict[str, Any]], **words: Any) -> Row:
@@ -82,7 +127,25 @@ GROUPS = {
 
 
 def check_classics(parameters: ModelLike = None, progress: Progress = no_progress) -> list[Classic]:
-    """Every classic experiment, simulated with these parameters or this experiment's model."""
+    """Simulate every classic experiment, and set it beside what real synapses do.
+
+    Parameters
+    ----------
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    list of Classic
+        One for each protocol.
+
+    Examples
+    --------
+    >>> sum(row.agrees for row in check_classics("ca1"))
+    20
+    """
     model = as_model(parameters)
     return spread(
         lambda row: row.verdict(run_stages(row.on(model))), [*ROWS.values()], None, progress

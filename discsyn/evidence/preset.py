@@ -11,6 +11,7 @@ from ..fitting.evolution import POPULATION, Evolution
 from ..fitting.optimise import FREE
 from ..fitting.predict import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut, rmse
 from ..fitting.search import Space
+from ..fitting.tables import checked_data
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
 from ..runs.arguments import ModelLike, as_model
@@ -76,12 +77,37 @@ def fit_classics(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Parameters:
-    """The parameters nearest the model's that fit `data` and aim at the classic results.
+    """The parameters nearest the model's that fit a table and aim at the classic results.
 
-    CMA-ES runs from several starts. Values are rounded to four digits; check them with
-    `check_classics` and `predict`, since the constraints are penalties and may not all be met.
+    CMA-ES runs from several starts, for minutes. The classic results are penalties and may not all
+    be met, so check the outcome with `check_classics` and `compare`.
+
+    Parameters
+    ----------
+    data : Measurements
+        From `read_measurements`, or `STUDIES[name].measurements()`.
+    model : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    free : sequence of str
+        Two or more parameters that leave the voltages alone.
+    seed : int
+        The same seed gives the same fit.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    Parameters
+        With the free values rounded to four digits.
+
+    Examples
+    --------
+    >>> data = STUDIES["wang2005"].measurements()
+    >>> fitted = fit_classics(data, "ca1", free=["f_scale", "g_scale"])
+    >>> sorted(fitted.changes)
+    ['f_scale', 'g_scale']
     """
-    model, names = as_model(model), FREE.check(free)
+    data, model, names = checked_data(data), as_model(model), FREE.check(free)
     if model.feedback or len(names) < 2 or {*names} - DOWNSTREAM:
         raise InputError(
             "A fit to the classics needs feedback off, and two or more free parameters out of: "

@@ -42,7 +42,8 @@ START = {
     "ca_nmda": 0.8,
     "ca_t": 2e-6,
 }
-PASSING = {"jump": 1, "tau_jump": 1, "dip": 0.1, "tau_dip": 5}  # fitted afterwards, from these
+# Fitted afterwards, from these. The recordings do not resolve `tau_jump`, which stays as chosen.
+PASSING = {"jump": 1, "dip": 0.1, "tau_dip": 5}
 EARLY_MINUTES = (1, 5, 10)
 GENERATIONS, POLISHING = 300, 15
 SLICE_TRIALS = POPULATION * (GENERATIONS + 10 * POLISHING)  # in rough ones
@@ -52,7 +53,7 @@ PAIRINGS_RMSE, SLICES_RMSE = 0.265, 0.131  # beyond these, an error costs steepl
 MORE_MAGNESIUM, LTD_IN_IT = 1.5, -0.06  # mM, and the ΔG of 1 Hz that must remain
 ONE_PULSE, ITS_MOST = Stage(spikes=1, hold=0), 0.13
 SENSORS_AT_REST, RATE_AT_REST = 0.04, 1e-11
-STRICT, LENIENT = 10, 0.3  # weights of a miss, against the squared RMSE of the slices
+STRICT, LENIENT, CROSSOVER = 10, 0.3, 0.03  # weights, against the squared RMSE of the slices
 
 
 class _Cost:
@@ -97,7 +98,7 @@ class _Cost:
 
 
 def _classic_misses(changes: Mapping[str, float]) -> float:
-    cost = 0.03 * changes["10_hz"] ** 2  # the crossover from LTD to LTP
+    cost = CROSSOVER * changes["10_hz"] ** 2  # the crossover from LTD to LTP
     for key, change in changes.items():
         row = ROWS[key]
         low, high = row.bounds
@@ -130,7 +131,7 @@ def fit_passing(model: Experiment) -> Parameters:
     def misfit(logarithms: Array) -> Array:
         return passing_errors(model.updated(dict(zip(PASSING, np.exp(logarithms), strict=True))))
 
-    found = least_squares(misfit, np.log(list(PASSING.values())), bounds=(-4, [1.5, 4, 0, 4]))
+    found = least_squares(misfit, np.log(list(PASSING.values())), bounds=(-4, [1.5, 0, 4]))
     values = zip(PASSING, np.exp(found.x), strict=True)
     return model.parameters.replace(**{name: float(f"{value:.3g}") for name, value in values})
 

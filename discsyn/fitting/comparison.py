@@ -3,25 +3,51 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..data.measurements import Measurements
-from ..display.wording import unsettled
-from ..runs.experiment import Experiment
+from ..display.drawing import Axes
+from ..display.wording import counted, unsettled
+from ..runs.arguments import ModelLike, as_model, as_protocols
 from ..runs.simulation import Progress, no_progress
 from .predict import predict_settled, rmse, under
 from .rivals import RULES, SPIKES_ONLY, Rule, predictions
+from .tables import beside, checked_data, draw_beside
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The model and its rivals on one table.
+
+    Attributes
+    ----------
+    measured, predicted : ndarray
+        ΔG of each row, as a fraction.
+    settled : ndarray of bool
+        As in `Result`, for each row.
+    by_rival : dict of ndarray
+        Each rule's ΔG; NaN in a row that it cannot express.
+    rmse, rmse_no_change, rivals : float, float, dict
+        The errors of the model, of predicting no change, and of each rule.
+
+    Examples
+    --------
+    >>> compare(STUDIES["wang2005"].measurements())
+    <Comparison with 13 measurements: rmse=0.598, rmse_no_change=0.207>
+    """
+
     measured: Array  # ΔG
     predicted: Array
     settled: NDArray[np.bool_]
-    by_rival: dict[str, Array]  # NaN in a row that the rule cannot express
+    by_rival: dict[str, Array]
+    data: Measurements | None = None
 
     @property
     def rmse(self) -> float:
@@ -39,17 +65,60 @@ class Comparison:
 
     @property
     def notes(self) -> list[str]:
-        return [SPIKES_ONLY] * (None in self.rivals.values()) + unsettled(self.settled)
+        notes = unsettled(self.settled)
+        if None in self.rivals.values():
+            notes.insert(0, SPIKES_ONLY)
+        return notes
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each measurement, and a column for each rival."""
+        own = {"measured": self.measured, "predicted": self.predicted, "settled": self.settled}
+        return beside(self.data, own | self.by_rival)
+
+    def plot(self, ax: "Axes | None" = None) -> Axes:
+        """Draw the measurements and the model's predictions, and return the axes."""
+        return draw_beside(ax, self.data, self.measured, {"model": self.predicted})
+
+    def __repr__(self) -> str:
+        errors = f"rmse={self.rmse:.3f}, rmse_no_change={self.rmse_no_change:.3f}"
+        return f"<Comparison with {counted(len(self.measured), 'measurement')}: {errors}>"
 
 
 def compare(
     data: Measurements,
-    model: Experiment | None = None,
+    model: ModelLike = None,
     rules: Mapping[str, Rule] = RULES,
     *,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """What the model, and each rule with its published constants, predicts for every row."""
-    model = model or Experiment()
-    by_rival = predictions([under(model, protocol) for protocol in data.protocols], rules)
-    return Comparison(data.delta_g, *predict_settled(data.protocols, model, progress), by_rival)
+    """What the model, and each rule with its published constants, predicts for every row.
+
+    Parameters
+    ----------
+    data : Measurements
+        From `read_measurements`, or `STUDIES[name].measurements()`.
+    model : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    rules : mapping of Rule
+        The rivals, by name.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    Comparison
+        The predictions, and their errors in ΔG.
+
+    Examples
+    --------
+    >>> found = compare(STUDIES["ca1_slices"].measurements(), "ca1")
+    >>> round(found.rmse, 2), round(found.rmse_no_change, 2)
+    (0.45, 0.47)
+    """
+    data, model = checked_data(data), as_model(model)
+    protocols = as_protocols(data.protocols)
+    predicted, settled = predict_settled(protocols, model, progress)
+    by_rival = predictions([under(model, protocol) for protocol in protocols], rules)
+    return Comparison(
+        measured=data.delta_g, predicted=predicted, settled=settled, by_rival=by_rival, data=data
+    )

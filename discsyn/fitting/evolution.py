@@ -46,6 +46,8 @@ class Evolution:
             if min(costs) < best.cost:
                 best = Found(min(costs), offsets[np.argmin(costs)])
             progress(generation / generations)
+            if strategy.should_stop():  # it has converged
+                break
         return best
 
     def parameters(self, found: Found) -> Parameters:

@@ -4,7 +4,6 @@ import dataclasses
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -15,14 +14,17 @@ from ..base.settings import Choice, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS
-from ..model.parameters import Parameters
+from ..runs.arguments import ModelLike, as_model, as_protocols
 from ..runs.experiment import Experiment
 from ..runs.parallel import portion
 from ..runs.simulation import Progress, no_progress
+from ..runs.stage import Stage
 from ..runs.synapses import SEED
+from .fits import Fit, Refit
 from .predict import DOWNSTREAM, ROUGH, Shortcut, predict, predict_settled, rmse, under
 from .rivals import RULES, Rule, spike_trains
 from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
+from .tables import checked_data
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")
 MAX_FREE = 12
@@ -52,109 +54,118 @@ DENDRITIC_SPIKE = Choice(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """A fit's outcome. Every prediction and error in it comes from full simulations."""
-
-    parameters: Parameters
-    free: tuple[str, ...]
-    undetermined: dict[str, str]  # a free parameter's name, and why the data do not fix it
-    measured: Array  # ΔG
-    before: Array
-    after: Array
-    held_out: Array  # each point as predicted by a fit that did not see it
-    shortcut_error: float  # the largest gap between the short cut and `after`
-    settled: bool = True  # whether every run with the fitted parameters had
-
-    @property
-    def rmse(self) -> float:
-        return rmse(self.after - self.measured)
-
-    @property
-    def rmse_before(self) -> float:
-        return rmse(self.before - self.measured)
-
-    @property
-    def cv_rmse(self) -> float:
-        return rmse(self.held_out - self.measured)
-
-    @property
-    def rmse_no_change(self) -> float:
-        return rmse(self.measured)
-
-
-@dataclass(frozen=True)
-class Refit:
-    """A rival's refit."""
-
-    constants: dict[str, float]  # the free ones
-    rmse: float
-    cv_rmse: float
-
-
 def fit(
     data: Measurements,
-    model: Experiment | None = None,
+    model: ModelLike = None,
     free: Sequence[str] = DEFAULT_FREE,
     *,
     seed: int = 0,
     progress: Progress = no_progress,
     either_spike: bool | None = None,
 ) -> Fit:
-    """Fit the `free` parameters of `model` to every series of `data` at once, unweighted.
+    """Fit parameters of the model to every series of a table at once, unweighted.
 
-    With `either_spike`, each fold also tries the large dendritic spike and keeps the better. By
-    default it does if the model has the small one and `free` is the default set.
+    Parameters
+    ----------
+    data : Measurements
+        From `read_measurements`, or `STUDIES[name].measurements()`.
+    model : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+        The fit starts from its parameters, and is pulled towards them.
+    free : sequence of str
+        The 1 to 12 parameters that may change.
+    seed : int
+        The same seed gives the same folds and the same fit.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+    either_spike : bool, optional
+        Whether each fold also tries the large dendritic spike and keeps the better. By default it
+        does if the model has the small one and `free` is the default set.
+
+    Returns
+    -------
+    Fit
+        The parameters, with errors in sample and cross-validated.
+
+    Examples
+    --------
+    >>> found = fit(STUDIES["ca1_slices"].measurements(), "ca1", free=["f_scale", "g_scale"])
+    >>> found.free, found.cv_rmse < found.rmse_no_change
+    (('f_scale', 'g_scale'), True)
     """
-    model, names, count = model or Experiment(), FREE.check(free), len(data.delta_g)
+    data, model, names = checked_data(data), as_model(model), FREE.check(free)
+    protocols, count = as_protocols(data.protocols), len(data.delta_g)
     _check(model, names, count)
     seed, models = int(SEED.check(seed)), _models(model, names, either_spike)
     heartbeat = _heartbeat(progress, len(names), len(models))
     searches = [
-        Search(
-            Space(m.parameters, names), Shortcut(data.protocols, m, ROUGH), data.delta_g, heartbeat
-        )
+        Search(Space(m.parameters, names), Shortcut(protocols, m, ROUGH), data.delta_g, heartbeat)
         for m in models
     ]
-
-    def better(points: Sequence[Array], rows: Rows) -> tuple[Search, Array]:
-        found = list(zip(searches, points, strict=True))
-        return min(found, key=lambda s: s[0].left_out_error(s[1], rows)) if found[1:] else found[0]
-
-    def at(search: Search, point: Array) -> Experiment:
-        return dataclasses.replace(model, parameters=search.space.parameters(point))
-
-    before = predict(data.protocols, model, lambda _: progress(0))
-    held_out, everything = np.empty(count), np.ones(count, bool)
+    before = predict(protocols, model, lambda _: progress(0))
+    everything = np.ones(count, bool)
     with watching(lambda _: heartbeat(0)):  # a recording can take long
         points, folds = zip(*(search.cross_validated(seed) for search in searches), strict=True)
-        for fold in zip(*folds, strict=True):
-            rows = fold[0][1]
-            tried = at(*better([point for point, _ in fold], ~rows))
-            held_out[rows] = predict(list(compress(data.protocols, rows)), tried)
-        search, point = better(points, everything)
-        fine = dataclasses.replace(search, shortcut=Shortcut(data.protocols, at(search, point)))
-        solution = fine.refine(point, everything, POLISHING_STEPS)
-        fitted = at(search, solution.x)
-        after, settled = predict_settled(data.protocols, fitted)
-    gap = float(np.abs(solution.fun[:count] + data.delta_g - after).max())
+        held_out = _held_out(protocols, model, searches, folds)
+        search, point = _better(searches, points, everything)
+        fine = Shortcut(protocols, model.replace(parameters=search.space.parameters(point)))
+        solution = dataclasses.replace(search, shortcut=fine).refine(
+            point, everything, POLISHING_STEPS
+        )
+        fitted = search.space.parameters(solution.x)
+        after, settled = predict_settled(protocols, model.replace(parameters=fitted))
     progress(1)
+
     doubts = _undetermined(search.space, solution.x, solution.jac[:count], after - data.delta_g)
-    predictions = data.delta_g, before, after, held_out
     if search is not searches[0]:
         resized = tuple(name for name in SPIKE_SIZES["large"] if name not in names)
-        names, doubts = (
-            names + resized,
-            doubts | dict.fromkeys(resized, "only two sizes were tried"),
-        )
-    return Fit(fitted.parameters, names, doubts, *predictions, gap, bool(settled.all()))
+        names += resized
+        doubts |= dict.fromkeys(resized, "only two sizes were tried")
+    return Fit(
+        parameters=fitted,
+        free=names,
+        undetermined=doubts,
+        measured=data.delta_g,
+        before=before,
+        after=after,
+        held_out=held_out,
+        shortcut_error=float(np.abs(solution.fun[:count] + data.delta_g - after).max()),
+        settled=bool(settled.all()),
+        data=data,
+    )
+
+
+def _better(
+    searches: Sequence[Search], points: Sequence[Array], rows: Rows
+) -> tuple[Search, Array]:
+    """Of each search's optimum for these rows, the one that should predict a new row best."""
+    found = list(zip(searches, points, strict=True))
+    if len(found) == 1:
+        return found[0]
+    return min(found, key=lambda pair: pair[0].left_out_error(pair[1], rows))
+
+
+def _held_out(
+    protocols: Sequence[Stage],
+    model: Experiment,
+    searches: Sequence[Search],
+    folds: Sequence[Sequence[tuple[Array, Rows]]],
+) -> Array:
+    """Each row as predicted by the fit that left it out. `folds` has an entry for each search."""
+    held_out = np.empty(len(protocols))
+    for fold in zip(*folds, strict=True):
+        _, rows = fold[0]
+        search, point = _better(searches, [point for point, _ in fold], ~rows)
+        tried = model.replace(parameters=search.space.parameters(point))
+        held_out[rows] = predict(list(compress(protocols, rows)), tried)
+    return held_out
 
 
 def _models(model: Experiment, free: Sequence[str], either_spike: bool | None) -> list[Experiment]:
     if either_spike is None:
         is_small = all(model[name] == value for name, value in SPIKE_SIZES["small"].items())
         either_spike = is_small and {*free} == {*DEFAULT_FREE}
-    return [model, model.replace(**SPIKE_SIZES["large"])][: 1 + either_spike]
+    return [model, model.replace(**SPIKE_SIZES["large"])] if either_spike else [model]
 
 
 def fit_rivals(
@@ -166,13 +177,34 @@ def fit_rivals(
 ) -> dict[str, Refit]:
     """Refit each rule as `fit` does the model, on the same folds.
 
-    Rules with no free constants, or with as many as the table has rows, are left out.
+    Parameters
+    ----------
+    data : Measurements
+        From `read_measurements`, or `STUDIES[name].measurements()`.
+    rules : mapping of Rule
+        Those with no free constants, or with as many as the table has rows, are left out.
+    seed : int
+        The same seed gives the same folds as in `fit`.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    dict of Refit
+        By rule: its `constants`, and its `rmse` and `cv_rmse` in ΔG.
+
+    Examples
+    --------
+    >>> rules = {"pair": RULES["pair:hippocampus"]}
+    >>> list(fit_rivals(STUDIES["wang2005"].measurements(), rules)["pair"].constants)
+    ['a2_plus', 'a2_minus']
     """
-    trains, seed = spike_trains(data.protocols), int(SEED.check(seed))
+    trains = spike_trains(as_protocols(checked_data(data).protocols))
+    seed = int(SEED.check(seed))
 
     def refit(rule: Rule, progress: Progress) -> Refit:
         start = rule.constants
-        ranges = {n: Number(n, n, "", "", 0, start[n] / 100, start[n] * 100, "") for n in rule.free}
+        ranges = {name: _within_a_hundredfold(name, start[name]) for name in rule.free}
         space, beat = Space(start, rule.free, ranges), _heartbeat(progress, len(rule.free))
         search = Search(space, lambda tried: rule.on_trains(trains, **tried), data.delta_g, beat)
         point, folds = search.cross_validated(seed)
@@ -186,6 +218,11 @@ def fit_rivals(
     }
 
 
+def _within_a_hundredfold(name: str, value: float) -> Number:
+    low, high = value / 100, value * 100
+    return Number(name, label=name, symbol="", unit="", default=0, low=low, high=high, hint="")
+
+
 def verdict(found: Fit, rivals: Mapping[str, Refit]) -> str:
     """Who predicts held-out rows best, and whether there were enough rows to say."""
     errors = {"this model": found.cv_rmse, "no change": found.rmse_no_change}
@@ -195,7 +232,9 @@ def verdict(found: Fit, rivals: Mapping[str, Refit]) -> str:
     if rows < ROWS_PER_PARAMETER * len(found.free):
         words += f" {rows} rows are too few for {len(found.free)} free parameters, so a small lead"
         words += " is chance."
-    return words + " Some runs had not settled." * (not found.settled)
+    if not found.settled:
+        words += " Some runs had not settled."
+    return words
 
 
 def expected_trials(free: int) -> int:
@@ -207,11 +246,8 @@ def expected_trials(free: int) -> int:
 def fit_cost(data: Measurements, model: Experiment, free: Sequence[str], trials: int = 0) -> float:
     """About how many steps a fit takes as long as. A rough replay costs a thirtieth of a run."""
     runs = sum(under(model, protocol).cost() for protocol in {*data.protocols})
-    recordings = (
-        (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream)
-        if (upstream := len({*free} - DOWNSTREAM))
-        else 0
-    )
+    upstream = len({*free} - DOWNSTREAM)
+    recordings = (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream) if upstream else 0
     trials = trials or len(_models(model, free, None)) * expected_trials(len(free))
     return runs * (trials / 30 + recordings)
 

@@ -25,11 +25,29 @@ SPIKES_ONLY = "The rival rules see spike times alone, so they cannot express a d
 
 @dataclass(frozen=True)
 class Rule:
-    """`function(pre, post, **constants)` gives ΔG for two sorted arrays of spike times in ms."""
+    """A rule of plasticity that sees spike times alone.
+
+    Parameters
+    ----------
+    function : callable
+        `function(pre, post, **constants)` gives ΔG for two sorted arrays of spike times in ms.
+    constants : mapping
+        Its constants, by name.
+    free : sequence of str
+        The positive constants that a refit may change.
+    label : str
+        Its name on a page.
+
+    Examples
+    --------
+    >>> counting = Rule(lambda pre, post, gain: gain * len(post), {"gain": 0.1}, free=["gain"])
+    >>> counting.predict([Protocol.doublet(5)])
+    array([0.2])
+    """
 
     function: Callable[..., float]
     constants: Mapping[str, float] = field(default_factory=dict)
-    free: Sequence[str] = ()  # the positive constants that a refit may change
+    free: Sequence[str] = ()
     label: str = ""
 
     def predict(self, protocols: Iterable[ProtocolLike]) -> Array:

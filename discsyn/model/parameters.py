@@ -112,7 +112,21 @@ _PRESET_VALUES = {name: _DEFAULTS | values for name, values in PRESETS.items()}
 
 
 class Parameters(Mapping[str, float]):
-    """Every constant of the model, immutable: `Parameters("revised", eta=3).eta`."""
+    """Every constant of the model, as an immutable mapping whose keys are attributes too.
+
+    Parameters
+    ----------
+    preset : str
+        A name from `PRESETS`; by default the paper's constants.
+    **changes : float
+        Values by name, in the units that `PARAMETERS` declares.
+
+    Examples
+    --------
+    >>> revised = Parameters("revised", eta=3)
+    >>> revised.eta, revised["alpha"], revised.changes
+    (3.0, 1.25, {'eta': 3.0})
+    """
 
     __slots__ = ("_hash", "_values", "preset")
     preset: str

@@ -41,7 +41,25 @@ POST = Times("post", "Postsynaptic spike times", "Times in ms, separated by comm
 
 @dataclass(frozen=True)
 class Protocol:
-    """Onsets of presynaptic and postsynaptic pulses, in ms. They may be unsorted or negative."""
+    """The spikes that a synapse is given.
+
+    `burst`, `pair`, `doublet`, `theta_burst` and `pairing` make the usual ones.
+
+    Parameters
+    ----------
+    pre, post : sequence of float
+        Onsets of presynaptic and postsynaptic pulses, in ms unless they carry a unit. They may be
+        unsorted or negative, and may number 100,000 within 30 minutes.
+    description : str
+        Words for a title.
+
+    Examples
+    --------
+    >>> Protocol(pre=[0, 100], post=[5]).duration
+    100.0
+    >>> Protocol.pair(10).repeated(60, rate=1)
+    <Protocol: A spike pair with τ = 10 ms, 60 times at 1 Hz>
+    """
 
     pre: Sequence[float] = ()
     post: Sequence[float] = ()

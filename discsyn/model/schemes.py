@@ -20,7 +20,22 @@ MAX_LEVELS = 32
 
 @dataclass(frozen=True)
 class Transition:
-    """A move from level `source` to level `target` at the rate `f`·f(t) + `g`·g(t)."""
+    """A move between two levels, at the rate `f`·f(t) + `g`·g(t).
+
+    Parameters
+    ----------
+    source, target : int
+        The levels, counted from 0.
+    f, g : float
+        Multiples of the kinases' rate and of the phosphatases', from 0 to 1000.
+    label : str
+        Its name in a diagram.
+
+    Examples
+    --------
+    >>> Transition(0, 1, f=0.5)
+    Transition(source=0, target=1, f=0.5, g=0.0, label='')
+    """
 
     source: int
     target: int
@@ -44,7 +59,25 @@ class Transition:
 
 @dataclass(frozen=True)
 class Scheme:
-    """Levels with their conductances and starting occupancies, joined by transitions."""
+    """A synapse's levels, joined by transitions.
+
+    Parameters
+    ----------
+    conductances : sequence of float
+        The strength of each of 2 to 32 levels. Without feedback, only their ratios matter.
+    start : sequence of float
+        The share of naive synapses in each level. ΔG counts from their mean strength.
+    transitions : sequence of Transition
+        The moves between the levels.
+    names : sequence of str
+        One for each level.
+
+    Examples
+    --------
+    >>> switch = Scheme([1, 3], start=[1, 0], transitions=[Transition(0, 1, f=1)])
+    >>> round(simulate(Protocol.burst(isi=10), scheme=switch).delta_g, 2)
+    2.0
+    """
 
     conductances: Sequence[float]
     start: Sequence[float]

@@ -34,7 +34,25 @@ def plain_settings(experiment: Experiment) -> dict[str, Any]:
 def dump_experiment(
     experiment: ProtocolLike | ModelLike, view: Mapping[str, Any] | None = None
 ) -> str:
-    """The text of an experiment file. `view` holds what only the dashboard reads."""
+    """The text of an experiment file.
+
+    Parameters
+    ----------
+    experiment : Experiment, Stage or Protocol
+        A scheme of your own is saved with it.
+    view : mapping, optional
+        What only the dashboard reads.
+
+    Returns
+    -------
+    str
+        JSON, for `load_experiment`, `discsyn run FILE` and the dashboard.
+
+    Examples
+    --------
+    >>> print(*dump_experiment(Experiment.of(eta=3)).split())
+    { "format": 1, "experiment": { "eta": 3.0 }, "view": {} }
+    """
     settings = plain_settings(as_run(experiment))
     document = {"format": FORMAT, "experiment": settings, "view": view or {}}
     text = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -72,4 +90,21 @@ def read_document(source: Source) -> tuple[Experiment, dict[str, Any]]:
 
 
 def load_experiment(source: Source) -> Experiment:
+    """Open an experiment file.
+
+    Parameters
+    ----------
+    source : path or bytes
+        As saved by the dashboard or by `dump_experiment`.
+
+    Returns
+    -------
+    Experiment
+        Without the dashboard's view of it.
+
+    Examples
+    --------
+    >>> load_experiment(b'{"format": 1, "experiment": {"protocol": "pair", "delay": -15}}')
+    Experiment.of(protocol='pair', delay=-15.0)
+    """
     return read_document(source)[0]

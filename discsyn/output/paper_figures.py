@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..base.errors import InputError
 from ..data.measurements import Measurements
+from ..display.drawing import CHANGE, add_legend, literal  # noqa: F401 (released here)
 from ..display.palette import COLOURS, SERIES
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
@@ -19,8 +20,6 @@ from ..runs.simulation import Progress, no_progress
 from ..runs.sweeps import frequency_curve, sweep, timing_curve
 from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, locking_curve
 from ..runs.theory import steady_rates
-
-CHANGE = "change in strength, $G_{AMPA}/N_S - 1$"
 
 
 def write_figures(
@@ -52,8 +51,7 @@ def write_figures(
             axes = figure.add_subplot(title=f"Fig. {number}. {title}")
             axes.spines[["top", "right"]].set_visible(False)
             draw(axes, as_model(parameters).effective)
-            if len(axes.get_legend_handles_labels()[0]) > 1:
-                axes.legend(frameon=False, fontsize="small")
+            add_legend(axes)
             figure.savefig(path, dpi=130)
             progress(number / len(paths))
     except OSError as error:
@@ -89,38 +87,35 @@ def _rates(axes: Axes, parameters: Parameters) -> None:
     f, g = steady_rates(rises, parameters)
     axes.plot(rises, f, color=COLOURS["f"], label="f (kinases)")
     axes.plot(rises, g, "--", color=COLOURS["g"], label="g (phosphatases)")
-    axes.set(xlabel="rise in calcium, ΔCa", ylabel="rate (1/ms)")
+    axes.set(xlabel="Rise in calcium, ΔCa", ylabel="Rate (1/ms)")
 
 
 def _frequency(axes: Axes, parameters: Parameters) -> None:
-    for block, style, colour, label in (
-        ([], "o-", "strength", "no blocker"),
-        (["phosphatase"], "^-", "f", "okadaic acid (g = 0)"),
-        (["kinase"], "v-", "g", "K252a (f = 0)"),
+    for block, marker, colour, label in (
+        ([], "o", "strength", "no blocker"),
+        (["phosphatase"], "^", "f", "okadaic acid (g = 0)"),
+        (["kinase"], "v", "g", "K252a (f = 0)"),
     ):
         curve = frequency_curve(np.geomspace(1, 100, 50), parameters, block=block)
-        axes.plot(curve.x, curve.delta_g, style, ms=3, color=COLOURS[colour], label=label)
-    axes.axhline(0, color="grey", lw=0.5)
-    axes.set(xscale="log", xlabel="frequency (Hz)", ylabel=CHANGE)
+        curve.plot(axes, marker=marker, ms=3, color=COLOURS[colour], label=label)
+    axes.set(xscale="log")
 
 
 def _timing(
     axes: Axes, parameters: Parameters, gap: float | None, measured: Measurements | None = None
 ) -> None:
     curve = timing_curve(np.arange(-80, 100.1, 0.5), parameters, doublet_gap=gap)
-    axes.plot(curve.x, curve.delta_g, color=COLOURS["strength"], label="model, one pairing")
-    axes.axhline(0, color="grey", lw=0.5)
-    axes.set(xlabel="delay τ (ms)", ylabel=CHANGE)
+    curve.plot(axes, color=COLOURS["strength"], label="model, one pairing")
     if measured is None:
         return
     for index, ((series, protocol), rows) in enumerate(measured.groups().items()):
         if (protocol.protocol, protocol.gap) == ("doublet", gap):
-            colour, label = SERIES[index % len(SERIES)], series.replace("$", r"\$")
+            colour, label = SERIES[index % len(SERIES)], literal(series)
             points = measured.x[rows], measured.delta_g[rows], measured.error[rows]
             axes.errorbar(*points, fmt="o", ms=3, color=colour, label=f"measured: {label}")
             model = Experiment(parameters=parameters).with_stage(protocol)
             real = sweep(model, "delay", np.arange(-100, 101, 2))
-            axes.plot(real.x, real.delta_g, ":", color=colour, label=f"model, ×{protocol.repeats}")
+            real.plot(axes, ls=":", color=colour, label=f"model, ×{protocol.repeats}")
 
 
 def _locking(axes: Axes, parameters: Parameters, conductance: float) -> None:
@@ -129,19 +124,15 @@ def _locking(axes: Axes, parameters: Parameters, conductance: float) -> None:
         window = curve.window()
         label = "plastic" if plastic else "static"
         label += f": 1:1 from {window[0]:g} to {window[1]:g} Hz" if window else ": no 1:1 locking"
-        ratios = np.array(curve.ratio, float)
         face = "none" if plastic else COLOURS[colour]
-        axes.plot(
-            curve.frequency, ratios, style, ms=4, color=COLOURS[colour], mfc=face, label=label
-        )
-    axes.set(xlabel="input frequency (Hz)", ylabel="$T_1/T_2$")
+        curve.plot(axes, marker=style, ms=4, color=COLOURS[colour], mfc=face, label=label)
 
 
 def _calcium(axes: Axes, parameters: Parameters) -> None:
     run = couple(74, None, parameters)
     axes.plot(run.time, run.ca / 15, lw=0.7, color=COLOURS["ca"], label="Ca / 15")
-    axes.plot(run.time, run.delta_g, color=COLOURS["strength"], label="$G_{AMPA}/N_S - 1$")
-    axes.set(xlabel="time (ms)", xlim=(200, 1000))
+    axes.plot(run.time, run.delta_g, color=COLOURS["strength"], label="ΔG")
+    axes.set(xlabel="Time (ms)", xlim=(200, 1000))
 
 
 def _voltages(axes: Axes, parameters: Parameters) -> None:
@@ -149,4 +140,4 @@ def _voltages(axes: Axes, parameters: Parameters) -> None:
     late = run.time > END - 50
     for name, label in (("v_pre", "presynaptic"), ("v_soma", "soma"), ("v_dend", "dendrite")):
         axes.plot(run.time[late], getattr(run, name)[late], color=COLOURS[name], label=label)
-    axes.set(xlabel="time (ms)", ylabel="voltage (mV)", ylim=(-100, 100))
+    axes.set(xlabel="Time (ms)", ylabel="Voltage (mV)", ylim=(-100, 100))

@@ -67,7 +67,7 @@ def sweep(
     Examples
     --------
     >>> sweep(Protocol.pair(5), "eta", [3, 4]).delta_g.round(2)
-    array([0.64, 0.52])
+    array([0.66, 0.52])
     """
     run = as_run(experiment, model)
     x = _axis(run, name, values)

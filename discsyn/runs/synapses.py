@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted
 from ..base.settings import Number
+from ..display.wording import counted
 from ..kernel.budget import spend
 from .simulation import Result
 
@@ -23,7 +24,23 @@ SEED = Number("seed", "Random seed", "", "", 0, 0, 2**31 - 1,
 
 @dataclass(frozen=True, eq=False)
 class Synapses:
-    """Where each synapse starts, and every jump, in order of time."""
+    """Single synapses: where each starts, and every jump, in order of time.
+
+    Attributes
+    ----------
+    conductances : ndarray
+        The strength of each level.
+    start : ndarray of int
+        The level that each synapse starts in.
+    time, synapse, source, target : ndarray
+        For each jump: when, in ms, which synapse, and between which levels.
+
+    Examples
+    --------
+    >>> synapses = simulate_synapses(simulate(Protocol.pair(5)), count=3)
+    >>> synapses.states([0, 50, 100]).shape
+    (3, 3)
+    """
 
     conductances: Array
     start: NDArray[np.intp]
@@ -49,15 +66,42 @@ class Synapses:
         done = np.searchsorted(self.time, times, side="right")
         return np.asarray(totals[done] / len(self.start))
 
+    def __repr__(self) -> str:
+        return f"<Synapses: {len(self.start):,}, with {counted(len(self.time), 'jump')}>"
+
 
 def simulate_synapses(
     result: Result, count: int, seed: int = 0, start: NDArray[np.intp] | None = None
 ) -> Synapses:
-    """`count` independent synapses under the f(t) and g(t) of `result`.
+    """Independent synapses that jump at random, under the rates f(t) and g(t) of a run.
 
     There is no time step: a synapse leaves its level when the integral of its exit rate reaches an
-    exponential random number. Without `start`, levels are drawn from the starting occupancies.
+    exponential random number.
+
+    Parameters
+    ----------
+    result : Result
+        The run.
+    count : int
+        How many synapses, up to 10,000.
+    seed : int
+        The same seed gives the same jumps.
+    start : ndarray of int, optional
+        Each one's first level; by default drawn from the run's starting occupancies.
+
+    Returns
+    -------
+    Synapses
+        Its `strength` and `states` take times in ms.
+
+    Examples
+    --------
+    >>> synapses = simulate_synapses(simulate(Protocol.pair(5)), count=10_000)
+    >>> synapses.strength([0, 300]).round(1)
+    array([1. , 1.5])
     """
+    if not isinstance(result, Result):
+        raise InputError(f"Expected the Result of a run (got {quoted(result)}).")
     count, random = int(SYNAPSES.check(count)), np.random.default_rng(int(SEED.check(seed)))
     scheme, levels = result.scheme, len(result.scheme.conductances)
     # hazard[source, target] is the integral of that transition's rate, at each recorded time.
@@ -90,6 +134,13 @@ def simulate_synapses(
             raise InputError(
                 "These synapses would jump too often to list: use fewer, or a shorter protocol."
             )
-    time, *rest = (np.concatenate(column) for column in zip(*jumps, strict=True))
+    time, synapse, sources, targets = map(np.concatenate, zip(*jumps, strict=True))
     order = np.argsort(time, kind="stable")
-    return Synapses(np.array(scheme.conductances), start, time[order], *(c[order] for c in rest))
+    return Synapses(
+        conductances=np.array(scheme.conductances),
+        start=start,
+        time=time[order],
+        synapse=synapse[order],
+        source=sources[order],
+        target=targets[order],
+    )

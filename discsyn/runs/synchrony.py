@@ -1,11 +1,9 @@
 """A spiking presynaptic cell drives the oscillating postsynaptic one (Figs 8–11)."""
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import groupby
 
 import numpy as np
 from scipy.optimize import brentq
@@ -20,12 +18,12 @@ from ..model.constants import GATES, MEMBRANE
 from ..model.parameters import Parameters
 from ..model.schemes import SCHEME, Scheme, as_scheme
 from .arguments import ModelLike, as_model
+from .locking import LOCK_TOLERANCE, CoupledRun, LockingCurve, is_locked  # noqa: F401 (released here)
 from .parallel import spread
 from .simulation import Progress, no_progress
 
 ONSET, MEASURE_FROM, END = 300.0, 1000.0, 2000.0  # ms
 SPIKE_LEVEL = -20.0  # mV; a spike's time is when it crosses this upwards
-LOCK_TOLERANCE = 0.005  # how near, relatively, T1/T2 must be to a ratio to count as locked
 SLACK = 0.05  # both cells sit just above threshold, where the period magnifies any error
 MAX_FREQUENCIES = 2000
 RUN_COST = 70_000  # about how many steps one coupled run takes
@@ -50,7 +48,26 @@ SITE = Choice(
 
 @dataclass(frozen=True)
 class Coupling:
-    """How the two cells are joined and driven."""
+    """How the two cells of a synchrony run are joined and driven.
+
+    Parameters
+    ----------
+    conductance : float
+        Of AMPA before any plasticity, in mS/cm².
+    plastic : bool
+        Whether the synapse may change.
+    drive : float
+        The steady current into the postsynaptic soma, in µA/cm².
+    site : str
+        "soma" or "dendrite": where the AMPA current enters.
+    scheme : Scheme or str
+        The synapse's levels and the moves between them.
+
+    Examples
+    --------
+    >>> round(couple(130, Coupling(plastic=False)).ratio, 2)
+    0.75
+    """
 
     conductance: float = CONDUCTANCE.default
     plastic: bool = True
@@ -63,45 +80,31 @@ class Coupling:
             object.__setattr__(self, setting.name, setting.check(getattr(self, setting.name)))
 
 
-@dataclass(frozen=True, eq=False)
-class CoupledRun:
-    """Two seconds of the coupled cells. The input starts at ONSET."""
-
-    frequency: float
-    ratio: float | None  # T1/T2; None if the postsynaptic cell is silent
-    lag: float | None  # ms from a presynaptic spike to the nearest somatic one, if locked 1:1
-    time: Array
-    v_pre: Array
-    v_soma: Array
-    v_dend: Array
-    ca: Array
-    delta_g: Array
-
-
-@dataclass(frozen=True)
-class LockingCurve:
-    frequency: tuple[float, ...]
-    ratio: tuple[float | None, ...]  # None where the postsynaptic cell is silent
-
-    def window(self, ratio: float = 1) -> tuple[float, float] | None:
-        """The widest unbroken range of frequencies that lock at `ratio`."""
-        points = sorted(zip(self.frequency, self.ratio, strict=True), key=lambda point: point[0])
-        runs = [
-            [frequency for frequency, _ in run]
-            for locked, run in groupby(points, key=lambda point: is_locked(point[1], ratio))
-            if locked
-        ]
-        return max(((run[0], run[-1]) for run in runs), key=lambda w: w[1] - w[0], default=None)
-
-
-def is_locked(found: float | None, ratio: float) -> bool:
-    return found is not None and math.isclose(found, ratio, rel_tol=LOCK_TOLERANCE)
-
-
 def couple(
     frequency: float, coupling: Coupling | None = None, parameters: ModelLike = None
 ) -> CoupledRun:
-    """Drive the postsynaptic cell with a presynaptic one that fires at `frequency` Hz."""
+    """Drive the oscillating postsynaptic cell with a spiking presynaptic one.
+
+    Parameters
+    ----------
+    frequency : float
+        Of the presynaptic cell, from 5 to 300 Hz.
+    coupling : Coupling, optional
+        By default a plastic synapse of 0.1 mS/cm² on the soma.
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+
+    Returns
+    -------
+    CoupledRun
+        The traces, and whether the cells lock.
+
+    Examples
+    --------
+    >>> run = couple(74)
+    >>> round(run.ratio, 2), round(run.lag, 1)
+    (1.0, 1.1)
+    """
     frequency, model = INPUT_FREQUENCY.check(frequency), as_model(parameters)
     coupling, given = coupling or Coupling(), model.effective
     if not isinstance(coupling, Coupling):
@@ -149,7 +152,32 @@ def locking_curve(
     executor: Executor | None = None,
     progress: Progress = no_progress,
 ) -> LockingCurve:
-    """T1/T2, the input's period over the postsynaptic cell's, at each input frequency."""
+    """T1/T2, the input's period over the postsynaptic cell's, at each input frequency.
+
+    Parameters
+    ----------
+    frequencies : iterable of float
+        Up to 2,000, from 5 to 300 Hz.
+    coupling : Coupling, optional
+        By default a plastic synapse of 0.1 mS/cm² on the soma.
+    parameters : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    executor : concurrent.futures.Executor, optional
+        Where the work runs; by default on every core.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    LockingCurve
+        Its `window` is the range that locks.
+
+    Examples
+    --------
+    >>> curve = locking_curve([60, 130], Coupling(plastic=False))
+    >>> [round(ratio, 2) for ratio in curve.ratio]
+    [1.0, 0.75]
+    """
     values = listed(frequencies, "The frequencies")
     if not 1 <= len(values) <= MAX_FREQUENCIES:
         raise InputError(f"Give 1 to {MAX_FREQUENCIES:,} frequencies (got {len(values):,}).")

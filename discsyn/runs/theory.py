@@ -1,4 +1,12 @@
-"""What the paper's text works out by hand: steady rates, fixed points and saturated states."""
+"""What the paper's text works out by hand: steady rates, fixed points and saturated states.
+
+Examples
+--------
+>>> round(theory.strength_after_reversal(a_over_b=0.25), 3)
+1.733
+>>> round(theory.infer_a_over_b(4 / 3), 3)
+1.0
+"""
 
 from collections.abc import Iterable, Sequence
 
