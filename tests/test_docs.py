@@ -3,8 +3,10 @@
 import re
 from dataclasses import fields
 
+import nbformat
 import pytest
 from harness import ROOT
+from nbclient import NotebookClient
 
 from components import Config
 from components.lessons import verify
@@ -43,3 +45,13 @@ def test_every_setting_of_the_server_is_in_the_table():
 def test_links(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_notebook_is_stored_without_outputs_and_runs():
+    notebook = nbformat.read(ROOT / "examples/protocol_to_fit.ipynb", 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    NotebookClient(notebook, timeout=300).execute()
+    shown = [output.get("data", {}) for cell in code for output in cell.outputs]
+    assert sum("image/png" in output for output in shown) == 5
+    assert "f_scale=" in shown[-1]["text/plain"]

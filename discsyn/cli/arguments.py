@@ -83,6 +83,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "--rivals", action="store_true", help="refit the rival rules on the same folds"
     )
     kind.add_argument("--classics", action="store_true", help="aim at the classic results as well")
+    kind.add_argument(
+        "--slice", action="store_true", help="fit the twelve slice recordings too, as for `slice`"
+    )
     fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
 
     return parser.parse_args(_with_negatives_attached(argv))

@@ -11,15 +11,19 @@ import numpy as np
 
 from .. import fitting
 from ..base.errors import InputError, quoted
+from ..data.measurements import Measurements
 from ..display.wording import headline, shares, unsettled
 from ..evidence.caveats import clamp_notes
 from ..evidence.claims import check_claims
 from ..evidence.classics import check_classics
 from ..evidence.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
+from ..evidence.slice_preset import SLICE_TRIALS, START, fit_slice
+from ..evidence.slices import slice_measurements
 from ..fitting.optimise import FREE, fit_cost
 from ..fitting.predict import under
 from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
+from ..model.parameters import Parameters
 from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
@@ -223,16 +227,15 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     """Fit parameters to a table of measurements."""
     data, model = measurements(arguments.file, arguments), model_for_data(arguments)
     options: dict[str, Any] = {"seed": arguments.seed, "progress": progress}
+    if arguments.slice:
+        if arguments.free is not None:
+            raise InputError("--slice has its own free parameters, so it takes no --free.")
+        announce(fit_cost(data, model, list(START), SLICE_TRIALS))
+        return _preset_report(data, model, fit_slice(data, model, **options))
     if arguments.classics:
         announce(fit_cost(data, model, CLASSIC_FREE, CLASSIC_TRIALS))
         free = CLASSIC_FREE if arguments.free is None else arguments.free
-        fitted = model.replace(parameters=fit_classics(data, model, free, **options))
-        error, board = fitting.compare(data, fitted, {}).rmse, check_classics(fitted)
-        values = fitted.parameters.changes
-        answer = {"rmse": error, "cv_rmse": None, "parameters": values}
-        rows = [(name, f"{model[name]:.4g}", f"{value:.4g}") for name, value in values.items()]
-        text = f"{table(('parameter', 'before', 'after'), rows)}\nRMSE: {error:.3f}"
-        return answer | {"classics": [*map(asdict, board)]}, f"{text}\n{classics_report(board)}"
+        return _preset_report(data, model, fit_classics(data, model, free, **options))
     free = FREE.check(FREE.default if arguments.free is None else arguments.free)
     announce(fit_cost(data, model, free))
     either = False if arguments.dendritic_spike else None
@@ -241,3 +244,19 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
     notes = [SPIKES_ONLY] if arguments.rivals and not plain else []
     return fit_report(data, model, found, rivals, notes)
+
+
+def _preset_report(data: Measurements, model: Experiment, parameters: Parameters) -> Answer:
+    """A fit that aimed at the classic results, checked by full simulation."""
+    fitted, changes = model.replace(parameters=parameters), parameters.changes
+    error, board = fitting.compare(data, fitted, {}).rmse, check_classics(fitted)
+    on_slices = fitting.compare(slice_measurements(), fitted, {}).rmse
+    rows = [(name, f"{model[name]:.4g}", f"{value:.4g}") for name, value in changes.items()]
+    lines = [
+        table(("parameter", "before", "after"), rows),
+        f"RMSE: {error:.3f}",
+        f"RMSE on the twelve slice recordings: {on_slices:.3f}",
+        classics_report(board),
+    ]
+    answer = {"rmse": error, "cv_rmse": None, "rmse_slices": on_slices, "parameters": changes}
+    return answer | {"classics": [asdict(row) for row in board]}, "\n".join(lines)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 NEGLIGIBLE = 0.005  # a change that rounds to 0%
+MARKED = 0.05  # a change that a recording would show
 
 
 def kind_of(delta_g: float) -> str:
@@ -16,12 +17,21 @@ def percent(delta_g: float) -> str:
     return "0%" if kind_of(delta_g) == "none" else f"{delta_g:+.0%}".replace("-", "−")
 
 
+def is_slight(delta_g: float) -> bool:
+    return NEGLIGIBLE <= abs(delta_g) <= MARKED
+
+
 def headline(delta_g: float) -> str:
     kind = kind_of(delta_g)
+    if is_slight(delta_g):
+        return f"Slight: {percent(delta_g)}"
     return "No change" if kind == "none" else f"{kind.upper()}: {percent(delta_g)}"
 
 
 def sentence(delta_g: float) -> str:
+    if is_slight(delta_g):
+        way = "stronger" if delta_g > 0 else "weaker"
+        return f"The synapses end up {abs(delta_g):.0%} {way}: a recording would show no change."
     return {
         "ltp": f"The synapses end up {delta_g:.0%} stronger: long-term potentiation.",
         "ltd": f"The synapses end up {-delta_g:.0%} weaker: long-term depression.",

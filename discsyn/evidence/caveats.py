@@ -1,8 +1,11 @@
 """Where a run would mislead: a clamp that defeats its protocol, or a result unlike the real one."""
 
+from ..display.wording import MARKED
 from ..runs.experiment import Experiment
+from .classics import ROWS
 
-MARKED = 0.05  # a change that a recording would show
+FEW = 10  # pulses
+LTD_CLAMP = -55  # mV
 
 
 def clamp_notes(run: Experiment) -> list[str]:
@@ -12,7 +15,7 @@ def clamp_notes(run: Experiment) -> list[str]:
     if run.hold >= reversal:
         notes.append(
             f"No calcium enters at {run.hold:g} mV: here its flow reverses at {reversal:g} mV, "
-            "and in real cells near +130. The CA1 preset mends that."
+            "and in real cells near +130. The slice preset mends that."
         )
     if run.pattern.post:
         notes.append("The clamp holds the voltage, so postsynaptic spikes do nothing.")
@@ -21,9 +24,27 @@ def clamp_notes(run: Experiment) -> list[str]:
 
 def unlike_real_synapses(run: Experiment, delta_g: float) -> str:
     """What real synapses do, if this run is of a kind that they are known to answer otherwise."""
-    if delta_g > MARKED and run.doses.get("nmda", 0) > 90:
+    pulses, potentiates = run.repeats * len(run.pattern.pre), delta_g > MARKED
+    if potentiates and run.doses.get("nmda", 0) > 90:
         return "Real CA1 synapses show no LTP in APV."
-    is_single = run.repeats == len(run.pattern.pre) == len(run.pattern.post) == 1
-    if delta_g > MARKED and is_single and not run.block:
+    if run.block:
+        return ""
+    if run.hold is not None:
+        if potentiates and pulses < FEW:
+            return "Real pairing takes tens of pulses: so few do nothing."
+        if abs(run.hold - LTD_CLAMP) <= 5 and pulses >= FEW and delta_g > -MARKED:
+            return "Real synapses weaken after many pulses near −55 mV."
+    elif potentiates and pulses == run.repeats == len(run.pattern.post) == 1:
         return "Real synapses need tens of pairs: one does nothing."
+    return _missed_classic(run, delta_g)
+
+
+def _missed_classic(run: Experiment, delta_g: float) -> str:
+    for row in ROWS.values():
+        (stage, *later), (low, high) = row.stages, row.bounds
+        if later or (stage.protocol, stage.isi, stage.delay) != (run.protocol, run.isi, run.delay):
+            continue
+        is_same = all(getattr(stage, name) == run[name] for name in stage.used_settings)
+        if is_same and not low <= delta_g <= high:
+            return f"Real synapses differ. They give: {row.expected} ({row.source})."
     return ""

@@ -53,7 +53,7 @@ PAIRINGS_RMSE, SLICES_RMSE = 0.265, 0.131  # beyond these, an error costs steepl
 MORE_MAGNESIUM, LTD_IN_IT = 1.5, -0.06  # mM, and the ΔG of 1 Hz that must remain
 ONE_PULSE, ITS_MOST = Stage(spikes=1, hold=0), 0.13
 SENSORS_AT_REST, RATE_AT_REST = 0.04, 1e-11
-STRICT, LENIENT, CROSSOVER = 10, 0.3, 0.03  # weights, against the squared RMSE of the slices
+STRICT, LENIENT, CROSSOVER = 10, 0.3, 0.6  # weights, against the squared RMSE of the slices
 
 
 class _Cost:

@@ -6,9 +6,9 @@ MS_CM2, UA_CM2, CA_FLUX = "mS/cm²", "µA/cm²", "1/(mV·ms)"
 
 # fmt: off
 PLASTICITY = (
-    Number("eta", "Competition exponent", "η", "", 4, 1, 8,
-           "The power in f = P·D^η and g = P^η·D: higher values need more calcium to act."),
-    Number("a_over_b", "Unlock-to-lock ratio", "a/b", "", 0.25, 0, 4,
+    Number("eta", "Enzyme steepness", "η", "", 4, 1, 8,
+           "Higher values make both enzymes need more calcium: f = P·D^η and g = P^η·D."),
+    Number("a_over_b", "Ease of unlocking", "a/b", "", 0.25, 0, 4,
            "How fast synapses leave the locked-in state, relative to entering it.", "suggested"),
     Number("b", "Lock-in factor", "b", "", 1, 0, 10,
            "High synapses lock in at the rate b·f.", "chosen"),

@@ -46,23 +46,49 @@ PRESETS: dict[str, dict[str, float]] = {
         "nmda_ca_offset": 130.0,
         "ca_t": 4.486e-05,
     },
+    # Fitted to twelve slice recordings too, by `discsyn fit FILE --slice`; see docs/classics.md.
+    "slice": {
+        "eta": 2.62,
+        "b": 9.915,
+        "f_scale": 0.001375,
+        "g_scale": 0.0007501,
+        "alpha": 2.547,
+        "hill_p": 2.302,
+        "hill_d": 3.562,
+        "xi_p": 0.5443,
+        "xi_d": 49.86,
+        "tau_p": 197.4,
+        "tau_d": 199.9,
+        "tau_ltp": 0.5,
+        "tau_ltd": 1.0,
+        "jump": 1.39,
+        "dip": 0.202,
+        "tau_dip": 5.23,
+        "tau_ca": 6.919,
+        "ca_nmda": 0.9243,
+        "nmda_ca_offset": 130.0,
+        "ca_t": 6.253e-06,
+        "g_to_dend": 3.0,
+    },
 }
 PRESET = Choice(
     "preset",
     "Preset",
     "preprint",
     {
-        "preprint": "Preprint",
+        "preprint": "The paper's constants",
         "revised": "Revised",
         "fitted": "Fitted to Wittenberg & Wang",
-        "ca1": "CA1 synapse",
+        "ca1": "CA1, all or none",
+        "slice": "A real slice (fitted)",
     },
     "The set of constants to start from.",
     {
-        "preprint": "The paper's own curves, from a few spikes.",
+        "preprint": "As printed: a few spikes are enough.",
         "revised": "The journal's constants, second-hand.",
         "fitted": "Repeated pairs and doublets in slices.",
-        "ca1": "Classic LTP and LTD; needs many spikes.",
+        "ca1": "The classic signs, but not their sizes.",
+        "slice": "Like recordings: it takes many spikes.",
     },
 )
 
@@ -74,14 +100,46 @@ class Blocker:
     label: str
     hint: str
     zeroes: tuple[str, ...]
+    action: str = ""  # what it does, in plain words
+    dose: str = ""  # what its dose is a percentage of
 
 
 BLOCKERS = {
-    "phosphatase": Blocker("Okadaic acid", "Blocks phosphatases (g = 0): no LTD.", ("g_scale",)),
-    "kinase": Blocker("K252a", "Blocks kinases (f = 0): no LTP.", ("f_scale",)),
-    "nmda": Blocker("APV", "Blocks NMDA receptors: no current, no calcium.", ("g_nmda", "ca_nmda")),
-    "mg": Blocker("Mg-free bath", "Removes the magnesium that plugs NMDA receptors.", ("mg",)),
-    "t_channel": Blocker("T-channel block", "Blocks T-type calcium channels.", ("g_t", "ca_t")),
+    "phosphatase": Blocker(
+        label="Okadaic acid",
+        hint="Blocks phosphatases, the enzymes that weaken synapses (g = 0): no LTD.",
+        zeroes=("g_scale",),
+        action="Block weakening",
+        dose="Phosphatases blocked",
+    ),
+    "kinase": Blocker(
+        label="K252a",
+        hint="Blocks kinases, the enzymes that strengthen synapses (f = 0): no LTP.",
+        zeroes=("f_scale",),
+        action="Block strengthening",
+        dose="Kinases blocked",
+    ),
+    "nmda": Blocker(
+        label="APV",
+        hint="Blocks NMDA receptors, which let calcium in when transmitter and voltage coincide.",
+        zeroes=("g_nmda", "ca_nmda"),
+        action="Block NMDA receptors",
+        dose="NMDA receptors blocked",
+    ),
+    "mg": Blocker(
+        label="Mg-free bath",
+        hint="Removes the magnesium that plugs NMDA receptors.",
+        zeroes=("mg",),
+        action="No magnesium",
+        dose="Magnesium removed",
+    ),
+    "t_channel": Blocker(
+        label="T-channel block",
+        hint="Blocks T-type channels, which let calcium in when the voltage rises.",
+        zeroes=("g_t", "ca_t"),
+        action="Less calcium",
+        dose="T channels blocked",
+    ),
 }
 BLOCK = Subset(
     "block",
@@ -92,21 +150,21 @@ BLOCK = Subset(
 )
 DOSES = {
     name: Number(
-        f"dose_{name}",
-        f"{blocker.label}: block",
-        "",
-        "%",
-        100,
-        0,
-        100,
-        "How much of it is blocked.",
+        name=f"dose_{name}",
+        label=blocker.dose,
+        symbol="",
+        unit="%",
+        default=100,
+        low=0,
+        high=100,
+        hint="The dose: 100% is the full effect.",
     )
     for name, blocker in BLOCKERS.items()
 }
 
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
-_CHOSEN_FOR_CA1 = ("nmda_ca_offset", "g_ampa", "g_to_dend")
-_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted"}
+_CHOSEN_FOR_FITS = ("nmda_ca_offset", "g_to_dend", "tau_ltp", "tau_ltd")
+_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted", "slice": "fitted"}
 _DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
 _PRESET_VALUES = {name: _DEFAULTS | values for name, values in PRESETS.items()}
 
@@ -175,7 +233,7 @@ class Parameters(Mapping[str, float]):
             return "changed"
         if name not in PRESETS[self.preset] or (self.preset == "revised" and name in _CHOSEN):
             return PARAMETERS[name].origin
-        if name in _CHOSEN_FOR_CA1 and self.preset == "ca1":
+        if name in _CHOSEN_FOR_FITS:
             return "chosen"
         return _PRESET_ORIGINS[self.preset]
 

@@ -19,8 +19,8 @@ SPIKES = Number("spikes", "Number of spikes", "n", "", 10, 1, MAX_SPIKES,
                 "How many presynaptic spikes the burst holds.", whole=True)
 DELAY = Number("delay", "Delay, post − pre", "τ", "ms", 5, -10_000, 10_000,
                "From the presynaptic spike to the (last) postsynaptic one; negative is post first.")
-GAP = Number("gap", "Doublet gap", "Δt", "ms", 10, 1, 10_000,
-             "The gap between a doublet's two spikes. (Most books use Δt for our delay τ.)",
+GAP = Number("gap", "Gap in a double spike", "Δt", "ms", 10, 1, 10_000,
+             "Between the two spikes of a postsynaptic doublet. (Most books' Δt is our τ.)",
              why_low="closer pulses would merge into one")
 BURSTS = Number("bursts", "Number of bursts", "n_θ", "", 5, 1, 9000,
                 "How many bursts of four spikes at 100 Hz are given, 200 ms apart.", whole=True)

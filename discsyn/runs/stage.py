@@ -32,9 +32,9 @@ PROTOCOL = Choice(
     "Protocol",
     "burst",
     {
-        "burst": "Presynaptic burst",
-        "pair": "Spike pair",
-        "doublet": "Postsynaptic doublet",
+        "burst": "Train of input spikes",
+        "pair": "Input and one cell spike",
+        "doublet": "Input and a double spike",
         "theta": "Theta burst",
         "pairing": "Pairing under clamp",
         "free": "Your own spike times",

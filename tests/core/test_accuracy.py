@@ -93,7 +93,7 @@ SLIDER_ENDS = [
 
 @pytest.mark.parametrize("settings", [*SLIDER_ENDS, *map(anywhere_on_the_sliders, range(32))])
 def test_against_scipy(settings):
-    experiment = Experiment.of(**settings)
+    experiment = Experiment().updated(settings)
     result, constants = experiment.run(), experiment.parameters
     delta_g, occupancy, peak = reference.solve(
         result.protocol.pre,

@@ -5,10 +5,15 @@ import pytest
 
 from discsyn import (
     Experiment,
+    IdleSettingWarning,
     InputError,
+    Measurements,
+    Parameters,
     Protocol,
     Stage,
     check_classics,
+    fit_classics,
+    predict,
     run_stages,
     simulate,
     time_course,
@@ -63,7 +68,8 @@ def test_half_apv_halves_both_the_current_and_its_calcium():
     half = Experiment.of(block=["nmda"], dose_nmda=50).run()
     scaled = {name: Experiment()[name] / 2 for name in ("g_nmda", "ca_nmda")}
     assert half.delta_g == Experiment.of(**scaled).run().delta_g
-    assert Experiment.of(dose_nmda=50).run().delta_g == Experiment().run().delta_g
+    with pytest.warns(IdleSettingWarning):
+        assert Experiment.of(dose_nmda=50).run().delta_g == Experiment().run().delta_g
 
 
 @pytest.mark.parametrize(
@@ -125,3 +131,30 @@ def test_a_run_that_would_mislead_says_so():
     assert "No calcium enters at 0 mV" in said(protocol="pairing")
     assert "spikes do nothing" in said(protocol="pair", hold=-80)
     assert said() == said(protocol="pair", preset="ca1") == ""
+
+
+def test_lock_in_that_a_stage_leaves_alone_stays_young():
+    nothing = Stage("free", wait=1)
+    run = Experiment.of(stages=[STRONG, nothing, PURE_LTD.replace(wait=1)])
+    first, _, last = run_stages(run)
+    matured = -math.expm1(-2 / run["tau_lock"])
+    assert last.occupancy[2] == pytest.approx(first.occupancy[2] * matured, abs=1e-4)
+
+
+def test_lock_in_that_a_stage_has_just_made_is_young():
+    run = Experiment.of(stages=[STRONG, STRONG.replace(wait=0), PURE_LTD.replace(wait=0)])
+    assert run.run().delta_g == pytest.approx(-1 / 3, abs=1e-4)
+
+
+def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
+    monkeypatch.setattr("discsyn.evidence.preset.GENERATIONS", 12)
+    monkeypatch.setattr("discsyn.evidence.preset.POLISHING", 1)
+    protocols = [Stage("doublet", delay=delay, repeats=30, rate=5) for delay in (-10, 5, 15)]
+    data = Measurements("delay", protocols, predict(protocols, "ca1"), np.zeros(3), ["made up"] * 3)
+    spoilt = Parameters("ca1", g_scale=0.001)
+
+    def misses(parameters):
+        return [row.key for row in check_classics(parameters) if row.fitted and not row.agrees]
+
+    assert "1_hz" in misses(spoilt)
+    assert misses(fit_classics(data, spoilt, ["f_scale", "g_scale"])) == []

@@ -163,3 +163,34 @@ def test_it_prints_for_a_person_and_never_loads_the_web_stack():
     script += "; assert not {'dash', 'flask'} & {*sys.modules}"
     output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert "LTP: +30%" in output
+
+
+def test_rivals_are_refitted_beside_the_model(discsyn):
+    answer = discsyn("fit wang2005 --rivals --free f_scale")
+    triplet = answer["rivals"]["triplet:hippocampus"]
+    assert triplet["rmse"] < 0.076 < triplet["cv_rmse"] < answer["cv_rmse"]
+    winner = min(answer["rivals"], key=lambda name: answer["rivals"][name]["cv_rmse"])
+    assert f"is that of {winner}." in answer["verdict"]
+    assert "rivals" not in discsyn("fit wang2005 --rivals --free f_scale --block nmda")
+
+
+def test_a_switch_takes_true(discsyn):
+    assert discsyn("run --pre 0 --post 5 --set fixed_step=true")["delta_g"] == pytest.approx(
+        0.51616, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("run FILE", "choose --set protocol=free"),
+        ("run --set rate=5", "needs repeats"),
+        ("run --recipe a_over_b --pre 0", "stages are left out"),
+        ("compare wang2005 --set spikes=3", "the table gives each protocol"),
+    ],
+)
+def test_a_setting_that_does_nothing_is_named(line, advice, tmp_path, capsys):
+    file = tmp_path / "saved.json"
+    file.write_text('{"format": 1, "experiment": {"pre": [0], "post": [5]}}')
+    assert main(line.replace("FILE", str(file)).split()) == 0
+    assert advice in capsys.readouterr().err

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from discsyn import RULES, STUDIES, InputError, Rule, Stage, compare, fit_rivals
+from discsyn import RULES, STUDIES, Experiment, InputError, Rule, Stage, compare, fit_rivals
 
 SCORES = {  # on Wang et al. 2005 and Sjöström et al. 2001
     "triplet:hippocampus": (0.076, 0.378),
@@ -81,3 +81,20 @@ def test_a_users_rule_is_scored_and_refitted():
     refit = fit_rivals(data, rules)["mine"]
     assert refit.constants == pytest.approx({"gain": 2e-3}, rel=1e-3)
     assert refit.cv_rmse < 1e-3
+
+
+def test_a_rivals_cross_validation_does_not_see_its_held_out_rows():
+    """One constant for all rows: each fold's optimum is the mean of the other rows."""
+    rules = {"mean": Rule(lambda pre, post, level: level, {"level": 0.5}, ["level"])}
+    data = STUDIES["wang2005"].measurements()
+    five = {name: getattr(data, name)[:5] for name in ("protocols", "error", "series")}
+    data = replace(data, delta_g=np.array([0.3, 0.4, 0.5, 0.6, 0.7]), **five)
+    refit = fit_rivals(data, rules)["mean"]
+    assert refit.rmse == pytest.approx(data.delta_g.std(), rel=1e-3)
+    assert 1.1 * refit.rmse < refit.cv_rmse < 1.25 * refit.rmse  # 1.25 without the pull
+
+
+def test_a_rule_sees_several_trains_with_their_waits():
+    last_spike = Rule(lambda pre, post: pre[-1])
+    train = Stage(isi=10, spikes=3)
+    assert last_spike.predict([Experiment(stages=[train, train.replace(wait=1)])]) == [60_040]

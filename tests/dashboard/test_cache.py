@@ -106,3 +106,13 @@ def test_warming_covers_what_lessons_and_default_curves_ask_for(tab, monkeypatch
         for p, t in (("curves", "curve"), ("model", "claims"))
     ]
     assert {task["key"] for task in asked} <= warmed
+
+
+def test_an_edited_data_file_changes_the_keys(tmp_path, monkeypatch):
+    monkeypatch.setattr("discsyn.__file__", str(tmp_path / "__init__.py"))
+    (tmp_path / "__pycache__").mkdir()
+    versions = []
+    for name in ("experiments.toml", "published.csv", "__pycache__/kernel.nbc"):
+        (tmp_path / name).write_text("edited")
+        versions.append(tasks._version())
+    assert versions[0] != versions[1] == versions[2]

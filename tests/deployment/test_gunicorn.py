@@ -151,3 +151,18 @@ def test_a_busy_port_gets_a_clear_message(server):
     failed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert failed.returncode == 2
     assert f"Port {server.port} is already in use" in failed.stderr
+
+
+def test_a_reload_under_requests_replaces_the_workers_and_loses_none():
+    with local_server(GUNICORN, workers=1) as server:
+        master = psutil.Process(server.process.pid)
+        (before,) = master.children()
+        with ThreadPoolExecutor(3) as students:
+            answers = [students.submit(answers_right, server, isi) for isi in range(20, 80)]
+            answers[5].result()
+            master.send_signal(signal.SIGHUP)
+            assert all(answer.result() for answer in answers)
+        before.wait(60)
+        assert answers_right(server, 81)
+        assert server.process.poll() is None
+        assert "ERROR" not in server.log

@@ -1,0 +1,95 @@
+"""An experiment follows its stages, and says which of its settings do nothing."""
+
+import pytest
+
+from discsyn import (
+    RECIPES,
+    Experiment,
+    IdleSettingWarning,
+    InputError,
+    Stage,
+    heat_map,
+    predict,
+    run_stages,
+    sweep,
+)
+from discsyn.fitting import Shortcut
+
+pytestmark = pytest.mark.filterwarnings("error::discsyn.IdleSettingWarning")
+
+
+def recipe(name):
+    return Experiment(stages=RECIPES[name].stages)
+
+
+def test_runs_sweeps_and_maps_follow_the_stages():
+    assert recipe("saturating_ltd").run().delta_g == pytest.approx(-1 / 3, abs=1e-4)
+    expected = pytest.approx([11 / 15, 1 / 3, -1 / 15], abs=1e-3)
+    assert sweep(recipe("a_over_b"), "a_over_b", [0.25, 1, 4]).delta_g == expected
+    assert heat_map(recipe("a_over_b"), "a_over_b", [0.25, 1, 4], "eta", [3]).delta_g[0] == expected
+    assert recipe("a_over_b").essential().stages == RECIPES["a_over_b"].stages
+    with pytest.raises(InputError, match="staged experiment"):
+        sweep(recipe("a_over_b"), "isi", [10])
+
+
+@pytest.mark.parametrize("scheme", ["three_state", "two_state", "cascade"])
+def test_a_protocol_of_several_trains_is_predicted_and_replayed_as_its_stages(scheme):
+    fast, slow = Stage(isi=20, spikes=6), Stage(isi=100, block={"kinase": 50})
+    protocols = [
+        Experiment(stages=[fast, fast.replace(wait=0.2), slow.replace(wait=1)]),
+        fast,
+        Experiment(stages=[fast, slow, Stage("pair", wait=0)]),
+    ]
+    model = Experiment.of(scheme=scheme, rate_scale=0.05)
+    plain = [
+        run_stages(model.replace(stages=getattr(p, "stages", [p])))[-1].delta_g for p in protocols
+    ]
+    assert predict(protocols, model) == pytest.approx(plain, abs=1e-5)
+    assert Shortcut(protocols, model)(model.parameters) == pytest.approx(plain, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("make", "advice"),
+    [
+        (lambda: Experiment.of(pre=[0], post=[5]), 'pre or post .* choose protocol="free"'),
+        (lambda: Experiment(delay=3), 'choose protocol="pair" or protocol="doublet"'),
+        (lambda: Stage("pair").replace(isi=5), 'choose protocol="burst"'),
+        (lambda: Experiment.of(rate=5), "needs repeats"),
+        (lambda: Experiment.of(dose_nmda=50), "needs the blocker 'nmda'"),
+        (lambda: recipe("a_over_b").replace(block=["nmda"]), "set it in a stage"),
+        (lambda: Experiment.of(stages=[{}, {"gap": 3}]), "Stage 2: Setting gap"),
+    ],
+)
+def test_a_setting_that_does_nothing_says_so_at_the_callers_line(make, advice):
+    with pytest.warns(IdleSettingWarning, match=advice) as caught:
+        make()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_changing_the_protocol_or_opening_a_link_is_no_cause_for_a_warning():
+    assert Experiment.of(isi=20).replace(protocol="pair").run().delta_g == pytest.approx(
+        0.516, abs=1e-3
+    )
+    assert Experiment().updated({"pre": [0]}).run().delta_g == Experiment().run().delta_g
+
+
+@pytest.mark.parametrize(
+    "pairing", [Experiment("pairing"), Experiment.of(protocol="pairing"), Stage("pairing")]
+)
+def test_the_clamp_goes_with_pairing_unless_the_user_set_it(pairing):
+    assert (pairing.hold, pairing.replace(repeats=2).replace(protocol="pair").hold) == (0, None)
+    assert Experiment.of(**pairing.settings()).replace(protocol="pair").hold is None
+    assert Experiment().with_stage(pairing).replace(protocol="pair").hold is None
+    for hold in (0, -55):
+        assert pairing.replace(hold=hold).replace(protocol="pair").hold == hold
+
+
+def test_a_model_does_not_lend_the_clamp_of_its_own_protocol():
+    assert predict([Stage("pair")], Experiment("pairing")) == pytest.approx(0.516, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("word", "truth"), [("true", True), ("False", False), ("1", True), (0, False)]
+)
+def test_a_switch_takes_the_words_that_its_error_names(word, truth):
+    assert Experiment.of(fixed_step=word).fixed_step is truth
