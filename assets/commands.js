@@ -9,14 +9,18 @@
     openDrawer: () => dash_clientside.set_props("drawer", { opened: true }),
     toggleLook: (name) => discsyn.look.toggle(name),
     downloadCsv: () => discsyn.work.downloadCsv(),
-    downloadFigures: (format) => discsyn.figures.download(format),
+    downloadFigures: (format) => discsyn.slides.download(format),
     chooseFile: (slot) => discsyn.files.choose((files) => discsyn.files.acceptFiles(slot, files), true),
     removeFile: (slot) => discsyn.files.remove(slot),
     openExperiment: () => discsyn.files.choose(([file]) => discsyn.files.openExperiment(file)),
     forgetAnswers: () =>
       confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
-    copyScript(_, button) {
-      button.textContent = copy(document.getElementById("script").textContent)
+    chooseClassFiles: () => discsyn.files.choose(discsyn.marking.add, true),
+    clearClassFiles: () => discsyn.marking.clear(),
+    showEmbed: () => discsyn.embed.showCode(),
+    openFullPage: () => window.open(discsyn.embed.address(false), "_blank", "noopener"),
+    copyText(id, button) {
+      button.textContent = copy(document.getElementById(id).textContent)
         ? "Copied"
         : "Select it and copy";
     },
@@ -29,13 +33,16 @@
     },
   };
 
+  const READS_WORKSPACE = ["request", "downloadCsv", "downloadFigures", "copyLink", "showEmbed"];
+
   function start() {
     addEventListener("click", ({ target }) => {
       const source = target.closest?.("[data-event], [data-command]");
       if (!source || source.disabled) return;
       const { event, command, argument } = source.dataset;
       if (event) discsyn.session.send(JSON.parse(event));
-      else COMMANDS[command](argument, source);
+      else if (!READS_WORKSPACE.includes(command)) COMMANDS[command](argument, source);
+      else discsyn.session.whenInStep(() => COMMANDS[command](argument, source));
     });
     // An answer about a file: see components/pages/questions.py.
     addEventListener("change", ({ target }) => {

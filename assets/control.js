@@ -1,7 +1,7 @@
 // The Dash component `Control` of components/controls.py: one setting's label, inputs and messages.
 (window.discsyn ??= {}).Control = (() => {
   const h = React.createElement;
-  const { MultiSelect, NativeSelect, Select, Slider, Switch, Textarea, TextInput } = MantineCore;
+  const { MultiSelect, NativeSelect, Radio, Select, Slider, Switch, Textarea, TextInput } = MantineCore;
   const round = (number, digits) => Number(number.toPrecision(digits));
 
   function label({ name, label, symbol, unit }, value) {
@@ -34,7 +34,8 @@
     });
   }
 
-  function slider({ name, label, symbol, unit, whole, span }, { value, position }) {
+  function slider({ name, label, symbol, unit, whole, span: usual }, { value, position, end }) {
+    const span = { ...usual, high: end ?? usual.high };
     const logarithmic = !span.step;
     const toPosition = (number) => (logarithmic ? Math.log10(number) : number);
     function toValue(at) {
@@ -65,10 +66,15 @@
     return found.sort((a, b) => isExact(b) - isExact(a)).slice(0, limit);
   }
 
-  function selector({ name, kind, options }, { value, choices }, shared) {
+  function selector({ name, label, kind, options, listed }, { value, choices }, shared) {
     const edit = (chosen) => chosen !== null && discsyn.controls.edit(name, chosen);
-    const data =
-      choices ?? Object.entries(options ?? {}).map(([value, label]) => ({ value, label }));
+    const data = options
+      ? (choices ?? Object.keys(options)).map((value) => ({ value, label: options[value] }))
+      : (choices ?? []);
+    if (listed) {
+      const items = data.map((item) => h(Radio, { ...item, key: item.value, size: "xs" }));
+      return h(Radio.Group, { id: shared.id, "aria-label": label, value, onChange: edit }, items);
+    }
     if (kind === "choice" && data.length < 10) {
       return h(NativeSelect, {
         ...shared,
@@ -131,12 +137,12 @@
     const { name, kind, hint } = setting;
     const watch = React.useCallback((watcher) => discsyn.controls.watch(name, watcher), [name]);
     const state = React.useSyncExternalStore(watch, () => discsyn.controls.stateOf(name));
-    if (!state.shown) return null;
+    if (!state.shown || setting.folded === state.promoted) return null;
     return h(
       "div",
       {
         id: `control-${name}`,
-        className: `control ${kind}`,
+        className: `control ${setting.listed ? "listed" : kind}`,
         "data-changed": state.changed,
         "data-idle": Boolean(state.idle) || state.value === null,
       },

@@ -16,12 +16,12 @@
     const state = stateOf(name);
     if (Object.entries(changes).every(([key, value]) => `${value}` === `${state[key]}`)) return;
     states.set(name, { ...state, ...changes });
-    watchers.get(name)?.();
+    watchers.get(name)?.forEach((watcher) => watcher());
   }
 
   function watch(name, watcher) {
-    watchers.set(name, watcher);
-    return () => watchers.delete(name);
+    watchers.set(name, (watchers.get(name) ?? new Set()).add(watcher));
+    return () => watchers.get(name).delete(watcher);
   }
 
   // A dimmed control first brings in the protocol that it belongs to.
@@ -50,13 +50,15 @@
   }
 
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.
-  function show({ values, locked, changed, idle }, errors, answered, pending) {
+  function show({ values, locked, changed, idle, ends, promoted }, errors, answered, pending) {
     for (const [name, [value]] of Object.entries(idle)) values[name] = value;
     for (const name of new Set([...states.keys(), ...Object.keys(values)])) {
       const changes = {
         shown: name in values,
         locked: locked.includes(name),
         changed: changed.includes(name),
+        promoted: promoted.includes(name),
+        end: ends[name],
       };
       const busy = pending.has(name) || typing.has(name);
       if (!busy && name in values) changes.value = values[name];
@@ -86,12 +88,7 @@
     if (dragging) return;
     dragging = true;
     document.body.dataset.dragging = "";
-    holdAxes();
-  }
-
-  function holdAxes() {
-    const frame = { ...discsyn.figures.frame(), held: 1 };
-    discsyn.session.send({ do: "hold_axes", with: frame }, { alone: false });
+    discsyn.session.send({ do: "hold_axes", with: { held: 1 } }, { alone: false });
   }
 
   function endDrag() {
@@ -111,7 +108,6 @@
     type,
     commit,
     show,
-    holdAxes,
     get dragging() {
       return dragging;
     },

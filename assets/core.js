@@ -12,9 +12,10 @@ Object.assign((window.discsyn ??= {}), {
     return Response.json({ error }, { status: response.status });
   },
 
+  // `storage` is a name, since in a frame the mere mention of `localStorage` can throw.
   stored(storage, key) {
     try {
-      return JSON.parse(storage.getItem(`discsyn:${key}`));
+      return JSON.parse(window[storage].getItem(`discsyn:${key}`));
     } catch {
       return null;
     }
@@ -22,7 +23,7 @@ Object.assign((window.discsyn ??= {}), {
 
   store(storage, key, value) {
     try {
-      storage.setItem(`discsyn:${key}`, JSON.stringify(value ?? null));
+      window[storage].setItem(`discsyn:${key}`, JSON.stringify(value ?? null));
     } catch {
       discsyn.notify("This browser's storage is full or off, so a reload would lose this.");
     }
@@ -92,7 +93,7 @@ Object.assign((window.discsyn ??= {}), {
       setTimeout(dash_clientside.discsyn.start, 10, setup);
       return;
     }
-    for (const part of ["look", "controls", "commands", "files", "tips", "play", "session"])
+    for (const part of ["look", "controls", "commands", "files", "tips", "play", "marking", "session"])
       discsyn[part].start();
   },
 };

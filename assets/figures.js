@@ -8,6 +8,7 @@
   };
   const ARRAYS = { f4: Float32Array, f8: Float64Array };
   const latest = new Map();
+  const loose = new Map(); // as they came, while `latest` has them on the axes of a drag
   const resizing = new ResizeObserver((entries) => {
     for (const { target } of entries) {
       const { width, height } = target.layout ?? {};
@@ -29,6 +30,10 @@
       for (const axis of ["x", "y"]) if (axis in trace) trace[axis] = unpack(trace[axis]);
     }
     if (!latest.has(graph)) resizing.observe(graph);
+    const sent = figure;
+    if (discsyn.controls.dragging) figure = discsyn.axes.held(figure, latest.get(graph));
+    if (figure === sent) loose.delete(graph);
+    else loose.set(graph, sent);
     latest.set(graph, figure);
     if (id === "traces") discsyn.play.stop();
     const canBeLive = discsyn.controls.dragging && graph.backdrop;
@@ -109,25 +114,16 @@
     });
   }
 
-  function download(format) {
-    const shown = [...latest.keys()].filter((graph) => graph.clientWidth && graph.id !== "context");
-    if (!shown.length) discsyn.notify("This page has no figure to download.");
-    for (const graph of shown) {
-      const figure = { data: latest.get(graph).data, layout: sized(graph), config: CONFIG };
-      const size = {
-        width: graph.clientWidth,
-        height: graph.clientHeight,
-        scale: format === "png" ? 2 : 1,
-      };
-      Plotly.downloadImage(figure, { format, filename: `discsyn-${graph.id}`, ...size });
-    }
+  function settle() {
+    for (const [graph, figure] of loose) latest.set(graph, figure);
+    new Set([...loose.keys(), ...document.querySelectorAll("[data-live]")]).forEach(plot);
+    loose.clear();
   }
 
   return {
     draw,
-    download,
+    settle,
     redraw: () => latest.forEach((_, graph) => plot(graph)),
-    settle: () => document.querySelectorAll("[data-live]").forEach(plot),
-    frame: () => latest.get(document.getElementById("traces"))?.layout.meta.frame ?? {},
+    shown: () => [...latest].filter(([graph]) => graph.clientWidth).map(([g, f]) => [g.id, f]),
   };
 })();

@@ -93,7 +93,8 @@ discsyn.live = (() => {
     const layout = graph._fullLayout;
     const pen = clearedPen(graph, layout);
     for (const trace of data) {
-      const [xaxis, yaxis] = [layout.xaxis, layout[`yaxis${trace.yaxis?.slice(1) ?? ""}`]];
+      const xaxis = layout[`xaxis${trace.xaxis?.slice(1) ?? ""}`];
+      const yaxis = layout[`yaxis${trace.yaxis?.slice(1) ?? ""}`];
       pen.save();
       pen.beginPath();
       pen.rect(xaxis._offset, yaxis._offset, xaxis._length, yaxis._length);

@@ -4,13 +4,13 @@
 
   function start() {
     const dark = matchMedia("(prefers-color-scheme: dark)").matches;
-    look = { dark, projector: false, ...discsyn.stored(localStorage, "look") };
+    look = { dark, projector: false, ...discsyn.stored("localStorage", "look") };
     apply();
   }
 
   function toggle(name) {
     look[name] = !look[name];
-    discsyn.store(localStorage, "look", look);
+    discsyn.store("localStorage", "look", look);
     apply();
     discsyn.figures.redraw();
   }
@@ -29,7 +29,7 @@
       zeroline: false,
       linecolor: grid,
       ticklabelstandoff: 3,
-      title: { standoff: 6 },
+      title: { standoff: 6, font: { size: look.projector ? 17 : 13 } },
     };
     const scatter = {
       line: { width: look.projector ? 4 : 1.8 },

@@ -35,11 +35,13 @@
 
   function show() {
     const { layout } = $("traces");
-    const [start, end] = layout.xaxis.range;
+    const [start, end] = (layout.xaxis2 ?? layout.xaxis).range;
     const time = start + fraction * (end - start);
     const left = layout.margin.l + fraction * (layout.width - layout.margin.l - layout.margin.r);
     const when = end - start < 10000 ? `${time.toFixed(0)} ms` : `${(time / 1000).toFixed(1)} s`;
-    $("cursor").style = `display: block; transform: translateX(${left}px)`;
+    const lowest = layout.xaxis2 && layout[`yaxis${layout.xaxis2.anchor.slice(1)}`].domain[0];
+    const bottom = layout.margin.b + (lowest ?? 0) * (layout.height - layout.margin.t - layout.margin.b);
+    $("cursor").style = `display: block; bottom: ${bottom}px; transform: translateX(${left}px)`;
     $("diagram-title").textContent = `The synapses at ${when}`;
     $("states").style = $("drawing").style = styles[Math.floor(fraction * styles.length)];
   }

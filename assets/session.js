@@ -7,21 +7,27 @@
   let sending = false;
   let link = null;
   let inUse = [];
+  const waiting = [];
 
   const $ = (id) => document.getElementById(id);
 
   function start() {
-    workspace.local = { answers: discsyn.stored(localStorage, "answers") ?? {} };
+    workspace.local = { answers: discsyn.stored("localStorage", "answers") ?? {} };
     addEventListener("hashchange", () => location.hash.slice(1) !== link && openAddress());
+    addEventListener("popstate", ({ state }) => {
+      if (state?.settings && location.hash.slice(1) === link) openAddress();
+    });
     addEventListener("storage", () => {
-      workspace.local.answers = discsyn.stored(localStorage, "answers") ?? {};
+      workspace.local.answers = discsyn.stored("localStorage", "answers") ?? {};
     });
     openAddress();
   }
 
   function openAddress() {
     const address = location.hash.slice(1);
-    const kept = address === discsyn.setup.tooLarge && discsyn.stored(sessionStorage, "settings");
+    const kept =
+      address === discsyn.setup.tooLarge &&
+      (history.state?.settings ?? discsyn.stored("sessionStorage", "settings"));
     send(kept ? { do: "restore", with: kept } : { do: "open_link", with: address });
   }
 
@@ -53,6 +59,13 @@
     }
     sending = false;
     delete document.body.dataset.syncing;
+    for (const action of waiting.splice(0)) action();
+  }
+
+  // For what reads the workspace, which text typed just before a click has yet to reach.
+  function whenInStep(action) {
+    if (sending) waiting.push(action);
+    else action();
   }
 
   // Asks until the server answers, so that nothing the user did is lost while it is away.
@@ -72,7 +85,7 @@
 
   function show(reply, before, events, pending) {
     if (JSON.stringify(before.local.answers) !== JSON.stringify(reply.local.answers)) {
-      discsyn.store(localStorage, "answers", reply.local.answers);
+      discsyn.store("localStorage", "answers", reply.local.answers);
     }
     const acted = events.some((event) => event.do !== "hold_axes");
     const names = (list) => new Set(list.map((event) => event.name));
@@ -84,9 +97,6 @@
     );
     discsyn.apply(reply.patch);
     discsyn.work.update(reply.tasks);
-    // Another protocol in the middle of a drag brings new axes, which then hold in their turn.
-    const isLoose = reply.tasks.traces?.patch && reply.local.frame?.start === undefined;
-    if (discsyn.controls.dragging && isLoose) discsyn.controls.holdAxes();
     unfold(reply.patch.attributes.folded["data-wanted"]);
     const place = ({ page, lesson, step }) => [page, lesson, step].join();
     const current = reply.settings.lesson ? "lessons" : (reply.settings.page ?? "explore");
@@ -96,11 +106,10 @@
     }
     const moved = place(before.settings) !== place(reply.settings);
     const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
-    if (names(events).has("show_synapse")) $("synapse").scrollIntoView({ block: "nearest" });
     if (moved) discsyn.play.stop();
     if (moved && !opened) arrive();
     // Browsers limit how often the address may change, so a drag writes it once, at its end.
-    if (!discsyn.controls.dragging) setAddress(reply.link, moved && !opened);
+    if (!discsyn.controls.dragging) setAddress(reply.link, !opened && window.top === window);
   }
 
   // Folded controls come into sight when one of them comes into use.
@@ -117,15 +126,18 @@
   function setAddress(address, asNewEntry) {
     const tooLarge = address === discsyn.setup.tooLarge;
     $("too-large").toggleAttribute("data-shown", tooLarge);
-    if (tooLarge) discsyn.store(sessionStorage, "settings", workspace.settings);
+    if (tooLarge) discsyn.store("sessionStorage", "settings", workspace.settings);
     link = address;
-    if (address === location.hash.slice(1)) return;
-    history[asNewEntry ? "pushState" : "replaceState"](null, "", `#${address}`);
+    const state = tooLarge ? { settings: workspace.settings } : null;
+    const isSame = JSON.stringify(state) === JSON.stringify(history.state);
+    if (address === location.hash.slice(1) && isSame) return;
+    history[asNewEntry ? "pushState" : "replaceState"](state, "", `#${address}`);
   }
 
   return {
     start,
     send,
+    whenInStep,
     get workspace() {
       return workspace;
     },

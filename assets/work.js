@@ -63,7 +63,7 @@
     const { signal } = job.controller;
     const body = structuredClone({
       ...discsyn.session.workspace,
-      files: discsyn.files.contents(uploads),
+      files: { ...discsyn.files.contents(uploads), ...discsyn.marking.contents(uploads) },
       parts: true,
     });
     running.set(name, job);

@@ -30,6 +30,7 @@ class Config:
     upload_mb: int = 20
     warm: bool = True
     log_level: str = "info"
+    embed_from: str = ""  # the origins that may frame the page
 
     def __post_init__(self) -> None:
         prefix = f"/{self.url_prefix.strip('/')}/".replace("//", "/")
@@ -47,9 +48,17 @@ class Config:
             f"DISCSYN_LOG_LEVEL must be one of {', '.join(LOG_LEVELS)}": self.log_level
             not in LOG_LEVELS,
         }
+        for origin in self.framing_origins():
+            problem = (
+                f"DISCSYN_EMBED_FROM takes origins such as https://lms.example.org (got {origin!r})"
+            )
+            problems[problem] = not _is_origin(origin)
         for problem, present in problems.items():
             if present:
                 raise InputError(f"Bad setting: {problem}.")
+
+    def framing_origins(self) -> list[str]:
+        return [origin.removesuffix("/") for origin in self.embed_from.replace(",", " ").split()]
 
     def hosts(self) -> list[str]:
         """Where to listen. `localhost` means both loopbacks, and Windows tries IPv6 first."""
@@ -69,6 +78,11 @@ class Config:
             if text := environment.get(variable, "").strip():
                 values[field.name] = _parsed(variable, text, field.type)
         return cls(**values)
+
+
+def _is_origin(text: str) -> bool:
+    found = re.fullmatch(r"https?://[a-z0-9-]+(?:\.[a-z0-9-]+)*(?::([0-9]{1,5}))?", text.lower())
+    return found is not None and text.isascii() and 0 < int(found[1] or 80) < 65536
 
 
 def _parsed(variable: str, text: str, kind: object) -> str | int | bool:

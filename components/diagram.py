@@ -10,7 +10,9 @@ from dash import html
 from discsyn import Parameters, Result, Scheme, Transition
 from discsyn.base.arrays import Array
 from discsyn.display.palette import COLOURS
+from discsyn.model.parameters import DEFAULT_PARAMETERS
 
+from .drawing import plug_style
 from .glossary import MEANINGS
 from .tasks import to_json
 from .widgets import Component, term
@@ -70,61 +72,87 @@ def _style(occupancy: Sequence[float], moved: Sequence[float], widths: Sequence[
     return "".join(states + arrows)
 
 
-def frames(result: Result, start: float, end: float) -> list[str]:
-    """Styles through time. An arrow is as wide as its flow is now, and counts the moves so far."""
-    edges, time = np.linspace(start, end, FRAMES + 1), result.time
-    shares = np.array([np.interp(edges[1:], time, p) for p in result.occupancies.T]).T
+def frames(
+    result: Result,
+    start: float,
+    end: float,
+    parameters: Parameters = DEFAULT_PARAMETERS,
+    detail: Result | None = None,
+) -> list[str]:
+    """Styles through time, for the diagram and the drawing.
+
+    An arrow is as wide as its flow is now, and counts the moves so far. `detail` is the same run
+    with its samples spent between `start` and `end`.
+    """
+    edges, detail = np.linspace(start, end, FRAMES + 1), detail or result
+    shares = np.array([np.interp(edges[1:], detail.time, p) for p in detail.occupancies.T]).T
+    moved = _moves_so_far(result, edges)
+    flows = np.diff(moved)
+    widths = flows / max(flows.max(), 0.05 / FRAMES)
+    glows, voltages = _glows(detail, edges), _highest(detail.time, detail.v_dend, edges)
+    return [
+        _style(shares[i].tolist(), moved[:, i + 1].tolist(), widths[:, i].tolist())
+        + "".join(f"--{name}:{values[i]:.2f};" for name, values in glows.items())
+        + plug_style(voltages[i], parameters)
+        for i in range(FRAMES)
+    ]
+
+
+def _moves_so_far(result: Result, times: Array) -> Array:
+    """A row for each transition: the moves per synapse along it, up to each time."""
     middle = (result.occupancies[1:] + result.occupancies[:-1]).T / 2
     moved = []
     for move, total in zip(result.scheme.transitions, result.moved, strict=True):
         hazard = np.diff(move.f * result.f_integral + move.g * result.g_integral)
         so_far = np.append(0, (hazard * middle[move.source]).cumsum())
-        moved.append(np.interp(edges, time, so_far) * total / (so_far[-1] or 1))
-    flows = np.diff(moved)
-    widths = flows / max(flows.max(), 0.05 / FRAMES)
+        moved.append(np.interp(times, result.time, so_far) * total / (so_far[-1] or 1))
+    return np.array(moved)
+
+
+def _highest(time: Array, values: Array, edges: Array) -> Array:
+    """The highest value in each frame, so that no spike falls between two."""
+    highest = np.asarray(np.interp(edges[1:], time, values))
+    inside = (time > edges[0]) & (time <= edges[-1])
+    np.maximum.at(highest, np.searchsorted(edges[1:], time[inside]), values[inside])
+    return highest
+
+
+def _glows(result: Result, edges: Array) -> dict[str, Array]:
+    """How brightly each part of the drawing shows in each frame, from 0 to 1."""
 
     def glow(values: Array, full: float) -> Array:
-        """The highest value in each frame, so that no spike falls between two."""
-        highest = np.interp(edges[1:], time, values)
-        inside = (time > start) & (time <= end)
-        np.maximum.at(highest, np.searchsorted(edges[1:], time[inside]), values[inside])
-        return np.asarray((highest / full).clip(0, 1))
+        return np.asarray((_highest(result.time, values, edges) / full).clip(0, 1))
 
     pre = np.append(-np.inf, result.protocol.pre)
     since = (edges[:-1] - pre[np.searchsorted(pre, edges[1:]) - 1]).clip(min=0)
     fastest = max(result.f.max(), result.g.max(), 1e-6)
-    glows = {
-        "release": np.exp(-since / max((end - start) / 100, 3)),
-        "depolarised": glow(result.v_dend + 75, 50),
+    return {
+        "release": np.exp(-since / max(np.ptp(edges) / 100, 3)),
         "calcium": glow(result.ca - 1, max(result.peak_ca - 1, 4)),
         "kinase": glow(result.f, fastest),
         "phosphatase": glow(result.g, fastest),
     }
-    return [
-        _style(shares[i].tolist(), [total[i + 1] for total in moved], widths[:, i].tolist())
-        + "".join(f"--{name}:{values[i]:.2f};" for name, values in glows.items())
-        for i in range(FRAMES)
-    ]
 
 
 def _arrow(index: int, move: Transition, kinase: float, phosphatase: float) -> Component:
-    blocked = not move.f * kinase + move.g * phosphatase
-    enzyme = {"f": "kinases", "g": "phosphatases"}.get(move.label, "")
+    blocked, rises = not move.f * kinase + move.g * phosphatase, move.target > move.source
+    verbs = ("strengthen", "weaken") if 0 in (move.source, move.target) else ("lock", "unlock")
     flow = f"{move.label}·p{_SUBSCRIPTS[move.source]}"
-    meaning = f"The flow {flow}: a rate times the share of synapses that can take it. "
-    meaning += "The number counts such moves per synapse."
+    meaning = (
+        f"Moves per synapse, made by {'kinases' if move.f else 'phosphatases'}. "
+        f"The flow {flow} is a rate times the share of synapses that can take it."
+    )
     style = {
         "--colour": COLOURS["f" if move.f else "g"],
         "--flow": f"var(--flow{index})",
         "--text": f"var(--flow{index}-text)",
     }
+    words = [
+        term(verbs[0] if rises else verbs[1], meaning),
+        html.Small(["blocked"] if blocked else [flow, html.B()]),
+    ]
     return html.Span(
-        [
-            html.I(className="up" if move.target > move.source else "down"),
-            html.Span(
-                [term(flow, meaning), html.B(), html.Small("blocked" if blocked else enzyme)]
-            ),
-        ],
+        [html.I(className="up" if rises else "down"), html.Span(words)],
         className="move blocked" if blocked else "move",
         style=style,
     )

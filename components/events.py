@@ -4,18 +4,19 @@ import base64
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from discsyn import RECIPES, InputError, Stage
+from discsyn import InputError
 from discsyn.base.errors import unknown
-from discsyn.base.settings import finite
 from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
 from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
-from discsyn.runs.experiment import MAX_STAGES, STAGE_SETTINGS
+from discsyn.runs.experiment import STAGE_SETTINGS
 
 from .controls import CONTROLS
 from .file_events import FILE_ACTIONS
 from .lessons import Catalog, current_step
+from .navigation import turn_to
 from .ranges import axis_range
-from .sharing import from_file, from_link
+from .sharing import from_file, from_link, names_only_a_step
+from .stage_events import STAGE_ACTIONS, choose_recipe, edit_stage
 from .typed import understood
 from .workspace import BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
 
@@ -29,7 +30,7 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
     if action == "set":
         name = str(event.get("name"))
         if name == "page":
-            workspace = _leave_lesson(workspace, catalog)
+            return turn_to(_leave_lesson(workspace, catalog), argument)
         return _set(workspace, name, understood(CONTROLS.get(name), argument))
     if action == "go" and ("page" in argument or argument.get("lesson") == ""):
         workspace = _leave_lesson(workspace, catalog)
@@ -41,40 +42,41 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
 
 
 def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
+    """A control's change. Some controls show what the workspace holds in another form."""
     if name in BLOCKER_SWITCHES:
         blocker, present = BLOCKER_SWITCHES[name], set(workspace.edited.block)
         name, value = "block", present | {blocker} if value is True else present - {blocker}
     if name in ("student", "written"):
-        answers = {
-            **workspace.recall("answers"),
-            workspace.answer_key(name): CONTROLS[name].check(value),
-        }
-        return workspace.remember("answers", {key: text for key, text in answers.items() if text})
+        return _write_answer(workspace, name, value)
     if name == "dendritic_spike":
         return workspace.change(SPIKE_SIZES[DENDRITIC_SPIKE.check(value)])
-    changes = {name: value}
-    if name == "protocol" and workspace["protocol"] == "pairing" and workspace["hold"] == 0:
-        changes["hold"] = None  # released links spell out the clamp that came with pairing
-    if (
-        name == "rival"
-        and value != "none"
-        and workspace["page"] == "curves"
-        and workspace["repeats"] == 1
-    ):
-        changes["repeats"] = RIVAL_REPEATS
     if name == "recipe":
-        if value not in RECIPES:
-            return workspace
-        return workspace.change({"stages": RECIPES[value].stages, "stage": 1})
+        return choose_recipe(workspace, value)
+    if name in ("preset", "any_preset"):
+        return workspace.remember("lent", {}).change({"preset": value})
+    changes = {name: value} | _entailed(workspace, name, value)
     if workspace["page"] == "stages" and name in STAGE_SETTINGS:
-        stages = list(workspace.stages)
-        stages[workspace.stage_index] = workspace.edited.updated(changes)
-        return workspace.change({"stages": stages})
+        return edit_stage(workspace, changes)
+    return _tidied(workspace.change(changes), name, value)
 
-    workspace = workspace.change(changes)
-    if name == "protocol":  # another protocol needs other axes, even in the middle of a drag
-        held = {"held": 1} if workspace.dragging else {}
-        workspace = workspace.change({"zoom": ()}).remember("frame", held)
+
+def _write_answer(workspace: Workspace, control: str, text: Any) -> Workspace:
+    answers = dict(workspace.recall("answers"))
+    answers[workspace.answer_key(control)] = CONTROLS[control].check(text)
+    return workspace.remember("answers", {key: words for key, words in answers.items() if words})
+
+
+def _entailed(workspace: Workspace, name: str, value: Any) -> dict[str, Any]:
+    if name == "protocol" and workspace["protocol"] == "pairing" and workspace["hold"] == 0:
+        return {"hold": None}  # released links spell out the clamp that came with pairing
+    adds_rival = name == "rival" and value != "none" and workspace["page"] == "curves"
+    return {"repeats": RIVAL_REPEATS} if adds_rival and workspace["repeats"] == 1 else {}
+
+
+def _tidied(workspace: Workspace, name: str, value: Any) -> Workspace:
+    """Without what the change of `name` has made meaningless."""
+    if name == "protocol":
+        workspace = workspace.change({"zoom": (), "shown_repeat": 1})
     if name in ("scale", "decimal", "study"):
         workspace = workspace.remember("fit", {})
     if name in ("axis", "x", "y"):
@@ -121,18 +123,30 @@ def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
 
 def _reset(workspace: Workspace, _: None) -> Workspace:
     settings = workspace.settings()
-    return workspace.afresh(
-        {n: settings[n] for n in ("page", "curve", "classic", "pins") if n in settings}
-    )
+    kept: dict[str, Any] = {
+        name: settings[name] for name in ("curve", "classic", "pins") if name in settings
+    }
+    return turn_to(workspace.remember("lent", {}).afresh(kept), workspace["page"])
 
 
-def _opener(what: str, read: Callable[[str], Mapping[str, Any]]) -> "Action":
-    def opened(workspace: Workspace, source: str) -> Workspace:
-        try:
-            return workspace.afresh(read(source))
-        except InputError as error:
-            raise InputError(f"This {what} cannot be opened. {error}") from None
+def _open(
+    workspace: Workspace, what: str, read: Callable[[], Mapping[str, Any]]
+) -> tuple[Workspace, Mapping[str, Any]]:
+    try:
+        settings = read()
+        return workspace.remember("lent", {}).afresh(settings), settings
+    except InputError as error:
+        raise InputError(f"This {what} cannot be opened. {error}") from None
 
+
+def _open_file(workspace: Workspace, content: str) -> Workspace:
+    return _open(workspace, "file", lambda: from_file(base64.b64decode(content)))[0]
+
+
+def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
+    opened, settings = _open(workspace.change({"embed": False}), "link", lambda: from_link(link))
+    if names_only_a_step(settings):
+        return _open_step(opened, {name: opened[name] for name in ("lesson", "step")}, catalog)
     return opened
 
 
@@ -149,28 +163,9 @@ def _unpin(workspace: Workspace, removed: str) -> Workspace:
     return workspace.change({"pins": pins})
 
 
-def _add_stage(workspace: Workspace, _: None) -> Workspace:
-    stages = [*workspace.stages, Stage()]
-    return workspace.change({"stages": stages, "stage": min(len(stages), MAX_STAGES)})
-
-
-def _remove_stage(workspace: Workspace, index: int) -> Workspace:
-    stages = [stage for i, stage in enumerate(workspace.stages) if i != index]
-    if not stages:
-        raise InputError("An experiment needs at least one stage.")
-    return workspace.change({"stages": stages, "stage": min(workspace["stage"], len(stages))})
-
-
-def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
-    stages, (source, target) = list(workspace.stages), places
-    if not (0 <= source < len(stages) and 0 <= target < len(stages)):
-        return workspace
-    stages.insert(target, stages.pop(source))
-    return workspace.change({"stages": stages, "stage": target + 1})
-
-
 def _hold_axes(workspace: Workspace, frame: Mapping[str, Any]) -> Workspace:
-    return workspace.remember("frame", {k: finite(v, "An axis limit") for k, v in frame.items()})
+    """A drag starts, or with an empty frame ends. The browser holds the axes meanwhile."""
+    return workspace.remember("frame", {"held": 1} if frame else {})
 
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
@@ -200,22 +195,21 @@ _ACTIONS: dict[Any, Action] = {
     "reset_parameters": lambda w, _: w.change(
         {"preset": w["preset"], "feedback": False, "fixed_step": False}
     ),
-    "open_link": _opener("link", from_link),
-    "open_file": _opener("file", lambda content: from_file(base64.b64decode(content))),
+    "open_file": _open_file,
     "restore": lambda w, settings: w.afresh(settings),
     "pin": _pin,
     "unpin": _unpin,
     "reseed": lambda w, _: w.change({"seed": (w["seed"] + 1) % 2**31}),
-    "add_stage": _add_stage,
-    "remove_stage": _remove_stage,
-    "move_stage": _move_stage,
+    **STAGE_ACTIONS,
     "hold_axes": _hold_axes,
     **FILE_ACTIONS,
     "solved": _solved,
+    "class_files": lambda w, about: w.remember("class", about),
     "forget_step": lambda w, _: w.remember("left", {}),
     "forget_answers": lambda w, _: w.remember("answers", {}),
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
+    "open_link": _open_link,
     "open_step": _open_step,
     "answer": _answer,
 }

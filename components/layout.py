@@ -10,9 +10,9 @@ from .controls import drawer, sidebar_groups
 from .pages import PAGES
 from .sharing import TOO_LARGE
 from .view import PAGE
-from .widgets import Component, button, command, element, event, panel
+from .widgets import Component, command, element, event, panel
 
-MAIN_PAGES = ("explore", "lessons", "classics", "curves")
+MAIN_PAGES = ("explore", "lessons", "stages", "classics")
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 THEME: Any = {
     "fontFamily": FONT,
@@ -35,7 +35,13 @@ def page_layout(config: Config) -> Component:
     veil = html.P("Make your prediction to see the result.", id="veil")
     stage = html.Div([_sidebar(), html.Div([veil, *pages], id="pages")], id="stage")
     shell = html.Div([_header(), html.Main([_messages(), stage])], id="shell")
-    content = [shell, drawer(), _script_dialog(), dcc.Store(id="setup", data=setup)]
+    content = [
+        shell,
+        drawer(),
+        _script_dialog(),
+        _embed_dialog(config),
+        dcc.Store(id="setup", data=setup),
+    ]
     return dmc.MantineProvider(content, id="theme", theme=THEME)
 
 
@@ -57,6 +63,7 @@ def _header() -> Component:
         ("Download figure (SVG)", "downloadFigures", "svg"),
         ("Download figure (PNG)", "downloadFigures", "png"),
         ("Copy as Python", "request", "script"),
+        ("Embed in a course page…", "showEmbed", ""),
     ]
     display = [
         ("Light or dark", "toggleLook", "dark"),
@@ -94,12 +101,12 @@ def _menu(label: str, items: list[Component]) -> Component:
 
 
 def _sidebar() -> Component:
-    actions = [command("All parameters", "openDrawer", id="open-drawer"), button("Reset", "reset")]
     content = [
         element(html.Section, id="lesson", aria_label="Lesson"),
+        html.H2(id="editing"),
         html.Div(id="lesson-controls", className="group"),
         *sidebar_groups(),
-        html.Div(actions, id="sidebar-actions", className="row"),
+        command("Open the full page", "openFullPage", look="plain", id="full-page"),
     ]
     return element(html.Section, content, id="sidebar", aria_label="Controls")
 
@@ -123,6 +130,7 @@ def _messages() -> Component:
             html.Div(notice, id="notice", className="banner"),
             html.Div(too_large, id="too-large", className="banner"),
             panel("request", look="request"),
+            html.P(id="figure-title", hidden=True),
             html.P(id="tip", role="tooltip", hidden=True),
             html.P(id="announcer", className="unseen", role="status"),
         ]
@@ -132,9 +140,27 @@ def _messages() -> Component:
 def _script_dialog() -> Component:
     code = element(html.Pre, id="script", tabIndex="0")
     return dmc.Modal(
-        [code, command("Copy", "copyScript", look="primary")],
+        [code, command("Copy", "copyText", "script", look="primary")],
         id="script-dialog",
         title="This view as Python",
+        size="lg",
+        closeButtonProps={"aria-label": "Close"},
+    )
+
+
+def _embed_dialog(config: Config) -> Component:
+    origins = ", ".join(config.framing_origins())
+    words = f"Paste this into a page at {origins}."
+    if not origins:
+        words = (
+            "This server lets no other site frame it yet. Ask whoever runs it to add your course's "
+            "address to DISCSYN_EMBED_FROM, and then paste this into the course page."
+        )
+    code = element(html.Pre, id="embed-code", tabIndex="0")
+    return dmc.Modal(
+        [html.P(words), code, command("Copy", "copyText", "embed-code", look="primary")],
+        id="embed-dialog",
+        title="This view in a course page",
         size="lg",
         closeButtonProps={"aria-label": "Close"},
     )

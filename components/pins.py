@@ -9,6 +9,7 @@ from discsyn import Experiment
 from discsyn.base.settings import Choice, Flag, Number, Subset
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 
+from .captions import with_rate
 from .plots import DASHES
 from .tasks import Patch
 from .widgets import Component, button
@@ -22,7 +23,7 @@ def pin_style(name: str) -> dict[str, Any]:
     return {"dash": DASHES[1 + PIN_NAMES.index(name)]}
 
 
-def pin_table(page: str, label: str) -> Component:
+def pin_table(page: str, label: str = "") -> Component:
     """The current run's row is plain text, so that a drag does not go through React."""
     now = [html.Td(id=f"{page}-now-outcome"), html.Td(id=f"{page}-now"), html.Td()]
     bodies = [
@@ -30,7 +31,8 @@ def pin_table(page: str, label: str) -> Component:
         html.Tbody(id=f"{page}-pins"),
     ]
     pins = html.Table([html.Caption("Pinned runs", className="unseen"), *bodies], className="pins")
-    return html.Div([pins, button(label, "pin")], id=f"{page}-pinning", className="pinning")
+    content = [pins, button(label, "pin")] if label else [pins]
+    return html.Div(content, id=f"{page}-pinning", className="pinning")
 
 
 def pin_patch(
@@ -90,15 +92,12 @@ def _shown(run: Experiment, name: str) -> str:
     setting, value = SETTINGS[name], run[name]
     if isinstance(setting, Number):
         amount = "off" if value is None else f"{value:.4g} {setting.unit}".strip()
-        return f"{setting.short} {amount}"
+        return with_rate(name, value, f"{setting.short} {amount}")
     if isinstance(setting, Choice):
         return setting.options[value]
     if isinstance(setting, Subset):
         return " + ".join(setting.options[item] for item in value) or "no drug"
     if isinstance(setting, Flag):
         return f"{setting.label} {'on' if value else 'off'}"
-    return (
-        f"{name} "
-        + " ".join(f"{time:g}" for time in value[:3])
-        + f" … ({len(value)})" * (len(value) > 3)
-    )
+    first = " ".join(f"{time:g}" for time in value[:3])
+    return f"{name} {first} … ({len(value)})" if len(value) > 3 else f"{name} {first}"

@@ -10,7 +10,7 @@ from binascii import b2a_base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,7 @@ Trace = dict[str, Any]
 Figure = dict[str, Any]
 
 PIXELS = 700  # across a time axis; each keeps its lowest and highest sample
+AXIS_GAP = 0.085  # of a stack's height, for a time axis between its panels
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _SWATCHES = dict(zip(DASHES, ("━━", "╍╍", "┅┅", "━·━", "━ ━"), strict=True))
 # Spares Plotly from trying each sample as a date, and from measuring each label, on every frame.
@@ -152,6 +153,8 @@ class Panel:
     axis: dict[str, Any] = field(default_factory=dict)
     rules: Sequence[tuple[float, str]] = ()
     weight: float = 1
+    key: bool = True  # whether its caption names its traces
+    gap: float = 0  # below it, as a share of the stack's height, if not the usual
 
 
 @dataclass(frozen=True)
@@ -170,8 +173,9 @@ class TimeAxis:
     def ticks(self, name: str, times: ArrayLike, low: float, high: float, colour: str) -> Trace:
         """A vertical stroke at each time; those that would share a pixel are drawn once."""
         start, end, scale = self.start, self.end, 2 * PIXELS / (self.end - self.start)
-        every = np.asarray(times, float).tolist()
-        at = {int((time - start) * scale): time for time in every if start <= time <= end}.values()
+        every = np.asarray(times, float)
+        inside = every[(start <= every) & (every <= end)].tolist()
+        at = {int((time - start) * scale): time for time in inside}.values()
         return line(
             name,
             [time for time in at for _ in range(3)],
@@ -185,7 +189,7 @@ class TimeAxis:
     def occupancies(self, time: Array, shares: Array, scheme: Scheme) -> Panel:
         traces = [
             self.line(
-                f"p<sub>{level}</sub> {name}",
+                f"{name} p<sub>{level}</sub>",
                 time,
                 shares[:, level],
                 f"p{level}",
@@ -206,51 +210,77 @@ class TimeAxis:
         return Panel(f"<b>Strength</b> {STRENGTH}", limits, traces, axis, rules, 1.2)
 
     def stack(
-        self, panels: Sequence[Panel], title: str = "Time (ms)", zoomable: bool = False
+        self,
+        panels: Sequence[Panel],
+        title: str = "Time (ms)",
+        zoomable: bool = False,
+        detail: "Detail | None" = None,
     ) -> Figure:
         """The panels from top to bottom, each under a line that names its traces."""
-        gap = min(0.26 / len(panels), 0.1)
-        unit = (1 - gap * (len(panels) - 1)) / sum(panel.weight for panel in panels)
-        layout: dict[str, Any] = {"annotations": [], "shapes": []}
+        above = detail.panels if detail else []
+        panels, layout = [*above, *panels], dict[str, Any](annotations=[], shapes=[])
+        gaps = [panel.gap or min(0.26 / len(panels), 0.1) for panel in panels]
+        if above:
+            gaps[len(above) - 1] += AXIS_GAP
+        unit = (1 - sum(gaps[:-1])) / sum(panel.weight for panel in panels)
         data, top = [], 1.0
-        for number, panel in enumerate(panels, start=1):
-            suffix = str(number) if number > 1 else ""
+        for number, (panel, gap) in enumerate(zip(panels, gaps, strict=True), start=1):
+            suffix, across = _suffix(number), "x2" if number <= len(above) else "x"
             bottom = max(top - unit * panel.weight, 0)
             place = {"domain": [bottom, top], "range": panel.limits, "fixedrange": True}
-            layout[f"yaxis{suffix}"] = (
-                _QUICK_AXIS | place | {"nticks": 5, "hoverformat": ".3~g"} | panel.axis
-            )
+            marks = {"nticks": 5, "hoverformat": ".3~g", "anchor": across}
+            layout[f"yaxis{suffix}"] = _QUICK_AXIS | place | marks | panel.axis
             layout["annotations"].append(_caption(panel, top))
             layout["shapes"] += [rule(y, f"y{suffix}", dash) for y, dash in panel.rules]
-            data += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
+            data += [trace | {"xaxis": across, "yaxis": f"y{suffix}"} for trace in panel.traces]
             top = bottom - gap
-        layout["xaxis"] = {
-            **_QUICK_AXIS,
-            "range": [self.start, self.end],
-            "title": {"text": title, "standoff": 4},
-            "anchor": f"y{len(panels)}" if len(panels) > 1 else "y",
-            "fixedrange": not zoomable,
-            "hoverformat": ".2f",
-            "exponentformat": "none",
-        }
-        if title == "Time (ms)" and max(-self.start, self.end) >= 10_000:
-            layout["xaxis"] |= self._long_ticks()
+        layout["xaxis"] = self._axis(title, len(panels)) | {"fixedrange": not zoomable}
+        if detail:
+            layout["xaxis2"] = detail.axis._axis(detail.title, len(above)) | {"fixedrange": True}
         layout |= {"margin": {"l": 50, "r": 14, "t": 24, "b": 40}, "showlegend": False}
         return {"data": data, "layout": layout | {"hovermode": "x", "hoversubplots": "axis"}}
 
-    def _long_ticks(self) -> dict[str, Any]:
+    def _axis(self, title: str, panel: int) -> dict[str, Any]:
+        """This axis, drawn under the panel of that number."""
+        axis = {
+            **_QUICK_AXIS,
+            "range": [self.start, self.end],
+            "title": {"text": title, "standoff": 4},
+            "anchor": f"y{_suffix(panel)}",
+            "hoverformat": ".2f",
+            "exponentformat": "none",
+        }
+        if title.endswith("(ms)") and max(-self.start, self.end) >= 10_000:
+            axis |= self._long_ticks(title.removesuffix("(ms)"))
+        return axis
+
+    def _long_ticks(self, title: str) -> dict[str, Any]:
         """Labels in seconds or minutes, on an axis whose values stay in ms."""
         span = self.end - self.start
         unit, size = ("min", MINUTE) if span > 300_000 else ("s", 1000)
         power = 10.0 ** math.floor(math.log10(span / size / 8))
         step = size * next(n * power for n in (1, 2, 5, 10) if n * power * size * 8 >= span)
-        times = step * np.arange(math.ceil(self.start / step), math.floor(self.end / step) + 1)
+        reach = self.end + span  # a drag may widen the axis
+        times = step * np.arange(math.ceil(self.start / step), math.floor(reach / step) + 1)
         return {
             "tickvals": times.tolist(),
             "ticktext": [f"{time / size:.10g}" for time in times],
-            "title": {"text": f"Time ({unit})", "standoff": 4},
+            "title": {"text": f"{title}({unit})", "standoff": 4},
             "ticklabeloverflow": "hide past div",
         }
+
+
+class Detail(NamedTuple):
+    """Panels at the top of a stack that have a time axis of their own."""
+
+    axis: TimeAxis
+    title: str
+    panels: Sequence[Panel]
+
+
+def _suffix(number: int) -> str:
+    """Plotly numbers its axes from the second on."""
+    return str(number) if number > 1 else ""
 
 
 def calcium_ceiling(*results: Result) -> float:
@@ -260,14 +290,14 @@ def calcium_ceiling(*results: Result) -> float:
 @lru_cache(maxsize=256)  # a drag asks for the same ones on every frame
 def _key(name: str, colour: str, dash: str) -> str:
     swatch = f'<span style="color:{colour}">{_SWATCHES.get(dash, "┃")}</span>'
-    return f"   {swatch} {explained(name, name.split('</sub> ')[-1])}"
+    return f"   {swatch} {explained(name, name.partition(' p<sub>')[0])}"
 
 
 def _caption(panel: Panel, top: float) -> dict[str, Any]:
     key = "".join(
         _key(trace["name"], style["color"], "" if trace.get("meta") == "ticks" else style["dash"])
         for trace in panel.traces
-        if (style := trace.get("line")) and trace.get("showlegend", True)
+        if panel.key and (style := trace.get("line")) and trace.get("showlegend", True)
     )
     title = explained(panel.title, panel.title[3:].partition("</b>")[0])
     place = {
@@ -278,4 +308,5 @@ def _caption(panel: Panel, top: float) -> dict[str, Any]:
         "y": top,
         "yanchor": "bottom",
     }
-    return {"text": title + key, "showarrow": False, "borderpad": 0, **place}
+    # A download has a legend, so it takes the bare `name` as the text.
+    return {"text": title + key, "name": panel.title, "showarrow": False, "borderpad": 0, **place}

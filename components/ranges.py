@@ -41,6 +41,7 @@ SLIDERS = {
     "a_over_b": Span(0, 4, 0.05),
     "eta": Span(1, 8, 0.1),
     "synapses": Span(1, 10_000),
+    "shown_repeat": Span(1, 100, 1),  # the scene gives its end
     "input_frequency": Span(10, 250, 1),
     "conductance": Span(0, 0.5, 0.01),
     "drive": Span(95, 110, 0.1),

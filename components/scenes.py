@@ -5,12 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from discsyn import InputError
+from discsyn import PRESETS, InputError
 from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.runs.simulation import Progress
 
-from .controls import CONTROLS, DRAWER, DRAWER_PARAMETERS, FOLDED, IN_SIDEBAR, SIDEBAR
+from .captions import conditions
+from .controls import (
+    CONTROLS,
+    DRAWER,
+    DRAWER_PARAMETERS,
+    FOLDED,
+    IN_SIDEBAR,
+    MAIN_PRESETS,
+    MOVABLE,
+    SIDEBAR,
+)
 from .lessons import Catalog, Step, current_step, solution_found
+from .lessons.format import RIG
 from .pages import PAGES
 from .pages.lessons import card, own_controls, way_back
 from .sharing import to_file
@@ -26,30 +37,27 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     page = workspace["page"]
     scene = PAGES[page].scene(workspace, catalog)
     scene = replace(scene, tasks=[*scene.tasks, *_sharing_tasks(workspace, scene)])
-    shell = {"data-page": page, "data-lesson": False, "data-veiled": False}
+    shell = {"data-lesson": False, "data-veiled": False, "data-rig": True}
     lesson_card, extra_controls = None, []
     if workspace["lesson"]:
         lesson, step = current_step(workspace, catalog)
         workspace, checking = _with_goal_checked(workspace, step)
         answers = workspace.recall("answers")
         veiled = step.is_veiled(answers)
-        shell |= {"data-lesson": True, "data-veiled": veiled}
-        lesson_card, extra_controls = (
-            card(lesson, step, answers),
-            [] if veiled else own_controls(step),
-        )
-        tasks = [t for t in scene.tasks if t.name == "experiment-file" or not veiled]
-        scene = replace(
-            scene,
-            controls=[] if veiled else [*step.controls, *["written"] * step.written],
-            tasks=[task for task in tasks if task.name != "context"] + checking,
-            idle={},
-        )
+        shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
+        lesson_card = card(lesson, step, answers)
+        extra_controls = [] if veiled else own_controls(step)
+        scene = _within_step(scene, step, veiled, checking)
 
+    frame = {
+        "data-page": page,
+        "data-embed": workspace["embed"],
+        "data-bare": not any(name in IN_SIDEBAR for name in scene.controls),
+    }
     scene.patch.setdefault("attributes", {}).update(
         {f"page-{name}": {"data-open": name == page} for name in PAGES},
         folded={"data-wanted": _folded_in_use(workspace, scene)},
-        shell=shell | {"data-bare": not any(name in IN_SIDEBAR for name in scene.controls)},
+        shell=shell | frame,
     )
     scene.patch.setdefault("props", {}).update(
         {
@@ -59,7 +67,40 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
             "way-back": {"children": way_back(workspace, catalog)},
         }
     )
+    title = scene.title or f"{PAGE.options[page]} · {conditions(workspace.model)}"
+    scene.patch.setdefault("text", {})["figure-title"] = title
+    scene.patch.setdefault("choices", {})["preset"] = _presets_offered(workspace)
     return workspace, scene
+
+
+def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -> Scene:
+    """The scene with a step's own controls, and without results while a prediction is due."""
+    if veiled:
+        tasks = [task for task in scene.tasks if task.name == "experiment-file"]
+        return replace(scene, controls=[], tasks=tasks + checking, idle={})
+    controls = [name for name in step.controls if name != RIG]
+    if step.written:
+        controls.append("written")
+    controls += [name for name in scene.controls if name == "shown_repeat"]
+    tasks = [task for task in scene.tasks if task.name != "context"]
+    return replace(scene, controls=controls, tasks=tasks + checking, idle={})
+
+
+def _presets_offered(workspace: Workspace) -> list[str]:
+    """A lesson may ask for any, and has no "All parameters"."""
+    if workspace["lesson"]:
+        return list(PRESETS)
+    return list(dict.fromkeys([*MAIN_PRESETS, workspace["preset"]]))
+
+
+def _promoted(workspace: Workspace) -> tuple[str, ...]:
+    """The movable controls that belong in plain sight. No drag changes this."""
+    if workspace["lesson"]:
+        return MOVABLE
+    promoted = ["hold"] if workspace["protocol"] == "pairing" else []
+    if workspace["page"] != "explore" or workspace["preset"] != "preprint":
+        promoted += ["spikes"]
+    return tuple(promoted)
 
 
 def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, list[Task]]:
@@ -70,10 +111,9 @@ def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, lis
     run = workspace.subject
     cost = run.cost()
     with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost < INSTANT_BUDGET else 0):
-        found = solution_found(step, workspace)
-        return workspace.remember(
-            "answers", {**answers, step.key: found}
-        ) if found else workspace, []
+        if found := solution_found(step, workspace):
+            workspace = workspace.remember("answers", {**answers, step.key: found})
+        return workspace, []
 
     def check(progress: Progress, _: Files) -> Patch:
         found = solution_found(step, workspace)
@@ -87,7 +127,8 @@ def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, lis
 def _folded_in_use(workspace: Workspace, scene: Scene) -> str:
     """The folded controls that should be in sight. The page unfolds them when these change."""
     shown = [name for name in SIDEBAR[FOLDED] if name in scene.controls]
-    if workspace["lesson"] or workspace["page"] == "classics":
+    shown = [name for name in shown if name not in _promoted(workspace)]
+    if workspace["lesson"]:
         return " ".join(shown)
     return " ".join(name for name in shown if workspace[name] != CONTROLS[name].default)
 
@@ -100,16 +141,22 @@ def check_runnable(workspace: Workspace) -> None:
 
 
 def control_states(
-    workspace: Workspace, shown: Iterable[str], idle: Mapping[str, str] | None = None
+    workspace: Workspace,
+    shown: Iterable[str],
+    idle: Mapping[str, str] | None = None,
+    ends: Mapping[str, float] | None = None,
 ) -> dict[str, Any]:
     values: dict[str, Any] = workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
-    values |= {name: workspace[name] for name in (*shown, *DRAWER["Solver"])}
+    values |= {name: workspace[name] for name in (*shown, *DRAWER["Solver"], "any_preset")}
+    values |= {name: min(values[name], end) for name, end in (ends or {}).items() if name in values}
     locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
     values |= {name: f"{len(values[name]):,} spike times" for name in locked}
     return {
         "values": values,
         "locked": locked,
         "idle": {name: [workspace[name], protocol] for name, protocol in (idle or {}).items()},
+        "ends": ends or {},
+        "promoted": _promoted(workspace),
         "changed": _changed(workspace),
         "title": PAGE.options[workspace["page"]],
     }
@@ -127,7 +174,8 @@ def _badges(workspace: Workspace) -> dict[str, dict[str, Any]]:
         f"changed-{i}": {"children": f"{n} changed" if n else ""} for i, n in enumerate(counts)
     }
     label = f"All parameters ({sum(counts)} changed)" if sum(counts) else "All parameters"
-    return badges | {"open-drawer": {"children": label}}
+    total = f"{sum(counts)} changed" if sum(counts) else ""
+    return badges | {"open-drawer": {"children": label}, "changed-count": {"children": total}}
 
 
 def _sharing_tasks(workspace: Workspace, scene: Scene) -> list[Task]:

@@ -19,9 +19,15 @@ def to_link(settings: Mapping[str, Any]) -> str:
     """The part of the address after #, which browsers never send to a server or its logs."""
     if len(settings.get("pre", ())) + len(settings.get("post", ())) > MAX_LINK:
         return TOO_LARGE
+    if names_only_a_step(settings):  # such a link would stand for the step's own experiment
+        settings = {"page": "explore", **settings}
     pairs = {"v": FORMAT} | {name: _as_text(name, value) for name, value in settings.items()}
     link = urlencode(pairs, safe=",:")
     return link if len(link) <= MAX_LINK else TOO_LARGE
+
+
+def names_only_a_step(settings: Mapping[str, Any]) -> bool:
+    return bool(settings.get("lesson")) and settings.keys() <= {"lesson", "step", "embed"}
 
 
 def from_link(link: str) -> dict[str, Any]:
@@ -44,7 +50,9 @@ def to_file(workspace: Workspace) -> str:
     """`discsyn run` runs what the page does; everything else goes under "view"."""
     subject = workspace.subject
     own = subject.settings()
-    return dump_experiment(subject, {n: v for n, v in workspace.settings().items() if n not in own})
+    return dump_experiment(
+        subject, {n: v for n, v in workspace.settings().items() if n not in (*own, "embed")}
+    )
 
 
 def from_file(content: bytes) -> dict[str, Any]:

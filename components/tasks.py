@@ -69,6 +69,8 @@ class Scene:
     patch: Patch = field(default_factory=lambda: Patch())  # whatever needs no simulation
     script: Callable[[], str] | None = None  # Python that gives the same numbers
     idle: Mapping[str, str] = field(default_factory=dict)  # dimmed controls, and their protocols
+    ends: Mapping[str, float] = field(default_factory=dict)  # of sliders that depend on the run
+    title: str = ""  # what its figures show, for a download
 
 
 def to_json(value: Any) -> bytes:

@@ -53,7 +53,9 @@ def _number(setting: Number, text: str) -> float:
         if number and unit in _MS and own == "hz":
             return 1000 / (number * _MS[unit])
     example = setting.high if setting.default is None else setting.default
-    forms = f"{example:g} {setting.unit}".strip() + ", or 20 Hz" * (setting.name in _INTERVALS)
+    forms = f"{example:g} {setting.unit}".strip()
+    if setting.name in _INTERVALS:
+        forms += ", or 20 Hz"
     raise InputError(
         f"{setting.title} must be a finite number (got {quoted(text)}), such as {forms}."
     )

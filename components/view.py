@@ -1,7 +1,7 @@
 """The settings that choose what is shown, as opposed to what is simulated."""
 
 from discsyn import RULES, STUDIES
-from discsyn.base.settings import Choice, Flag, Number, Setting, Text, Times
+from discsyn.base.settings import MAX_SPIKES, Choice, Flag, Number, Setting, Text, Times
 from discsyn.evidence.classics import GROUPS
 from discsyn.runs.axes import AXES
 from discsyn.runs.experiment import MAX_STAGES
@@ -18,9 +18,9 @@ PAGE = Choice(
     {
         "explore": "Explore",
         "lessons": "Lessons",
+        "stages": "Slice practical",
         "classics": "Classic experiments",
         "curves": "Curves",
-        "stages": "Staged experiments",
         "synchrony": "Synchrony",
         "spikes": "Your spike trains",
         "measurements": "Measurements and rivals",
@@ -69,7 +69,7 @@ ZOOM = Times("zoom", "Time window", "From and to, in ms; leave it empty to see t
 
 def _axis(name: str, label: str, default: str, low: float, high: float) -> list[Setting]:
     options = {
-        key: axis.label + f" ({axis.short})" * (axis.short != axis.label)
+        key: axis.label if axis.short == axis.label else f"{axis.label} ({axis.short})"
         for key, axis in AXES.items()
     }
     return [
@@ -88,8 +88,12 @@ SHARED: list[Setting] = [
     Number("points", "Points per axis", "", "", 41, 2, 316,
            "How finely each axis is sampled.", whole=True),
     ZOOM,
-    Flag("show_rates", "Show the rates f and g", "Adds a panel with the two transition rates."),
-    Flag("show_synapse", "Show the synapse", "A drawing of what is modelled, and where drugs act."),
+    Flag("show_rates", "Show the enzymes' rates f and g", "Adds a panel with both."),
+    Flag("show_synapse", "Show the synapse", "In a lesson, shows the drawing before the result."),
+    Flag("show_curve", "Show the outcome's curve", "Where this run lies among its neighbours."),
+    Number("shown_repeat", "Repeat shown in detail", "", "", 1, 1, MAX_SPIKES,
+           "Which repeat the upper panels show.", whole=True),
+    Flag("embed", "Compact view", "Without the navigation, for a frame in a course page."),
     Flag("paper", "Show the paper's constants too", "Adds the same runs with the preprint preset."),
     Flag("single", "Show single synapses", "Adds individual synapses that jump at random."),
     SYNAPSES, SEED,

@@ -18,6 +18,7 @@ PIN_NAMES = "ABCD"
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
+_OUTLASTING = {*_PRIVATE_NAMES, "embed"}
 _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
 
 
@@ -26,7 +27,7 @@ class Workspace:
     experiment: Experiment = field(default_factory=Experiment)
     view: Mapping[str, Any] = field(default_factory=dict)  # not at default, in VIEW's order
     pins: Mapping[str, Experiment] = field(default_factory=dict)
-    # What no link or file holds: lesson answers, the names of uploads, a fit, axes held by a drag.
+    # What no link or file holds: lesson answers, the names of uploads, a fit, a drag under way.
     local: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def change(self, settings: Mapping[str, Any]) -> "Workspace":
@@ -46,9 +47,9 @@ class Workspace:
         )
 
     def afresh(self, settings: Mapping[str, Any]) -> "Workspace":
-        """The defaults with these settings; only what is private to this browser carries over."""
-        private = {name: value for name, value in self.view.items() if name in _PRIVATE_NAMES}
-        return Workspace(view=private, local=self.local).change(settings)
+        """The defaults with these settings; what is private, and a frame's view, carry over."""
+        kept = {name: value for name, value in self.view.items() if name in _OUTLASTING}
+        return Workspace(view=kept, local=self.local).change(settings)
 
     def remember(self, topic: str, values: Mapping[str, Any]) -> "Workspace":
         """Kept as the browser will send it back (2.0 as 2), so that tasks' keys stay the same."""
@@ -74,6 +75,8 @@ class Workspace:
             return str(self.recall("answers").get(self.answer_key(name), ""))
         if name == "dendritic_spike":
             return "large" if self["g_to_dend"] >= SPIKE_SIZES["large"]["g_to_dend"] else "small"
+        if name == "any_preset":
+            return self.experiment["preset"]
         if name == "recipe":
             return next((n for n, made in RECIPES.items() if made.stages == self.stages), "custom")
         return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]

@@ -1,19 +1,23 @@
 """Asking the model: whether a challenge is solved, and whether a lesson tells the truth."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from discsyn import Coupling, DiscsynError, couple, simulate_synapses
+from discsyn import Coupling, DiscsynError, Result, Stage, couple, run_stages, simulate_synapses
 from discsyn.base.settings import Number
+from discsyn.runs.experiment import stages_of
 
+from ..captions import with_rate
 from ..controls import CONTROLS
+from ..rig import event_names, is_moment
 from ..workspace import Workspace
 from .conditions import MEASURES, Condition
-from .format import Lesson, Step
+from .format import RIG, Lesson, Step
 
 
 def coupling_of(workspace: Workspace) -> Coupling:
@@ -38,7 +42,8 @@ class Observation:
             cells = couple(workspace["input_frequency"], coupling_of(workspace), run.effective)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
-        result = run.run()
+        results = run_stages(run) if run.stages else [run.run()]
+        result = results[-1]
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {
             "change": 100 * result.delta_g,
@@ -50,6 +55,8 @@ class Observation:
             "peak_g": result.g.max(),
             "flow_up": result.moved[0],
             "flow_down": result.moved[1],
+            "lowest_high": 100 * result.occupancies[:, 1].min(),
+            **_of_inductions(stages_of(run), results),
         }
         if workspace["single"]:
             synapses = simulate_synapses(result, workspace["synapses"], workspace["seed"])
@@ -58,10 +65,31 @@ class Observation:
         return dict(measures)
 
 
+def _of_inductions(stages: Sequence[Stage], results: Sequence[Result]) -> dict[str, float]:
+    """What the last induction added, and the most that one gained over itself earlier in APV."""
+    gains = 100 * np.diff([0, *(result.delta_g for result in results)])
+    given = [
+        (stage, gain) for stage, gain in zip(stages, gains, strict=True) if not is_moment(stage)
+    ]
+    effects = [
+        control_gain - gain
+        for (stage, gain), (control, control_gain) in combinations(given, 2)
+        if stage.block == ("nmda",) and not control.block and _same_spikes(stage, control)
+    ]
+    last = given[-1][1] if given else math.nan
+    return {"last_change": last, "apv_effect": max(effects, default=math.nan)}
+
+
+def _same_spikes(stage: Stage, other: Stage) -> bool:
+    return stage.hold == other.hold and stage.spike_times() == other.spike_times()
+
+
 def solution_found(step: Step, workspace: Workspace) -> str | None:
     """The settings that meet a challenge's goal, in words, if the workspace does."""
     if not step.goal or not step.goal.holds(Observation(workspace)):
         return None
+    if RIG in step.controls:
+        return "; ".join(event_names(workspace.stages))
     start = Workspace().change(step.settings)
     moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
     return ", ".join(_in_words(name, workspace[name]) for name in moved)
@@ -70,10 +98,10 @@ def solution_found(step: Step, workspace: Workspace) -> str | None:
 def _in_words(name: str, value: Any) -> str:
     setting = CONTROLS[name]
     if isinstance(setting, Number) and value is not None:
-        return f"{setting.short} = {value:g} {setting.unit}".strip()
-    return (
-        f"{setting.label} {'on' if value is True else 'off' if value in (False, None) else value}"
-    )
+        return with_rate(name, value, f"{setting.short} = {value:g} {setting.unit}".strip())
+    if isinstance(value, bool) or value is None:
+        return f"{setting.label} {'on' if value else 'off'}"
+    return f"{setting.label} {value}"
 
 
 def verify(lesson: Lesson) -> Iterator[str]:

@@ -26,6 +26,9 @@ MEASURES = (
     "peak_g",
     "flow_up",
     "flow_down",
+    "lowest_high",
+    "last_change",
+    "apv_effect",
 )
 _NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -18,7 +18,8 @@ from .conditions import Condition
 
 LESSON_PAGES = ("explore", "classics", "curves", "stages", "synchrony")
 MAX_STEPS = 100
-_CONTROLS = [*(name for names in SIDEBAR.values() for name in names), "measured"]
+RIG = "rig"  # among a step's controls, the buttons of the slice practical
+_CONTROLS = [*dict.fromkeys(name for names in SIDEBAR.values() for name in names), "measured", RIG]
 _KINDS = {
     bool: "true or false",
     str: "text in quotes",
@@ -34,6 +35,7 @@ Parsed = TypeVar("Parsed")
 class Option:
     text: str
     when: Condition | None  # what the run must show for this option to be the right one
+    real: str = ""  # if real synapses do this: why the model does not
 
 
 @dataclass(frozen=True)
@@ -151,8 +153,8 @@ def _step(values: Any, lesson: str, number: int) -> Step:
             )
 
     def option(given: Any, _: int) -> Option:
-        table = _Table({"text": given} if isinstance(given, str) else given, "text", "when")
-        return Option(table.get("text", str, True), table.condition("when"))
+        table = _Table({"text": given} if isinstance(given, str) else given, "text", "when", "real")
+        return Option(table.get("text", str, True), table.condition("when"), table.get("real", str))
 
     def fact(given: Any, _: int) -> Fact:
         table = _Table({"expect": given} if isinstance(given, str) else given, "expect", "set")
@@ -171,6 +173,8 @@ def _step(values: Any, lesson: str, number: int) -> Step:
         )
     if options and not 1 <= answer <= len(options):
         raise InputError(f"`answer` must be the number of an option, from 1 to {len(options)}.")
+    if options and options[answer - 1].real:
+        raise InputError("`real` is for an option that the model contradicts, not for the answer.")
     if goal and not controls:
         raise InputError("A challenge needs `controls` to solve it with.")
     return Step(

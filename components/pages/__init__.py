@@ -18,9 +18,9 @@ class Page(Protocol):
 PAGES: dict[str, Page] = {
     "explore": explore,
     "lessons": lessons,
+    "stages": stages,
     "classics": classics,
     "curves": curves,
-    "stages": stages,
     "synchrony": synchrony,
     "spikes": spikes,
     "measurements": measurements,

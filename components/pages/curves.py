@@ -1,35 +1,31 @@
 """Curves: the outcome against frequency, timing, any one setting or any two."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from discsyn import BLOCKERS, RULES, Experiment, InputError, heat_map, sweep, theory
-from discsyn.display.palette import COLOURS, LTD, LTP, change_scale
+from discsyn import BLOCKERS, Experiment, InputError, theory
+from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.display.tables import csv_text
-from discsyn.display.wording import unsettled
 from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_at
-from discsyn.runs.parallel import portion
+from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
 from discsyn.runs.simulation import Progress
+from discsyn.runs.stage import PROTOCOL
 from discsyn.runs.sweeps import sweep_cost
 
+from ..captions import conditions
 from ..controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..lessons import Catalog
 from ..pins import PIN_COLOURS, pin_patch, pin_style, pin_table
-from ..plots import axis_title, change_axis, chart, line, rule, unsettled_marks
+from ..plots import chart, line
 from ..ranges import Span
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, graph, heading, panel
 from ..workspace import Workspace
-from .opening import opening
+from .curve_figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
 
-CHANGE_HEADING = "ΔG (fraction of starting strength)"
 ENZYMES = ("phosphatase", "kinase")
 CLICK = " Click a point to open that run."
 _VALUES = {
@@ -43,6 +39,7 @@ FIXED = {
     kind: (protocol, {MAIN_AXIS[protocol]: _VALUES[MAIN_AXIS[protocol]]})
     for kind, protocol in _PROTOCOLS.items()
 }
+_SLOTS = {"sweep": ("axis",), "map": ("x", "y")}  # the controls that choose the other curves' axes
 WITH_RIVALS = ("frequency", "timing", "doublet")
 WORDS = {
     "frequency": (
@@ -60,14 +57,6 @@ WORDS = {
 }
 
 
-@dataclass(frozen=True)
-class Series:
-    name: str
-    run: Experiment
-    colour: str = COLOURS["strength"]
-    style: Mapping[str, Any] = field(default_factory=dict)
-
-
 def layout() -> list[Component]:
     plot = graph("curve", "The change in strength against the chosen setting.", clickable=True)
     return [
@@ -80,79 +69,120 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     kind = workspace["curve"]
     if kind == "rates":
         return _rates_scene(workspace)
-    protocol, fixed = FIXED.get(kind, (None, {}))
-    slots = {"sweep": ["axis"], "map": ["x", "y"]}.get(kind, [])
-    axes = {workspace[slot]: _values(workspace, slot) for slot in slots} or fixed
-    if len({key for axis in axes for key in setting_at(axis, 1)}) < len(slots):
-        raise InputError("A heat map needs two different settings on its axes.")
-    varied = [key for axis in axes for key in setting_at(axis, 1)]
-
-    def base(experiment: Experiment) -> Experiment:
-        block = [b for b in experiment.block if kind != "frequency" or b not in ENZYMES]
-        unvaried = {name: AXES[name].default for name in varied if name != "repeats"}
-        return experiment.updated(
-            {"protocol": protocol or experiment.protocol, "block": block, **unvaried}
-        )
-
-    run = base(workspace.subject)
-    if workspace["protocol"] == "pairing" != run.protocol:  # the clamp came with that protocol
-        run = run.replace(hold=None)
-    run = run if "repeats" in axes else run.essential()
-    rival, notes = workspace["rival"] if kind in WITH_RIVALS else "none", []
-    if rival != "none" and not can_express(run):
-        rival, notes = "none", [SPIKES_ONLY]
-    elif rival != "none" and kind == "frequency":
-        notes = ["These bursts have no postsynaptic spikes, so STDP rules give no change."]
-    notes += clamp_notes(run)
+    axes = _axes(workspace)
+    run = _base(workspace, workspace.subject, axes)
+    rival, notes = _rival(workspace, run)
     if kind == "map":
-        cost, points = sweep_cost(run, axes), int(np.prod([len(v) for v in axes.values()]))
-        task = Task(
-            "curve",
-            [run.settings(), list(axes.items())],
-            cost,
-            partial(_map, run, axes),
-            points=points,
-        )
-        (x, xs), (y, ys) = axes.items()
-        statements = (
-            f"grid = discsyn.heat_map(experiment, {x!r}, {xs}, {y!r}, {ys})\n"
-            "print(grid.delta_g.tolist())"
-        )
+        task, statements = _map_task(run, axes)
     else:
-        ((axis, values),) = axes.items()
-        series = _frequency_series(run) if kind == "frequency" else [Series("now", run)]
-        if kind == "doublet":
-            pair = run.replace(protocol="pair").essential()
-            series.append(Series("a single pair", pair, COLOURS["static"], {"dash": "solid"}))
-        series += [
-            Series(f"pin {name}", pinned, PIN_COLOURS[name], pin_style(name))
-            for name, pin in workspace.pins.items()
-            for pinned in [base(pin).replace(block=pin.block)]
-            if axis in applicable_axes(pinned)
-        ]
-        inputs = [kind, rival, axes, [(s.name, s.run.settings()) for s in series]]
-        cost = sum(sweep_cost(s.run, axes) for s in series)
-        render = partial(
-            _curves, series, axis, values, logarithmic=kind == "frequency", rival=rival
-        )
-        task = Task("curve", inputs, cost, render, points=len(values))
-        statements = (
-            f"curve = discsyn.sweep(experiment, {axis!r}, {values})\nprint(curve.delta_g.tolist())"
-        )
+        task, statements = _curves_task(workspace, run, axes, rival)
 
-    hidden = [*varied, *(["protocol"] if protocol else [])]
-    controls = ["curve", *(f"{slot}{end}" for slot in slots for end in ("", "_from", "_to"))]
-    controls += ["points"] * bool(slots) + stimulus_controls(run, hidden)
-    drugs = drug_controls(run, ENZYMES if kind == "frequency" else ())
-    controls += [name for name in drugs if name not in varied] + ["rival"] * (kind in WITH_RIVALS)
-    controls += [name for name in (*PLASTICITY, *MODEL) if name not in varied]
+    varied = [setting_along(axis) for axis in axes]
+    hidden = [*varied, "protocol"] if kind in FIXED else varied
     title, caption = WORDS[kind]
     if run.repeats > 1 and "repeats" not in varied and "rate" not in varied:
         caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
     patch = pin_patch("curve", workspace, ignoring=hidden)
-    patch["text"] |= {"curve-title": title, "curve-caption": " ".join([caption + CLICK, *notes])}
+    caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run)])
+    patch["text"] |= {"curve-title": title, "curve-caption": caption_words}
     patch["attributes"] = {"curve-pinning": {"hidden": kind == "map"}}
-    return Scene(controls, [task], patch, partial(python_script, run, statements))
+    return Scene(
+        controls=_controls(kind, run, hidden),
+        tasks=[task],
+        patch=patch,
+        script=partial(python_script, run, statements),
+        title=f"{title} · {_held_fixed(run, varied)} · {conditions(run)}",
+    )
+
+
+def _axes(workspace: Workspace) -> dict[str, list[float]]:
+    kind = workspace["curve"]
+    if kind in FIXED:
+        return FIXED[kind][1]
+    slots = _SLOTS[kind]
+    if len({setting_along(workspace[slot]) for slot in slots}) < len(slots):
+        raise InputError("A heat map needs two different settings on its axes.")
+    return {workspace[slot]: _values(workspace, slot) for slot in slots}
+
+
+def _base(workspace: Workspace, experiment: Experiment, axes: Mapping[str, Any]) -> Experiment:
+    """The experiment that the curve varies, without what the curve itself sets."""
+    kind = workspace["curve"]
+    settings = {setting_along(axis): AXES[setting_along(axis)].default for axis in axes}
+    settings.pop("repeats", None)
+    changes: dict[str, Any] = {"protocol": _PROTOCOLS.get(kind, experiment.protocol), **settings}
+    if kind == "frequency":
+        changes["block"] = [name for name in experiment.block if name not in ENZYMES]
+    if experiment.protocol == "pairing" != changes["protocol"]:
+        changes["hold"] = None  # the clamp came with that protocol
+    run = experiment.updated(changes)
+    return run if "repeats" in axes else run.essential()
+
+
+def _rival(workspace: Workspace, run: Experiment) -> tuple[str, list[str]]:
+    """The rule to draw, and what must be said of it."""
+    kind, rival = workspace["curve"], workspace["rival"]
+    if rival == "none" or kind not in WITH_RIVALS:
+        return "none", []
+    if not can_express(run):
+        return "none", [SPIKES_ONLY]
+    if kind == "frequency":
+        return rival, ["These bursts have no postsynaptic spikes, so STDP rules give no change."]
+    return rival, []
+
+
+def _map_task(run: Experiment, axes: Mapping[str, list[float]]) -> tuple[Task, str]:
+    (x, xs), (y, ys) = axes.items()
+    inputs, render = [run.settings(), list(axes.items())], partial(draw_map, run, axes)
+    task = Task("curve", inputs, sweep_cost(run, axes), render, points=len(xs) * len(ys))
+    call = f"discsyn.heat_map(experiment, {x!r}, {xs}, {y!r}, {ys})"
+    return task, f"grid = {call}\nprint(grid.delta_g.tolist())"
+
+
+def _curves_task(
+    workspace: Workspace, run: Experiment, axes: Mapping[str, list[float]], rival: str
+) -> tuple[Task, str]:
+    kind, ((axis, values),) = workspace["curve"], axes.items()
+    series = _frequency_series(run) if kind == "frequency" else [Series("now", run)]
+    if kind == "doublet":
+        pair = run.replace(protocol="pair").essential()
+        series.append(Series("a single pair", pair, COLOURS["static"], {"dash": "solid"}))
+    for name, pin in workspace.pins.items():
+        pinned = _base(workspace, pin, axes)
+        if kind == "frequency":  # a pin keeps its enzyme blockers
+            pinned = pinned.updated({"block": pin.doses})
+        if axis in applicable_axes(pinned):
+            series.append(Series(f"pin {name}", pinned, PIN_COLOURS[name], pin_style(name)))
+    inputs = [kind, rival, axes, [(each.name, each.run.settings()) for each in series]]
+    cost = sum(sweep_cost(each.run, axes) for each in series)
+    render = partial(
+        draw_curves, series, axis, values, logarithmic=kind == "frequency", rival=rival
+    )
+    call = f"discsyn.sweep(experiment, {axis!r}, {values})"
+    task = Task("curve", inputs, cost, render, points=len(values))
+    return task, f"curve = {call}\nprint(curve.delta_g.tolist())"
+
+
+def _controls(kind: str, run: Experiment, hidden: Sequence[str]) -> list[str]:
+    slots = _SLOTS.get(kind, ())
+    controls = ["curve", *(f"{slot}{end}" for slot in slots for end in ("", "_from", "_to"))]
+    if slots:
+        controls.append("points")
+    if kind in WITH_RIVALS:
+        controls.append("rival")
+    drugs = drug_controls(run, ENZYMES if kind == "frequency" else ())
+    others = [*stimulus_controls(run), *drugs, *PLASTICITY, *MODEL]
+    return controls + [name for name in others if name not in hidden]
+
+
+def _held_fixed(run: Experiment, varied: Sequence[str]) -> str:
+    """The protocol, with those of its numbers that stay the same along the curve."""
+    names = [name for name in (*run.protocol_settings, "hold") if name in AXES]
+    fixed = [name for name in names if name not in varied and run[name] is not None]
+    words = [
+        f"{AXES[name].label.lower()} {run[name]:g} {AXES[name].unit}".strip() for name in fixed
+    ]
+    return ", ".join([PROTOCOL.options[run.protocol], *words])
 
 
 def _values(workspace: Workspace, slot: str) -> list[float]:
@@ -183,98 +213,6 @@ def _frequency_series(run: Experiment) -> list[Series]:
             {"marker": {"symbol": "triangle-down", "size": 8}},
         ),
     ]
-
-
-def _curves(
-    series: Sequence[Series],
-    axis: str,
-    values: list[float],
-    progress: Progress,
-    _: Files,
-    logarithmic: bool,
-    rival: str,
-) -> Patch:
-    curves = [
-        sweep(s.run, axis, values, progress=portion(progress, index, len(series)))
-        for index, s in enumerate(series)
-    ]
-    changes, names = [curve.delta_g for curve in curves], [s.name for s in series]
-    settled = np.array([curve.settled for curve in curves])
-    points = [setting_at(axis, value) for value in values]
-    hover = f"%{{x:.4~g}} {AXES[axis].unit}: %{{y}}"
-    traces = [
-        line(
-            s.name,
-            values,
-            change,
-            s.colour,
-            customdata=points,
-            meta=opening(s.run),
-            hovertemplate=hover,
-            **s.style,
-        )
-        | ({} if "dash" in s.style else {"mode": "lines+markers"})
-        for s, change in zip(series, changes, strict=True)
-    ]
-    traces += unsettled_marks(
-        np.broadcast_to(values, settled.shape)[~settled], np.array(changes)[~settled]
-    )
-    if rival != "none":
-        changes.append(RULES[rival].predict([series[0].run.replace(**point) for point in points]))
-        names.append(RULES[rival].label)
-        traces.append(line(names[-1], values, changes[-1], COLOURS["ca"], hovertemplate=hover))
-    xaxis: dict[str, Any] = {"title": axis_title(AXES[axis])}
-    if logarithmic:
-        xaxis |= {"type": "log", "tickvals": [1, 2, 5, 10, 20, 50, 100]}
-    figure = chart(traces, xaxis, change_axis(*changes), shapes=[rule(0)])
-    headings = [axis_title(AXES[axis]), *(f"{CHANGE_HEADING}, {name}" for name in names), "settled"]
-    low, high = changes[0].argmin(), changes[0].argmax()
-    words = (
-        f"The change runs from {changes[0][low]:+.0%} at {values[low]:.3g} "
-        f"to {changes[0][high]:+.0%} at {values[high]:.3g} {AXES[axis].unit}."
-    )
-    words = " ".join([words, *unsettled(settled)])
-    rows = zip(values, *changes, np.where(settled.all(axis=0), "yes", "no"), strict=True)
-    return Patch(figures={"curve": figure}, csv=csv_text(headings, rows), text={"announcer": words})
-
-
-def _map(run: Experiment, axes: Mapping[str, list[float]], progress: Progress, _: Files) -> Patch:
-    (x, xs), (y, ys) = axes.items()
-    grid = heat_map(run, x, xs, y, ys, progress=progress)
-    change, settled = grid.delta_g, np.asarray(grid.settled)
-    low, high, colours = change_scale(float(change.min()), float(change.max()))
-    cells = {
-        "type": "heatmap",
-        "x": xs,
-        "y": ys,
-        "z": change.round(6).tolist(),
-        "zmin": low,
-        "zmax": high,
-        "colorscale": colours,
-        "colorbar": {
-            "tickformat": "+.0%",
-            "title": {"text": "ΔG"},
-            "thickness": 14,
-            "outlinewidth": 0,
-        },
-        "customdata": [[setting_at(x, a) | setting_at(y, b) for a in xs] for b in ys],
-        "meta": opening(run),
-        "hovertemplate": "%{x:.4~g}, %{y:.4~g}: %{z:+.1%}<extra></extra>",
-    }
-    titles = axis_title(AXES[x]), axis_title(AXES[y])
-    marks = unsettled_marks(*(along[~settled] for along in np.meshgrid(xs, ys)))
-    figure = chart([cells, *marks], {"title": titles[0]}, {"title": titles[1]})
-    rows = [
-        (a, b, change[j, i], "yes" if settled[j, i] else "no")
-        for j, b in enumerate(ys)
-        for i, a in enumerate(xs)
-    ]
-    words = f"The change runs from {change.min():+.0%} to {change.max():+.0%}."
-    return Patch(
-        figures={"curve": figure},
-        csv=csv_text([*titles, CHANGE_HEADING, "settled"], rows),
-        text={"announcer": words},
-    )
 
 
 def _rates_scene(workspace: Workspace) -> Scene:

@@ -1,61 +1,60 @@
 """Explore: one run, with its traces, its outcome, and where it lies on the protocol's curve."""
 
-import math
-from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import Literal
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from dash import html
 from numpy.typing import NDArray
 
 from discsyn import (
-    BLOCKERS,
     Experiment,
-    InputError,
     IntegrationError,
     Result,
     simulate_synapses,
-    sweep,
 )
 from discsyn.display import wording
-from discsyn.display.palette import COLOURS
 from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
 from discsyn.output.export import python_script, trace_csv
-from discsyn.runs.axes import AXES, MAIN_AXIS, protocol_for, setting_along
+from discsyn.runs.axes import protocol_for
 from discsyn.runs.simulation import LEAD, Progress
 
-from ..controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
+from ..captions import conditions, protocol_of
+from ..controls import (
+    MODEL,
+    PLASTICITY,
+    Control,
+    drug_controls,
+    stimulus_controls,
+    synapse_controls,
+)
 from ..diagram import diagram, filling, frames
+from ..drawing import drawing_style
 from ..lessons import Catalog
 from ..pins import pin_patch, pin_table
 from ..plots import (
     TimeAxis,
     calcium_ceiling,
     ceiling,
-    change_axis,
-    chart,
-    line,
-    rule,
-    unsettled_marks,
 )
-from ..ranges import SLIDERS
-from ..tasks import SHORT_COST, Files, Patch, Scene, Task
-from ..widgets import Component, button, command, element, event, graph, panel, term
+from ..tasks import Files, Patch, Scene, Task
+from ..widgets import Component, button, command, element, graph, panel, term
 from ..workspace import Workspace
-from .traces import traces_figure
-
-CONTEXT_AXIS = defaultdict(
-    lambda: "eta", {protocol: setting_along(axis) for protocol, axis in MAIN_AXIS.items()}
+from .context import (
+    context_task,
+    marker,
 )
+from .repeats import Repeats, repeats_of
+from .traces import CloseUp, traces_figure
+
 # These are always in sight, and bring in their protocols.
-TIMING = {name: protocol_for([name]) for name in ("isi", "delay", "gap")}
-FOLLOWING_COST = 60_000  # a curve this cheap follows a drag
-_IN_WORDS = {"bursts": "number of bursts", "hold": "holding voltage"}
-CONTEXT_MARGIN = {"l": 50, "r": 12, "t": 6, "b": 38}
-CONTEXT_RANGE = (-0.4, 1.05)
+TIMING = {name: protocol_for([name]) for name in ("isi", "gap")}
+INTRODUCTION = (
+    "A simulated synapse: drag the spike interval, and watch spikes strengthen or weaken it."
+)
+_SHOWN = ("zoom", "show_rates", "single", "synapses", "seed")
 
 
 def layout() -> list[Component]:
@@ -63,154 +62,170 @@ def layout() -> list[Component]:
         html.H2(id="protocol-words"),
         button("Whole run", "go", {"zoom": []}, id="unzoom"),
         button("Run again", "reseed", id="reseed"),
-        button("Synapse", "set", id="toggle-synapse"),
         command("▶ Play", "play", id="play"),
     ]
     plot = [
-        graph(
-            "traces", "Spikes, voltage, calcium, P and D, occupancies and strength against time."
-        ),
+        graph("traces", "Spikes, voltage, calcium, its sensors, states and strength against time."),
         html.Div(id="cursor"),
     ]
-    outcome = [
+    traces = panel(
+        "traces",
+        html.P(INTRODUCTION, id="introduction"),
+        html.Div(toolbar, className="toolbar"),
+        Control("shown_repeat"),
+        html.Div(plot, className="overlaid"),
+        look="card",
+    )
+    curve = [
+        graph("context", "The outcome against the protocol's main setting.", clickable=True),
+        html.Div(id="marker"),
+    ]
+    beside = [
+        pin_table("explore"),
+        panel(
+            "context",
+            html.H2(id="context-title"),
+            html.Div(curve, className="overlaid"),
+            look="card",
+        ),
+        html.Div(html.Div(id="drawing"), id="synapse", className="card"),
+    ]
+    return [traces, _outcome_card(), html.Div(beside, id="beside")]
+
+
+def _outcome_card() -> Component:
+    peak = term("Peak calcium", "The highest calcium of the run, as a multiple of the basal level.")
+    mend = button("Try a real slice", "go", {"preset": "slice"}, "small", id="try-slice")
+    content = [
         html.P(id="headline"),
         html.P(id="outcome-words"),
-        html.P(
-            [
-                term(
-                    "Peak calcium",
-                    "The highest calcium of the run, as a multiple of the basal level.",
-                ),
-                html.B(id="peak"),
-                html.Span(id="drug-free"),
-            ],
-            id="figures",
-        ),
-        html.P(
-            [
-                html.Span(id="caveat-words"),
-                button("Try CA1", "go", {"preset": "ca1"}, "small", id="try-ca1"),
-            ],
-            id="caveat",
-            hidden=True,
-        ),
+        html.P([peak, html.B(id="peak"), html.Span(id="drug-free")], id="figures"),
+        html.P([html.Span(id="caveat-words"), mend], id="caveat", hidden=True),
         html.H2("Where the synapses end up", id="diagram-title"),
         element(html.Div, html.Div(id="states"), id="diagram", role="group"),
     ]
-    context = panel(
-        "context",
-        html.H2(id="context-title"),
-        html.Div(
-            [
-                graph("context", "The outcome against the protocol's main setting.", True),
-                html.Div(id="marker"),
-            ],
-            className="overlaid",
-        ),
-        look="card quiet",
-    )
-    beside = [
-        html.Div(html.Div(id="drawing"), id="synapse", className="card"),
-        pin_table("explore", "Pin this run to compare"),
-        context,
-    ]
-    return [
-        panel(
-            "traces",
-            html.Div(toolbar, className="toolbar"),
-            html.Div(plot, className="overlaid"),
-            look="card",
-        ),
-        html.Div(outcome, id="outcome", className="card"),
-        html.Div(beside, id="beside"),
-    ]
+    return html.Div(content, id="outcome", className="card")
 
 
 def scene(workspace: Workspace, _: Catalog) -> Scene:
     run = workspace.subject.essential()
     pins = {name: pin.essential() for name, pin in workspace.pins.items()}
-    shown = {name: workspace[name] for name in ("zoom", "show_rates", "single", "synapses", "seed")}
-    inputs = [
-        settings := run.settings(),
-        {n: pin.settings() for n, pin in pins.items()},
-        shown,
-        workspace.recall("frame"),
-    ]
-    cost = run.cost()
-    drawing = (
-        cost * (1 + 2 * shown["single"] + bool(run.block)) + 2 * shown["synapses"] * shown["single"]
-    )
-    drawing += sum(pin.cost() for pin in pins.values())
+    repeats = None if workspace["zoom"] else repeats_of(run)
+    view = _View(workspace, run, pins, repeats)
+    settings, cost = run.settings(), run.cost()
+    shown = [workspace[name] for name in _SHOWN]
+    if repeats:
+        shown.append(repeats.onset(workspace["shown_repeat"]))
+    inputs = [settings, {name: pin.settings() for name, pin in pins.items()}, shown]
     tasks = [
-        Task("traces", inputs, drawing, partial(_traces, workspace, run, pins)),
-        _context_task(run.replace(**{(name := CONTEXT_AXIS[run.protocol]): AXES[name].default})),
+        Task("traces", inputs, _drawing_cost(view, cost), partial(_traces, view)),
         Task("csv", settings, 3 * cost, partial(_csv, run), "on_request", private=True),
-        Task("play", inputs, cost, partial(_play, workspace, run, pins), "on_request"),
+        Task("play", inputs, cost, partial(_play, view), "on_request"),
     ]
-    display = ["show_rates", "single", *["synapses"] * shown["single"], "zoom"]
-    is_open = workspace["show_synapse"]
-    toggle = {
-        "aria-pressed": str(is_open).lower(),
-        "data-event": event("set", not is_open, "show_synapse"),
-    }
-    doses = "".join(f"--{name}-block:{run.doses.get(name, 0) / 100:g};" for name in BLOCKERS)
+    if workspace["show_curve"]:
+        tasks.append(context_task(run))
     patch = Patch(
         attributes={
-            "unzoom": {"hidden": not shown["zoom"]},
-            "reseed": {"hidden": not shown["single"]},
-            "toggle-synapse": toggle,
-            "synapse": {"hidden": not is_open, "style": doses},
+            "unzoom": {"hidden": not workspace["zoom"]},
+            "reseed": {"hidden": not workspace["single"]},
+            "task-context": {"hidden": not workspace["show_curve"]},
+            "synapse": {"data-early": workspace["show_synapse"], "style": drawing_style(run)},
         },
     )
-    controls = [*stimulus_controls(run), *drug_controls(run), *PLASTICITY, *MODEL, *display]
-    idle = {name: protocol for name, protocol in TIMING.items() if name not in controls}
-    return Scene(controls, tasks, patch, partial(_script, workspace, run), idle)
+    controls = [*stimulus_controls(run), *drug_controls(run), *PLASTICITY, *MODEL]
+    controls += ["show_rates", "show_curve", *synapse_controls(workspace), "zoom"]
+    if repeats:
+        controls.append("shown_repeat")
+    return Scene(
+        controls=controls,
+        tasks=tasks,
+        patch=patch,
+        script=partial(_script, workspace, run),
+        idle={name: protocol for name, protocol in TIMING.items() if name not in controls},
+        ends={"shown_repeat": repeats.total} if repeats else {},
+        title=f"{protocol_of(run)} · {conditions(run)}",
+    )
 
 
-def _shown_run(
-    workspace: Workspace, run: Experiment, pins: Mapping[str, Experiment], progress: Progress
-) -> tuple[Result, tuple[float, float]]:
+class _View(NamedTuple):
+    workspace: Workspace
+    run: Experiment
+    pins: Mapping[str, Experiment]
+    repeats: Repeats | None  # if one of them is shown in detail
+
+
+def _drawing_cost(view: _View, run_cost: float) -> float:
+    cost = run_cost + sum(pin.cost() for pin in view.pins.values())
+    if view.run.block:
+        cost += run_cost
+    if view.repeats:
+        cost *= 2
+    if view.workspace["single"]:
+        cost += 2 * (run_cost + view.workspace["synapses"])
+    return cost
+
+
+def _shown_run(view: _View, progress: Progress) -> tuple[Result, tuple[float, float]]:
     """The run, and the stretch of it to draw."""
-    held = workspace.recall("frame")  # the axes as they were when a drag began
-    window = workspace["zoom"] or _whole_run([run, *pins.values()])
-    window = held.get("start", window[0]), held.get("end", window[1])
-    result = run.run(window=window, progress=progress)
-    if not (workspace["zoom"] or "end" in held) and _still_moving(result, -1):  # as without Mg
+    run, zoom = view.run, view.workspace["zoom"]
+    start, end = zoom or _whole_run([run, *view.pins.values()])
+    result = run.run(window=(start, end), progress=progress)
+    if not zoom and _still_moving(result, -1):  # as without Mg
         whole = run.run(progress=progress)
-        window = window[0], whole.time[_still_moving(whole)].max(initial=window[1]) + 100
-        result = run.run(window=window, progress=progress)
-    return result, (float(window[0]), float(window[1]))
+        end = whole.time[_still_moving(whole)].max(initial=end) + 100
+        result = run.run(window=(start, end), progress=progress)
+    return result, (float(start), float(end))
 
 
-def _traces(
-    workspace: Workspace,
-    run: Experiment,
-    pins: Mapping[str, Experiment],
-    progress: Progress,
-    _: Files,
-) -> Patch:
-    result, window = _shown_run(workspace, run, pins, progress)
-    axis = TimeAxis(*window)
-    pinned = {name: pin.run(window=window, progress=progress) for name, pin in pins.items()}
-    drug_free = synapses = None
-    if run.block:
+def _beside(
+    view: _View, window: tuple[float, float], progress: Progress
+) -> tuple[dict[str, Result], Result | None]:
+    """The pinned runs, and the run without its drugs."""
+    pinned = {name: pin.run(window=window, progress=progress) for name, pin in view.pins.items()}
+    if view.run.block:
         with suppress(IntegrationError):  # without its drug, the cell may have no rest
-            drug_free = run.replace(block=()).run(window=window, progress=progress)
-    if workspace["single"]:
-        synapses = simulate_synapses(
-            run.run(progress=progress), workspace["synapses"], workspace["seed"]
-        )
+            return pinned, view.run.replace(block=()).run(window=window, progress=progress)
+    return pinned, None
 
-    frame = {
-        "start": axis.start,
-        "end": axis.end,
+
+def _close_up(view: _View, repeats: Repeats, progress: Progress) -> CloseUp:
+    number = view.workspace["shown_repeat"]
+    window = repeats.window(number)
+    pinned, drug_free = _beside(view, window, progress)
+    return CloseUp(
+        axis=TimeAxis(*repeats.span),
+        onset=repeats.onset(number),
+        title=repeats.title(number),
+        result=view.run.run(window=window, progress=progress),
+        pinned=pinned,
+        drug_free=drug_free,
+    )
+
+
+def _traces(view: _View, progress: Progress, _: Files) -> Patch:
+    workspace, run = view.workspace, view.run
+    result, window = _shown_run(view, progress)
+    pinned, drug_free = _beside(view, window, progress)
+    synapses = None
+    if workspace["single"]:
+        whole = run.run(progress=progress)
+        synapses = simulate_synapses(whole, workspace["synapses"], workspace["seed"])
+    ceilings = {
         "ca": calcium_ceiling(result, *pinned.values(), drug_free or result),
         "rate": ceiling(max(result.f.max(), result.g.max(), 1e-4)),
-    } | dict(workspace.recall("frame"))
+    }
     figure = traces_figure(
-        result, axis, frame, pinned, workspace["show_rates"], synapses, drug_free
+        result,
+        TimeAxis(*window),
+        ceilings,
+        pinned,
+        show_rates=workspace["show_rates"],
+        synapses=synapses,
+        drug_free=drug_free,
+        close_up=view.repeats and _close_up(view, view.repeats, progress),
     )
-    figure["layout"]["meta"] = {"frame": frame, "delta_g": result.delta_g}
+    # While a drag lasts, the browser keeps the axes of figures that have the same `frame`.
+    figure["layout"]["meta"] = {"frame": run.protocol, "delta_g": result.delta_g}
     outcomes = {name: _briefly(each) for name, each in {"now": result, **pinned}.items()}
     patch, table = _outcome(run, result), pin_patch("explore", workspace, outcomes=outcomes)
     patch["text"] |= table["text"]
@@ -221,20 +236,21 @@ def _traces(
 
 
 def _briefly(result: Result) -> str:
-    return wording.percent(result.delta_g) + " (not settled)" * (not result.settled)
+    change = wording.percent(result.delta_g)
+    return change if result.settled else f"{change} (not settled)"
 
 
-def _play(
-    workspace: Workspace,
-    run: Experiment,
-    pins: Mapping[str, Experiment],
-    progress: Progress,
-    _: Files,
-) -> Patch:
-    result, window = _shown_run(workspace, run, pins, progress)
-    return Patch(
-        frames=frames(run.run(progress=progress) if workspace["zoom"] else result, *window)
-    )
+def _play(view: _View, progress: Progress, _: Files) -> Patch:
+    """Play follows the upper panels' time axis."""
+    if view.repeats:
+        window = view.repeats.window(view.workspace["shown_repeat"])
+        detail = view.run.run(window=window, progress=progress)
+        return Patch(
+            frames=frames(view.run.run(progress=progress), *window, view.run.effective, detail)
+        )
+    result, window = _shown_run(view, progress)
+    whole = view.run.run(progress=progress) if view.workspace["zoom"] else result
+    return Patch(frames=frames(whole, *window, view.run.effective, result))
 
 
 def _whole_run(runs: list[Experiment]) -> tuple[float, float]:
@@ -249,18 +265,12 @@ def _still_moving(result: Result, samples: int | slice = slice(None)) -> NDArray
 
 
 def _outcome(run: Experiment, result: Result) -> Patch:
-    change, name = result.delta_g, CONTEXT_AXIS[run.protocol]
+    change = result.delta_g
     words = wording.sentence(change)
     if not result.settled:
         words += " They were still changing 10 s after the last spike."
     caveats = " ".join([*clamp_notes(run), unlike_real_synapses(run, change)]).strip()
-    held = "" if run.hold is None else f", held at {run.hold:g} mV"
-    across = SLIDERS[name].fraction(run[name])
-    up = (change - CONTEXT_RANGE[0]) / (CONTEXT_RANGE[1] - CONTEXT_RANGE[0])
-    marker = {
-        "style": f"--x:{across:.4f};--y:{up:.4f}",
-        "hidden": not (0 <= across <= 1 and 0 <= up <= 1),
-    }
+    held = "" if run.hold is None else f", held at {run.hold:g} mV".replace("-", "−")
     return Patch(
         text={
             "headline": wording.headline(change),
@@ -272,58 +282,15 @@ def _outcome(run: Experiment, result: Result) -> Patch:
         },
         props={"states": {"children": diagram(result.scheme, run.effective)}},
         attributes={
-            "headline": {"data-kind": wording.kind_of(change)},
+            "headline": {
+                "data-kind": "none" if wording.is_slight(change) else wording.kind_of(change)
+            },
             "diagram": filling(result.scheme, result.occupancy, result.moved),
             "caveat": {"hidden": not caveats},
-            "try-ca1": {"hidden": run["preset"] == "ca1" or caveats.startswith("The clamp")},
-            "marker": marker,
+            "try-slice": {"hidden": run["preset"] == "slice" or caveats.startswith("The clamp")},
+            "marker": marker(run, change),
         },
     )
-
-
-@lru_cache(maxsize=64)
-def _context_task(run: Experiment) -> Task:
-    """The small curve. It does not depend on the setting along it, so that drag leaves it alone."""
-    name, each = CONTEXT_AXIS[run.protocol], math.inf
-    span = SLIDERS[name]
-    with suppress(InputError):  # its far end may be too long a protocol, though the run is not
-        each = run.replace(**{name: span.high}).cost()
-    count = 10 if name == "bursts" else 81 if 81 * each < SHORT_COST else 25
-    cost = count * each if count * each < 2 * SHORT_COST else 0
-
-    def render(progress: Progress, _: Files) -> Patch:
-        axis, traces, values = AXES[name], [], span.values(count)
-        title = f"Outcome at every {_IN_WORDS.get(name, axis.symbol)}"
-        if cost:
-            curve = sweep(run, name, values, progress=progress)
-            title += " (×: not settled)" * (not curve.settled.all())
-            hover = "%{x:.3~g}: %{y:+.0%}<extra></extra>"
-            traces = [
-                line(
-                    "ΔG",
-                    curve.x,
-                    curve.delta_g,
-                    COLOURS["strength"],
-                    hovertemplate=hover,
-                    customdata=[{name: v} for v in values],
-                ),
-                *unsettled_marks(curve.x[~curve.settled], curve.delta_g[~curve.settled]),
-            ]
-        xaxis = {
-            "title": axis.symbol + f" ({axis.unit})" * bool(axis.unit),
-            "range": [span.position(span.low), span.position(span.high)],
-        } | ({} if span.step else {"type": "log", "dtick": 1})
-        yaxis = change_axis() | {"title": "", "range": CONTEXT_RANGE, "dtick": 0.5}
-        figure = chart(
-            traces, xaxis, yaxis, margin=CONTEXT_MARGIN, showlegend=False, shapes=[rule(0)]
-        )
-        for fixed in ("xaxis", "yaxis"):  # the marker is placed by these margins
-            figure["layout"][fixed]["automargin"] = False
-        title = title if cost else "Too long a run for a curve here"
-        return Patch(figures={"context": figure}, text={"context-title": title})
-
-    when: Literal["now", "after_drag"] = "now" if cost <= FOLLOWING_COST else "after_drag"
-    return Task("context", run.settings(), min(cost, SHORT_COST), render, when, apart=True)
 
 
 def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:

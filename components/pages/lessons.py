@@ -1,24 +1,27 @@
 """Lessons: the list of them, and the card that guides a step on any other page."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import html
 
 from discsyn import PARAMETERS
-from discsyn.display.tables import csv_text
 from discsyn.runs.simulation import Progress
 
 from ..controls import IN_SIDEBAR, Control
 from ..lessons import Catalog, Lesson, Step
+from ..lessons.format import RIG
+from ..lessons.marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
+from ..lessons.paths import Path, by_path, in_order
 from ..ranges import Span, axis_range
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, command, element, heading, paragraphs
 from ..workspace import Workspace
+from . import marking
 
 INTRODUCTION = (
-    "Each takes about six minutes: predict what the synapse will do, then watch it. "
-    "Your answers stay in this browser."
+    "Predict what the synapse will do, then watch it. Each lesson takes five to ten minutes, "
+    "and your answers stay in this browser until you download them."
 )
 
 
@@ -29,50 +32,33 @@ def layout() -> list[Component]:
     ]
     content = [
         heading("lessons", "Guided lessons", INTRODUCTION),
-        html.Ol(id="lesson-list"),
-        html.Div(id="lesson-problems"),
         html.Div([Control("student"), *actions], className="row"),
+        html.Div(id="lesson-list"),
+        html.Div(id="lesson-problems"),
     ]
-    return [html.Div(content, className="card")]
+    return [html.Div(content, className="card"), marking.layout()]
 
 
 def scene(workspace: Workspace, catalog: Catalog) -> Scene:
     (lessons, problems), answers = catalog.load(), workspace.recall("answers")
-    patch = Patch(
-        props={
-            "lesson-list": {"children": [_entry(lesson, answers) for lesson in lessons.values()]},
-            "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
-        }
-    )
+    ordered = in_order(lessons)
+    tasks, patch = marking.tasks(workspace, ordered)
+    paths = [_path(path, listed, answers) for path, listed in by_path(lessons).items()]
+    patch["props"] = {
+        "lesson-list": {"children": paths},
+        "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
+    }
 
-    def sheet(progress: Progress, _: Files) -> Patch:
-        rows = [
-            [
-                lesson.title,
-                step.number,
-                step.question,
-                str(answers.get(step.key, "")),
-                _mark(step, answers),
-                workspace["student"],
-            ]
-            for lesson in lessons.values()
-            for step in lesson.steps
-            if step.question
-        ]
-        text = csv_text(["lesson", "step", "question", "answer", "result", "student"], rows)
-        return Patch(download={"name": "discsyn-answers.csv", "text": text})
+    def download(progress: Progress, _: Files) -> Patch:
+        return Patch(download=answer_file(ordered, answers))
 
-    return Scene(
-        ["student"], [Task("answers", answers, 0, sheet, "on_request", private=True)], patch
-    )
+    tasks.append(Task("answers", answers, 0, download, "on_request", private=True))
+    return Scene(["student"], tasks, patch)
 
 
-def _mark(step: Step, answers: Mapping[str, Any]) -> str:
-    if step.key not in answers:
-        return "not answered"
-    if not step.options:
-        return "solved" if step.goal else "written"
-    return "right" if answers[step.key] == step.options[step.answer].text else "wrong"
+def _path(path: Path, lessons: Sequence[Lesson], answers: Mapping[str, Any]) -> Component:
+    entries = html.Ol([_entry(lesson, answers) for lesson in lessons])
+    return html.Section([html.H2(path.title), html.P(path.summary, className="note"), entries])
 
 
 def _open(label: str, lesson: Lesson, number: int, look: str = "", **more: Any) -> Component:
@@ -83,10 +69,11 @@ def _entry(lesson: Lesson, answers: Mapping[str, Any]) -> Component:
     asked = [step for step in lesson.steps if step.question]
     left = [step for step in asked if step.key not in answers]
     done = len(asked) - len(left)
-    label = "Start" if not done else "Continue" if left else "Review"
-    number = left[0].number if done and left else 1
+    label, number = "Start", 1
+    if done:
+        label, number = ("Continue", left[0].number) if left else ("Review", 1)
     words = [html.H3(lesson.title), html.P(lesson.summary)]
-    progress = html.Span(f"{done} of {len(asked)} done" + " ✓" * (not left), className="note")
+    progress = html.Span(f"{done} of {len(asked)} done{'' if left else ' ✓'}", className="note")
     opener = _open(
         label, lesson, number, "primary" if left else "", aria_label=f"{label}: {lesson.title}"
     )
@@ -113,57 +100,66 @@ def way_back(workspace: Workspace, catalog: Catalog) -> list[Component] | None:
     if not left or workspace["lesson"] or workspace["page"] == "lessons":
         return None
     lesson = catalog.load()[0].get(left["lesson"])
-    return (
-        None
-        if lesson is None
-        else [
-            html.Span(f"You have stepped out of the lesson “{lesson.title}”."),
-            _open(f"Back to step {left['step']}", lesson, left["step"], "primary"),
-            button("Dismiss", "forget_step"),
-        ]
-    )
+    if lesson is None:
+        return None
+    return [
+        html.Span(f"You have stepped out of the lesson “{lesson.title}”."),
+        _open(f"Back to step {left['step']}", lesson, left["step"], "primary"),
+        button("Dismiss", "forget_step"),
+    ]
 
 
 def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Component]:
     """The step's words, its question, and once that is answered the explanation."""
-    mark = _mark(step, answers)
     waiting = bool(step.question) and step.key not in answers
     task: list[Component] = [html.P(step.question, className="question")] if step.question else []
-    if step.options and waiting:
-        task += [button(o.text, "answer", index, "option") for index, o in enumerate(step.options)]
-    elif step.options:
-        right = step.options[step.answer].text
-        verdict = (
-            f"✓ Right: {right}"
-            if mark == "right"
-            else f"✗ You said: {answers[step.key]} The result: {right}"
-        )
-        task.append(html.P(verdict, className=f"verdict {str(mark == 'right').lower()}"))
-    elif step.goal:
-        verdict = (
-            "Not there yet: use the controls below."
-            if waiting
-            else f"✓ Solved, with {answers[step.key]}."
-        )
-        task.append(html.P(verdict, className="note" if waiting else "verdict true"))
-    elif step.written:
-        task += [Control("written"), *[button("Keep my answer", "go", {})] * waiting]
-    if not waiting:
-        task += paragraphs(step.explanation)
-
-    look, last = "" if waiting else "primary", step.number == len(lesson.steps)
-    forward = "Skip" if waiting else "Finish" if last else "Next"
-    moves = [
-        _open("Back", lesson, step.number - 1, disabled=step.number == 1),
-        button(forward, "go", {"page": "lessons"}, look)
-        if last
-        else _open(forward, lesson, step.number + 1, look),
-        button("Leave lesson", "go", {"lesson": "", "step": 1}, "plain"),
-    ]
+    if step.written:
+        task.append(Control("written"))
+    if waiting:
+        task += _prompt(step)
+    else:
+        task += _verdict(step, str(answers.get(step.key, ""))) + paragraphs(step.explanation)
     return [
         html.P(f"{lesson.title} · step {step.number} of {len(lesson.steps)}", className="note"),
         html.H2(step.title, id="lesson-title", tabIndex="-1"),
         *paragraphs(step.text),
         element(html.Div, task, id="lesson-task", aria_live="polite"),
-        html.Div(moves, className="row"),
+        html.Div(_moves(lesson, step, waiting), className="row"),
+    ]
+
+
+def _prompt(step: Step) -> list[Component]:
+    if step.options:
+        return [button(o.text, "answer", index, "option") for index, o in enumerate(step.options)]
+    if step.goal:
+        tools = "the buttons above the recording" if RIG in step.controls else "the controls below"
+        return [html.P(f"Not there yet: use {tools}.", className="note")]
+    return [button("Keep my answer", "go", {})]
+
+
+def _verdict(step: Step, answer: str) -> list[Component]:
+    if step.goal:
+        return [html.P(f"✓ Solved, with {answer}.", className="verdict true")]
+    if not step.options:
+        return []
+    result, right = mark(step, answer), step.options[step.answer].text
+    if result == RIGHT:
+        return [html.P(f"✓ Right: {right}", className="verdict true")]
+    if result == REAL:
+        why = why_the_model_differs(step, answer)
+        words = f"≈ Right about real synapses; this model differs, because {why}"
+        return [html.P(words, className="verdict real"), html.P(f"The model: {right}")]
+    return [html.P(f"✗ You said: {answer} The result: {right}", className="verdict false")]
+
+
+def _moves(lesson: Lesson, step: Step, waiting: bool) -> list[Component]:
+    look = "" if waiting else "primary"
+    if step.number == len(lesson.steps):
+        forward = button("Skip" if waiting else "Finish", "go", {"page": "lessons"}, look)
+    else:
+        forward = _open("Skip" if waiting else "Next", lesson, step.number + 1, look)
+    return [
+        _open("Back", lesson, step.number - 1, disabled=step.number == 1),
+        forward,
+        button("Leave lesson", "go", {"lesson": "", "step": 1}, "plain"),
     ]

@@ -1,17 +1,23 @@
 """The plot that LTP papers show: percent of baseline against minutes."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from discsyn import BLOCKERS, Experiment, Stage, TimeCourse
+from discsyn import Experiment, Stage, TimeCourse
+from discsyn.evidence.slices import WINDOWS, SliceRecording
 from discsyn.runs.minutes import BASELINE
 
+from ..captions import drugs_of
 from ..plots import DASHES, Figure, Panel, TimeAxis, Trace, line
+from ..rig import induction_name, is_moment
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
-LANE = 14  # percent of the axis for each series' bars
+LANE = 0.07  # the height of a row of bars, as a share of a panel's
+SHORTEST_AXIS = 30.0  # minutes
+_UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 
 
 class Recording(NamedTuple):
@@ -19,59 +25,125 @@ class Recording(NamedTuple):
     colour: str
     run: Experiment
     course: TimeCourse
+    real: Sequence[SliceRecording] = ()  # made in slices with the same protocol
 
 
 def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -> Figure:
-    """A panel for each title. Above each recording, bars mark its stages and drugs."""
-    courses = [recording.course for recordings in panels.values() for recording in recordings]
-    low = min(55, *(course.percent.min() - 5 for course in courses))
-    high = max(205, *(course.percent.max() + 5 for course in courses))
-    stacked: list[Panel] = []
-    for title, recordings in panels.items():
-        barred = [] if stacked else recordings  # the panels share their protocols
-        lane = LANE * len(panels) ** 0.7
-        traces = [
-            _response(recording, index, scattered) for index, recording in enumerate(recordings)
-        ]
-        for index, recording in enumerate(barred):
-            traces += _bars(recording, high + lane * (len(barred) - index - 0.6))
-        top = high + lane * (len(barred) + 0.4)
-        ticks = {"tickvals": list(range(0, int(high), 50)), "ticksuffix": "%"}
+    """A panel for each title, under labelled bars for the inductions and the drugs."""
+    recordings = [recording for each in panels.values() for recording in each]
+    end = max(SHORTEST_AXIS, *(recording.course.minutes[-1] for recording in recordings))
+    limits, ticks = _percent_axis(recordings)
+    stacked = [_lanes(next(iter(panels.values())), end, len(panels))]  # the panels share protocols
+    for title, shown in panels.items():
+        traces = [_response(each, index, scattered) for index, each in enumerate(shown)]
+        traces += [_real(each, index) for index, each in enumerate(shown) if each.real]
         caption = f"<b>Response</b> (% of baseline){title}"
-        stacked.append(Panel(caption, (low, top), traces, ticks, [(100, "solid")], top - low))
-    axis = TimeAxis(-BASELINE, max(course.minutes[-1] for course in courses))
-    return axis.stack(stacked, "Minutes (thick bars: induction)")
+        stacked.append(Panel(caption, limits, traces, ticks, [(100, "solid")], key=False))
+    figure = TimeAxis(-BASELINE, end + 1).stack(stacked, "Time (min)")
+    figure["layout"]["margin"]["t"] = 6
+    figure["layout"]["xaxis"]["showgrid"] = False
+    return figure
+
+
+def _percent_axis(recordings: Sequence[Recording]) -> tuple[tuple[float, float], dict[str, Any]]:
+    drawn = [recording.course.percent for recording in recordings]
+    drawn += [np.array([*real.percent.values()]) for each in recordings for real in each.real]
+    values = np.concatenate(drawn)
+    low, high = min(47, values.min() - 5), max(155, values.max() + 8)
+    step = 25 if high < 300 else 50
+    return (low, high), {"tickvals": list(range(0, int(high) + 1, step)), "ticksuffix": "%"}
 
 
 def _response(recording: Recording, index: int, scattered: bool) -> Trace:
-    course = recording.course
-    gaps = np.searchsorted(course.minutes, [end for _, end in course.inductions])
+    course, stages = recording.course, recording.run.stages
+    paused = [
+        end for (_, end), s in zip(course.inductions, stages, strict=True) if not is_moment(s)
+    ]
+    gaps = np.searchsorted(course.minutes, paused)
     minutes = np.insert(course.minutes, gaps, course.minutes[gaps - 1])
     percent = np.insert(course.percent, gaps, np.nan)
-    style = {"showlegend": False, "hovertemplate": "%{y:.0f}%"}
-    trace = line(recording.name, minutes, percent, recording.colour, DASHES[index], **style)
-    marker = {"symbol": SYMBOLS[index], "size": 6, "color": recording.colour}
+    dash, hover = DASHES[index % len(DASHES)], "%{y:.0f}%"
+    trace = line(recording.name, minutes, percent, recording.colour, dash, hovertemplate=hover)
+    marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5, "color": recording.colour}
     return trace | {"mode": "markers", "marker": marker} if scattered else trace
 
 
-def _bars(recording: Recording, height: float) -> list[Trace]:
-    def bar(start: float, end: float, width: int, label: str = "") -> Trace:
-        trace = line(
-            "", [start, end], [height] * 2, recording.colour, showlegend=False, hoverinfo="skip"
-        )
-        trace["line"]["width"] = width
-        return trace | {"mode": "lines+text", "text": [label, ""], "textposition": "top right"}
-
-    bars, before = [], -BASELINE
-    for stage, (start, end) in zip(recording.run.stages, recording.course.inductions, strict=True):
-        bars.append(bar(start, max(end, start + 0.25), 9))
-        if stage.block:  # washed in beforehand
-            bars.append(bar(max(before, start - BASELINE / 2), end, 2, drugs_of(stage)))
-        before = end
-    return bars
-
-
-def drugs_of(stage: Stage) -> str:
-    return ", ".join(
-        BLOCKERS[name].label + f" {dose:g}%" * (dose < 100) for name, dose in stage.doses.items()
+def _real(recording: Recording, index: int) -> Trace:
+    """Each published value, in the middle of the minutes that it is the mean of."""
+    end = recording.course.inductions[-1][1]
+    points = [
+        (end + np.mean(WINDOWS[minute]), percent, real.study)
+        for real in recording.real
+        for minute, percent in real.percent.items()
+    ]
+    minutes, percents, studies = zip(*points, strict=True)
+    marker = {"symbol": f"{SYMBOLS[index % len(SYMBOLS)]}-open", "size": 9, "line": {"width": 2}}
+    return line(
+        f"real slices: {recording.name}",
+        minutes,
+        percents,
+        recording.colour,
+        mode="markers",
+        marker=marker | {"color": recording.colour},
+        text=studies,
+        hovertemplate="%{text}: %{y:.0f}%<extra></extra>",
     )
+
+
+class _Bar(NamedTuple):
+    start: float
+    end: float
+    label: str
+
+
+def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
+    """A row of bars for each recording's inductions, and one for each of its drugs."""
+    traces, row = [], 0
+    for recording in recordings:
+        stages, times = recording.run.stages, recording.course.inductions
+        for stage, (start, stop) in zip(stages, times, strict=True):
+            if not is_moment(stage):
+                bar = _Bar(start, max(stop, start + end / 150), induction_name(stage))
+                traces.append(_induction_trace(bar, -row, recording.colour))
+        row += 1
+        for drug in dict.fromkeys(name for stage in stages for name in stage.block):
+            bars = _drug_bars(drug, stages, times, end)
+            traces += [_drug_trace(bar, -row, recording.colour) for bar in bars]
+            row += 1
+    height = LANE * row * panels
+    return Panel("", (0.5 - row, 0.5), traces, {"visible": False}, weight=height, key=False)
+
+
+def _drug_bars(
+    drug: str, stages: Sequence[Stage], times: Sequence[tuple[float, float]], end: float
+) -> Iterator[_Bar]:
+    """Where a drug is in the bath. If no stage marks its wash, that is just around the spikes."""
+    for dose, alike in groupby(range(len(stages)), lambda index: stages[index].doses.get(drug)):
+        if dose is None:
+            continue
+        indices = list(alike)
+        first, last = indices[0], indices[-1]
+        start, stop = times[first][0], times[last][1]
+        if not is_moment(stages[first]):
+            start = max(start - BASELINE / 2, times[first - 1][1] if first else -BASELINE)
+        if last == len(stages) - 1:
+            stop = end
+        elif is_moment(stages[last + 1]):
+            stop = times[last + 1][0]
+        yield _Bar(start, stop, drugs_of(Stage().replace(block={drug: dose})))
+
+
+def _induction_trace(bar: _Bar, height: float, colour: str) -> Trace:
+    trace = line("", [bar.start, bar.end], [height, height], colour, **_UNLISTED)
+    trace["line"]["width"] = 9
+    return trace | {
+        "mode": "lines+text",
+        "text": ["", f" {bar.label}"],
+        "textposition": "middle right",
+    }
+
+
+def _drug_trace(bar: _Bar, height: float, colour: str) -> Trace:
+    trace = line("", [bar.start, bar.end], [height - 0.4, height - 0.4], colour, **_UNLISTED)
+    trace["line"]["width"] = 3
+    return trace | {"mode": "lines+text", "text": [bar.label, ""], "textposition": "top right"}

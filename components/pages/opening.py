@@ -9,7 +9,11 @@ def opening(run: Experiment) -> dict[str, Any]:
     """These show `run` on Explore, or its stages, whatever the workspace holds now."""
     model = {name: run[name] for name in ("preset", "scheme", "feedback", "fixed_step")}
     if run.stages:
-        shown = {"page": "stages", "stages": [stage.settings() for stage in run.stages], "stage": 1}
+        shown = {
+            "page": "stages",
+            "stages": [stage.settings() for stage in run.stages],
+            "stage": len(run.stages),
+        }
     else:
         shown = {"page": "explore", "zoom": []} | {n: run[n] for n in ("rate", *run.used_settings)}
     return shown | model | run.parameters.changes

@@ -1,195 +1,224 @@
-"""Staged experiments: a sequence of protocols and drugs, drawn as a time line."""
+"""The slice practical: a recording that each press of a button extends, as at a rig."""
 
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
 from dash import html
 
-from discsyn import RECIPES, Experiment, InputError, Result, Stage, run_stages, theory, time_course
-from discsyn.display.palette import COLOURS, NEUTRAL
-from discsyn.display.wording import headline, shares
+from discsyn import (
+    BLOCKERS,
+    RECIPES,
+    Experiment,
+    InputError,
+    Stage,
+    run_stages,
+    theory,
+    time_course,
+)
+from discsyn.display.palette import COLOURS
+from discsyn.display.tables import csv_text
+from discsyn.display.wording import headline
 from discsyn.output.export import python_script, trace_csv
-from discsyn.runs.experiment import MAX_STAGES
-from discsyn.runs.simulation import Progress
-from discsyn.runs.stages import closed_form, each_stage
+from discsyn.runs.progress import Progress
+from discsyn.runs.stages import each_stage
 
-from ..controls import MODEL, PLASTICITY, Control, drug_controls, stimulus_controls
+from .. import rig
+from ..captions import drugs_of, model_of, protocol_of
+from ..controls import (
+    MODEL,
+    PLASTICITY,
+    Control,
+    drug_controls,
+    stimulus_controls,
+    synapse_controls,
+)
 from ..lessons import Catalog
-from ..plots import Panel, TimeAxis, band, calcium_ceiling
 from ..tasks import Files, Patch, Scene, Task
-from ..widgets import Component, button, element, graph, heading, panel, table
+from ..widgets import Component, button, command, element, graph, heading, panel
 from ..workspace import Workspace
-from .minutes import Recording, drugs_of, minutes_figure
+from .minutes import Recording, minutes_figure
+from .stage_detail import event_figures, outcome_table
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
+INTRODUCTION = (
+    "Each dot is the response to a test pulse. Press a button, and the recording goes on."
+)
+INVERSE = (
+    "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
+    "the remaining strength depends on a/b alone."
+)
 
 
 def layout() -> list[Component]:
-    plot = graph("timeline", "Calcium, occupancies and strength through every stage.")
-    minutes = graph("stage-minutes", "The response as a percentage of baseline, against minutes.")
+    recording = [
+        html.Div([heading("stages"), html.P(id="slice-now")], id="slice-top"),
+        _buttons(),
+        graph("stage-minutes", "The response as a percentage of baseline, against minutes."),
+        html.Ol(id="stage-list"),
+    ]
+    plots = [
+        graph("stage-calcium", "Calcium during the selected event."),
+        graph("timeline", "The states and the strength during the selected event."),
+    ]
+    title = [html.H3(id="event-title"), command("Download traces", "request", "csv", "small")]
+    detail = html.Div(
+        [html.Div(title, className="toolbar"), html.Div(plots, id="stage-plots")], id="stage-detail"
+    )
     inverse = [
-        heading(
-            "inverse",
-            "From a measurement to a/b",
-            "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
-            "the remaining strength depends on a/b alone.",
-        ),
+        heading("inverse", "From a measurement to a/b", INVERSE),
         html.Div([Control("measured"), html.Output(id="inferred")], className="row"),
     ]
     return [
-        html.Div([heading("stages"), html.Ol(id="stage-list")], className="card"),
-        panel(
-            "timeline",
-            html.Div([plot, minutes], id="stage-plots"),
-            html.Div(id="stage-table"),
-            look="card",
-        ),
+        panel("timeline", *recording, detail, html.Div(id="stage-table"), look="card"),
         html.Div(inverse, id="inverse", className="card"),
     ]
 
 
-def scene(workspace: Workspace, _: Catalog) -> Scene:
-    run = workspace.subject.with_stage(Stage()).replace(stages=workspace.stages)
-    cost = 2 * sum(run.with_stage(stage).cost() for stage in run.stages)
-    sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
-    tasks = [
-        Task("timeline", [run.settings(), sample], cost, partial(_timeline, run, sample)),
-        Task("csv", run.settings(), 2 * cost, partial(_csv, run), "on_request", private=True),
+def _buttons() -> Component:
+    def group(label: str, buttons: list[Component]) -> Component:
+        return element(html.Div, buttons, className="row", role="group", aria_label=label)
+
+    inductions = [
+        button(label, "induce", name, "primary", title=protocol_of(stage))
+        for name, (label, stage) in rig.INDUCTIONS.items()
     ]
-    recipe = RECIPES.get(workspace["recipe"])
-    try:
-        inferred = f"a/b = {theory.infer_a_over_b(workspace['measured'], run.parameters):.3g}"
-    except InputError as error:
-        inferred = str(error)
-    caption = (
-        recipe.purpose if recipe else "Each stage starts where the one before left the synapses."
+    others = [
+        button(f"Wait {rig.PAUSE:g} min", "wait"),
+        button("Undo", "undo_stage", id="undo-stage"),
+        button("Fresh slice", "fresh_slice"),
+    ]
+    drugs = [
+        button(None, "wash", name, id=f"wash-{name}", title=blocker.hint)
+        for name, blocker in BLOCKERS.items()
+    ]
+    return html.Div([group("Stimulate", inductions + others), group("Drugs", drugs)], id="rig")
+
+
+def scene(workspace: Workspace, _: Catalog) -> Scene:
+    stages, index = workspace.stages, workspace.stage_index
+    run = workspace.subject.with_stage(Stage()).updated({"stages": stages})
+    cost = run.cost() + 2 * run.with_stage(stages[index]).cost()
+    sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
+    render = partial(_timeline, run, index, sample)
+    tasks = [
+        Task("timeline", [run.settings(), index, sample], cost, render),
+        Task("csv", run.settings(), 4 * cost, partial(_csv, run), "on_request", private=True),
+    ]
+    recipe, names, bath = (
+        RECIPES.get(workspace["recipe"]),
+        rig.event_names(stages),
+        stages[-1].block,
     )
     patch = Patch(
         text={
-            "stages-title": recipe.title if recipe else "Your own experiment",
-            "stages-caption": caption,
-            "inferred": inferred,
+            "stages-title": recipe.title if recipe else "A slice to experiment on",
+            "stages-caption": recipe.purpose if recipe else INTRODUCTION,
+            "editing": "" if stages == rig.FRESH else f"Event {index + 1}: {names[index]}",
+            "inferred": _inferred(workspace),
+            **{
+                f"wash-{name}": f"Wash {'out' if name in bath else 'in'} {blocker.label}"
+                for name, blocker in BLOCKERS.items()
+            },
         },
-        props={"stage-list": {"children": _cards(workspace)}},
+        attributes={
+            "inverse": {"hidden": not _is_the_papers_experiment(stages)},
+            "stage-detail": {"hidden": rig.is_moment(stages[index])},
+            "undo-stage": {"disabled": stages == rig.FRESH},
+            **{f"wash-{name}": {"data-on": name in bath} for name in BLOCKERS},
+        },
+        props={"stage-list": {"children": _events(stages, names, index)}},
     )
-    controls = [
-        "recipe",
-        *stimulus_controls(workspace.edited),
-        *drug_controls(workspace.edited),
-        *["wait"] * (workspace.stage_index > 0),
-        *["single", "synapses"][: 1 + workspace["single"]],
-        *PLASTICITY,
-        *MODEL,
-    ]
-    return Scene([*controls, "measured"], tasks, patch, partial(python_script, run, SCRIPT))
-
-
-def _drugs(stage: Stage) -> str:
-    return (drugs_of(stage) or "no drug") + (
-        "" if stage.hold is None else f", held at {stage.hold:g} mV"
+    return Scene(
+        controls=_controls(workspace),
+        tasks=tasks,
+        patch=patch,
+        script=partial(python_script, run, SCRIPT),
+        title=f"{', '.join(map(_in_bath, names, stages))} · {model_of(run)}",
     )
 
 
-def _cards(workspace: Workspace) -> list[Component]:
-    cards, last = [], len(workspace.stages) - 1
-    for index, stage in enumerate(workspace.stages):
-        name, chosen = f"stage {index + 1}", index == workspace.stage_index
-        repeats = f", ×{stage.repeats}" if stage.repeats > 1 else ""
-        waited = "" if stage.wait is None or not index else f", after {stage.wait:g} min"
-        words = [
-            html.B(f"Stage {index + 1}" + waited + " (editing)" * chosen),
-            html.Span(stage.pattern.description + repeats),
-            html.Span(_drugs(stage)),
-        ]
-        tools = [
-            button(
-                "←",
-                "move_stage",
-                [index, index - 1],
-                "small",
-                disabled=index == 0,
-                aria_label=f"Move {name} earlier",
-            ),
-            button(
-                "→",
-                "move_stage",
-                [index, index + 1],
-                "small",
-                disabled=index == last,
-                aria_label=f"Move {name} later",
-            ),
-            button(
-                "×", "remove_stage", index, "small", disabled=not last, aria_label=f"Remove {name}"
-            ),
-        ]
-        choose = button(
-            words, "go", {"stage": index + 1}, "stage", aria_pressed=str(chosen).lower()
+def _controls(workspace: Workspace) -> list[str]:
+    controls = ["recipe", *PLASTICITY, *MODEL, *synapse_controls(workspace), "measured"]
+    if not rig.is_moment(workspace.edited):
+        controls += stimulus_controls(workspace.edited)
+    elif workspace.stages == rig.FRESH:
+        return controls
+    if workspace.stage_index > 0:
+        controls.append("wait")
+    return controls + drug_controls(workspace.edited)
+
+
+def _is_the_papers_experiment(stages: Sequence[Stage]) -> bool:
+    baths = [stage.block for stage in stages if not rig.is_moment(stage)]
+    return ("phosphatase",) in baths and ("kinase",) in baths
+
+
+def _inferred(workspace: Workspace) -> str:
+    try:
+        ratio = theory.infer_a_over_b(workspace["measured"], workspace.experiment.parameters)
+        return f"a/b = {ratio:.3g}"
+    except InputError as error:
+        return str(error)
+
+
+def _in_bath(name: str, stage: Stage) -> str:
+    return f"{name} in {drugs_of(stage)}" if stage.block and not rig.is_moment(stage) else name
+
+
+def _events(stages: Sequence[Stage], names: Sequence[str], selected: int) -> list[Component]:
+    """A button that selects each event, and beside the selected one its tools."""
+    if tuple(stages) == rig.FRESH:
+        return []
+    items = []
+    for index, (stage, name) in enumerate(zip(stages, names, strict=True)):
+        label, pressed = f"{index + 1}. {_in_bath(name, stage)}", str(index == selected).lower()
+        parts = [button(label, "go", {"stage": index + 1}, "stage", aria_pressed=pressed)]
+        if index == selected:
+            parts.append(_tools(index, len(stages)))
+        items.append(html.Li(parts))
+    return items
+
+
+def _tools(index: int, count: int) -> Component:
+    def move(sign: str, target: int, way: str) -> Component:
+        name, is_stuck = f"Move event {index + 1} {way}", target not in range(count)
+        return button(
+            sign, "move_stage", [index, target], "small", disabled=is_stuck, aria_label=name
         )
-        cards.append(html.Li([choose, html.Div(tools, className="stage-tools")]))
-    add = button("+ Add a stage", "add_stage", disabled=last + 1 == MAX_STAGES)
-    return [*cards, element(html.Li, add, className="stage-tools")]
 
-
-def _timeline(run: Experiment, sample: tuple[int, int], progress: Progress, _: Files) -> Patch:
-    results = run_stages(run, progress)
-    ends = np.cumsum([0, *(np.ptp(result.time) for result in results)]) / 1000
-    times = [start + (r.time - r.time[0]) / 1000 for start, r in zip(ends, results, strict=False)]
-    time, axis, scheme = np.concatenate(times), TimeAxis(0, ends[-1]), results[0].scheme
-
-    def joined(name: str) -> np.ndarray:
-        return np.concatenate([getattr(result, name) for result in results])
-
-    strength = [
-        axis.line("G", time, joined("strength"), "strength", meta="strength", showlegend=False)
-    ]
-    if len(results) > 1:
-        naive = run.with_stage(run.stages[-1]).run(progress=progress)
-        since = ends[-2] + (naive.time - naive.time[0]) / 1000
-        strength.append(axis.line("last stage alone", since, naive.strength, "static", "dot"))
-    calcium = [axis.line("Ca", time, joined("ca"), "ca", showlegend=False)]
-    panels = [
-        Panel(
-            "<b>Calcium</b> (× basal level)", (0, calcium_ceiling(*results)), calcium, weight=0.7
-        ),
-        axis.occupancies(time, joined("occupancies"), scheme),
-        axis.strength(strength, scheme),
-    ]
-    figure = axis.stack(panels, "Time (s), leaving out the washes between stages")
-    figure["layout"]["shapes"] += [
-        band(ends[i], ends[i + 1], NEUTRAL) for i in range(1, len(results), 2)
-    ]
-    figure["layout"]["meta"] = {"delta_g": results[-1].delta_g}
-    recording = Recording("response", COLOURS["strength"], run, time_course(run, results, *sample))
-    return Patch(
-        figures={
-            "timeline": figure,
-            "stage-minutes": minutes_figure({"": [recording]}, bool(sample[0])),
-        },
-        props={"stage-table": {"children": _outcomes(run, results)}},
-        text={"announcer": f"After the last stage: {headline(results[-1].delta_g)}."},
+    remove = button(
+        "×",
+        "remove_stage",
+        index,
+        "small",
+        disabled=count == 1,
+        aria_label=f"Remove event {index + 1}",
     )
+    tools = [move("←", index - 1, "earlier"), move("→", index + 1, "later"), remove]
+    return html.Div(tools, className="stage-tools")
 
 
-def _outcomes(run: Experiment, results: Sequence[Result]) -> Component:
-    rows, before = [], results[0].scheme.start
-    for number, (stage, result) in enumerate(zip(run.stages, results, strict=True), start=1):
-        formula = closed_form(run.with_stage(stage), before)
-        saturated = ["–", "–"]
-        if formula:
-            saturated = [shares(formula), f"{result.scheme.strength(formula):.3f}"]
-        simulated = [shares(result.occupancy), f"{result.strength[-1]:.3f}"]
-        simulated[1] += " (not settled)" * (not result.settled)
-        rows.append([f"{number}: {_drugs(stage)}", *simulated, *saturated])
-        before = result.occupancy
-    headings = [
-        "After stage",
-        "Simulated states",
-        "Simulated G",
-        "Formula, if saturated",
-        "Formula's G",
-    ]
-    return table("The outcome of each stage", headings, rows)
+def _timeline(
+    run: Experiment, index: int, sample: tuple[int, int], progress: Progress, _: Files
+) -> Patch:
+    results = run_stages(run, progress)
+    course = time_course(run, results, *sample, follow_up=rig.follow_up(run.stages))
+    recording = Recording("response", COLOURS["strength"], run, course)
+    calcium, states = event_figures(run, results, index, progress)
+    change, minutes = results[-1].delta_g, minutes_figure({"": [recording]}, scattered=True)
+    states["layout"]["meta"] = {"delta_g": change}
+    lasting = "" if tuple(run.stages) == rig.FRESH else headline(change)
+    points = zip(course.minutes, course.percent, strict=True)
+    return Patch(
+        figures={"stage-minutes": minutes, "stage-calcium": calcium, "timeline": states},
+        props={"stage-table": {"children": outcome_table(run, results)}},
+        text={
+            "slice-now": lasting,
+            "event-title": f"During event {index + 1}: {protocol_of(run.stages[index])}",
+            "announcer": f"After the last event: {headline(change)}.",
+        },
+        csv=csv_text(["time (min)", "response (% of baseline)"], points),
+    )
 
 
 def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:

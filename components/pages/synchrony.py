@@ -159,7 +159,8 @@ def _window_words(kind: str, curve: LockingCurve) -> str:
     words = "no 1:1 locking"
     if window:
         words = f"1:1 from {window[0]:g} to {window[1]:g} Hz, {window[1] - window[0]:g} Hz wide"
-        words += " or more" * (window[1] == INPUT_GRID[-1])
+        if window[1] == INPUT_GRID[-1]:
+            words += " or more"
     if silent:
         words += f"; the cell is silent at {silent} of {len(curve.ratio)} frequencies"
     return f"{kind.title()}: {words}."

@@ -1,6 +1,7 @@
 """Explore's main figure: every signal of one run, on one time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,20 @@ from discsyn import Result, Synapses
 from discsyn.display.palette import COLOURS
 
 from ..pins import FAINT, PIN_COLOURS, pin_style
-from ..plots import PIXELS, Figure, Panel, TimeAxis, line, packed
+from ..plots import PIXELS, Detail, Figure, Panel, TimeAxis, line, packed
 
 RASTER_ROWS, RASTER_COLUMNS = 100, 240
+
+
+class CloseUp(NamedTuple):
+    """One repeat of a run and of those beside it, simulated in full detail."""
+
+    axis: TimeAxis  # from the repeat's first spike
+    onset: float  # the time of that spike in the run
+    title: str
+    result: Result
+    pinned: Mapping[str, Result]
+    drug_free: Result | None
 
 
 def traces_figure(
@@ -21,53 +33,96 @@ def traces_figure(
     show_rates: bool,
     synapses: Synapses | None,
     drug_free: Result | None = None,
+    close_up: CloseUp | None = None,
 ) -> Figure:
-    time, protocol, scheme = result.time, result.protocol, result.scheme
+    whole = CloseUp(axis, onset=0, title="", result=result, pinned=pinned, drug_free=drug_free)
+    fast = _fast_panels(close_up or whole, ceilings, show_rates)
+    slow = _slow_panels(result, axis, _others(pinned, drug_free), synapses)
+    if close_up is None:
+        return axis.stack([*fast, *slow], zoomable=True)
+    detail = Detail(close_up.axis, close_up.title, fast)
+    figure = axis.stack(slow, "Time in the whole run (ms)", zoomable=True, detail=detail)
+    height = figure["layout"][f"yaxis{len(fast) + 1}"]["domain"][1]
+    figure["layout"]["shapes"].append(_marker(close_up.onset, height))
+    return figure
+
+
+class _Other(NamedTuple):
+    name: str
+    result: Result
+    colour: str
+    style: Mapping[str, Any]
+
+
+def _others(pinned: Mapping[str, Result], drug_free: Result | None) -> list[_Other]:
+    others = [_Other(f"pin {n}", pin, PIN_COLOURS[n], pin_style(n)) for n, pin in pinned.items()]
+    if drug_free:
+        others.append(_Other("no drug", drug_free, "static", {"opacity": FAINT}))
+    return others
+
+
+def _fast_panels(shown: CloseUp, ceilings: Mapping[str, float], show_rates: bool) -> list[Panel]:
+    """What each spike moves: voltage, calcium, the sensors and the rates."""
+    axis, result = shown.axis, shown.result
+    time = result.time - shown.onset
+    pre, post = (
+        np.subtract(side, shown.onset) for side in (result.protocol.pre, result.protocol.post)
+    )
     voltage = [
-        axis.line("soma", time, result.v_soma, "v_soma", meta="v_soma"),
+        axis.line("cell body", time, result.v_soma, "v_soma", meta="v_soma"),
         axis.line("dendrite", time, result.v_dend, "v_dend", meta="v_dend"),
-        axis.ticks("pre", protocol.pre, 56, 76, "v_pre"),
-        axis.ticks("post", protocol.post, -104, -88, "v_soma"),
+        axis.ticks("input", pre, 56, 76, "v_pre"),
+        axis.ticks("evoked", post, -104, -88, "v_soma"),
     ]
-    calcium = [axis.line("Ca", time, result.ca, "ca", meta="ca", showlegend=False)]
-    signals = [
+    calcium = [axis.line("calcium", time, result.ca, "ca", meta="ca")]
+    for name, other, colour, style in _others(shown.pinned, shown.drug_free):
+        since = other.time - shown.onset
+        calcium.append(axis.line(name, since, other.ca, colour, **style, showlegend=False))
+    sensors = [
         axis.line("P", time, result.p, "p", meta="p"),
         axis.line("D", time, result.d, "d", "dash", meta="d"),
     ]
-    strength = [
-        axis.line("G", time, result.strength, "strength", meta="strength", showlegend=False)
-    ]
-    others = [(f"pin {n}", pin, PIN_COLOURS[n], pin_style(n)) for n, pin in pinned.items()]
-    if drug_free:
-        others.append(("no drug", drug_free, "static", {"opacity": FAINT}))
-    for name, other, colour, style in others:
-        calcium.append(axis.line(name, other.time, other.ca, colour, **style, showlegend=False))
-        # A shorter run's strength lasts to the end of the axis.
-        until = np.append(other.time, max(axis.end, other.time[-1] + 1))
-        strength.append(
-            axis.line(name, until, np.pad(other.strength, (0, 1), "edge"), colour, **style)
-        )
-
+    millivolts = {"tickvals": [-80, -40, 0, 40]}
     panels = [
-        Panel(
-            "<b>Voltage</b> (mV)", (-104, 76), voltage, {"tickvals": [-80, -40, 0, 40]}, weight=1.25
-        ),
-        Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium),
-        Panel("<b>Calcium sensors</b>", (-0.04, 1.04), signals, {"tickvals": [0, 0.5, 1]}),
+        Panel("<b>Voltage</b> (mV)", (-104, 76), voltage, millivolts, weight=1.25),
+        Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium, key=False),
+        Panel("<b>Calcium sensors</b>", (-0.04, 1.04), sensors, {"tickvals": [0, 0.5, 1]}),
     ]
     if show_rates:
         rates = [
-            axis.line("f, kinases", time, result.f, "f", meta="f"),
-            axis.line("g, phosphatases", time, result.g, "g", "dash", meta="g"),
+            axis.line("kinases f", time, result.f, "f", meta="f"),
+            axis.line("phosphatases g", time, result.g, "g", "dash", meta="g"),
         ]
         panels.append(Panel("<b>Rates</b> (1/ms)", (0, ceilings["rate"]), rates))
-    panels.append(axis.occupancies(time, result.occupancies, scheme))
+    return panels
+
+
+def _slow_panels(
+    result: Result, axis: TimeAxis, others: Sequence[_Other], synapses: Synapses | None
+) -> list[Panel]:
+    """What the spikes add up to: the states and the strength."""
+    strength = [axis.line("strength", result.time, result.strength, "strength", meta="strength")]
+    for name, other, colour, style in others:
+        # A shorter run's strength lasts to the end of the axis.
+        until = np.append(other.time, max(axis.end, other.time[-1] + 1))
+        lasting = np.pad(other.strength, (0, 1), "edge")
+        strength.append(axis.line(name, until, lasting, colour, **style))
+    panels = [axis.occupancies(result.time, result.occupancies, result.scheme)]
     if synapses:
         panels.append(_raster(synapses, axis, result))
         times = np.linspace(axis.start, axis.end, PIXELS)
         name = f"mean of {len(synapses.start):,}"
         strength.append(line(name, times, synapses.strength(times), COLOURS["static"], meta="mean"))
-    return axis.stack([*panels, axis.strength(strength, scheme)], zoomable=True)
+    panels.append(axis.strength(strength, result.scheme))
+    panels[-1].key = len(strength) > 1
+    return panels
+
+
+def _marker(time: float, height: float) -> dict[str, Any]:
+    """Where in the whole run the close-up lies."""
+    style = {"color": COLOURS["v_pre"], "width": 2}
+    place = {"x0": time, "x1": time, "yref": "paper", "y0": 0, "y1": height, "layer": "below"}
+    return {"type": "line", "line": style, "opacity": 0.6, **place}
 
 
 def _raster(synapses: Synapses, axis: TimeAxis, result: Result) -> Panel:

@@ -5,7 +5,7 @@ import threading
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import flask
 import orjson
@@ -94,28 +94,30 @@ def _workspace(request: Mapping[str, Any]) -> Workspace:
     return Workspace(local=local).change(request.get("settings", {}))
 
 
-def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str, Any]:
-    """An event that fails is left out, with its message; the rest still count."""
-    drawn, errors = request.get("drawn", {}), {}
-    if len(request.get("events", [])) > MAX_EVENTS:
-        flask.abort(413)
+class _Shown(NamedTuple):
+    workspace: Workspace
+    scene: Scene
+    patches: dict[str, orjson.Fragment]  # of the tasks that are answered at once
 
-    def show(workspace: Workspace) -> tuple[Workspace, Scene, dict[str, orjson.Fragment]]:
-        workspace, scene = compose(workspace, catalog)
-        check_runnable(workspace)
-        for task in scene.tasks:
-            jobs.check_limits(task)
-        settings = workspace.settings(private=True)
-        if len(to_json(settings)) > 0.9 * MAX_VIEW_BYTES:  # the browser could not send it back
-            raise InputError(
-                "These runs hold too many spike times together. Remove a pin or a stage."
-            )
-        due = [task for task in scene.tasks if task.instant and drawn.get(task.name) != task.key]
-        patches = {
-            task.name: orjson.Fragment(p) for task in due if (p := jobs.answer_in_budget(task))
-        }
-        return workspace, scene, patches
 
+def _show(workspace: Workspace, drawn: Mapping[str, str], catalog: Catalog, jobs: Jobs) -> _Shown:
+    workspace, scene = compose(workspace, catalog)
+    check_runnable(workspace)
+    for task in scene.tasks:
+        jobs.check_limits(task)
+    if len(to_json(workspace.settings(private=True))) > 0.9 * MAX_VIEW_BYTES:
+        # The browser could not send it back.
+        raise InputError("These runs hold too many spike times together. Remove a pin or a stage.")
+    due = [task for task in scene.tasks if task.instant and drawn.get(task.name) != task.key]
+    answers = {task.name: jobs.answer_in_budget(task) for task in due}
+    patches = {name: orjson.Fragment(patch) for name, patch in answers.items() if patch}
+    return _Shown(workspace, scene, patches)
+
+
+def _history(
+    request: Mapping[str, Any], catalog: Catalog, errors: dict[str, str]
+) -> list[tuple[Workspace, str]]:
+    """The workspace before and after each event, with the control that an error would go to."""
     history = [(_workspace(request), "notice")]
     for event in request.get("events", []):
         source = str(event.get("name") or "notice")
@@ -125,9 +127,18 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
             history.append((events.apply(history[-1][0], event, catalog), source))
         except DiscsynError as error:
             errors[source] = str(error)
-    for candidate, source in [*history[::-1][:5], history[0], (history[0][0].afresh({}), "notice")]:
+    return history
+
+
+def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str, Any]:
+    """An event that fails is left out, with its message; the rest still count."""
+    if len(request.get("events", [])) > MAX_EVENTS:
+        flask.abort(413)
+    errors: dict[str, str] = {}
+    history = _history(request, catalog, errors)
+    for candidate, source in _fallbacks(history):
         try:
-            workspace, scene, patches = show(candidate)
+            workspace, scene, patches = _show(candidate, request.get("drawn", {}), catalog, jobs)
             break
         except DiscsynError as error:
             errors.setdefault(source, str(error))
@@ -140,7 +151,7 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         "local": workspace.local,
         "link": to_link(workspace.settings()),
         "errors": errors,
-        "controls": control_states(workspace, scene.controls, scene.idle),
+        "controls": control_states(workspace, scene.controls, scene.idle, scene.ends),
         "patch": scene.patch,
         "tasks": {
             task.name: {
@@ -152,6 +163,13 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
             for task in scene.tasks
         },
     }
+
+
+def _fallbacks(history: list[tuple[Workspace, str]]) -> Iterator[tuple[Workspace, str]]:
+    """What to try to show: the latest few workspaces, the first, and then the defaults."""
+    yield from history[::-1][:5]
+    yield history[0]
+    yield history[0][0].afresh({}), "notice"
 
 
 def _stream(lines: Iterator[bytes]) -> flask.Response:

@@ -32,14 +32,16 @@ def configure_http(app: dash.Dash, config: Config) -> None:
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
         "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
-        "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+        "object-src 'none'; base-uri 'none'; form-action 'none'; "
+        + " ".join(["frame-ancestors 'self'", *config.framing_origins()])
     )
     guards = {
         "Content-Security-Policy": policy,
         "X-Content-Type-Options": "nosniff",
-        "X-Frame-Options": "SAMEORIGIN",
         "Referrer-Policy": "no-referrer",
     }
+    if not config.framing_origins():  # this older header cannot list any
+        guards["X-Frame-Options"] = "SAMEORIGIN"
 
     @server.after_request
     def add_headers(response: flask.Response) -> flask.Response:

@@ -44,6 +44,7 @@ def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
     views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]
     for settings in [
         *views,
+        {"page": "measurements", "preset": "slice", "study": "ca1_slices"},
         *({"page": page} for page in ("stages", "measurements", "synchrony", "model")),
     ]:
         workspace = Workspace().change(settings)

@@ -64,6 +64,11 @@ def gate_rates(v: Array, p: Parameters) -> list[tuple[Array, Array]]:
     ]
 
 
+def unblocked(v: Array | float, p: Parameters) -> Array:
+    """B(V): the share of NMDA receptors that magnesium leaves free."""
+    return np.asarray(1 / (1 + p.mg_affinity * p.mg * np.exp(-p.mg_slope * v)))
+
+
 def hill(x: Any, half: Any, exponent: float) -> Array:
     return np.asarray(x**exponent / (half**exponent + x**exponent))
 
@@ -80,10 +85,9 @@ _VOLTAGE_CONSTANTS = ["mg", "mg_affinity", "mg_slope", "ghk_voltage", *(n.name f
 def _voltage_table(p: Parameters) -> Array:
     v = np.linspace(V_MIN, V_MAX, round((V_MAX - V_MIN) * ROWS_PER_MV) + 1)
     gates = [column for alpha, beta in gate_rates(v, p) for column in (alpha, alpha + beta)]
-    unblocked = 1 / (1 + p.mg_affinity * p.mg * np.exp(-p.mg_slope * v))
     # GHK(V) = Ca_out · inward − Ca · outward
     inward, outward = linoid(v, p.ghk_voltage), linoid(-v, p.ghk_voltage)
-    return np.column_stack([*gates, unblocked, inward, outward])
+    return np.column_stack([*gates, unblocked(v, p), inward, outward])
 
 
 @lru_cache(maxsize=16)

@@ -31,7 +31,7 @@ RATE = Number("rate", "Repeat rate", "r", "Hz", 1, 0.001, 1000,
 HOLD = OptionalNumber("hold", "Voltage clamp", "V_hold", "mV", None, -100, 0,
                       "Holds the whole cell at this voltage; leave it empty for a free cell.",
                       absent="off")
-WAIT = OptionalNumber("wait", "Wait before this stage", "", "min", None, 0, 1440,
+WAIT = OptionalNumber("wait", "Wait before it", "", "min", None, 0, 1440,
                       "Minutes since the stage before; leave it empty for lock-in to be complete.",
                       absent="long")
 # fmt: on

@@ -13,6 +13,8 @@ VIEWS = [
     "isi=broken",
     "lesson=8-coincidence&step=1",
     "lesson=9-testing&step=4",
+    "lesson=slice-practical&step=4",
+    "isi=1000&spikes=900&show_curve=1",
     *(f"page={page}" for page in PAGE.options),
 ]
 
@@ -53,6 +55,7 @@ def test_axe_finds_nothing_serious_in_either_theme(page_at, server):
     page.click(".menu.share")
     found["menu"] = violations(page)
     page.keyboard.press("Escape")
+    page.click("#folded summary")
     page.click("#open-drawer")
     page.fill("#input-b", "-1")
     page.locator("#error-b").wait_for()
@@ -84,9 +87,9 @@ def test_the_keyboard_alone_reaches_and_moves_a_slider_and_opens_a_menu(page_at)
     expect(page.locator("#input-isi")).to_have_value("75.9")
     expect(page.locator("#announcer")).to_contain_text("weaker")
     page.press(".menu.more", "Enter")
-    expect(page.get_by_role("menuitem", name="Staged experiments")).to_be_focused()
+    expect(page.get_by_role("menuitem", name="Curves")).to_be_focused()
     page.keyboard.press("Enter")
-    expect(page.locator("#timeline")).to_be_visible()
+    expect(page.locator("#curve")).to_be_visible()
 
 
 def test_theme_and_projector_mode_reach_the_plots_and_are_remembered(page_at):
@@ -111,7 +114,8 @@ def test_the_outcome_and_the_strength_stay_in_view_on_a_small_screen(page_at, si
         choose_from_menu(page, "view", "Projector mode")
     for link in ("", "lesson=2-frequency&step=3"):
         act(page, "goto", f"{page.url.split('#')[0]}#v=1&eta=3&{link}".rstrip("&"))
-        for part in ("#headline", "#traces"):
+        drawings = ("#diagram", "#synapse svg") if projector else ()
+        for part in ("#headline", "#traces", *drawings):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 
@@ -119,7 +123,7 @@ def test_a_title_explains_itself_on_hover_and_focus(page_at):
     page = page_at()
     page.hover("#traces [data-tip] >> text=Calcium sensors")
     expect(page.get_by_role("tooltip")).to_contain_text("Neither is an enzyme")
-    page.focus("#diagram [data-tip] >> text=g·p₁")
+    page.focus("#diagram [data-tip] >> text=weaken")
     expect(page.get_by_role("tooltip")).to_contain_text("a rate times the share")
     page.keyboard.press("Escape")
     expect(page.get_by_role("tooltip")).to_be_hidden()

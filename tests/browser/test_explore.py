@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from harness import act, drawn, layout, release, slide, type_into, wait_until_idle
+from harness import act, drawn, grab, layout, release, slide, type_into, wait_until_idle
 from playwright.sync_api import expect
 
 import discsyn
@@ -24,11 +24,13 @@ def test_it_opens_on_ltp_and_fits_the_screen(page_at):
     page = page_at()
     assert_shows(page, discsyn.simulate(Protocol.burst(60)))
     assert page.inner_text("#headline") == "LTP: +30%"
-    for part in ("#traces", "#diagram", "#context", "#sidebar-actions"):
+    for part in ("#introduction", "#traces", "#diagram", "#synapse svg"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    for name in ("isi", "delay", "gap", "a_over_b", "eta", "block_nmda", "block_t_channel"):
+    for name in ("isi", "gap", "a_over_b", "eta", "block_nmda", "block_t_channel"):
         expect(page.locator(f"#control-{name}")).to_be_in_viewport(ratio=1)
-    expect(page.locator("#sidebar [data-idle=true]:visible")).to_have_count(2)
+    expect(page.locator("#sidebar [data-idle=true]:visible")).to_have_count(1)
+    controls = page.locator(":is(#shell > header, main) :is(.control, button, summary):visible")
+    expect(controls).to_have_count(20)  # a slider and its box count as one
     expect(page.locator("#peak")).to_have_text("6.5×")
     assert not page.locator(".modebar").count()
 
@@ -60,31 +62,39 @@ def test_each_blocker(page_at):
         switch.press("Space")
 
 
-def test_axes_hold_still_in_a_drag_and_refit_after(page_at):
+def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_after(page_at):
     page = page_at()
 
-    def axes():
-        return [layout(page)[axis]["range"] for axis in ("xaxis", "yaxis2")]
+    def ends():
+        page.wait_for_selector("body:not([data-syncing])")
+        return [layout(page)[axis]["range"][1] for axis in ("xaxis", "yaxis2")]
 
-    before = axes()
-    slide(page, "isi", 0.2)
+    time, calcium = ends()
+    left, width, y = grab(page, "isi")
+    page.mouse.move(left + 0.2 * width, y)
     expect(page.locator("#headline")).not_to_have_text("LTP: +30%")
-    assert axes() == before
+    held_time, grown_calcium = ends()
+    assert held_time == time
+    assert grown_calcium > max(drawn(page)["ca"]["y"]) > calcium
+    page.mouse.move(left + 0.85 * width, y)
+    expect(page.locator("#headline")).not_to_contain_text("LTP")
+    assert ends()[0] > 9 * float(page.input_value("#input-isi")) > time
+    assert ends()[1] == grown_calcium
     release(page)
-    assert axes()[0][1] < before[0][1]
-    assert axes()[1][1] > max(drawn(page)["ca"]["y"]) > before[1][1]
+    assert ends()[1] == calcium
 
 
 def test_zoom_brings_detail_and_survives_a_slider(page_at):
     page = page_at("protocol=pair&repeats=40&rate=2")
-    coarse, box = drawn(page)["v_soma"]["x"], page.locator("#traces .nsewdrag").first.bounding_box()
+    box = page.locator("#traces .nsewdrag").last.bounding_box()
     page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 30)
     page.mouse.down()
     page.mouse.move(box["x"] + 0.53 * box["width"], box["y"] + 30, steps=4)
     release(page)
     start, end = zoom = layout(page)["xaxis"]["range"]
     assert end - start < 1000
-    assert len(drawn(page)["v_soma"]["x"]) > 3 * sum(start < x < end for x in coarse)
+    assert "xaxis2" not in layout(page), "a zoom applies to every panel"
+    assert sum(start < x < end for x in drawn(page)["v_soma"]["x"]) > 50
     slide(page, "eta", 0.2)
     release(page)
     assert layout(page)["xaxis"]["range"] == zoom
@@ -107,6 +117,7 @@ def test_a_bad_value_keeps_the_last_good_plot(page_at):
 
 def test_the_drawer_marks_changes_and_reset_clears_them(page_at):
     page = page_at()
+    page.click("#folded summary")
     page.click("#open-drawer")
     page.get_by_role("button", name="Calcium").click()
     type_into(page, "tau_ca", "2e1")
@@ -139,8 +150,8 @@ def test_pins_single_synapses_and_play(page_at):
     assert drawn(page)["pin A"]["y"][-1] == pytest.approx(1.301, abs=2e-3)
     now, pin = (row.split() for row in page.locator("#beside .pins tr").all_inner_texts())
     assert (now, pin) == (
-        ["Now", "−11%", "ISI", "100", "ms"],
-        ["A", "+30%", "ISI", "60", "ms", "×"],
+        ["Now", "−11%", "ISI", "100", "ms", "(10", "Hz)"],
+        ["A", "+30%", "ISI", "60", "ms", "(16.7", "Hz)", "×"],
     )
     for _ in range(3):
         act(page, "click", "text=Pin this run")
@@ -158,11 +169,10 @@ def test_a_drug_shows_its_control_its_place_and_what_real_synapses_do(page_at):
     assert drawn(page)["no drug"]["y"][-1] == pytest.approx(1.75, abs=0.01)
     expect(page.locator("#drug-free")).to_have_text("Without the drug: +75%")
     expect(page.locator("#caveat")).to_contain_text("no LTP in APV")
-    act(page, "click", "#try-ca1")
+    act(page, "click", "#try-slice")
     expect(page.locator("#headline")).to_have_text("No change")
     expect(page.locator("#caveat")).to_be_hidden()
 
-    act(page, "click", "#toggle-synapse")
     type_into(page, "dose_nmda", "50%")
     expect(page.locator("#synapse .drug:has-text('APV') path")).to_have_css("opacity", "0.5")
     page.click("#play")
@@ -171,8 +181,60 @@ def test_a_drug_shows_its_control_its_place_and_what_real_synapses_do(page_at):
 
 def test_the_sliders_reach_900_pulses_at_1_hz(page_at):
     page = page_at()
+    page.click("#folded summary")
     for name in ("isi", "spikes"):
         slide(page, name, 1.05)
         release(page)
     expect(page.locator("#protocol-words")).to_have_text("900 presynaptic spikes at 1 Hz")
-    expect(page.locator("#traces")).to_contain_text("Time (min)")
+    expect(page.locator("#traces")).to_contain_text("Time in the whole run (min)")
+
+
+def test_one_repeat_is_shown_in_detail_beside_the_whole_run(page_at):
+    page = page_at("protocol=pair&delay=-15&repeats=200&rate=5&feedback=1&preset=slice")
+    run = discsyn.Experiment.of(
+        protocol="pair", delay=-15, repeats=200, rate=5, feedback=True, preset="slice"
+    )
+    for number in (1, 150):
+        type_into(page, "shown_repeat", number)
+        onset, traces = -15 + 200 * (number - 1), drawn(page)
+        truth = run.run(window=(onset - 20, onset + 200))
+        expected = np.interp(np.add(traces["ca"]["x"], onset), truth.time, truth.ca)
+        assert traces["ca"]["y"] == pytest.approx(expected, abs=0.02)
+        expect(page.locator("#traces")).to_contain_text(f"Time in repeat {number} of 200")
+    assert traces["strength"]["x"][-1] > 39_800
+    assert traces["strength"]["y"][-1] == pytest.approx(1 + truth.delta_g, abs=1e-4)
+
+
+def test_the_plug_follows_a_clamp_that_stands_beside_pairing(page_at):
+    page = page_at("preset=slice")
+
+    def plug():
+        words = page.locator("#drawing").evaluate("e => getComputedStyle(e, '::after').content")
+        return page.locator("#synapse .magnesium circle").bounding_box()["y"], words
+
+    at_rest, words = plug()
+    assert "plugs 97%" in words
+    act(page, "select_option", "#input-protocol", "pairing")
+    expect(page.locator(".stimulus #control-hold")).to_be_in_viewport(ratio=1)
+    lifted, words = plug()
+    assert lifted < at_rest - 20
+    assert "At 0 mV, magnesium plugs 22%" in words
+    type_into(page, "hold", -55)
+    expect(page.locator("#caveat")).to_contain_text("near −55 mV")
+
+
+def test_the_menu_offers_two_presets_and_the_others_still_open(page_at):
+    page = page_at("preset=revised")
+    expect(page.locator("#input-preset option")).to_have_count(3)
+    act(page, "select_option", "#input-preset", "slice")
+    expect(page.locator("#input-preset option")).to_have_count(2)
+    page.click("#folded summary")
+    page.click("#open-drawer")
+    act(page, "select_option", "#input-any_preset", "ca1")
+    assert page.url.endswith("preset=ca1")
+
+
+def test_the_small_curve_is_one_switch_away(page_at):
+    page = page_at("show_curve=1")
+    expect(page.locator("#context")).to_be_in_viewport(ratio=1)
+    assert min(drawn(page, "context")["ΔG"]["y"]) == pytest.approx(-0.13, abs=0.01)

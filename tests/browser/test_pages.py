@@ -61,27 +61,6 @@ def test_a_heat_map_shows_progress_cancels_is_superseded_and_opens_a_cell(page_a
     assert page.url.endswith("isi=100&eta=3")
 
 
-def test_stages_can_be_added_edited_reordered_and_removed(page_at):
-    page = page_at("page=stages")
-
-    def strength():
-        return 1 + layout(page, "timeline")["meta"]["delta_g"]
-
-    assert strength() == pytest.approx(26 / 15, abs=1e-4)
-    expect(page.locator("#stage-table tbody tr").last).to_contain_text(
-        "1.733(0.200, 0.000, 0.800)1.733"
-    )
-    act(page, "click", "[aria-label='Move stage 2 earlier']")
-    assert strength() == pytest.approx(2, abs=1e-4)
-    act(page, "click", "text=Add a stage")
-    type_into(page, "isi", 100)
-    act(page, "click", "[aria-label='Remove stage 1']")
-    stages = [discsyn.RECIPES["a_over_b"].stages[0], discsyn.Stage(isi=100)]
-    assert strength() - 1 == discsyn.run_stages(discsyn.Experiment(stages=stages))[-1].delta_g
-    type_into(page, "measured", 4 / 3)
-    expect(page.locator("#inferred")).to_have_text("a/b = 1")
-
-
 def test_synchrony(page_at):
     page = page_at("page=synchrony")
     expect(page.locator("#locking-caption")).to_contain_text(
@@ -121,7 +100,7 @@ def test_a_lesson_asks_first_checks_a_challenge_and_survives_a_reload(page_at):
     expect(page.locator("#sidebar .control")).to_have_count(1)
     type_into(page, "isi", 90)
     act(page, "reload")
-    expect(page.locator("#lesson")).to_contain_text("Solved, with ISI = 90 ms")
+    expect(page.locator("#lesson")).to_contain_text("Solved, with ISI = 90 ms (11.1 Hz)")
     act(page, "click", "nav >> text=Lessons")
     with page.expect_download() as download:
         page.click("text=Download my answers")
@@ -177,14 +156,22 @@ def test_measurements_are_overlaid_fitted_and_applied(page_at):
 def test_a_classic_experiment_stands_beside_the_real_one_and_opens_its_traces(page_at):
     page = page_at()
     act(page, "click", "nav >> text=Classic")
-    act(page, "select_option", "#input-classic", "apv")
+    page.get_by_role("radio", name="Blocking NMDA receptors").check()
+    wait_until_idle(page)
     curves, row = drawn(page, "recording"), page.locator("tr", has_text="100 Hz in APV")
-    assert curves["100 pulses at 100 Hz"]["y"][-1] == pytest.approx(196.6, abs=0.5)
+    assert curves["100 pulses at 100 Hz"]["y"][-1] == pytest.approx(145, abs=0.5)
+    assert curves["real slices: 900 pulses at 1 Hz"]["y"] == [82, 82, 86, 86, 64, 72, 74, 81]
+    before, after = (
+        max(curves[f"EPSP {when}"]["y"]) for when in ("before", "after 100 pulses at 100 Hz")
+    )
+    assert after / before == pytest.approx(1.45, abs=0.05)
+    expect(row).to_contain_text("accepted: within ±5%")
     assert curves["100 pulses at 100 Hz in APV"]["y"][-1] == pytest.approx(100, abs=0.5)
     expect(page.locator("#recording")).to_contain_text("APV")
     expect(row).not_to_contain_text("differs")
     act(page, "press", "#input-paper", "Space")
     expect(row).to_contain_text("+79%, differs")
+    page.click("#folded summary")
     act(page, "press", "#input-single", "Space")
     assert len({*drawn(page, "recording")["100 pulses at 100 Hz"]["y"][:20]}) > 10
     row.get_by_role("button").click()

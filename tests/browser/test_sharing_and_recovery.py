@@ -2,7 +2,16 @@ import socket
 import urllib.request
 
 import pytest
-from harness import act, choose_from_menu, free_port, layout, local_server, type_into
+from harness import (
+    act,
+    choose_from_menu,
+    free_port,
+    layout,
+    local_server,
+    release,
+    slide,
+    type_into,
+)
 from playwright.sync_api import expect
 
 import discsyn
@@ -26,13 +35,16 @@ def test_links_files_and_downloads(page_at, visit):
     saved = downloaded(page, "Save experiment")
     assert discsyn.load_experiment(saved).run().delta_g == pytest.approx(change)
     assert downloaded(page, "CSV").read_text("utf-8-sig").startswith("time (ms),V_soma (mV)")
-    assert "Calcium" in downloaded(page, "SVG").read_text()
+    figure = downloaded(page, "SVG").read_text()
+    for words in ("10 presynaptic spikes at 11.8 Hz", "No drug", "Preset: The paper", "legendtext"):
+        assert words in figure
     assert downloaded(page, "PNG").read_bytes().startswith(b"\x89PNG")
     choose_from_menu(page, "share", "Copy as Python")
     page.get_by_role("button", name="Copy", exact=True).click()
     assert "isi=85.0" in page.evaluate("navigator.clipboard.readText()")
     page.keyboard.press("Escape")
 
+    page.click("#folded summary")
     act(page, "click", "button:text-is('Reset')")
     with page.expect_file_chooser() as chooser:
         choose_from_menu(page, "share", "Open experiment")
@@ -56,7 +68,7 @@ def test_a_teachers_text_stays_text_and_the_page_outlives_its_server(visit, tmp_
     with local_server(port=port, lessons=tmp_path) as server:
         page = visit(f"{server.url}#v=1&page=lessons", offline_errors=True)
         expect(page.locator("#lesson-problems")).to_contain_text("bad.toml")
-        act(page, "click", "#lesson-list li:last-child button")
+        act(page, "click", "#lesson-list section:last-child button")
         expect(page.locator("#lesson")).to_contain_text(markup)
     page.fill("#input-isi", "100")
     expect(page.locator("#offline")).to_contain_text("not answering")
@@ -95,3 +107,20 @@ def test_localhost_answers_on_both_loopbacks(server):
         pytest.skip("This machine has no IPv6 loopback.")
     for host in ("127.0.0.1", "[::1]"):
         assert urllib.request.urlopen(f"http://{host}:{server.port}/healthz").status == 200
+
+
+def test_back_undoes_each_finished_change_and_a_drag_counts_as_one(page_at):
+    page = page_at()
+    type_into(page, "eta", 3)
+    slide(page, "isi", 0.3, 0.5, 0.7)
+    release(page)
+    act(page, "press", "#input-block_kinase", "Space")
+    for left in ("isi=", "#v=1&eta=3", "#v=1"):
+        with page.expect_response("**/api/view"):
+            page.go_back()
+        assert left in page.url and "block" not in page.url
+    assert page.url.endswith("#v=1")
+    expect(page.locator("#headline")).to_have_text("LTP: +30%")
+    expect(page.locator("#input-eta")).to_have_value("4")
+    page.go_forward()
+    expect(page.locator("#input-eta")).to_have_value("3")

@@ -4,16 +4,18 @@ import json
 import os
 
 import pytest
+from harness import ROOT
 
 from components.lessons import Catalog, verify
+from components.lessons.paths import PATHS
 
 LESSONS, PROBLEMS = Catalog().load()
 STEPS = [(lesson, step) for lesson in LESSONS.values() for step in lesson.steps]
 GOOD = 'title = "Mine"\n[[step]]\ntitle = "One"\n'
 
 
-def test_nine_lessons_ship_and_the_model_vouches_for_every_option():
-    assert (len(LESSONS), PROBLEMS) == (9, [])
+def test_eleven_lessons_ship_and_the_model_vouches_for_every_option():
+    assert (len(LESSONS), PROBLEMS) == (11, [])
     assert all(option.when for _, step in STEPS for option in step.options)
     assert all(step.facts and bool(step.goal) == bool(step.solution) for _, step in STEPS)
 
@@ -51,10 +53,54 @@ def test_a_prediction_cannot_be_changed_after_the_result(tab):
     assert tab.send("answer", 0)["local"]["answers"] == {"2-frequency/1": "They get weaker."}
 
 
-def test_a_hand_written_link_to_a_step_still_shows_that_steps_result(tab):
-    tab.send("open_link", "v=1&lesson=2-frequency&step=2")
-    tab.send("answer", 0)
-    assert tab.delta_g == pytest.approx(-0.11258, abs=1e-3)
+def test_a_link_with_only_a_lesson_and_a_step_loads_that_steps_experiment(tab):
+    tab.send("open_link", "v=1&lesson=2-frequency&step=3")
+    assert tab.settings["isi"] == 400
+    link = tab.set("isi", 60)["link"]  # the student's own state, which happens to be the default
+    assert "isi" not in tab.send("open_link", link)["settings"]
+    assert tab.send("open_link", "v=1&lesson=5-locked-in")["settings"]["page"] == "stages"
+
+
+def test_every_shipped_lesson_is_on_one_path():
+    assert sorted(name for path in PATHS for name in path.names) == sorted(LESSONS)
+
+
+@pytest.mark.parametrize("place", [("4-timing", 1), ("4-timing", 2), ("9-testing", 1)])
+def test_knowing_real_synapses_is_not_wrong(tab, place):
+    tab.send("open_step", dict(zip(("lesson", "step"), place, strict=True)))
+    card = json.dumps(tab.send("answer", 0)["patch"]["props"]["lesson"])
+    assert "Right about real synapses; this model differs, because" in card
+    tab.set("page", "lessons")
+    sheet = tab.work("answers")["patch"]["download"]["text"]
+    assert ",right about real synapses," in sheet
+    assert ",wrong," not in sheet
+
+
+@pytest.mark.parametrize(
+    ("presses", "solved"),
+    [
+        ("nmda tetanus nmda tetanus", True),
+        ("nmda theta nmda theta", True),
+        ("nmda tetanus", False),
+        ("nmda slow nmda tetanus", False),
+        ("tetanus nmda tetanus", False),
+        ("kinase tetanus kinase tetanus", False),
+    ],
+)
+def test_the_slices_challenge_needs_the_drug_and_its_control(tab, presses, solved):
+    tab.send("open_step", {"lesson": "slice-practical", "step": 3})
+    for press in presses.split():
+        tab.send("wash" if press in ("nmda", "kinase") else "induce", press)
+    assert ("slice-practical/3" in tab.reply["local"].get("answers", {})) == solved
+
+
+def test_released_answers_keep_their_questions():
+    released = json.loads((ROOT / "tests/frozen/released-questions.json").read_text())
+    steps = {step.key: (lesson, step) for lesson, step in STEPS}
+    for key, (lesson_title, title, options, answer) in released.items():
+        lesson, step = steps[key]
+        now = [lesson.title, step.title, [option.text for option in step.options], step.answer + 1]
+        assert now == [lesson_title, title, options, answer]
 
 
 @pytest.mark.parametrize(

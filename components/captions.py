@@ -1,0 +1,39 @@
+"""A run in words, for titles and labels."""
+
+from discsyn import BLOCKERS, Experiment, Stage
+from discsyn.display.wording import counted
+from discsyn.model.parameters import PRESET
+from discsyn.model.schemes import SCHEME
+
+
+def drugs_of(stage: Stage) -> str:
+    names = [(BLOCKERS[name].label, dose) for name, dose in stage.doses.items()]
+    return ", ".join(f"{label} {dose:g}%" if dose < 100 else label for label, dose in names)
+
+
+def protocol_of(stage: Stage) -> str:
+    words = stage.pattern.description
+    if stage.repeats > 1:
+        words += f", {stage.repeats:,} times at {stage.rate:g} Hz"
+    if stage.hold is not None:
+        words += f", held at {stage.hold:g} mV".replace("-", "−")
+    return words
+
+
+def model_of(run: Experiment) -> str:
+    words = f"Preset: {PRESET.options[run['preset']]}"
+    if changes := run.parameters.changes:
+        listed = ", ".join(f"{name} = {value:.4g}" for name, value in changes.items())
+        words += f", with {listed if len(changes) <= 3 else counted(len(changes), 'change')}"
+    if run.scheme != SCHEME.default:
+        words += f" · {SCHEME.options[str(run.scheme)]}"
+    return words
+
+
+def conditions(run: Experiment) -> str:
+    return f"{drugs_of(run) or 'No drug'} · {model_of(run)}"
+
+
+def with_rate(name: str, value: float, words: str) -> str:
+    """The words for a setting's value, with the rate in Hz if it is the spike interval."""
+    return f"{words} ({1000 / value:.3g} Hz)" if name == "isi" else words

@@ -1,0 +1,49 @@
+"""Many repeats draw as a solid block, so one of them is shown in detail."""
+
+from typing import NamedTuple
+
+from discsyn import Stage
+from discsyn.model.protocols import THETA_PERIOD
+
+FEWEST_PULSES = 30  # of a train; fewer can be told apart
+SHORTEST_RUN = 2000.0  # ms
+BEFORE, AFTER, NARROWEST = 20.0, 300.0, 100.0  # ms of a detail
+
+
+class Repeats(NamedTuple):
+    noun: str
+    total: int
+    start: float  # ms; the first spike of the first
+    period: float
+    duration: float  # from a repeat's first spike to its last
+
+    def onset(self, number: int) -> float:
+        return self.start + (min(number, self.total) - 1) * self.period
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """What a detail shows, in ms from the repeat's first spike."""
+        return -BEFORE, max(
+            min(self.duration + AFTER, self.period), self.duration + BEFORE, NARROWEST
+        )
+
+    def window(self, number: int) -> tuple[float, float]:
+        onset, (before, after) = self.onset(number), self.span
+        return onset + before, onset + after
+
+    def title(self, number: int) -> str:
+        return f"Time in {self.noun} {min(number, self.total):,} of {self.total:,} (ms)"
+
+
+def repeats_of(stage: Stage) -> Repeats | None:
+    """How a protocol repeats, if it does so too often or for too long to be drawn as one."""
+    pattern = stage.pattern
+    if stage.extent()[1] < SHORTEST_RUN:
+        return None
+    if len(pattern.pre) > FEWEST_PULSES and stage.repeats == 1 and stage.protocol != "free":
+        if stage.protocol == "theta":
+            return Repeats("burst", stage.bursts, 0.0, THETA_PERIOD, pattern.pre[3])
+        return Repeats("pulse", len(pattern.pre), 0.0, pattern.pre[1], 0.0)
+    if stage.repeats > 1:
+        return Repeats("repeat", stage.repeats, pattern.start, 1000 / stage.rate, pattern.duration)
+    return None

@@ -1,0 +1,64 @@
+"""Inside the events of the slice practical: one event's traces, and the paper's formulas."""
+
+from collections.abc import Sequence
+
+from discsyn import Experiment, Result
+from discsyn.display.wording import shares
+from discsyn.runs.progress import Progress
+from discsyn.runs.stages import closed_form
+
+from ..captions import drugs_of
+from ..plots import Figure, Panel, TimeAxis, calcium_ceiling
+from ..rig import is_moment
+from ..widgets import Component, table
+from .repeats import repeats_of
+
+
+def event_figures(
+    run: Experiment, results: Sequence[Result], index: int, progress: Progress
+) -> tuple[Figure, Figure]:
+    """One event's calcium, and its states and strength."""
+    alone, result = run.with_stage(run.stages[index]), results[index]
+    axis = TimeAxis(result.time[0], result.time[-1])
+    strength = [axis.line("this event", result.time, result.strength, "strength", meta="strength")]
+    if index:
+        naive = alone.run(progress=progress)
+        strength.append(axis.line("on a fresh slice", naive.time, naive.strength, "static", "dot"))
+    panels = [
+        axis.occupancies(result.time, result.occupancies, result.scheme),
+        axis.strength(strength, result.scheme),
+    ]
+    panels[0].gap = 0.17
+    return _calcium(alone, result, axis), axis.stack(panels)
+
+
+def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
+    """The whole event, or of many repeats the last."""
+    title, onset = "Time (ms)", 0.0
+    if repeats := repeats_of(alone):
+        last = repeats.total
+        title, onset, axis = repeats.title(last), repeats.onset(last), TimeAxis(*repeats.span)
+        result = alone.run(start=result.occupancies[0], window=repeats.window(last))
+    trace = axis.line("calcium", result.time - onset, result.ca, "ca", meta="ca")
+    limits = (0, calcium_ceiling(result))
+    return axis.stack([Panel("<b>Calcium</b> (× basal level)", limits, [trace], key=False)], title)
+
+
+def outcome_table(run: Experiment, results: Sequence[Result]) -> Component | None:
+    """Each event beside the paper's formula for saturation, if that covers any of them."""
+    rows, before, has_formula = [], results[0].scheme.start, False
+    for number, (stage, result) in enumerate(zip(run.stages, results, strict=True), start=1):
+        formula, before = closed_form(run.with_stage(stage), before), result.occupancy
+        if is_moment(stage):
+            continue
+        strength = f"{result.strength[-1]:.3f}"
+        row = [f"{number}: {drugs_of(stage) or 'no drug'}", shares(result.occupancy)]
+        row.append(strength if result.settled else f"{strength} (not settled)")
+        if formula:
+            row += [shares(formula), f"{result.scheme.strength(formula):.3f}"]
+            has_formula = True
+        else:
+            row += ["–", "–"]
+        rows.append(row)
+    headings = ["After event", "States", "Strength", "States, if saturated", "Their strength"]
+    return table("The outcome of each event", headings, rows) if has_formula else None

@@ -1,0 +1,111 @@
+"""The slice practical's buttons, and the pages that borrow the slice preset."""
+
+import base64
+import dataclasses
+import random
+
+import numpy as np
+import pytest
+
+from components import Config, rig
+from components.pages import classics
+from discsyn import (
+    BLOCKERS,
+    Experiment,
+    InputError,
+    Scheme,
+    Transition,
+    dump_experiment,
+    time_course,
+)
+from discsyn.evidence.classics import GROUPS, ROWS
+
+
+def press(stages, button):
+    if button == "wait":
+        return rig.wait(stages)
+    return rig.wash(stages, button) if button in BLOCKERS else rig.induce(stages, button)
+
+
+def recorded(stages):
+    return time_course(
+        Experiment.of(stages=stages, preset="slice"), follow_up=rig.follow_up(stages)
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_press_only_extends_the_recording_and_undo_takes_it_back(seed):
+    stages, choose = rig.FRESH, random.Random(seed)
+    for _ in range(8):
+        pressed = press(stages, choose.choice(["wait", "wait", "nmda", "kinase", *rig.INDUCTIONS]))
+        before, after = recorded(stages), recorded(pressed)
+        assert after.minutes[-1] > before.minutes[-1] + 9
+        kept = len(before.minutes) - 1  # the last point may fall within the next induction
+        assert np.array_equal(after.minutes[:kept], before.minutes[:kept])
+        assert after.percent[:kept] == pytest.approx(before.percent[:kept], abs=1e-6)
+        assert rig.undo(pressed) == stages
+        stages = pressed
+
+
+def test_a_full_slice_says_so_and_loses_nothing(tab):
+    tab.set("page", "stages")
+    for _ in range(12):
+        assert not tab.send("wash", "nmda")["errors"]
+    assert "takes 12 events" in tab.send("induce", "tetanus")["errors"]["notice"]
+    assert len(tab.settings["stages"]) == 12
+
+
+def test_the_slice_preset_is_borrowed_by_the_navigation_and_never_by_a_link(tab):
+    def preset_on(page):
+        return tab.set("page", page)["settings"].get("preset", "preprint")
+
+    pages = ["stages", "explore", "measurements", "stages", "curves"]
+    assert [*map(preset_on, pages)] == ["slice", "preprint", "slice", "slice", "preprint"]
+    tab.set("page", "stages")
+    assert "preset" not in tab.set("recipe", "a_over_b")["settings"]
+    assert [preset_on("explore"), preset_on("stages")] == ["preprint", "preprint"]
+    tab.set("preset", "slice")
+    assert preset_on("explore") == "slice"
+    for page in ("stages", "measurements"):
+        assert tab.send("open_link", f"v=1&page={page}")["settings"] == {"page": page}
+
+
+def test_a_classic_experiment_may_have_any_number_of_rows(tab, monkeypatch):
+    rows = tuple(ROWS.values())[:8]
+    monkeypatch.setitem(
+        classics.GROUPS, "tetanus", dataclasses.replace(GROUPS["tetanus"], rows=rows)
+    )
+    tab.send("open_link", "v=1&page=classics&single=1&paper=1")
+    assert "of 8 protocols" in tab.work("classic")["patch"]["text"]["announcer"]
+
+
+def test_the_page_counts_from_the_naive_strength_and_keeps_idle_settings_quietly(tab, recwarn):
+    tab.send("open_link", "v=1&start_high=0.5&block=kinase,phosphatase&pre=0&post=5")
+    assert tab.reply["tasks"]["traces"]["patch"]["text"]["headline"] == "No change"
+    assert (tab.settings["pre"], len(recwarn)) == ([0], 0)
+
+
+def test_a_file_with_a_scheme_of_its_own_is_refused_in_words(tab):
+    own = Experiment(scheme=Scheme([1, 2], [1, 0], [Transition(0, 1, f=1)]))
+    content = base64.b64encode(dump_experiment(own).encode()).decode()
+    assert "scheme of its own" in tab.send("open_file", content)["errors"]["notice"]
+
+
+def test_no_origin_may_frame_the_page_unless_it_is_listed(open_tab):
+    closed = open_tab().client.get("/").headers
+    assert closed["Content-Security-Policy"].endswith("frame-ancestors 'self'")
+    assert closed["X-Frame-Options"] == "SAMEORIGIN"
+    listed = open_tab(embed_from="https://a.example/ http://b.example:8080").client.get("/").headers
+    assert listed["Content-Security-Policy"].endswith(
+        "'self' https://a.example http://b.example:8080"
+    )
+    assert "X-Frame-Options" not in listed
+
+
+@pytest.mark.parametrize(
+    "origin",
+    ["*", "a.example", "https://a.example/course", "https://a.example;", "https://a:99999"],
+)
+def test_a_bad_origin_stops_the_start(origin):
+    with pytest.raises(InputError, match="DISCSYN_EMBED_FROM"):
+        Config.from_environment({"DISCSYN_EMBED_FROM": f"https://ok.example {origin}"})
