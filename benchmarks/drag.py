@@ -65,7 +65,7 @@ def latency(page: Page, name: str, first: float, last: float) -> float:
     ours, floor = median(filter(None, live)), median(bare)
     print(
         f"  {name}: slider to paint {ours:.0f} ms, bare Plotly.react {floor:.0f} ms, "
-        f"{ours / floor:.2f}× (target 0.6×: {verdict(ours <= 0.6 * floor)})"
+        f"{ours / floor:.2f}× (target 0.4×: {verdict(ours <= 0.4 * floor)})"
     )
     return floor
 
@@ -84,7 +84,7 @@ def steady_drag(page: Page, name: str, bare: float) -> None:
     gain = rate * bare / 1000
     print(
         f"  {name}: {rate:.0f} redraws a second, {gain:.2f}× what bare Plotly.react could give "
-        f"(target 2×: {verdict(gain >= 2)}); the last frame is right"
+        f"(target 2.5×: {verdict(gain >= 2.5)}); the last frame is right"
     )
 
 

@@ -11,14 +11,13 @@ from werkzeug.test import EnvironBuilder
 from components import Config, create_app
 from discsyn import Experiment
 
-FRAME = {"held": 1, "start": -20, "end": 780, "ca": 8, "rate": 0.1}  # as the page holds its axes
 CASES = [({}, "isi", 60), ({}, "eta", 4), ({"protocol": "pair", "repeats": 60}, "delay", 10)]
 
 
 def measure(server, settings: dict, name: str, around: float) -> None:
     headers, values = {"Accept-Encoding": "gzip, zstd"}, itertools.count(around, 1e-4)
     environ = EnvironBuilder("/api/view", method="POST", json={}, headers=headers).get_environ()
-    local = {"frame": FRAME | ({"end": 59_310} if settings else {})}
+    local = {"frame": {"held": 1}}
 
     def answered(status: str, _headers: list) -> None:
         assert status == "200 OK"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -42,7 +43,11 @@ from ..plots import (
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, command, element, graph, panel, term
 from ..workspace import Workspace
-from .context import (
+from .context import (  # noqa: F401 (released here)
+    CONTEXT_AXIS,
+    CONTEXT_MARGIN,
+    CONTEXT_RANGE,
+    FOLLOWING_COST,
     context_task,
     marker,
 )
@@ -122,8 +127,8 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         Task("csv", settings, 3 * cost, partial(_csv, run), "on_request", private=True),
         Task("play", inputs, cost, partial(_play, view), "on_request"),
     ]
-    if workspace["show_curve"]:
-        tasks.append(context_task(run))
+    curve = context_task(run)
+    tasks.append(curve if workspace["show_curve"] else replace(curve, when="on_request"))
     patch = Patch(
         attributes={
             "unzoom": {"hidden": not workspace["zoom"]},

@@ -7,7 +7,8 @@ from harness import act, choose_from_menu, free_port, local_server, running, wai
 from playwright.sync_api import expect
 
 DENY_STORAGE = """for (const name of ["localStorage", "sessionStorage"])
-  Object.defineProperty(window, name, { get() { throw new DOMException("", "SecurityError"); } });"""
+  Object.defineProperty(window, name, { get() { throw new DOMException("", "SecurityError"); } });
+"""
 
 
 def test_a_name_typed_just_before_the_download_reaches_the_teachers_sheet(page_at, tmp_path):

@@ -69,10 +69,12 @@ def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_aft
         page.wait_for_selector("body:not([data-syncing])")
         return [layout(page)[axis]["range"][1] for axis in ("xaxis", "yaxis2")]
 
-    time, calcium = ends()
     left, width, y = grab(page, "isi")
-    page.mouse.move(left + 0.2 * width, y)
+    page.mouse.move(left + 0.58 * width, y)
     expect(page.locator("#headline")).not_to_have_text("LTP: +30%")
+    time, calcium = ends()
+    page.mouse.move(left + 0.2 * width, y)
+    expect(page.locator("#headline")).to_contain_text("LTP: +7")
     held_time, grown_calcium = ends()
     assert held_time == time
     assert grown_calcium > max(drawn(page)["ca"]["y"]) > calcium
@@ -86,7 +88,7 @@ def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_aft
 
 def test_zoom_brings_detail_and_survives_a_slider(page_at):
     page = page_at("protocol=pair&repeats=40&rate=2")
-    box = page.locator("#traces .nsewdrag").last.bounding_box()
+    box = page.locator("#traces .nsewdrag[data-subplot=xy5]").bounding_box()
     page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 30)
     page.mouse.down()
     page.mouse.move(box["x"] + 0.53 * box["width"], box["y"] + 30, steps=4)

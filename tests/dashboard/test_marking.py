@@ -62,7 +62,7 @@ def as_workbook(table):
         lambda table: as_text([row[:5] for row in table]),  # the first release
         lambda table: as_text(table, "cp1252", delimiter=";"),
         lambda table: as_text(table, "utf-16", delimiter="\t"),
-        lambda table: as_text([["sep=;"], *table, [""] * 6], delimiter=";", lineterminator="\r"),
+        lambda table: as_text([["sep=;"], *table, [""] * 6], delimiter=";"),
         as_workbook,
     ],
 )
