@@ -8,6 +8,7 @@
   const watchers = new Map();
   const typing = new Map();
   let dragging = false;
+  let lastOnPage = [];
   let keyTimer;
 
   const stateOf = (name) => states.get(name) ?? UNSET;
@@ -50,9 +51,11 @@
   }
 
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.
-  function show({ values, locked, changed, idle, ends, promoted }, errors, answered, pending) {
+  function show({ values, locked, changed, idle, ends, promoted, onPage, whole }, errors, answered, pending) {
     for (const [name, [value]] of Object.entries(idle)) values[name] = value;
-    for (const name of new Set([...states.keys(), ...Object.keys(values)])) {
+    const known = whole ? states.keys() : lastOnPage;
+    lastOnPage = onPage;
+    for (const name of new Set([...known, ...Object.keys(values)])) {
       const changes = {
         shown: name in values,
         locked: locked.includes(name),

@@ -134,7 +134,7 @@ def chart(
 def change_axis(*changes: Array) -> dict[str, Any]:
     """ΔG in percent, always over its whole range, so that curves compare by eye."""
     low, high = min([-1 / 3, *map(np.min, changes)]), max([1, *map(np.max, changes)])
-    limits = [float(low) - 0.05, float(high) + 0.05]
+    limits = [round(float(low) - 0.05, 3), round(float(high) + 0.05, 3)]  # steady in a drag
     return {
         "title": "Change in strength, ΔG",
         "range": limits,

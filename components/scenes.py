@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
+
+from orjson import Fragment
 
 from discsyn import PRESETS, InputError
 from discsyn.kernel.budget import OverBudget, step_limit
@@ -20,12 +23,12 @@ from .controls import (
     MOVABLE,
     SIDEBAR,
 )
-from .lessons import Catalog, Step, current_step, solution_found
+from .lessons import Catalog, Lesson, Step, current_step, solution_found
 from .lessons.format import RIG
 from .pages import PAGES
 from .pages.lessons import card, own_controls, way_back
 from .sharing import to_file
-from .tasks import INSTANT_BUDGET, Files, Patch, Scene, Task
+from .tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, to_json
 from .view import PAGE
 from .workspace import Workspace
 
@@ -38,15 +41,17 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     scene = PAGES[page].scene(workspace, catalog)
     scene = replace(scene, tasks=[*scene.tasks, *_sharing_tasks(workspace, scene)])
     shell = {"data-lesson": False, "data-veiled": False, "data-rig": True}
-    lesson_card, extra_controls = None, []
+    lesson_card = extra_controls = None
     if workspace["lesson"]:
         lesson, step = current_step(workspace, catalog)
         workspace, checking = _with_goal_checked(workspace, step)
         answers = workspace.recall("answers")
         veiled = step.is_veiled(answers)
         shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
-        lesson_card = card(lesson, step, answers)
-        extra_controls = [] if veiled else own_controls(step)
+        answer = str(answers[step.key]) if step.key in answers else None
+        if step.written and answer:  # the card does not show it, and the server must not keep it
+            answer = ""
+        lesson_card, extra_controls = _lesson_parts(lesson, step, answer)
         scene = _within_step(scene, step, veiled, checking)
 
     frame = {
@@ -71,6 +76,14 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     scene.patch.setdefault("text", {})["figure-title"] = title
     scene.patch.setdefault("choices", {})["preset"] = _presets_offered(workspace)
     return workspace, scene
+
+
+@lru_cache(maxsize=256)  # a class asks for the same few, on every frame of a drag
+def _lesson_parts(lesson: Lesson, step: Step, answer: str | None) -> tuple[Fragment, Fragment]:
+    """A step's card, and its own controls."""
+    answers = {} if answer is None else {step.key: answer}
+    controls = [] if step.is_veiled(answers) else own_controls(step)
+    return Fragment(to_json(card(lesson, step, answers))), Fragment(to_json(controls))
 
 
 def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -> Scene:
@@ -146,13 +159,18 @@ def control_states(
     idle: Mapping[str, str] | None = None,
     ends: Mapping[str, float] | None = None,
 ) -> dict[str, Any]:
-    values: dict[str, Any] = workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
-    values |= {name: workspace[name] for name in (*shown, *DRAWER["Solver"], "any_preset")}
+    values = {name: workspace[name] for name in shown}
+    on_page = [*values, *(idle or {})]
+    if not workspace.dragging:  # a drag cannot reach the drawer, whose controls are the most by far
+        values |= workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
+        values |= {name: workspace[name] for name in (*DRAWER["Solver"], "any_preset")}
     values |= {name: min(values[name], end) for name, end in (ends or {}).items() if name in values}
     locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
     values |= {name: f"{len(values[name]):,} spike times" for name in locked}
     return {
         "values": values,
+        "onPage": on_page,
+        "whole": not workspace.dragging,
         "locked": locked,
         "idle": {name: [workspace[name], protocol] for name, protocol in (idle or {}).items()},
         "ends": ends or {},

@@ -19,12 +19,13 @@ BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
 _OUTLASTING = {*_PRIVATE_NAMES, "embed"}
+_DEFAULT = Experiment()
 _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
 
 
 @dataclass(frozen=True)
 class Workspace:
-    experiment: Experiment = field(default_factory=Experiment)
+    experiment: Experiment = _DEFAULT
     view: Mapping[str, Any] = field(default_factory=dict)  # not at default, in VIEW's order
     pins: Mapping[str, Experiment] = field(default_factory=dict)
     # What no link or file holds: lesson answers, the names of uploads, a fit, a drag under way.
@@ -134,6 +135,4 @@ def _pins(given: Any) -> dict[str, Experiment]:
     tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
     if not tables or not given.keys() <= set(PIN_NAMES):
         raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
-    return {
-        name: _for_the_page(Experiment(), {**given[name], "stages": ()}) for name in sorted(given)
-    }
+    return {name: _for_the_page(_DEFAULT, {**given[name], "stages": ()}) for name in sorted(given)}

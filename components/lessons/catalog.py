@@ -1,6 +1,8 @@
 """The lessons on offer: the shipped ones and a teacher's, read again whenever a file changes."""
 
+import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -22,31 +24,45 @@ class Catalog:
 
         A teacher's file replaces the shipped one of the same name.
         """
-        paths = {
-            path.stem: path
-            for folder in self._folders
-            for path in folder.glob("[!.]*.[tT][oO][mM][lL]")
-        }
         lessons, problems = {}, []
-        for name, path in sorted(paths.items()):
-            read = _read(path, path.stat().st_mtime_ns if path.exists() else 0)
+        for name, path in sorted(self._paths().items()):
+            read = _read_latest(path)
             if isinstance(read, Lesson):
                 lessons[name] = read
             else:
                 problems.append(read)
         return lessons, problems
 
+    def find(self, name: str) -> Lesson | None:
+        """One good lesson, without a look at the others: a drag asks for it on every frame."""
+        path = self._paths().get(name)
+        read = _read_latest(path) if path else None
+        return read if isinstance(read, Lesson) else None
+
+    def _paths(self) -> dict[str, str]:
+        paths = {}
+        for folder in self._folders:
+            with suppress(OSError):  # a teacher's folder may have gone
+                for entry in os.scandir(folder):
+                    if entry.name.lower().endswith(".toml") and not entry.name.startswith("."):
+                        paths[entry.name[: -len(".toml")]] = entry.path
+        return paths
+
+
+def _read_latest(path: str) -> Lesson | str:
+    return _read(path, os.stat(path).st_mtime_ns if os.path.exists(path) else 0)
+
 
 @lru_cache(maxsize=256)
-def _read(path: Path, modified: int) -> Lesson | str:
+def _read(path: str, modified: int) -> Lesson | str:
     try:
-        return read_lesson(path)
+        return read_lesson(Path(path))
     except InputError as error:
         return str(error)
 
 
 def current_step(workspace: Workspace, catalog: Catalog) -> tuple[Lesson, Step]:
-    lesson, number = catalog.load()[0].get(workspace["lesson"]), workspace["step"]
+    lesson, number = catalog.find(workspace["lesson"]), workspace["step"]
     if lesson is None:
         raise InputError(f"This server has no working lesson named {quoted(workspace['lesson'])}.")
     if number > len(lesson.steps):

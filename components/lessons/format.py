@@ -63,6 +63,9 @@ class Step:
     facts: Sequence[Fact]
     written: bool = False  # the question wants an answer in words
 
+    def __hash__(self) -> int:
+        return hash(self.key)
+
     def is_veiled(self, answers: Mapping[str, Any]) -> bool:
         """A prediction comes before its result."""
         return bool(self.options) and self.key not in answers
@@ -74,6 +77,9 @@ class Lesson:
     title: str
     summary: str
     steps: Sequence[Step]
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
 
 class _Table:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -127,8 +126,10 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         Task("csv", settings, 3 * cost, partial(_csv, run), "on_request", private=True),
         Task("play", inputs, cost, partial(_play, view), "on_request"),
     ]
-    curve = context_task(run)
-    tasks.append(curve if workspace["show_curve"] else replace(curve, when="on_request"))
+    if workspace["show_curve"]:
+        tasks.append(context_task(run))
+    else:
+        tasks.append(Task("context", settings, 0, partial(_curve, run), "on_request"))
     patch = Patch(
         attributes={
             "unzoom": {"hidden": not workspace["zoom"]},
@@ -296,6 +297,10 @@ def _outcome(run: Experiment, result: Result) -> Patch:
             "marker": marker(run, change),
         },
     )
+
+
+def _curve(run: Experiment, progress: Progress, files: Files) -> Patch:
+    return context_task(run).render(progress, files)
 
 
 def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:

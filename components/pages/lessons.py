@@ -99,7 +99,7 @@ def way_back(workspace: Workspace, catalog: Catalog) -> list[Component] | None:
     left = workspace.recall("left")
     if not left or workspace["lesson"] or workspace["page"] == "lessons":
         return None
-    lesson = catalog.load()[0].get(left["lesson"])
+    lesson = catalog.find(left["lesson"])
     if lesson is None:
         return None
     return [

@@ -41,6 +41,8 @@ class Jobs:
 
     def answer(self, task: Task) -> bytes:
         """The patch of an instant task. Identical requests wait for the first."""
+        if _shareable(task) and (cached := self._cache.get(task.key)):  # most of a class's requests
+            return cached
         with self._locks.hold(f"instant-{task.key[:2]}", wait=0.5):
             return self._compute(task, no_progress, {})
 

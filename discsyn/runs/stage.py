@@ -135,7 +135,8 @@ class Stage:
     def _adopt(self, settings: Mapping[str, Any]) -> None:
         """Check these settings and take them on. Only for an object that nobody has seen yet."""
         values = vars(self)
-        values.pop("pattern", None)
+        for cached in ("pattern", "_changed"):
+            values.pop(cached, None)
         for name, value in _spelt_out(settings).items():
             if name not in STAGE_SETTINGS:
                 raise unknown("setting of a stage", name, STAGE_SETTINGS)
@@ -233,6 +234,10 @@ class Stage:
 
     def settings(self) -> dict[str, Any]:
         """What differs from the defaults."""
+        return dict(self._changed)
+
+    @cached_property
+    def _changed(self) -> dict[str, Any]:
         values = self.stage_values().items()
         return {name: value for name, value in values if value != STAGE_SETTINGS[name].default}
 

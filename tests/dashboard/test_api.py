@@ -80,6 +80,7 @@ def test_only_the_controls_that_apply_are_shown(tab):
 
 
 def test_the_small_curve_is_not_recomputed_by_its_own_slider(tab):
+    tab.set("show_curve", True)
     keys = [
         tab.set(*change)["tasks"]["context"]["key"]
         for change in (("isi", 20), ("isi", 30), ("eta", 2))
