@@ -21,7 +21,8 @@ from . import marking
 
 INTRODUCTION = (
     "Predict what the synapse will do, then watch it. Each lesson takes five to ten minutes, "
-    "and your answers stay in this browser until you download them."
+    "and your answers stay in this browser until you download them. "
+    "Teachers: drop the class's files on this page to mark them."
 )
 
 

@@ -36,9 +36,10 @@ def layout() -> Component:
         command("Clear", "clearClassFiles", id="class-clear"),
     ]
     zone = [heading("marking", "For the teacher", INTRODUCTION), html.Div(actions, className="row")]
+    left_out = [html.Summary("Files left out (fold this to project)"), html.Ul(id="class-problems")]
     results = [
         element(html.P, id="class-count", role="status"),
-        html.Ul(id="class-problems"),
+        html.Details(left_out, id="class-left-out", open=True),
         html.Div(id="class-charts"),
     ]
     drop = html.Div(zone, id="class-drop", className="drop")
@@ -79,6 +80,7 @@ def _marks(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch
     ]
     return Patch(
         text={"class-count": f"Answers from {counted(len(hand_ins), 'student')}."},
+        attributes={"class-left-out": {"hidden": not problems}},
         props={
             "class-problems": {"children": [html.Li(words) for words in problems]},
             "class-charts": {"children": charts},

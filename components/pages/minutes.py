@@ -17,6 +17,7 @@ from ..rig import induction_name, is_moment
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 LANE = 0.07  # the height of a row of bars, as a share of a panel's
 SHORTEST_AXIS = 30.0  # minutes
+_NO_LABEL = " "  # Plotly.react loses a label whose point had none before
 _UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 
 
@@ -138,7 +139,7 @@ def _induction_trace(bar: _Bar, height: float, colour: str) -> Trace:
     trace["line"]["width"] = 9
     return trace | {
         "mode": "lines+text",
-        "text": ["", f" {bar.label}"],
+        "text": [_NO_LABEL, f" {bar.label}"],
         "textposition": "middle right",
     }
 
@@ -146,4 +147,8 @@ def _induction_trace(bar: _Bar, height: float, colour: str) -> Trace:
 def _drug_trace(bar: _Bar, height: float, colour: str) -> Trace:
     trace = line("", [bar.start, bar.end], [height - 0.4, height - 0.4], colour, **_UNLISTED)
     trace["line"]["width"] = 3
-    return trace | {"mode": "lines+text", "text": [bar.label, ""], "textposition": "top right"}
+    return trace | {
+        "mode": "lines+text",
+        "text": [bar.label, _NO_LABEL],
+        "textposition": "top right",
+    }

@@ -40,9 +40,7 @@ from .minutes import Recording, minutes_figure
 from .stage_detail import event_figures, outcome_table
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
-INTRODUCTION = (
-    "Each dot is the response to a test pulse. Press a button, and the recording goes on."
-)
+INTRODUCTION = "Each dot is the response to a test pulse, which measures the synapses' strength."
 INVERSE = (
     "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
     "the remaining strength depends on a/b alone."

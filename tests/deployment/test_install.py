@@ -28,6 +28,11 @@ def instructions():
     return [line.split(maxsplit=1) for line in text.splitlines() if line and line[0] != "#"]
 
 
+def notebook_calls():
+    cells = json.loads((ROOT / "examples/protocol_to_fit.ipynb").read_text())["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+
+
 @pytest.fixture
 def open_folder():
     """Unlike pytest's own, one that another user can enter."""
@@ -123,6 +128,7 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
             "-c",
             ROOT / "requirements.txt",
             requirement,
+            "pandas",
         )
         # Both installs have the same path and source, so the second reuses what the first compiled.
         caches = ("NUMBA_CACHE_DIR", "PYTHONPYCACHEPREFIX")
@@ -130,11 +136,14 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
         command = [environment / "bin/discsyn", "run", "--pre", "0", "--post", "5", "--json"]
         answer = json.loads(run(*command, cwd=tmp_path, env=variables))
         assert answer["delta_g"] == pytest.approx(0.51616, abs=1e-3)
+        run(environment / "bin/discsyn", "export", "model.mmt", cwd=tmp_path, env=variables)
+        plotting = variables | {"MPLBACKEND": "agg"}
+        run(environment / "bin/python", "-c", notebook_calls(), cwd=tmp_path, env=plotting)
         with local_server(
             [environment / "bin/discsyn-dashboard"], cwd=tmp_path, variables=variables
         ) as server:
             page = visit(server.url, color_scheme="light")
             expect(page.locator("#headline")).to_have_css("color", "rgb(179, 74, 0)")
             page.click("nav >> text=Lessons")
-            expect(page.locator("#lesson-list li")).to_have_count(9)
+            expect(page.locator("#lesson-list li")).to_have_count(11)
             page.close()
