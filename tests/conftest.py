@@ -19,6 +19,21 @@ def usual_tab(chromium):
     return chromium.new_page()
 
 
+def watchers(problems, origin, offline_errors):
+    def on_console(message):
+        if message.type == "error" and not (offline_errors and "net::" in message.text):
+            problems.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith((origin, "blob:", "data:")):
+            problems.append(f"asked for {request.url}")
+
+    def on_error(error):
+        problems.append(error.stack)
+
+    return {"console": on_console, "request": on_request, "pageerror": on_error}
+
+
 @pytest.fixture
 def visit(chromium, usual_tab):
     """Opens pages, and fails the test if one logs an error or asks anything of another host."""
@@ -26,20 +41,9 @@ def visit(chromium, usual_tab):
 
     def open_page(url, offline_errors=False, size=(1366, 768), **options):
         page = chromium.new_page(**options) if options or pages else usual_tab
-        origin = "/".join(url.split("/")[:3])
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.set_default_timeout(30_000)
-
-        def on_console(message):
-            if message.type == "error" and not (offline_errors and "net::" in message.text):
-                problems.append(message.text)
-
-        def on_request(request):
-            if not request.url.startswith((origin, "blob:", "data:")):
-                problems.append(f"asked for {request.url}")
-
-        listeners = {"console": on_console, "request": on_request}
-        listeners["pageerror"] = lambda error: problems.append(error.stack)
+        listeners = watchers(problems, "/".join(url.split("/")[:3]), offline_errors)
         for listener in listeners.items():
             page.on(*listener)
         pages.append((page, listeners))

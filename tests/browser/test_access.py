@@ -26,7 +26,7 @@ def show(page, server, view):
     if "measurements" in view:
         page.click("text=Try a synthetic example")
         page.locator("#overlay .main-svg").first.wait_for()
-    if "spikes" in view:
+    if "page=spikes" in view:
         page.fill("#paste-pre", "0 50 100")
         page.locator("text=Run these spikes").wait_for()
 

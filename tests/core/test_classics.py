@@ -149,7 +149,7 @@ def test_lock_in_that_a_stage_has_just_made_is_young():
 def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
     monkeypatch.setattr("discsyn.evidence.preset.GENERATIONS", 12)
     monkeypatch.setattr("discsyn.evidence.preset.POLISHING", 1)
-    protocols = [Stage("doublet", delay=delay, repeats=30, rate=5) for delay in (-10, 5, 15)]
+    protocols = [Stage("free", post=[time]) for time in (0, 1, 2)]  # which tell the fit nothing
     data = Measurements("delay", protocols, predict(protocols, "ca1"), np.zeros(3), ["made up"] * 3)
     spoilt = Parameters("ca1", g_scale=0.001)
 
