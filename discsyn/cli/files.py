@@ -1,6 +1,7 @@
 """The flags that say how to read a lab's files, and the reading itself."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..data.measurements import Measurements
+from ..data.reading import Doubt, flags_for, words_of
 from ..evidence.published import STUDIES
-from ..readers.spikes import LAYOUT, read_spikes
-from ..readers.strengths import SCALE, read_measurements
+from ..readers.spike_file import SpikeTrain, check_fits_a_run
+from ..readers.spikes import LAYOUT, read_spike_file
+from ..readers.strengths import SCALE, measurements_in
 from ..readers.tables import DECIMAL
 from ..readers.units import TIME_UNIT, in_ms
 from ..runs.experiment import STAGE_SETTINGS
@@ -31,6 +34,9 @@ def add_spike_flags(parser: ArgumentParser) -> None:
             f"--{side}-unit", choices=TIME_UNIT.options, help="likewise --time-unit"
         )
     parser.add_argument("--sample-rate", metavar="HZ", help="for times in samples")
+    parser.add_argument(
+        "--window", metavar="FROM:TO", help="only this part of a file, in ms or as in 10:20min"
+    )
     add_choices(parser, TIME_UNIT, LAYOUT, DECIMAL)
     _reading_flags(parser)
 
@@ -43,7 +49,7 @@ def add_measurement_flags(parser: ArgumentParser) -> None:
 def _reading_flags(parser: ArgumentParser) -> None:
     for flag, form, words in (
         ("--column", "COLUMN=ROLE[:UNIT]", "what a column, by heading or number from 1, holds"),
-        ("--assume", "NAME=VALUE", "something that the file leaves out, such as repeats=60"),
+        ("--assume", "NAME=VALUE", "what the file leaves out, such as repeats=60 or frequency=100"),
     ):
         parser.add_argument(flag, action="append", default=[], metavar=form, help=words)
 
@@ -56,28 +62,49 @@ def _reading(arguments: Namespace) -> dict[str, Any]:
 def measurements(path: str, arguments: Namespace) -> Measurements:
     if path in STUDIES and not os.path.exists(path):
         return STUDIES[path].measurements()
-    return read_measurements(path, arguments.scale, arguments.decimal, **_reading(arguments))
+    data = measurements_in(path, arguments.scale, arguments.decimal, **_reading(arguments))
+    _warn_of(data.reading.assumptions if data.reading else ())
+    return data
+
+
+def _warn_of(assumptions: Sequence[Doubt]) -> None:
+    if assumptions:
+        words = words_of(assumptions)
+        print(f"discsyn: warning: {words} Use {flags_for(assumptions)}.", file=sys.stderr)
 
 
 def spike_times(arguments: Namespace) -> tuple[dict[str, Sequence[float]], list[str]]:
     """The trains given by flags or files, in ms, and what was understood of each file."""
     trains: dict[str, Sequence[float]] = {}
-    notes, flags = [], vars(arguments)
+    from_files: dict[str, SpikeTrain] = {}
+    flags = vars(arguments)
     for side in ("pre", "post"):
-        unit, path = flags[f"{side}_unit"] or arguments.time_unit, flags[f"{side}_file"]
+        unit = flags[f"{side}_unit"] or arguments.time_unit
         if flags[side] is not None:
             times = np.array(STAGE_SETTINGS[side].check(flags[side]))
             trains[side] = in_ms(times, unit, arguments.sample_rate).tolist()
-        elif path is not None:
-            options = {name: flags[name] for name in ("sample_rate", "layout", "decimal")}
-            options |= _reading(arguments)
-            try:
-                train = read_spikes(
-                    path, flags[f"{side}_train"] or arguments.train, unit, **options
-                )
-            except InputError as error:
-                words = getattr(error, "words", error)
-                raise InputError(f"--{side}-file: {words}", error.flag) from None
-            trains[side] = train.times.tolist()
-            notes.append(f"{side}: {train.describe()}")
-    return trains, notes
+        elif flags[f"{side}_file"] is not None:
+            from_files[side] = _train_from_file(side, unit, arguments)
+            trains[side] = from_files[side].times.tolist()
+    if flags.get("window") is not None and not from_files:
+        raise InputError(
+            "--window takes a part of --pre-file or --post-file, and neither is given."
+        )
+    check_fits_a_run([train.times for train in from_files.values()])
+    _warn_of([assumption for train in from_files.values() for assumption in train.assumptions])
+    return trains, [f"{side}: {train.describe()}" for side, train in from_files.items()]
+
+
+def _train_from_file(side: str, unit: str, arguments: Namespace) -> SpikeTrain:
+    flags = vars(arguments)
+    name = flags[f"{side}_train"] or arguments.train
+    try:
+        file = read_spike_file(
+            flags[f"{side}_file"], arguments.layout, arguments.decimal, **_reading(arguments)
+        )
+        return file.take(name, unit, arguments.sample_rate, window=flags.get("window"))
+    except InputError as error:
+        flag = error.flag
+        if flags[f"{side}_train"]:  # which would win over --train
+            flag = flag.replace("--train ", f"--{side}-train ")
+        raise InputError(f"--{side}-file: {getattr(error, 'words', error)}", flag) from None

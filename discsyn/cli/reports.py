@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..data.measurements import Measurements
+from ..data.reading import counted
 from ..display.wording import unsettled
 from ..evidence.classics import Classic
 from ..fitting import Comparison, Fit, Refit
@@ -55,7 +56,13 @@ def comparison_report(data: Measurements, found: Comparison) -> Answer:
         (name, "–" if error is None else f"{error:.3f}") for name, error in found.rivals.items()
     ]
     answer |= {"series": data.series, "rivals": found.rivals}
-    return answer, f"{text}\n{table(('rival, as published', 'RMSE'), rows)}"
+    parts = [text, table(("rival, as published", "RMSE"), rows)]
+    if data.courses:
+        answer["recordings"] = [course.name for course in data.courses]
+        changes = zip(answer["recordings"], data.delta_g, found.predicted, strict=True)
+        lasting = [(name, f"{measured:+.3f}", f"{model:+.3f}") for name, measured, model in changes]
+        parts.insert(1, table(("recording", "lasting ΔG", "model"), lasting))
+    return answer, "\n".join(parts)
 
 
 def fit_report(
@@ -84,6 +91,6 @@ def _summary(
     data: Measurements, errors: Mapping[str, float], notes: Sequence[str]
 ) -> tuple[dict[str, Any], str]:
     along = "" if data.axis == "row" else f" against {data.axis}"
-    read = f"{len(data.series)} measurements{along}. {SCALE.options[data.scale]}."
+    read = f"{counted(len(data.series), 'measurement')}{along}. {SCALE.options[data.scale]}."
     lines = [read, *data.notes, *notes, *(f"{_ERRORS[k]}: {v:.3f}" for k, v in errors.items())]
     return {**errors, "scale": data.scale, "notes": [*data.notes, *notes]}, "\n".join(lines)

@@ -8,9 +8,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..display.tables import csv_text
-from ..runs.experiment import Experiment, Stage
+from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.sweeps import sweep
-from .reading import Reading
+from .reading import Reading, counted
 
 MAX_MEASUREMENTS = 2000
 
@@ -25,18 +25,69 @@ my doublets,10,1.5,0.05,10,60,1
 """
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
+class Course:
+    """One recording's response against time."""
+
+    name: str
+    minutes: Array  # from the induction
+    percent: Array  # of baseline
+    error: Array  # in percent of baseline; NaN where none was given
+    window: tuple[float, float]  # the minutes whose mean is the lasting change
+
+    def __repr__(self) -> str:
+        span = f"{self.minutes[0]:g} to {self.minutes[-1]:g} min"
+        return f"<Course {self.name[:40]!r}: {counted(len(self.minutes), 'point')}, {span}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Measurements:
-    """One entry per recording. `axis` is "delay" (ms), "frequency" (Hz), or if neither "row"."""
+    """Measured changes in strength, one for each recording, as `compare` and `fit` take them.
+
+    Parameters
+    ----------
+    axis : {"delay", "frequency", "row"}
+        What `x` holds: delays in ms, frequencies in Hz, or if the protocols share neither, 1, 2, …
+    protocols : sequence of Stage
+        What each recording was given. Several trains are an `Experiment` with a stage for each.
+    delta_g : ndarray
+        The change in strength as a fraction: 0.5 is +50%.
+    error : ndarray
+        Its error, as a fraction too; NaN where none was given.
+    series : sequence of str
+        The group that each belongs to.
+    scale : str
+        How the file gave the strengths.
+    notes : sequence of str
+        What was assumed in reading it.
+    reading : Reading, optional
+        What each of the file's columns was taken to mean.
+    courses : sequence of Course
+        If the file is a time course, each recording's `minutes` and `percent` of baseline.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from discsyn import Measurements, Stage
+    >>> pairs = [Stage("pair", delay=-10), Stage("pair", delay=10)]
+    >>> data = Measurements(
+    ...     "delay", pairs, delta_g=np.array([-0.2, 0.4]), error=np.full(2, 0.05), series=["a", "a"]
+    ... )
+    >>> data
+    <Measurements: 2 against delay, in 1 series; ΔG from -0.2 to +0.4>
+    >>> data.x.tolist()
+    [-10.0, 10.0]
+    """
 
     axis: str
     protocols: Sequence[Stage]
     delta_g: Array
-    error: Array  # NaN where none was given
+    error: Array
     series: Sequence[str]
-    scale: str = "ratio"  # how the file gave the strengths
-    notes: Sequence[str] = ()  # what was assumed in reading it
+    scale: str = "ratio"
+    notes: Sequence[str] = ()
     reading: Reading | None = None
+    courses: Sequence[Course] = ()
 
     def __post_init__(self) -> None:
         count = len(self.protocols)
@@ -44,6 +95,15 @@ class Measurements:
             raise InputError(f"Give 1 to {MAX_MEASUREMENTS:,} measurements (got {count:,}).")
         if not count == len(self.delta_g) == len(self.error) == len(self.series):
             raise InputError("Each measurement needs a protocol, a ΔG, an error and a series.")
+
+    def __repr__(self) -> str:
+        along = "by row" if self.axis == "row" else f"against {self.axis}"
+        along = "from time courses" if self.courses else along
+        return (
+            f"<Measurements: {len(self.series):,} {along}, "
+            f"in {len({*self.series}):,} series; "
+            f"ΔG from {np.min(self.delta_g):+.3g} to {np.max(self.delta_g):+.3g}>"
+        )
 
     @property
     def x(self) -> Array:
@@ -56,11 +116,14 @@ class Measurements:
         groups: dict[tuple[str, Stage], list[int]] = {}
         without_x = {"delay": 0} if self.axis == "delay" else {"isi": 1}
         for row, (series, protocol) in enumerate(zip(self.series, self.protocols, strict=True)):
-            groups.setdefault((series, protocol.replace(**without_x)), []).append(row)
+            curve = protocol if len(stages_of(protocol)) > 1 else protocol.replace(**without_x)
+            groups.setdefault((series, curve), []).append(row)
         return groups
 
 
 def shared_axis(protocols: Sequence[Stage]) -> str:
+    if any(isinstance(protocol, Experiment) and protocol.stages for protocol in protocols):
+        return "row"
     kinds = {protocol.protocol for protocol in protocols}
     return "delay" if kinds <= {"pair", "doublet"} else "frequency" if kinds == {"burst"} else "row"
 

@@ -1,6 +1,8 @@
 """A reading: what each column of a file is taken to mean, who says so, and what is in doubt."""
 
-from collections.abc import Collection, Mapping, Sequence
+import shlex
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -10,6 +12,7 @@ Origin = Literal["file", "user", "guess"]
 Roles = Mapping[str, Sequence[str]]  # the units, or scales, that each role can have
 
 UNUSED, REVERSED = "unused", "reversed"
+MAX_ASKED = 20  # doubts that one message names
 _FLAGS = {"columns": "--column", "unit": "--time-unit"}
 
 
@@ -31,15 +34,20 @@ class Column:
     @property
     def choice(self) -> str:
         """What a user would give to choose this."""
-        return ":".join(filter(None, (self.role, self.unit, REVERSED * (self.sign < 0))))
+        unit = "" if self.unit == "?" else self.unit
+        return ":".join(filter(None, (self.role, unit, REVERSED if self.sign < 0 else "")))
 
     def doubt(self, words: str, about: Collection[str] | None = None) -> "Doubt":
-        return Doubt(words, "columns", self.number, self.choice, about=about)
+        """Ask whether the column is as it stands here."""
+        return Doubt(words, "columns", key=self.number, guess=self.choice, about=about)
+
+    def assumption(self, words: str) -> "Doubt":
+        return replace(self.doubt(words), assumed=True)
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """A guess that could change the science, and the option that settles it."""
+    """Two plausible readings that give different science, and the option that settles it."""
 
     words: str
     option: str  # the reader's argument
@@ -47,45 +55,149 @@ class Doubt:
     guess: str = ""
     choices: Sequence[str] = ()
     about: Collection[str] | None = None  # the spike trains that it bears on, if not all
+    assumed: bool = False  # Python and the CLI go on with a warning; the page still asks
 
     @property
     def flag(self) -> str:
         flag = _FLAGS.get(self.option, "--" + self.option.replace("_", "-"))
-        value = f"{self.key}={self.guess or '|'.join(self.choices[:8]) or 'VALUE'}"
-        return f"{flag} {repr(value) if ' ' in value else value}" if self.key else flag
+        prefix = f"{self.key}=" if self.key else ""
+        if self.guess:
+            return f"{flag} {shlex.quote(prefix + self.guess)}"
+        value = prefix + ("|".join(self.choices[:8]) or "VALUE")
+        return f"{flag} {value!r}" if " " in value else f"{flag} {value}"
 
 
-def _arguments(doubts: Sequence[Doubt]) -> str:
-    """The arguments that settle these doubts in Python, filled with the guesses."""
+def words_of(doubts: Sequence[Doubt]) -> str:
+    return " ".join(dict.fromkeys(doubt.words for doubt in doubts[:MAX_ASKED]))
+
+
+def flags_for(doubts: Sequence[Doubt]) -> str:
+    """The flags that settle these doubts on the command line."""
+    return " ".join(doubt.flag for doubt in _one_for_each_option(doubts))
+
+
+def _arguments_for(doubts: Sequence[Doubt]) -> str:
+    """The arguments that settle these doubts in Python."""
     values: dict[str, dict[Any, str]] = {}
-    for doubt in doubts:
-        choices = repr("|".join(doubt.choices[:8])) if doubt.choices else "..."
-        value = repr(doubt.guess) if doubt.guess else choices
-        values.setdefault(doubt.option, {})[doubt.key] = value
-    return ", ".join(
-        f"{option}="
-        + (given.get("") or f"{{{', '.join(f'{k!r}: {v}' for k, v in given.items())}}}")
-        for option, given in values.items()
-    )
+    for doubt in _one_for_each_option(doubts):
+        value = doubt.guess or "|".join(doubt.choices[:8])
+        values.setdefault(doubt.option, {})[doubt.key] = repr(value) if value else "..."
+    arguments = []
+    for option, given in values.items():
+        entries = ", ".join(f"{key!r}: {value}" for key, value in given.items())
+        arguments.append(f"{option}={given['']}" if "" in given else f"{option}={{{entries}}}")
+    return ", ".join(arguments)
 
 
-@dataclass(frozen=True)
+def _one_for_each_option(doubts: Sequence[Doubt]) -> list[Doubt]:
+    """An option can be given only once, so the lines to skip are joined."""
+    firsts: dict[tuple[str, str | int], Doubt] = {}
+    for doubt in doubts[:MAX_ASKED]:
+        first = firsts.setdefault((doubt.option, doubt.key), doubt)
+        if doubt.key == "skip":
+            lines = dict.fromkeys(f"{first.guess},{doubt.guess}".split(","))
+            firsts[doubt.option, doubt.key] = replace(first, guess=",".join(lines))
+    return list(firsts.values())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+@dataclass(frozen=True, repr=False)
 class Reading:
+    """How a file was read: what each column was taken to mean, and who said so.
+
+    Parameters
+    ----------
+    columns : sequence of Column
+        Each has a `heading`, `role`, `unit` and `sign`. `role_from`, `unit_from` and `sign_from`
+        are "user", "file" or "guess".
+    first_rows : sequence of sequence of str
+        The first cells, as the file has them.
+    doubts : sequence of Doubt
+        What must be answered before the file can be read.
+    notes : sequence of str
+        What was assumed or left out.
+    roles : mapping
+        The roles that a column could have, each with its units.
+    assumptions : sequence of Doubt
+        What was taken for granted, with a warning.
+
+    Examples
+    --------
+    >>> from discsyn import read_measurements
+    >>> reading = read_measurements(b"Hz,pulses,EPSP ratio\\n100,100,1.5").reading
+    >>> reading
+    <Reading: frequency, spikes, strength:ratio; 0 doubts>
+    >>> reading.columns[2].unit_from
+    'file'
+    """
+
     columns: Sequence[Column] = ()
     first_rows: Sequence[Sequence[str]] = ()
     doubts: Sequence[Doubt] = ()
-    notes: Sequence[str] = ()  # what was assumed or left out
-    roles: Roles = field(default_factory=dict)  # what a column could be
+    notes: Sequence[str] = ()
+    roles: Roles = field(default_factory=dict)
+    assumptions: Sequence[Doubt] = ()
+
+    def with_doubts(self, doubts: Iterable[Doubt]) -> "Reading":
+        """With these as well, each among the doubts or the assumptions."""
+        every = [*self.doubts, *self.assumptions, *doubts]
+        return replace(
+            self,
+            doubts=[doubt for doubt in every if not doubt.assumed],
+            assumptions=[doubt for doubt in every if doubt.assumed],
+        )
+
+    def __repr__(self) -> str:
+        choices = [column.choice for column in self.columns[:6]]
+        if len(self.columns) > 6:
+            choices.append(f"{len(self.columns) - 6:,} more")
+        columns = ", ".join(choices) or "no columns"
+        return f"<Reading: {columns}; {counted(len(self.doubts), 'doubt')}>"
 
 
 class Question(InputError):
-    """The file cannot be read without guessing. `reading` holds the best guess."""
+    """A file has two plausible readings. The message names each doubt, and what settles it.
+
+    Parameters
+    ----------
+    *doubts : Doubt
+        All that is open in the file.
+    reading : Reading, optional
+        The best reading so far. It is kept as the attribute `reading`, with the doubts.
+
+    Examples
+    --------
+    >>> from discsyn import Question, read_spikes
+    >>> try:
+    ...     read_spikes(b"0.01 0.05 0.2")
+    ... except Question as question:
+    ...     print(repr(question))
+    <Question: unit='s|ms|us|samples'>
+    """
 
     def __init__(self, *doubts: Doubt, reading: Reading | None = None) -> None:
         self.reading = replace(reading or Reading(), doubts=doubts)
-        self.words = " ".join(doubt.words for doubt in doubts[:4])
-        flags = " ".join(dict.fromkeys(doubt.flag for doubt in doubts[:4]))
-        super().__init__(f"{self.words} Use {_arguments(doubts[:4])} to settle it.", flags)
+        self.words = words_of(doubts)
+        super().__init__(
+            f"{self.words} Use {_arguments_for(doubts)} to settle it.", flags_for(doubts)
+        )
+
+    def __repr__(self) -> str:
+        return f"<Question: {_arguments_for(self.reading.doubts)[:150]}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Question, tuple(self.reading.doubts)
+
+
+class AssumptionWarning(UserWarning):
+    """A file left something open, and the usual answer was taken."""
+
+
+def warn_of(assumptions: Sequence[Doubt]) -> None:
+    """Warn the caller of the reader that calls this."""
+    if assumptions:
+        message = f"{words_of(assumptions)} Use {_arguments_for(assumptions)} to settle it."
+        warnings.warn(message, AssumptionWarning, stacklevel=3)

@@ -10,8 +10,11 @@ from .rows import BLANKS, Row, Rows
 from .units import TIME_WORDS, unit_in
 
 _SPOILT_NUMBER = re.compile(r"[-+(]*(\d[\d.,]*[-)]? ?\w{0,3}|inf\w*|#[A-Z].*)", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|[muμ]?s(ec)?|Hz|[muμ]V|[pn]A|%|-|n|ratio|count|", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[muμ]?s(ec)?|min|Hz|[muμ]V(/ms)?|[pn]A|%|-|n|ratio|count|", re.IGNORECASE
+)
 _SUBCOLUMN = re.compile(r"mean|sem|sd|n|(\w+:)?y\d+|", re.IGNORECASE)  # of Prism's grouped tables
+_PERCENT = re.compile(r"% ?(change|increase|(of )?(baseline|control))\b", re.IGNORECASE)
 _TELLING = {*TIME_WORDS, "delay", "dt", "frequency", "freq", "ratio", "strength", "id"}
 
 
@@ -69,7 +72,7 @@ def _is_second_heading(cells: Sequence[str]) -> bool:
 def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[str], list[str]]:
     """Each column's heading, and in a grouped table each one's group."""
     width, usual = int(data.widths.max()), int(np.bincount(data.widths).argmax())
-    plain = [list(cells) for _, cells in above if not COMMENT.match(cells[0])]
+    plain = [list(cells) for _, cells in above if not _is_comment(cells)]
     if len(plain) > 1 and len(plain[-1]) > 2 and all(map(_SUBCOLUMN.fullmatch, plain[-1])):
         return _grouped(plain[-2], plain[-1], width)
     if plain:
@@ -92,6 +95,11 @@ def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[
         )
         return cells if len(cells) in (width, usual) else [], []
     return cells if len(cells) > 1 or width == 1 else [], []
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """MATLAB's comments start with %, and so does a heading such as "% change"."""
+    return bool(COMMENT.match(cells[0])) and not (len(cells) > 1 and _PERCENT.match(cells[0]))
 
 
 def _grouped(names: list[str], parts: list[str], width: int) -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ from typing import Any
 from ..base.errors import InputError, quoted, unknown
 from ..data.reading import REVERSED, UNUSED, Column, Doubt, Origin, Question, Reading, Roles  # noqa: F401 (released here)
 from .cells import words
+from .tables import own_name
 
 Columns = Mapping[Any, str]  # a heading, or a number from 1, to "ROLE[:UNIT][:reversed]"
 
@@ -34,7 +35,7 @@ def as_chosen(guessed: Sequence[Column], choices: Columns, roles: Roles) -> list
 def _index(columns: Sequence[Column], key: str) -> int:
     if key.isdecimal() and len(key) < 9 and 1 <= int(key) <= len(columns):
         return int(key) - 1
-    for same in (str, words):
+    for same in (str, words, own_name):
         named = [c.number - 1 for c in columns if c.heading and same(c.heading) == same(key)]
         if len(named) == 1:
             return named[0]

@@ -1,10 +1,7 @@
 """From a file's bytes to numbered rows of cells, out of delimited text or a workbook."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -17,9 +14,10 @@ from numpy.typing import NDArray
 from ..base.errors import InputError, quoted
 from ..data.reading import Doubt, Question
 from .cells import COMMENT, is_numeric, normalised
-from .text import check_unpacked, decode
+from .text import decode
+from .unpack.limits import MAX_CELLS
+from .workbooks import is_workbook, sheet_rows
 
-MAX_CELLS = 4_000_000
 BLANKS = " "  # as a separator, this stands for any run of spaces and tabs
 
 Row = tuple[int, Sequence[str]]  # the line's number, and its cells
@@ -43,6 +41,14 @@ class Rows(Sequence[Row]):
     widths: NDArray[np.int32]  # without the empty cells at a row's end
     written: NDArray[np.int32]  # with them
     lines: NDArray[np.int32]
+    notes: Sequence[str] = ()  # on what the file's format hides
+
+    @classmethod
+    def of_grid(cls, cells: Texts) -> "Rows":
+        count, width = cells.shape
+        index, widths = np.arange(count, dtype=np.int32), np.full(count, width, np.int32)
+        padded = np.append(np.array([""], TEXT), cells)
+        return cls(padded, starts=1 + width * index, widths=widths, written=widths, lines=index + 1)
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> "Rows":
@@ -54,8 +60,7 @@ class Rows(Sequence[Row]):
         count = 0
         parts = [(np.array([""], TEXT), *[np.empty(0, np.int32)] * 4)]  # cell 0 pads short rows
         for lines, counts, texts in batches:
-            if count + len(texts) > MAX_CELLS:
-                raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
+            check_cells(count + len(texts))
             written, cells = np.array(counts, np.int32), np.array([*map(str.strip, texts)], TEXT)
             ends = written.cumsum(dtype=np.int32)
             filled = np.append(0, np.arange(1, len(cells) + 1) * (cells != ""))
@@ -63,7 +68,8 @@ class Rows(Sequence[Row]):
             about = np.array([1 + count + ends - written, widths, written, lines], np.int32)
             parts.append((cells, *about[:, widths > 0]))
             count += len(cells)
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        cells, starts, widths, written, numbers = map(np.concatenate, zip(*parts, strict=True))
+        return cls(cells, starts=starts, widths=widths, written=written, lines=numbers)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -88,15 +94,20 @@ class Rows(Sequence[Row]):
         return replace(self, starts=starts, widths=widths, written=self.written - margin)
 
 
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"The file holds {count:,} values or more, over the limit of {MAX_CELLS:,} values."
+        )
+
+
 def read_rows(data: bytes, decimal: str, sheet: str | None = None) -> tuple[Rows, str]:
     """The rows that are not blank, and what separated their cells."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old or protected Excel file. Only xlsx can be read.")
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook_rows(data, sheet), "\t"
+    if is_workbook(data):
+        rows, notes = sheet_rows(data, sheet)
+        return replace(Rows.of(rows), notes=notes), "\t"
     text = _without_atf_header(normalised(decode(data)))
-    if text.count("\n") > MAX_CELLS:
-        raise InputError(f"The file holds more than the limit of {MAX_CELLS:,} values.")
+    check_cells(text.count("\n"))
     separator = _separator(text, decimal)
     # After the last line that needs care, the text is split in bulk.
     marks = _SPECIAL_MARKS + {BLANKS: ",;", "\t": " "}.get(separator, "")
@@ -129,7 +140,8 @@ def _plain_batches(text: str, start: int, number: int, separator: str) -> Iterat
         else:
             counts = [line.count(separator) + 1 for line in lines]
             texts = piece.replace("\n", separator).split(separator)
-        yield range(number, number := number + len(lines)), counts, texts
+        yield range(number, number + len(lines)), counts, texts
+        number += len(lines)
 
 
 def _pieces(text: str, start: int = 0) -> Iterator[str]:
@@ -187,7 +199,9 @@ def _separator(text: str, decimal: str) -> str:
         return BLANKS
     number = next(i for i, line in enumerate(_lines(text), 1) if line.strip() == head[0])
     doubt = f"Line {number}: {quoted(head[0])} could be two values or one with a decimal comma."
-    raise Question(Doubt(f"{doubt} Choose the decimal mark.", "decimal"))
+    raise Question(
+        Doubt(f"{doubt} Choose the decimal mark.", "decimal", choices=("point", "comma"))
+    )
 
 
 def _text_rows(text: str, separator: str) -> Iterator[Row]:
@@ -195,72 +209,39 @@ def _text_rows(text: str, separator: str) -> Iterator[Row]:
     if separator == "\t":
         tabs = mode([n for line in islice(_lines(text), 200) if (n := line.count("\t"))] or [0])
     for number, line in numbered:
-        if tabs and " " in line and line.count("\t") < tabs:  # blanks typed in place of a tab
-            cells = line.split()
-            if len(cells) == tabs + 1 and sum(map(is_numeric, cells)) >= max(tabs, 2):
-                line = "\t".join(cells)
-        if not _SPECIAL.search(line):  # the usual case, quickly
-            yield (
-                number,
-                line.rstrip(",; \t").split() if separator == BLANKS else line.split(separator),
-            )
-            continue
-        if number < 3 and line.lower().lstrip('"').startswith("sep="):
-            continue
-        if COMMENT.match(line.lstrip()):
-            line = line.strip().replace('"', "")
-        elif "#" in line:
-            line = re.sub(r"(?<=\d)\s+#\s.*", "", line)
+        if tabs and " " in line and line.count("\t") < tabs:
+            line = _with_tabs(line, tabs)
+        if _SPECIAL.search(line):
+            if number < 3 and line.lower().lstrip('"').startswith("sep="):
+                continue
+            line = _without_remark(line)
         if separator == BLANKS:
             line = line.rstrip(",; \t")
-        if '"' not in line:
+        if '"' in line:
+            yield number, _quoted_cells(line, number, numbered, separator)
+        else:
             yield number, line.split(None if separator == BLANKS else separator)
-            continue
-        # The reader takes further lines only while a quoted cell is open.
-        source = chain([line], (f" {more}" for _, more in numbered))
-        try:
-            reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-            yield number, next(reader)
-        except csv.Error as error:
-            raise InputError(
-                f"Line {number}: a quotation mark is out of place ({error})."
-            ) from None
 
 
-def _workbook_rows(data: bytes, sheet: str | None) -> Rows:
+def _with_tabs(line: str, tabs: int) -> str:
+    """Mend a line in which blanks were typed in place of a tab."""
+    cells = line.split()
+    fits = len(cells) == tabs + 1 and sum(map(is_numeric, cells)) >= max(tabs, 2)
+    return "\t".join(cells) if fits else line
+
+
+def _without_remark(line: str) -> str:
+    if COMMENT.match(line.lstrip()):
+        return line.strip().replace('"', "")
+    return re.sub(r"(?<=\d)\s+#\s.*", "", line) if "#" in line else line
+
+
+def _quoted_cells(
+    line: str, number: int, later: Iterator[tuple[int, str]], separator: str
+) -> list[str]:
+    """The reader takes `later` lines only while a quoted cell is open."""
+    source = chain([line], (f" {more}" for _, more in later))
     try:
-        sheets = dict(_sheets_with_numbers(data))
-    except InputError:
-        raise
-    except Exception:  # openpyxl lets its parsers' many errors through
-        raise InputError("This file is damaged, or is an archive and not a workbook.") from None
-    if sheet in sheets:
-        return sheets[sheet]
-    if len(sheets) > 1:
-        first, second, *_ = sheets
-        words = f"The sheets {quoted(first)} and {quoted(second)} both hold numbers: choose one."
-        raise Question(Doubt(words, "assume", "sheet", choices=list(sheets)))
-    return next(iter(sheets.values()), Rows.of([]))
-
-
-def _sheets_with_numbers(data: bytes) -> Iterator[tuple[str, Rows]]:
-    import openpyxl  # slow to import, and rarely needed
-
-    check_unpacked(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()))
-    with warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some writers declare the wrong size
-        rows = Rows.of(
-            (number, [_cell_text(cell) for cell in cells])
-            for number, cells in enumerate(sheet.iter_rows(), start=1)
-        )
-        if any(is_numeric(cell) for cell in rows.cells):
-            yield sheet.title, rows
-
-
-def _cell_text(cell: Any) -> str:
-    """The cell as the user sees it: 1.5 formatted as a percentage is 150%."""
-    if isinstance(cell.value, int | float) and cell.number_format.endswith("%"):
-        return f"{100 * cell.value:.12g}%"
-    return "" if cell.value is None else normalised(str(cell.value))
+        return next(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        raise InputError(f"Line {number}: a quotation mark is out of place ({error}).") from None

@@ -1,32 +1,48 @@
-"""The reading of a table of measurements: each column's role, checked against its values."""
+"""The role of each column in a table of measurements.
+
+The user's choice comes first, then a heading that is known as a whole. A role that is needed and
+that no column has is asked about.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.errors import InputError
 from ..data.reading import UNUSED, Column, Doubt, Reading, Roles
 from .cells import is_missing, is_numeric, words
+from .course_columns import find_clock, with_recordings
 from .drugs import blockers_in
 from .reading import Columns, as_chosen, unused_note
-from .scales import SCALES, guess_scale
+from .row_protocols import PROTOCOL_ROLES
+from .row_values import finite_in
+from .scales import RAW, SCALES
+from .strength_units import with_units
 from .tables import Table
-from .units import UNCLEAR, is_physical, unit_in
+from .units import dimension_of, is_physical
+from .vocabulary import is_percent, kind_of, mentions, scale_named, undecorated
 
 TIMES = ("ms", "s", "us")
 ROLES: Roles = {
-    "strength": tuple(SCALES),
+    "strength": (*SCALES, RAW),
     "error": ("fraction", "percent"),
     "delay": TIMES,
     "frequency": (),  # of the spikes, or the pairings, in a burst
+    "minutes": ("min", "s", "ms", "h"),  # of a time course
+    "recording": (),  # which one a line of a time course belongs to
     "spikes": (),  # presynaptic ones in a burst
     "pairings": (),  # in a burst
     "post_spikes": (),
     "gap": TIMES,  # between postsynaptic spikes
     "pre": TIMES,  # a list of times
     "post": TIMES,
+    "bursts": (),  # in a train
+    "burst_rate": (),
+    "trains": (),
+    "rest": ("s", "min", "ms"),  # between trains
     "repeats": (),
     "rate": (),  # of the repeats
     "hold": (),
@@ -34,212 +50,272 @@ ROLES: Roles = {
     "series": (),
     UNUSED: (),
 }
+_AXES = ("delay", "frequency", "pre", "post")
+_LABELS = ("series", "drug", "recording")
+# Kinds of heading that take a role only if no column has it.
+_STAND_INS = {"response": "strength", "treatment": "drug"}
 
-_ERROR = "sem se sd std stderr sterr stdev stddev err error errors ci"
-_COUNT = "spikes pulses aps ap count number n num"
-# A heading takes the first role for which it has a word out of each list.
-_HEADINGS = (
-    ("hold", "hold holding vhold clamp"),
-    ("gap", "gap doublet"),
-    ("gap", "post postsynaptic", "isi interval"),
-    ("post_spikes", "post postsynaptic", _COUNT),
-    ("post_spikes", "npost aps"),
-    ("pairings", "pairings pairs", "burst train"),
-    ("rate", "repeats repeat repetitions repetition reps pairings", "hz rate frequency"),
-    ("repeats", "repeats repetitions reps pairings pairs"),
-    ("drug", "drug drugs blocker antagonist treatment"),
-    ("series", "series group condition label dataset"),
-    ("delay", "delay tau τ dt timing lag"),
-    ("frequency", "frequency freq"),
-    ("rate", "rate"),
-    ("spikes", "spikes pulses"),
-    ("strength", "strength ratio change fraction percent pct weight epsc epsp plasticity dg dw g"),
-    ("strength", "stdp ltp ltd potentiation depression normalized normalised"),
-)
-_OF_A_PROTOCOL = re.compile(
-    r"hz|isi|interval|bursts?|trains?|stim|stimuli|tetanus|spike|ap|trials|vm|voltage|mg|magnesium"
-    r"|dose|protocol|duration"
-)
-_OF_A_CELL = re.compile(
-    r"id|cell|neuron|animal|mouse|rat|slice|age|sex|n|date|day|temp|temperature|index|no|number"
-    r"|recording|experiment|exp|year|fig|figure|layer|p"
-)
+Kinds = Mapping[int, str | None]  # what the heading of each column is known as, by its number
 
 
-def read_columns(table: Table, scale: str, choices: Columns) -> Reading:
-    cells = [table.column(index) for index in range(len(table.names))]
-    values = [table.numbers(table.rows.column(index)) for index in range(len(cells))]
-    filled = {n for n, own in enumerate(cells, start=1) if not all(map(is_missing, own))}
-    guessed = [_named(n, heading, cells[n - 1], table) for n, heading in enumerate(table.names, 1)]
-    columns, doubts = _completed(as_chosen(guessed, choices, ROLES), values, table)
-    columns, unit_doubts = _with_units(columns, values, cells, scale, table)
-    doubts += [*unit_doubts, *_suspects(columns, cells, values)]
-    return Reading(columns, table.first_rows, doubts, unused_note(columns, filled), ROLES)
+def read_columns(
+    table: Table, scale: str, choices: Columns, assume: Mapping[str, Any] | None = None
+) -> Reading:
+    assume = assume or {}
+    kinds = {index + 1: _kind(table, index) for index in range(len(table.names))}
+    stated = [_stated(table, number, kind) for number, kind in kinds.items()]
+    columns = _with_stand_ins(as_chosen(stated, choices, ROLES), kinds, _STAND_INS, table)
+    clock, doubts = find_clock(table, columns, kinds)
+    if clock:
+        columns[clock.number - 1] = clock
+        columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
+        doubts += with_recordings(table, columns, kinds)
+        doubts += _keep_one_of_each(columns, several=("strength", "error", "recording"))
+    else:
+        columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
+        doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
+        doubts += _fill_needed_roles(table, columns, kinds, assume)
+    doubts += _read_pairs(table, columns, kinds, assume)
+    doubts += _complete_protocol(table, columns, kinds, assume)
+    _take_errors_named_alike(columns, kinds)
+    columns, unit_doubts = with_units(table, columns, scale, assume)
+    doubts += [*unit_doubts, *_doubts_from_values(table, columns, kinds)]
+    filled = [c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))]
+    notes = [*table.notes, *unused_note(columns, filled), *_hints(columns, kinds)]
+    reading = Reading(columns=columns, first_rows=table.first_rows, notes=notes, roles=ROLES)
+    return reading.with_doubts(doubts)
 
 
-def _named(number: int, heading: str, cells: Sequence[str], table: Table) -> Column:
-    grouped = any(table.groups[number - 1 : number])
-    named = {*(words(heading)[-1:] if grouped else words(heading))}
-    fitting = (role for role, *needs in _HEADINGS if all(named & {*n.split()} for n in needs))
-    role, unit = next(fitting, UNUSED), unit_in(heading)
-    minus = re.search(
-        r"(t[ _(]?)?(pre|post)\w*\)?( ?)(?:-|minus) ?(?:t[ _(]?)?(pre|post)", heading.lower()
-    )
-    sides = named & {"pre", "post"}
-    if minus and minus[2] != minus[4] and role in (UNUSED, "gap", "delay"):
-        role = "delay"
-    elif (
-        role in (UNUSED, "spikes", "post_spikes") and len(sides) == 1 and (unit or "times" in named)
-    ):
-        role = sides.pop()
-    if grouped and named - {*_ERROR.split(), "n"}:
-        role = "strength"
-    if named & {*_ERROR.split()}:  # the spread of a delay, say, is not the strength's
-        role = "error" if role in (UNUSED, "strength") and not unit else UNUSED
-    if role in ("strength", "error") and is_physical(heading) and "percent" not in named:
-        role = UNUSED
-    if role not in (UNUSED, "series", "drug", "pre", "post") and not any(map(_has_digit, cells)):
-        role = role if all(map(is_missing, cells)) else UNUSED  # words, where numbers should be
-    column = Column(number, heading, role, role_from="guess" if role == UNUSED else "file")
-    if role == "delay" and minus and (minus[1] or minus[3] or "minus" in named):
-        column = replace(column, sign=-1 if minus[2] == "pre" else 1, sign_from="file")
-    return column
+def _kind(table: Table, index: int) -> str | None:
+    if not table.group(index):
+        return kind_of(table.title(index), "measurements")
+    part = kind_of(words(table.names[index])[-1], "measurements")  # in a grouped table
+    return part if part in ("error", "other") else "strength"
 
 
-def _has_digit(cell: str) -> bool:
-    return bool(re.search(r"\d", cell))
+def _stated(table: Table, number: int, kind: str | None) -> Column:
+    column, cells = Column(number, table.names[number - 1]), table.column(number - 1)
+    holds_words = not all(map(is_missing, cells)) and not re.search(r"\d", "".join(cells))
+    if kind is None or kind not in ROLES or (holds_words and kind not in _LABELS):
+        return column
+    column = replace(column, role=kind, role_from="file")
+    return _with_sign(column) if kind == "delay" else column
 
 
-def _completed(
-    columns: list[Column], values: Sequence[Array], table: Table
-) -> tuple[list[Column], list[Doubt]]:
-    """Leave one column in each role, and guess at the needed ones that no heading gave."""
-    doubts = []
-    for role in ROLES.keys() - {UNUSED}:
-        rivals = [column for column in columns if column.role == role]
-        keep = [column for column in rivals if column.role_from == "user"] or rivals[:1]
-        if role in ("strength", "error") and table.groups:
-            continue
-        for column in (c for c in rivals if c not in keep):
-            columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
-            if keep[0].role_from != "user":
-                doubt = f"The columns {keep[0].name} and {column.name} could both be the {role}."
-                doubts.append(keep[0].doubt(doubt))
-    spare = [
-        c
+def _with_sign(delay: Column) -> Column:
+    """A difference that is written out, such as `t_pre - t_post`, gives the sign."""
+    heading = delay.heading.lower()
+    found = re.search(r"(t[ _(]?)?(pre|post)\w*\)?( ?)(-|minus) ?(?:t[ _(]?)?(pre|post)", heading)
+    if not found or found[2] == found[5] or not (found[1] or found[3] or found[4] == "minus"):
+        return delay
+    return replace(delay, sign=-1 if found[2] == "pre" else 1, sign_from="file")
+
+
+def _is_free(column: Column) -> bool:
+    return column.role == UNUSED and column.role_from != "user"
+
+
+def _with_stand_ins(
+    columns: Sequence[Column], kinds: Kinds, roles: Mapping[str, str], table: Table
+) -> list[Column]:
+    columns = list(columns)
+    for kind, role in roles.items():
+        free = [column for column in columns if _is_free(column) and kinds[column.number] == kind]
+        if role == "strength":
+            free = [column for column in free if len(finite_in(table, column))]
+        else:
+            free = free[:1]
+        if not any(column.role == role for column in columns):
+            for column in free:
+                columns[column.number - 1] = replace(column, role=role, role_from="file")
+    return columns
+
+
+def _for_a_curve(columns: Sequence[Column]) -> list[Column]:
+    """Without a baseline, raw responses say nothing; and each line is a recording anyway."""
+
+    def is_idle(column: Column) -> bool:
+        is_raw = is_physical(column.heading) and not is_percent(column.heading)
+        return column.role == "recording" or (column.role in ("strength", "error") and is_raw)
+
+    return [
+        replace(c, role=UNUSED, role_from="guess") if c.role_from == "file" and is_idle(c) else c
         for c in columns
-        if (c.role, c.role_from) == (UNUSED, "guess") and np.isfinite(values[c.number - 1]).any()
     ]
-    spare.sort(key=lambda c: is_physical(c.heading) or _says(c, _OF_A_CELL))
-    for role, others in (("delay", ("frequency", "pre", "post")), ("strength", ())):
-        if not any(column.role in (role, *others) for column in columns):
-            guess = replace(spare.pop(0) if spare else columns[-1], role=role, role_from="guess")
-            columns[guess.number - 1] = guess
-            if guess.role_from == "guess":
-                why = "No heading names" if table.headings else "The table has no headings to name"
-                doubts.append(guess.doubt(f"{why} the {role}. Is it {guess.name}?"))
-    return columns, sorted(doubts, key=lambda doubt: str(doubt.key))
 
 
-def _says(column: Column, pattern: re.Pattern[str]) -> bool:
-    return any(map(pattern.fullmatch, words(column.heading)))
+def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Doubt]:
+    doubts = []
+    for role in [role for role in ROLES if role not in (UNUSED, *several)]:
+        rivals = [column for column in columns if column.role == role]
+        chosen = [column for column in rivals if column.role_from == "user"]
+        scaled = [c for c in rivals if role == "strength" and scale_named(c.heading)]
+        best = scaled or rivals
+        if not chosen and len(best) > 1:
+            doubt = f"The columns {best[0].name} and {best[1].name} could both be the {role}."
+            doubts.append(best[0].doubt(doubt))
+        for column in rivals:
+            if column not in (chosen or best[:1]):
+                columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
+    return doubts
 
 
-def _with_units(
-    columns: list[Column],
-    values: Sequence[Array],
-    cells: Sequence[Sequence[str]],
-    scale: str,
-    table: Table,
-) -> tuple[list[Column], list[Doubt]]:
-    finite = {c.number: values[c.number - 1][np.isfinite(values[c.number - 1])] for c in columns}
-    strengths = [c for c in columns if c.role == "strength"]
-    pooled = np.concatenate([[], *(finite[c.number] for c in strengths)])
-    doubts, done = [], {}
-    for column in strengths:
-        if column.unit_from != "user" and scale != "auto":
-            column = replace(column, unit=scale, unit_from="user")
-        elif column.unit_from != "user":
-            grouped = any(table.groups[column.number - 1 : column.number])
-            heading = "" if grouped else column.heading  # a group's name says nothing of the scale
-            heading += "%" * any(cell.endswith("%") for cell in cells[column.number - 1])
-            unit, origin, sure = guess_scale(heading, pooled if len(pooled) else np.ones(1))
-            column = replace(column, unit=unit, unit_from=origin)
-            if len(pooled) and not sure:
-                doubt = (
-                    f"{column.name} runs from {pooled.min():g} to {pooled.max():g}, which could "
-                )
-                doubt += "be the strength or its change. Choose how the strength is given."
-                doubts.append(Doubt(doubt, "scale", guess=unit))
-        unchanged, size = SCALES[column.unit]
-        if (column.sign * (finite[column.number] - unchanged) / size < -1).any():
-            doubt = f"Read as {column.unit}, {column.name} would hold a strength below zero."
-            doubts.append(column.doubt(doubt))
-        done[column.number] = column
-    hundreds = any(SCALES[column.unit][1] == 100 for column in done.values())
-    for column in columns:
-        if column.role == "error" and column.unit_from != "user":
-            marked = "percent" in words(column.heading) or cells[column.number - 1][0].endswith("%")
-            unit = "percent" if marked or hundreds else "fraction"
-            done[column.number] = replace(
-                column, unit=unit, unit_from="file" if marked else "guess"
-            )
-            if finite[column.number].max(initial=0) > (150 if unit == "percent" else 1.5):
-                doubt = f"The errors in {column.name} are larger than the strength's scale allows."
-                doubts.append(done[column.number].doubt(doubt))
-        elif ROLES[column.role] == TIMES:
-            done[column.number], problems = _time_unit(column, finite[column.number])
-            doubts += map(done[column.number].doubt, problems)
-    return [done.get(column.number, column) for column in columns], doubts
-
-
-def _time_unit(column: Column, values: Array) -> tuple[Column, list[str]]:
-    problems, stated = [], unit_in(column.heading)
-    if column.unit_from != "user":
-        clear = stated not in (None, UNCLEAR, "samples")
-        column = replace(column, unit=stated or "", unit_from="file") if clear else column
-        longest = np.abs(values).max(initial=0)
-        if not clear:
-            column = replace(column, unit="s" if 0 < longest < 1 else "ms")
-        if 0 < longest < 1 and (not clear or stated == "ms"):
-            problems.append(f"Every time in {column.name} is under 1 ms. Is its unit s?")
-        elif not clear and (stated or longest > 2000):
-            problems.append(f"The unit of {column.name} is not clear.")
-    ambiguous = re.search(r"[(\[]pre-post", column.heading.lower())
-    if column.role == "delay" and column.sign_from == "guess" and ambiguous:
-        problems.append(f"Is {column.name} t_post − t_pre, or reversed?")
-    return column, problems
-
-
-def _suspects(
-    columns: Sequence[Column], cells: Sequence[Sequence[str]], values: Sequence[Array]
-) -> Iterator[Doubt]:
-    """Columns that are not used, or not in their usual way, and could be part of the protocol."""
+def _fill_needed_roles(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """Offer a column for the protocol's axis, and one for the strength, if none has that role."""
     roles = {column.role for column in columns}
-    shaping = [cells[c.number - 1] for c in columns if c.role not in (UNUSED, "strength", "error")]
-    protocols = list(zip(*shaping, strict=True))
+    spare = [column for column in columns if _is_free(column) and len(finite_in(table, column))]
+    spare.sort(key=lambda column: kinds[column.number] not in (None, "time"))
+    unknown = [column for column in spare if kinds[column.number] is None and column.heading]
+    doubts = []
+    if not roles & {*_AXES} and not assume.keys() & {*_AXES}:
+        rates = [c for c in columns if (c.role, c.role_from) == ("rate", "file")]
+        axis, is_likely = _likeliest_axis(table, unknown, rates + spare)
+        doubts += _offer(table, columns, axis, is_likely)
+        spare, unknown = ([c for c in own if c.number != axis.number] for own in (spare, unknown))
+    if "strength" not in roles:
+        fitting = [column for column in unknown if dimension_of(column.heading) == "none"]
+        hinted = [c for c in fitting if mentions(c.heading, "strength", "measurements")]
+        likely = [column for column in hinted if scale_named(column.heading)] or hinted or fitting
+        strength = replace((likely or spare or [_NO_COLUMN])[0], role="strength")
+        is_likely = len(likely) == 1 and (bool(hinted) or not doubts)
+        doubts += _offer(table, columns, strength, is_likely)
+    return doubts
+
+
+_NO_COLUMN = Column(0, "")
+
+
+def _likeliest_axis(
+    table: Table, unknown: Sequence[Column], spare: Sequence[Column]
+) -> tuple[Column, bool]:
+    """A column in its role, and whether it is the only one that is at all likely."""
+    for role, dimension in (("delay", "time"), ("frequency", "frequency")):
+        fitting = [c for c in unknown if dimension_of(c.heading) in ("none", dimension)]
+        hinted = [column for column in fitting if mentions(column.heading, role, "measurements")]
+        if hinted:
+            return _with_sign(replace(hinted[0], role=role)), len(hinted) == 1
+    column = spare[0] if spare else _NO_COLUMN
+    is_rate = column.role == "rate" or dimension_of(column.heading) == "frequency"
+    return replace(column, role="frequency" if is_rate else "delay"), False
+
+
+def _offer(table: Table, columns: list[Column], column: Column, is_likely: bool) -> list[Doubt]:
+    role = column.role
+    if not column.number and role == "strength":
+        raise InputError("No column is left for the strength. Give it a heading such as `ratio`.")
+    if not column.number:
+        words = "No column gives a delay or a frequency. At how many Hz were the pulses?"
+        return [Doubt(words, "assume", "frequency")]
+    columns[column.number - 1] = column = replace(column, role_from="guess")
+    if is_likely:
+        return [
+            column.assumption(f"{column.name} is no known heading, and is taken for the {role}.")
+        ]
+    why = "No heading names" if table.headings else "The table has no headings to name"
+    return [column.doubt(f"{why} the {role}. Is it {column.name}?")]
+
+
+def _read_pairs(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """A column of "pairs" counts pairings, or else the pairs of cells that a mean is of."""
+    roles = {column.role for column in columns} | {*assume}
+    column = next((c for c in columns if _is_free(c) and kinds[c.number] == "pairs"), None)
+    if column is None or "repeats" in roles or not roles & {"delay", "pre", "post"}:
+        return []
+    counts = finite_in(table, column)
+    is_fixed = len(counts) > 0 and np.ptp(counts) == 0 and counts[0] >= 20
+    if not is_fixed and not roles & {"rate", "frequency"}:
+        return []
+    columns[column.number - 1] = column = replace(column, role="repeats", role_from="file")
+    words = f"{column.name} is taken to count pairings, not pairs of cells."
+    return [] if is_fixed else [column.assumption(words)]
+
+
+def _complete_protocol(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """Offer an unknown column that never varies for a setting that the protocol would lack."""
+    roles = {column.role for column in columns} | {*assume}
+    is_paired, has_rate = (
+        bool(roles & {"delay", "pre", "post"}),
+        bool(roles & {"rate", "frequency"}),
+    )
+    lacking = {
+        "repeats": is_paired and has_rate,
+        "rate": "repeats" in roles and not (is_paired and has_rate),
+        "spikes": "frequency" in roles and not is_paired,
+    }
+    doubts = []
+    for role in [role for role in lacking if lacking[role] and role not in roles]:
+        names = ("rate", "frequency") if role == "rate" else (role,)
+        fitting = [
+            column
+            for column in columns
+            if _is_free(column)
+            and kinds[column.number] is None
+            and dimension_of(column.heading) in ("none", "frequency")
+            and any(mentions(column.heading, name, "measurements") for name in names)
+            and len({*finite_in(table, column)}) == 1
+        ]
+        if len(fitting) == 1:
+            doubts += _offer(table, columns, replace(fitting[0], role=role), is_likely=True)
+    return doubts
+
+
+def _take_errors_named_alike(columns: list[Column], kinds: Kinds) -> None:
+    """`WT sem` is the error of `WT mean`. `delay SD` is none, as it names something else."""
+    strengths = [{*words(column.heading)} for column in columns if column.role == "strength"]
+    if len(strengths) == 1 and any(column.role == "error" for column in columns):
+        return
     for column in columns:
-        own, named = cells[column.number - 1], {*words(column.heading)}
-        is_count = column.heading.lower().endswith(" n")  # of a group, as Prism writes it
-        if column.role_from == "user" or all(map(is_missing, own)) or is_count:
+        if _is_free(column) and kinds[column.number] == "spread":
+            rest = words(undecorated(column.heading))
+            named = {word for word in rest if kind_of(word, "measurements") != "error"}
+            others = {word for c in columns if c != column for word in words(c.heading)}
+            is_of_another = any(word in others or kind_of(word, "measurements") for word in named)
+            is_plain = not is_of_another and dimension_of(column.heading) == "none"
+            if is_plain or any(named <= strength for strength in strengths):
+                columns[column.number - 1] = replace(column, role="error", role_from="file")
+
+
+def _doubts_from_values(table: Table, columns: Sequence[Column], kinds: Kinds) -> Iterator[Doubt]:
+    roles = {column.role for column in columns}
+    for column in columns:
+        if column.role_from == "user":
             continue
-        if column.role == "hold" and {"pa", "na", "current"} & named:
-            yield column.doubt(f"{column.name} is a current, and a clamp needs a voltage.")
-        elif column.role in ("rate", "frequency") and (unit_in(column.heading) or "khz" in named):
-            yield column.doubt(f"{column.name} would be read in Hz.")
-        elif column.role == "spikes" and "delay" in roles and (values[column.number - 1] > 1).any():
+        if column.role == "spikes" and "delay" in roles and (finite_in(table, column) > 1).any():
             guess = replace(column, role="pairings" if "frequency" in roles else "post_spikes")
             yield guess.doubt(f"Does {column.name} count pairings, or postsynaptic spikes?")
-        elif column.role == UNUSED and any(blockers_in(cell) for cell in {*own}):
+        elif column.role != UNUSED:
+            continue
+        elif "drug" not in roles and any(map(blockers_in, {*table.column(column.number - 1)})):
             yield replace(column, role="drug").doubt(f"{column.name} seems to name drugs.")
-        elif column.role == UNUSED and not named & {*_ERROR.split()}:
-            # A few numbers that tell apart rows with one protocol are a setting, whatever its name.
-            levels = {*own}
-            splits = len({*zip(own, protocols, strict=False)}) > len({*protocols})
-            is_setting = splits and all(map(is_numeric, levels)) and len(levels) <= len(own) / 2
-            nameless = not named and column.number > 1 and any(map(is_numeric, own))
-            by_value = (
-                is_setting and len(levels) < 7 and not _says(column, _OF_A_CELL)
-            ) or nameless
-            if _says(column, _OF_A_PROTOCOL) or blockers_in(column.heading) or by_value:
-                yield column.doubt(f"{column.name} is not used, but could be part of the protocol.")
+        elif kinds[column.number] is None and _is_a_setting(table, column, columns):
+            yield column.assumption(
+                f"{column.name} is not used, but could be part of the protocol."
+            )
+
+
+def _is_a_setting(table: Table, column: Column, columns: Sequence[Column]) -> bool:
+    """Whether it holds a few numbers that tell apart rows whose protocols are the same."""
+    own = table.column(column.number - 1)
+    if len({*own}) > min(6, len(own) / 2) or not all(map(is_numeric, own)):
+        return False
+    shaping = [c for c in columns if c.role not in (UNUSED, "strength", "error")]
+    protocols = list(zip(*(table.column(c.number - 1) for c in shaping), strict=True))
+    return len({*zip(own, protocols, strict=False)}) > len({*protocols})
+
+
+def _hints(columns: Sequence[Column], kinds: Kinds) -> Iterator[str]:
+    """A word in an unknown heading changes nothing, but is worth a note."""
+    roles = {column.role for column in columns}
+    for column in columns:
+        if _is_free(column) and kinds[column.number] is None:
+            missing = (role for role in (*PROTOCOL_ROLES, "error") if role not in roles)
+            if role := next(
+                (r for r in missing if mentions(column.heading, r, "measurements")), ""
+            ):
+                yield f"If {column.name} holds the {role.replace('_', ' ')}, choose that role."

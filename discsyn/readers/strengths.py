@@ -1,214 +1,196 @@
 """Measured strengths, each with its protocol: the numbers that follow from a table's reading."""
 
-import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, quoted, unknown
-from ..base.settings import Choice, finite
+from ..base.errors import InputError, unknown
 from ..data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
-from ..data.reading import UNUSED, Column, Doubt, Question, Reading
-from ..runs.experiment import Stage
+from ..data.reading import Column, Question, Reading, warn_of, words_of
+from ..runs.experiment import stages_of
 from .arrays import as_table, read_variables
-from .cells import is_missing
-from .drugs import blockers_of, is_control
+from .course_columns import upright
+from .courses import course_points
+from .frames import frame_table, is_frame
+from .points import Inductions, Point
 from .reading import Columns
-from .row_protocols import ASSUMABLE, row_protocol
-from .scales import SCALES
-from .strength_columns import ROLES, TIMES, read_columns
-from .tables import Table, line_doubt, read_table
+from .row_protocols import ASSUMABLE
+from .row_values import Problems, Row, assumed_settings, error_column
+from .scales import SCALE, SCALES
+from .strength_columns import read_columns
+from .tables import Table, listed_lines, read_table
 from .text import Source
-from .units import ms_per
 
-SCALE = Choice(
-    "scale",
-    "Strength is given as",
-    "auto",
-    {
-        "auto": "From the file",
-        "ratio": "Ratio (1 is no change)",
-        "fraction": "Fractional change (0 is none)",
-        "percent": "Percent change (0 is none)",
-        "percent_of_baseline": "Percent of baseline (100 is no change)",
-    },
-    "How the file expresses the strength after induction.",
-)
-
-_SUMMARIES = ("total", "sum", "mean", "average")
-_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to")
-
-
-class _Point(NamedTuple):
-    protocol: Stage
-    delta_g: float
-    error: float
-    series: str
+MAX_COLUMNS = 200
+MAX_COURSE_ROWS, MAX_COURSE_CELLS = 50_000, 400_000
+_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "induction", "window")
 
 
 def read_measurements(
-    source: Source,
+    source: Source | Any,
     scale: str = "auto",
     decimal: str = "auto",
     *,
     columns: Columns | None = None,
     assume: Mapping[str, Any] | None = None,
 ) -> Measurements:
-    """Measurements from a file (a path, or its bytes). Raises `Question` in place of guessing.
+    """Read a table of strengths against delay or frequency, or a time course.
 
-    `columns` chooses roles and units, and `assume` gives what the file leaves out.
+    Parameters
+    ----------
+    source : path, bytes or pandas.DataFrame
+        Text, a workbook, or a NumPy, MATLAB or HDF5 file.
+    scale : {"auto", "ratio", "fraction", "percent", "percent_of_baseline", "raw"}
+        How the strength is given.
+    decimal : {"auto", "point", "comma"}
+        The decimal mark.
+    columns : mapping, optional
+        From a heading, or a number from 1, to "ROLE[:UNIT][:reversed]", such as "delay:s".
+    assume : mapping, optional
+        What the file leaves out: the counts `spikes`, `pairings`, `post_spikes`, `bursts`,
+        `trains` and `repeats`; `frequency`, `burst_rate` and `rate` in Hz; `delay` and `gap` in
+        ms; `rest` in s; `hold` in mV. For a time course, `induction` and `window` in minutes.
+
+    Returns
+    -------
+    Measurements
+        `delta_g` holds the changes as fractions, and `notes` what was assumed or left out.
+
+    Raises
+    ------
+    Question
+        If two readings are plausible. It names the arguments that settle them.
+
+    Warns
+    -----
+    AssumptionWarning
+        If the usual answer was taken, such as one pairing where no repeats are stated.
+
+    Examples
+    --------
+    >>> table = b"delay_ms,EPSP ratio\\n-10,0.75\\n10,1.5"
+    >>> read_measurements(table, assume={"repeats": 60, "rate": 1}).delta_g.tolist()
+    [-0.25, 0.5]
+    >>> course = b"Time (min),slope (mV/ms)\\n-10,0.5\\n-5,0.5\\n30,0.75"
+    >>> read_measurements(course, assume={"frequency": 100, "spikes": 100})
+    <Measurements: 1 from time courses, in 1 series; ΔG from +0.5 to +0.5>
     """
+    data = measurements_in(source, scale, decimal, columns=columns, assume=assume)
+    warn_of(data.reading.assumptions if data.reading else ())
+    return data
+
+
+def measurements_in(
+    source: Source | Any,
+    scale: str = "auto",
+    decimal: str = "auto",
+    *,
+    columns: Columns | None = None,
+    assume: Mapping[str, Any] | None = None,
+) -> Measurements:
+    """`read_measurements` with no warning, for a caller that shows `reading.assumptions` itself."""
     assume = assume or {}
     table = _table(source, decimal, assume)
-    for key in assume.keys() - {
-        *ASSUMABLE,
-        *_OTHER_ANSWERS,
-        *table.rows.cells,
-        *table.names,
-        *table.groups,
-    }:
-        raise unknown("thing to assume", key, [*ASSUMABLE, *_OTHER_ANSWERS])
-    reading = read_columns(table, SCALE.check(scale), columns or {})
-    strengths = [column for column in reading.columns if column.role == "strength"]
-    points: list[_Point] = []
-    doubts: dict[Any, Doubt] = {}
-    for index in range(len(table.rows)) if strengths else ():
-        line = table.rows[index][0]
-        try:
-            points += _points(table, index, reading.columns, assume)
-        except Question as question:
-            doubt = question.reading.doubts[0]
-            words = doubt.words if doubt.key == "skip" else f"Line {line}: {doubt.words}"
-            doubts.setdefault(doubt.key, replace(doubt, words=words))
-        except InputError as error:
-            problem = str(error).removeprefix(f"Line {line}: ")
-            doubts.setdefault("skip", line_doubt(line, f": {problem}"))
-    if reading.doubts or doubts:
-        # A line's fault may only follow from a wrong role or unit, so those come first.
-        later = [d for d in doubts.values() if d.key != "skip" or not reading.doubts]
-        raise Question(*reading.doubts, *later, reading=reading)
+    _check_answers(table, assume)
+    reading = read_columns(table, SCALE.check(scale), columns or {}, assume)
+    problems = Problems(table)
+    is_course = any(column.role == "minutes" for column in reading.columns)
+    find_points = course_points if is_course else _row_points
+    try:
+        points, notes = find_points(table, reading.columns, assume, problems)
+    except InputError:
+        if not reading.doubts:  # else it may only follow from a wrong role or unit
+            raise
+        points, notes = [], []
+    reading = reading.with_doubts(problems.doubts(columns_are_settled=not reading.doubts))
+    if reading.doubts:
+        raise Question(*reading.doubts, reading=reading)
     if not points:
         raise InputError("The table holds no strengths.")
 
-    protocols, delta_g, errors, series = zip(*points, strict=True)
-    reading = replace(reading, notes=[*table.notes, *_notes(reading, protocols, assume)])
-    numbers = np.array(delta_g), np.array(errors), list(series), strengths[0].unit
-    return Measurements(shared_axis(protocols), list(protocols), *numbers, reading.notes, reading)
-
-
-def _table(source: Source, decimal: str, assume: Mapping[str, Any]) -> Table:
-    variables = read_variables(source)
-    table = (
-        read_table(source, decimal, assume) if variables is None else as_table(variables, assume)
+    reading = replace(reading, notes=[*reading.notes, *notes, *_notes(reading, points)])
+    protocols = [point.protocol for point in points]
+    return Measurements(
+        axis="row" if is_course else shared_axis(protocols),
+        protocols=protocols,
+        delta_g=np.array([point.delta_g for point in points]),
+        error=np.array([point.error for point in points]),
+        series=[point.series for point in points],
+        scale=next(column.unit for column in reading.columns if column.role == "strength"),
+        notes=reading.notes,
+        reading=reading,
+        courses=[point.course for point in points if point.course],
     )
+
+
+def _table(source: Source | Any, decimal: str, assume: Mapping[str, Any]) -> Table:
+    if is_frame(source):
+        table: Table | None = frame_table(source, decimal, assume)
+    elif (variables := read_variables(source)) is None:
+        table = upright(read_table(source, decimal, assume))
+    else:
+        table = as_table(variables, assume)
     if table is None:
         raise InputError("The file's variables differ in length, so they make no table.")
-    if len(table.rows) > MAX_MEASUREMENTS:
-        raise InputError(f"A table may hold {MAX_MEASUREMENTS:,} rows (got {len(table.rows):,}).")
-    if len(table.names) > 200:
-        raise InputError(f"A table may hold 200 columns (got {len(table.names):,}).")
+    if len(table.names) > MAX_COLUMNS:
+        raise InputError(f"A table may hold {MAX_COLUMNS} columns (got {len(table.names):,}).")
+    if len(table.rows) > min(MAX_COURSE_ROWS, MAX_COURSE_CELLS / len(table.names)):
+        raise InputError(
+            f"A table may hold {MAX_MEASUREMENTS:,} rows, or as a time course {MAX_COURSE_ROWS:,} "
+            f"with {MAX_COURSE_CELLS:,} cells (got {len(table.rows):,} rows)."
+        )
     return table
 
 
-def _points(
-    table: Table, index: int, columns: Sequence[Column], assume: Mapping[str, Any]
-) -> Iterator[_Point]:
-    """A row's measurements: one, or in a grouped table one for each group."""
-    line, cells = table.rows[index]
-    is_last = 0 < index == len(table.rows) - 1
-    if is_last and cells[0].lower() in _SUMMARIES and table.rows[index - 1][1][0] != cells[0]:
-        raise Question(line_doubt(line, f" looks like a summary ({quoted(cells[0])})."))
-    beyond = [c for c in columns[len(table.headings) : len(cells)] if c.role_from != "user"]
-    if table.headings and beyond:
-        problem = f" has {len(cells)} values under {len(table.headings)} headings."
-        raise Question(line_doubt(line, problem))
-
-    filled = {c: cells[c.number - 1] for c in columns[: len(cells)] if c.role != UNUSED}
-    filled = {column: cell for column, cell in filled.items() if not is_missing(cell)}
-    labels = {c.role: cell for c, cell in filled.items() if c.role in ("series", "drug")}
-    row = {role: finite(assume[role], f"The {role}") for role in ASSUMABLE if role in assume}
-    row |= {
-        c.role: _value(table, c, cell, line) for c, cell in filled.items() if c.role not in labels
-    }
-    if any(c.role == "delay" for c in columns) and not row.keys() & {"delay", "pre", "post"}:
-        raise InputError("the delay is missing.")
-    strengths = [column for column in columns if column.role == "strength"]
-    if not any(column in filled for column in strengths):
-        raise InputError("the strength is missing.")
-
-    block = next((name for start, name in reversed(table.blocks) if start < line), "")
-    for column, following in zip(strengths, [*strengths[1:], None], strict=True):
-        if column not in filled:
-            continue
-        group = "".join(table.groups[column.number - 1 : column.number])
-        group = group or column.heading * (len(strengths) > 1)
-        names = [name for name in (block, labels.get("series"), group) if name]
-        blockers = {*blockers_of(labels.get("drug", ""), True, assume)}
-        blockers.update(
-            *(blockers_of(name, _has_control(table, columns), assume) for name in names)
-        )
-        own = slice(
-            column.number * (len(strengths) > 1), following.number - 1 if following else None
-        )
-        errors = [
-            _value(table, c, filled[c], line)
-            for c in columns[own]
-            if c.role == "error" and c in filled
-        ]
-        if errors and errors[0] < 0:
-            raise InputError(f"an error cannot be negative (got {errors[0]:g}).")
-        series = ", ".join(names) or labels.get("drug") or "measured"
-        change = _value(table, column, filled[column], line)
-        protocol = row_protocol(row | {"block": blockers}, assume)
-        yield _Point(protocol, change, errors[0] if errors else math.nan, series)
+def _check_answers(table: Table, assume: Mapping[str, Any]) -> None:
+    """Any other key must be a label in the table, whose blocker it names."""
+    known = [*ASSUMABLE, *_OTHER_ANSWERS]
+    labels = {*table.rows.cells, *table.names, *table.groups, *(name for _, name in table.blocks)}
+    for key in assume:
+        if key not in known and key not in labels:
+            raise unknown("thing to assume", key, known)
+    assumed_settings(assume)  # raises for what is no number
 
 
-def _has_control(table: Table, columns: Sequence[Column]) -> bool:
-    """Whether series are set against a control, with no column of drugs to say how they differ."""
-    if any(column.role == "drug" for column in columns):
-        return False
-    series = (table.rows.column(c.number - 1)[:200] for c in columns if c.role == "series")
-    names = {*table.groups}.union(*series)
-    return any(len(name) > 2 and not is_missing(name) and is_control(name) for name in names)
+def _row_points(
+    table: Table, columns: Sequence[Column], assume: Mapping[str, Any], problems: Problems
+) -> tuple[list[Point], list[str]]:
+    """A measurement for each line, or in a grouped table for each group; and notes."""
+    if len(table.rows) > MAX_MEASUREMENTS:
+        raise InputError(f"A table may hold {MAX_MEASUREMENTS:,} rows (got {len(table.rows):,}).")
+    inductions = Inductions(table, columns, assume, problems)
+    errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
+    points, empty = [], []
+    for index in range(len(table.rows)):
+        row = Row(table, columns, index)
+        with problems.at(row.line):
+            row.check_shape()
+            if not any(map(row.cell, errors)):
+                empty.append(row.line)
+            for strength in filter(row.cell, errors):
+                unchanged, size = SCALES[strength.unit]
+                change = strength.sign * (row.value(strength) - unchanged) / size
+                error = row.error(errors[strength])
+                if column := errors[strength]:
+                    error /= SCALES[column.unit][1]
+                protocol = inductions.protocol(row, strength)
+                points.append(Point(protocol, change, error, inductions.series(row, strength)))
+    return points, [f"Left out, having no strength: {listed_lines(empty)}."] if empty else []
 
 
-def _value(table: Table, column: Column, cell: str, line: int) -> Any:
-    """A cell in the model's terms: ms, or a fractional change."""
-    if column.role in ("pre", "post"):
-        items = re.split(r"[\s;|]+" if table.decimal == "," else r"[\s;|,]+", cell.strip("[]() "))
-        return [round(table.number(item, line) * ms_per(column.unit), 6) for item in items if item]
-    number = table.number(cell, line)
-    if column.role == "strength":
-        unchanged, size = SCALES[column.unit]
-        return column.sign * (number - unchanged) / size
-    if column.role == "error":
-        return number / SCALES[column.unit][1]
-    return (
-        column.sign * round(number * ms_per(column.unit), 6)
-        if ROLES[column.role] == TIMES
-        else number
-    )
-
-
-def _notes(
-    reading: Reading, protocols: Sequence[Stage], assume: Mapping[str, Any]
-) -> Iterator[str]:
-    yield from reading.notes
+def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
     by_role = {column.role: column for column in reversed(reading.columns)}
     if by_role["strength"].unit_from == "guess":
         yield "The heading leaves the strength's scale open, so the values decided it."
     if delay := by_role.get("delay"):
-        turned = f", so the signs in {delay.name} were reversed" * (delay.sign < 0)
+        turned = f", so the signs in {delay.name} were reversed" if delay.sign < 0 else ""
         yield f"Delays are t_post − t_pre: positive if the presynaptic spike comes first{turned}."
-        if delay.unit_from == "guess":
-            yield f"{delay.name} names no unit, and was read as {delay.unit}."
-    given = {*by_role, *assume}
-    if "repeats" not in given:
-        yield "There is no repeats column, so each protocol is given once."
-    if "spikes" not in given and protocols[0].protocol == "burst":
-        yield "There is no spikes column, so each burst has 10."
-    if drugged := sum(bool(protocol.block) for protocol in protocols):
+    for role in ("delay", "rest", "minutes"):
+        if role in by_role and by_role[role].unit_from == "guess":
+            yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
+    if reading.assumptions:
+        yield words_of(reading.assumptions)
+    if drugged := sum(bool(stages_of(point.protocol)[0].block) for point in points):
         yield f"{drugged} of the rows are simulated with their drug, at full block."

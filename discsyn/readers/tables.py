@@ -29,6 +29,7 @@ DECIMAL = Choice(
     "The character between the whole part of a number and its fraction.",
 )
 
+MAX_SKIPPED = 2000  # lines that one answer offers to skip
 DECIDING_ROWS = 20_000  # the decimal mark is judged from this many rows
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}' ]\d{{3}})+") for mark in ".,"}
@@ -43,6 +44,8 @@ class Table:
     blocks: Sequence[tuple[int, str]] = ()  # the line at which each starts, and its name
     dropped: Sequence[int] = ()  # lines among the data that are comments or headings, or skipped
     notes: Sequence[str] = ()
+    skipped: Sequence[int] = ()  # the lines that the user left out
+    of_variables: bool = False  # whether the headings are paths, such as `data.times`
 
     def __post_init__(self) -> None:
         if not isinstance(self.rows, Rows):
@@ -52,6 +55,21 @@ class Table:
     def names(self) -> list[str]:
         """A heading, or else "", for every column."""
         return [*self.headings, *[""] * (self.rows.widths.max() - len(self.headings))]
+
+    def title(self, index: int) -> str:
+        """The part of a column's heading that says what it holds."""
+        return own_name(self.names[index]) if self.of_variables else self.names[index]
+
+    def group(self, index: int) -> str:
+        return self.groups[index] if index < len(self.groups) else ""
+
+    def skip_doubt(self, lines: Sequence[int], problem: str) -> Doubt:
+        """Lines that cannot be used. `problem` is that of the first, and the answer skips all."""
+        first, *others = lines
+        if others:
+            problem += f" Nor can {listed_lines(others)} be used."
+        every = sorted({*self.skipped, *lines[:MAX_SKIPPED]})
+        return replace(line_doubt(first, problem), guess=",".join(map(str, every)))
 
     @property
     def first_rows(self) -> list[Sequence[str]]:
@@ -102,9 +120,24 @@ class Table:
         return list(self.rows.column(index).tolist())
 
 
+def own_name(path: str) -> str:
+    """A variable's name without what holds it: `times` of `data.units{2}.times`."""
+    return re.split(r"[./]", re.sub(r"\{\d+}", "", path))[-1]
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    """Such as "lines 3 and 5"."""
+    names = [str(line) for line in lines[:10]]
+    if len(lines) > 10:
+        names.append(f"{len(lines) - 10:,} more")
+    if len(names) == 1:
+        return f"line {names[0]}"
+    return f"lines {', '.join(names[:-1])} and {names[-1]}"
+
+
 def line_doubt(line: int, problem: str) -> Doubt:
     """A line that cannot be used, which the user may leave out."""
-    return Doubt(f"Line {line}{problem}", "assume", "skip", str(line))
+    return Doubt(f"Line {line}{problem}", "assume", "skip", guess=str(line))
 
 
 def read_table(
@@ -122,7 +155,7 @@ def read_table(
     above, below, is_data = rows[max(begin - 50, 0) : begin], rows[begin:], ~comments[begin:]
     headers = block_headers(above, below)
     is_data[[header for header in headers if header]] = False
-    skipped = [finite(n, "A line to skip") for n in listed(_as_list(assume.get("skip")), "Lines")]
+    skipped = lines_to_skip(assume)
     body = below[is_data & ~np.isin(below.lines, skipped)]
     if not len(body):
         raise InputError("The file holds no rows of numbers.")
@@ -131,20 +164,25 @@ def read_table(
     margin = 0
     while not any(headings[margin : margin + 1]) and not (body.column(margin) != "").any():
         margin += 1
-    table = Table(
-        headings[margin:],
-        body.without_margin(margin),
-        _decimal_mark(body[:DECIDING_ROWS], separator, decimal),
-        groups[margin:],
-        _blocks(above, below, headers),
-        np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
+    notes = list(rows.notes)
+    if skipped:
+        notes.append(f"Skipped, as asked: {listed_lines(skipped)}.")
+    return Table(
+        headings=headings[margin:],
+        rows=body.without_margin(margin),
+        decimal=_decimal_mark(body[:DECIDING_ROWS], separator, decimal),
+        groups=groups[margin:],
+        blocks=_blocks(above, below, headers),
+        dropped=np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
+        notes=notes,
+        skipped=skipped,
     )
-    notes = [f"Lines skipped, as asked: {', '.join(f'{line:g}' for line in skipped)}."]
-    return replace(table, notes=notes) if skipped else table
 
 
-def _as_list(given: Any) -> Any:
-    return [given] if isinstance(given, int | float) else given or ()
+def lines_to_skip(assume: Mapping[str, Any]) -> list[int]:
+    given = assume.get("skip")
+    lines = [given] if isinstance(given, int | float) else listed(given or (), "Lines")
+    return sorted({int(finite(line, "A line to skip")) for line in lines})
 
 
 def _comments(rows: Rows) -> NDArray[np.bool_]:
@@ -190,4 +228,6 @@ def _decimal_mark(rows: Sequence[Row], separator: str, decimal: str) -> str:
     if (mark == ",") == (separator == ";"):
         return mark
     words = f"Line {line}: in {quoted(cell)}, {mark!r} could mark decimals or thousands."
-    raise Question(Doubt(f"{words} Choose the decimal mark.", "decimal"))
+    raise Question(
+        Doubt(f"{words} Choose the decimal mark.", "decimal", choices=("point", "comma"))
+    )

@@ -4,8 +4,7 @@ import codecs
 import os
 
 from ..base.errors import InputError
-
-MAX_BYTES = 20_000_000
+from .unpack.limits import MAX_BYTES, Refusal, check_size
 
 Source = bytes | str | os.PathLike[str]  # a file's content, or its path
 
@@ -39,11 +38,10 @@ def read_bytes(source: Source) -> bytes:
 
 
 def check_unpacked(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"The file unpacks to {size / 1e6:.0f} MB or more, over the limit of "
-            f"{MAX_BYTES / 1e6:g} MB."
-        )
+    try:
+        check_size(size)
+    except Refusal as refusal:
+        raise InputError(str(refusal)) from None
 
 
 def decode(data: bytes) -> str:
@@ -55,7 +53,7 @@ def decode(data: bytes) -> str:
     text = data.decode(encoding, errors="discsyn-western")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("This is not a text file, nor an xlsx, NumPy, MATLAB or NWB one.")
+        raise InputError("This is not a text file, nor a workbook, nor a NumPy, MATLAB or NWB one.")
     return (
         text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )

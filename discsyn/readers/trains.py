@@ -15,11 +15,12 @@ from ..data.reading import Column, Doubt
 from .cells import is_text
 from .reading import answer
 from .rows import Texts
-from .spike_columns import label, without_padding
-from .tables import Table, line_doubt
+from .spike_columns import SAMPLE, label, without_padding
+from .tables import Table
 from .units import unit_in
 
 PADDING, BLANK_LINES = ("padding", "spikes"), ("silent", "ignore")
+_UNORDERED = ("times",)
 
 
 class Train(NamedTuple):
@@ -45,19 +46,20 @@ def by_line(table: Table, assume: Mapping[str, Any]) -> Found:
             words = f"Is the blank line after line {rows.lines[first]} a silent cell? "
             later = set(map(str, range(first + 1, numbers[-1] + 1)))
             words += "That decides which train is which from there on."
-            yield Doubt(words, "assume", "blank_lines", "silent", BLANK_LINES, later)
+            yield Doubt(
+                words, "assume", "blank_lines", guess="silent", choices=BLANK_LINES, about=later
+            )
     values = table.numbers(rows.cells)
     for number, start, width, line in zip(
         numbers, rows.starts, rows.widths, rows.lines, strict=True
     ):
-        name, own = (
-            rows.cells[start] if labelled else str(number),
-            slice(start + labelled, start + width),
-        )
-        yield from _spoilt(values[own], rows.cells[own], np.full(width, line), {name})
-        train = Train(
-            name, values[own][np.isfinite(values[own])], unit_in(name) if labelled else None
-        )
+        name = rows.cells[start] if labelled else str(number)
+        own = slice(start + 1 if labelled else start, start + width)
+        yield from _spoilt(table, values[own], rows.cells[own], np.full(width, line), {name})
+        unit = unit_in(name) if labelled else None
+        train = Train(name, values[own][np.isfinite(values[own])], unit)
+        if not unit:
+            yield from waveform_doubt(train, assume)
         yield from _unpadded(train, assume) if len(rows) > 1 else [train]
 
 
@@ -72,8 +74,9 @@ def by_column(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
     for column in timed:
         cells, own = rows.column(column.number - 1), column.heading or str(column.number - 1)
         values = table.numbers(cells)
-        names = {g: "/".join(filter(None, (own * (len(timed) > 1 or not g), g))) for g in groups}
-        yield from _spoilt(values, cells, rows.lines, {*names.values()} if len(timed) > 1 else None)
+        names = {group: _name(own, group, is_one_of_several=len(timed) > 1) for group in groups}
+        about = {*names.values()} if len(timed) > 1 else None
+        yield from _spoilt(table, values, cells, rows.lines, about)
         if ids and (missing := np.isnan(values).sum()):
             first = rows.lines[np.isnan(values)][0]
             yield f"Lines with no time in {column.name} are left out: {missing}, from line {first}."
@@ -82,14 +85,44 @@ def by_column(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
             offset = np.nan_to_num(offsets[0][kept], posinf=0) if offsets else None
             train = Train(names[group], values[kept], column.unit, offset)
             if column.role == "interval":
-                if (train.times < 0).any():
-                    yield column.doubt(f"An interval in {column.name} is negative.", {train.name})
-                yield train._replace(times=np.append(0, train.times.cumsum()), offsets=None)
-            else:
-                yield from _unpadded(train, assume) if len(timed) > 1 and not ids else [train]
+                yield from from_intervals(train, column)
+                continue
+            if column.role_from == "guess" and not ids:
+                yield from waveform_doubt(train, assume)
+            yield from _unpadded(train, assume) if len(timed) > 1 and not ids else [train]
     if offsets:
         index = next(c.number - 1 for c in columns if c.role == "offset")
-        yield from _spoilt(offsets[0], rows.column(index), rows.lines, None)
+        yield from _spoilt(table, offsets[0], rows.column(index), rows.lines, None)
+
+
+def _name(heading: str, group: str, is_one_of_several: bool) -> str:
+    if not group:
+        return heading
+    return f"{heading}/{group}" if is_one_of_several else group
+
+
+def from_intervals(train: Train, column: Column) -> Found:
+    if (train.times < 0).any():
+        words = f"An interval in {column.name} is negative. Are they times?"
+        yield replace(column, role="time").doubt(words, {train.name})
+    yield f"The intervals in {column.name} are summed, from a first spike at 0."
+    yield train._replace(times=np.append(0, train.times.cumsum()), offsets=None)
+
+
+def waveform_doubt(train: Train, assume: Mapping[str, Any]) -> Iterator[Doubt]:
+    """Values that fall and rise again, below zero or smoothly, are more like a voltage."""
+    values = without_padding(train.times[:SAMPLE])
+    steps = np.diff(values)
+    falls, rises = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
+    if min(falls, rises) < max(2, len(steps) / 4) or answer(assume, "unordered", _UNORDERED):
+        return
+    is_smooth = len(values) >= 8 and np.median(np.abs(steps)) < 0.25 * np.std(values)
+    if values.min() < 0 or is_smooth:
+        words = (
+            f"The values of {quoted(train.name)} fall and rise like a waveform. "
+            "Are they spike times all the same?"
+        )
+        yield Doubt(words, "assume", "unordered", choices=_UNORDERED, about={train.name})
 
 
 def _misshapen(table: Table, ids: Sequence[int], time_number: int) -> Iterator[Doubt]:
@@ -97,10 +130,11 @@ def _misshapen(table: Table, ids: Sequence[int], time_number: int) -> Iterator[D
     short = rows.written < time_number
     for index in ids:
         short |= rows.column(index) == ""
-    for line in rows.lines[short][:1]:
-        yield line_doubt(line, ": a spike needs both an id and a time.")
-    for line, cells in rows[rows.widths > width][:1]:
-        yield line_doubt(line, f" has {len(cells)} values where the table has {width}.")
+    if short.any():
+        yield table.skip_doubt(rows.lines[short].tolist(), ": a spike needs both an id and a time.")
+    if len(wide := rows[rows.widths > width]):
+        problem = f" has {wide.widths[0]} values where the table has {width}."
+        yield table.skip_doubt(wide.lines.tolist(), problem)
 
 
 def _groups(table: Table, ids: Sequence[int]) -> dict[str, NDArray[np.intp]]:
@@ -123,7 +157,11 @@ def _groups(table: Table, ids: Sequence[int]) -> dict[str, NDArray[np.intp]]:
     for rows in members:
         name = "/".join(names[codes[rows[0]]] for codes, names in parts)
         groups[name] = np.append(groups[name], rows) if name in groups else rows
-    return {name: groups[name] for name in sorted(groups, key=lambda n: (len(n) * n.isdigit(), n))}
+    return {name: groups[name] for name in sorted(groups, key=_numbers_by_size)}
+
+
+def _numbers_by_size(name: str) -> tuple[int, str]:
+    return len(name) if name.isdigit() else 0, name
 
 
 def _coded(cells: Texts) -> tuple[NDArray[np.intp], list[str]]:
@@ -132,18 +170,18 @@ def _coded(cells: Texts) -> tuple[NDArray[np.intp], list[str]]:
     return codes, [label(cell) for cell in known]
 
 
-def _spoilt(values: Array, cells: Texts, lines: Any, about: set[str] | None) -> Iterator[Doubt]:
+def _spoilt(
+    table: Table, values: Array, cells: Texts, lines: Any, about: set[str] | None
+) -> Iterator[Doubt]:
     bad = np.flatnonzero(np.isinf(values))
     if len(bad):
-        doubt = line_doubt(
-            lines[bad[0]], f": expected a number, but found {quoted(cells[bad[0]])}."
-        )
-        yield replace(doubt, about=about)
+        problem = f": expected a number, but found {quoted(cells[bad[0]])}."
+        yield replace(table.skip_doubt(np.unique(lines[bad]).tolist(), problem), about=about)
 
 
 def _unpadded(train: Train, assume: Mapping[str, Any]) -> Found:
     kept, chosen = without_padding(train.times), answer(assume, "zeros", PADDING)
     if len(kept) < len(train.times) and chosen is None:
         words = f"Train {quoted(train.name)} is filled up with a constant: padding, or spikes?"
-        yield Doubt(words, "assume", "zeros", "padding", PADDING, {train.name})
+        yield Doubt(words, "assume", "zeros", guess="padding", choices=PADDING, about={train.name})
     yield train if chosen == "spikes" else train._replace(times=kept)

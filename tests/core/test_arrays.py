@@ -11,7 +11,7 @@ import numpy as np
 import pint
 import pytest
 import quantities as pq
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
@@ -25,6 +25,8 @@ from discsyn import (
     simulate,
     sweep,
 )
+
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
 
 SECONDS = np.array([0.0105, 0.04025, 1.3005])
 TIMES = [10.5, 40.25, 1300.5]
@@ -110,6 +112,7 @@ def test_pickles_bombs_and_links_are_refused(tmp_path):
     st.sampled_from([content for content, _ in FILES] + [saved(hdf5, **UNITS)]),
     st.floats(0.01, 0.99),
 )
+@settings(max_examples=12, deadline=None)  # each starts a process
 def test_a_file_cut_short_never_crashes(content, share):
     with suppress(InputError):
         assert np.isfinite(read_spikes(content[: int(share * len(content))], unit="s").times).all()

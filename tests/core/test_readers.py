@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from discsyn import InputError, Stage, read_measurements, read_spike_file, read_spikes
 from discsyn.data.measurements import TEMPLATE
 
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
+
 TIMES = [10.5, 40.25, 1300.5]
 
 
@@ -89,7 +91,6 @@ def test_any_way_of_saving_gives_the_same_numbers(values, encoding, newline, mar
 
     train = read_spikes(saved(["unit", "time_ms"], [(3, value) for value in values]), "3")
     assert train.times.tolist() == sorted(values)
-    values = [*values, 12.5]  # delays that are all under 1 ms would be asked about
     data = read_measurements(
         saved(["delay_ms", "strength_ratio"], [(value, 1.25) for value in values])
     )
@@ -172,8 +173,9 @@ def test_choices_settle_the_doubts():
     assert read_spikes(b"1,5\n20,7", decimal="comma").times.tolist() == [1.5, 20.7]
     assert read_spikes(b"1 20\n3 40", "1", layout="columns").times.tolist() == [20, 40]
     assert read_spikes(b"1 20\n3 40", "3", layout="id-time").times.tolist() == [40]
-    with pytest.raises(InputError, match="heading gives the time unit as ms"):
-        read_spikes(b"time_ms\n1\n20", unit="s")
+    overridden = read_spikes(b"time_ms\n1\n20", unit="s")
+    assert overridden.times.tolist() == [1000, 20_000]
+    assert "though the heading says ms" in overridden.describe()
 
 
 def test_workbooks():
@@ -228,7 +230,7 @@ def test_measurements_carry_their_protocols():
     [
         ("5,1.2,3\n6,1.3,3", "no headings to name the delay"),
         ("delay,strength\n5,0.3\n9,0.6", "Choose how the strength is given"),
-        ("delay,ratio\n5,1.2\n9,", "Line 3: the strength is missing"),
+        ("delay,ratio\n5,1.2\n,1.1", "Line 3: the delay is missing"),
         ("delay,ratio\n5,high\n9,1", "Line 2: expected a number"),
         ("delay,ratio,repeats\n5,1.2,60", "Line 2: Repeats need their rate"),
         ("delay,ratio,repeats,rate\n5,1.2,6000,1", "Line 2: .*30 minutes"),

@@ -2,6 +2,7 @@
 
 # ruff: noqa: E501 (one case a line)
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from discsyn import InputError, Question, Stage, read_measurements, read_spike_file, read_spikes
+from discsyn.data.reading import AssumptionWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
 
 FILES = Path(__file__).with_name("lab_files")
 CHANGES = [-0.24, 0.41, 0.03]
@@ -24,10 +28,14 @@ def pair(delay, **more):
 
 
 def settled(read, name, answers, *arguments):
-    """Read with `answers`, after seeing that without them it asks, and names their options."""
+    """Read with `answers`, after seeing that without them it asks or warns, and names their options."""
     if answers:
-        with pytest.raises(Question) as asked:
+        with pytest.raises((Question, AssumptionWarning)) as asked, warnings.catch_warnings():
+            warnings.filterwarnings("error", ".*(is not used|out of order)", AssumptionWarning)
             read(source(name), *arguments)
+    if answers and asked.type is AssumptionWarning:
+        assert f"Use {next(iter(answers))}=" in str(asked.value)
+    elif answers:
         assert asked.value.reading.doubts[0].option in answers
         assert asked.value.flag.startswith("--")
         assert f"{asked.value.reading.doubts[0].option}=" in str(asked.value)
@@ -122,63 +130,106 @@ def test_a_silent_cell_does_not_run_as_its_neighbour():
         file.train(1)
 
 
-def written(draw, headings, rows, headed=False):
+def written(draw, headings, rows, headed=True):
     order, separator = draw(st.permutations(range(len(headings)))), draw(st.sampled_from(",;\t"))
-    lines = [headings] * (headed or draw(st.sampled_from([1, 1, 1, 0]))) + rows
+    lines = [headings, *rows] if headed else rows
     return "".join(separator.join(str(line[i]) for i in order) + "\n" for line in lines).encode()
 
 
-@given(st.data())
-@settings(max_examples=400)
-def test_a_known_table_in_any_shape_is_read_rightly_or_asked_about(data):
-    delays, changes = [-42.5, -11, 7, 23.5, 80], [-0.08, -0.31, 0.62, 0.24, 0.02]
-    delay, factor = data.draw(
-        st.sampled_from(
-            [("Delta T", 1), ("deltaT (s)", 1e-3), ("∆t", 1e-3), ("lag_us", 1e3), ("x", 1), ("timing", 1e3), ("t_pre - t_post [ms]", -1), ("dt (pre-post)", -1)]
-        )
-    )  # fmt: skip
-    name, base, size = data.draw(
-        st.sampled_from(
-            [(name, *scale) for name in ("EPSP", "dW", "LTP", "y", "strength", "normalised weight", "change") for scale in ((1, 1), (0, 1), (0, 100), (100, 100))]
-            + [(name, base, 100) for name in ("EPSP (%)", "% change", "% of control") for base in (0, 100)]
-        )
-    )  # fmt: skip
-    other = data.draw(st.sampled_from(["age", "delay SD", "Baseline EPSP (mV)", "Rin"]))
+DELAYS, CURVE = [-42.5, -11, 7, 23.5, 80], [-0.08, -0.31, 0.62, 0.24, 0.02]
+KNOWN_DELAYS = [("Delta T", 1), ("deltaT (s)", 1e-3), ("lag_us", 1e3), ("Spike timing [ms]", 1), ("t_pre - t_post [ms]", -1)]  # fmt: skip
+ANY_SCALE = ((1, 1), (0, 1), (0, 100), (100, 100))
+KNOWN_STRENGTHS = [
+    *((name, *scale) for name in ("EPSP", "strength") for scale in ANY_SCALE),
+    *[("normalised weight", 1, 1), ("EPSP ratio over baseline", 1, 1), ("dW", 0, 1)],
+    *[("% change", 0, 100), ("% of control", 100, 100), ("EPSP (%)", 100, 100)],
+]
+BYSTANDERS = ["age", "delay SD", "Baseline EPSP (mV)", "Rin", "cell pairs", "decay tau (ms)"]
+
+
+def curve_table(draw, delays, strengths, headed=True):
+    (delay, factor), (name, base, size) = draw(st.sampled_from(delays)), draw(st.sampled_from(strengths))  # fmt: skip
     rows = [
-        [f"{x * factor:g}", f"{base + size * y:g}", 1.5 + i]
-        for i, (x, y) in enumerate(zip(delays, changes, strict=True))
+        [f"{x * factor:g}", f"{base + size * y:g}", 1.5 + index]
+        for index, (x, y) in enumerate(zip(DELAYS, CURVE, strict=True))
     ]
-    try:
-        read = read_measurements(written(data.draw, [delay, name, other], rows))
-    except Question:
-        return
-    assert read.x == pytest.approx(delays)
-    assert read.delta_g == pytest.approx(changes)
+    return written(draw, [delay, name, draw(st.sampled_from(BYSTANDERS))], rows, headed)
+
+
+def assert_is_the_curve(read):
+    assert read.x == pytest.approx(DELAYS)
+    assert read.delta_g == pytest.approx(CURVE)
     assert np.isnan(read.error).all()
 
 
 @given(st.data())
-@settings(max_examples=400)
-def test_known_trains_in_any_shape_are_read_rightly_or_asked_about(data):
-    trains = {1: [12.5, 40, 95.5, 180, 260], 2: [30, 2500.5, 9000]}
-    heading, factor = data.draw(
+@settings(max_examples=200)
+def test_a_table_with_known_headings_is_read_with_no_question(data):
+    content = curve_table(data.draw, KNOWN_DELAYS, KNOWN_STRENGTHS)
+    read = read_measurements(content, assume={"repeats": 1})
+    assert not read.reading.assumptions
+    assert_is_the_curve(read)
+
+
+@given(st.data())
+@settings(max_examples=200)
+def test_an_unclear_table_is_never_misread_without_a_word(data):
+    delays = [*KNOWN_DELAYS, ("∆t", 1e-3), ("x", 1), ("timing", 1e3), ("dt (pre-post)", -1)]
+    strengths = [(name, *scale) for name in ("dW", "LTP", "y", "change") for scale in ANY_SCALE]
+    content = curve_table(data.draw, delays, strengths, headed=data.draw(st.booleans()))
+    try:
+        read = read_measurements(content, assume={"repeats": 1})
+    except Question as question:
+        assert {doubt.option for doubt in question.reading.doubts} & {"columns", "scale"}
+    else:
+        if not read.reading.assumptions:
+            assert_is_the_curve(read)
+
+
+TRAINS = {1: [12.5, 40, 95.5, 180, 260], 2: [30, 2500.5, 9000]}
+
+
+@given(st.data())
+@settings(max_examples=200)
+def test_trains_are_read_at_once_or_asked_only_for_their_unit(data):
+    heading, factor, answers = data.draw(
         st.sampled_from(
-            [("time", 1), ("time", 1e-3), ("x", 1e3), ("T (s) of spike", 1e-3), ("msec", 1), ("time [0.1 ms]", 10), ("Cell S", 1), ("step", 10)]
+            [
+                *((heading, 1, {}) for heading in ("time", "msec", "Cell S", "ISI 50 spike times", "time (dt = 0.1)")),
+                ("T (s) of spike", 1e-3, {}),
+                ("time [0.1 ms]", 10, {}),
+                ("time", 1e-3, {"unit": "s"}),
+                ("x", 1e3, {"unit": "us"}),
+                ("step", 10, {"sample_rate": 10_000}),
+            ]
         )
     )  # fmt: skip
-    spikes = [(unit, time) for unit, times in trains.items() for time in times]
+    spikes = [(unit, time) for unit, times in TRAINS.items() for time in times]
     by_time = data.draw(st.booleans())
     rows = [
         [unit, f"{time * factor:.10g}"] for unit, time in sorted(spikes, key=lambda s: s[by_time])
     ]
-    # Without its heading, nothing tells tenths of a millisecond from milliseconds.
-    content = written(
-        data.draw, [data.draw(st.sampled_from(["unit", "ID", "who"])), heading], rows, factor == 10
-    )
-    try:
-        assert read_spikes(content, 2).times.tolist() == trains[2]
-    except Question:
-        return
+    content = written(data.draw, [data.draw(st.sampled_from(["unit", "ID", "who"])), heading], rows)
+    assert settled(read_spikes, content.decode(), answers, 2).times.tolist() == TRAINS[2]
+
+
+@pytest.mark.parametrize("heading", ["drug", "condition"])
+@pytest.mark.parametrize(
+    ("label", "blocked"),
+    [
+        ("K252a", "kinase"),
+        ("K-252a (200 nM)", "kinase"),
+        ("staurosporine", "kinase"),
+        ("okadaic acid", "phosphatase"),
+        ("Calyculin A", "phosphatase"),
+        ("D-AP5 50 µM", "nmda"),
+        ("Mg-free", "mg"),
+        ("mibefradil", "t_channel"),
+    ],
+)
+def test_each_drug_blocks_its_own_target(heading, label, blocked):
+    data = read_measurements(f"{heading},dt,ratio\ncontrol,5,1.2\n{label},5,1".encode())
+    assert [tuple(protocol.block) for protocol in data.protocols] == [(), (blocked,)]
 
 
 @pytest.mark.parametrize("separator", [",", "\t", " ", ";"])

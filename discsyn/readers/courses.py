@@ -1,0 +1,173 @@
+"""Time courses: each recording's response against minutes, and its lasting change."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import InputError, quoted
+from ..base.quantities import MINUTE
+from ..data.measurements import Course
+from ..data.reading import Column, Doubt, Question
+from ..runs.experiment import Stage
+from .points import Inductions, Point
+from .row_protocols import PROTOCOL_ROLES
+from .row_values import Problems, Row, error_column
+from .scales import RAW, SCALES
+from .strength_units import induction_of
+from .tables import Table
+from .windows import window_of
+
+LASTING = 5.0  # minutes at the end whose mean is the lasting change
+_TELLING_APART = ("series", "recording", "drug", *PROTOCOL_ROLES)
+
+
+@dataclass(frozen=True)
+class _Recording:
+    name: str
+    first_row: Row
+    response: Column
+    error: Column | None
+    minutes: Array  # as the file counts them
+    values: Array
+    errors: Array
+
+
+def course_points(
+    table: Table, columns: Sequence[Column], assume: Mapping[str, Any], problems: Problems
+) -> tuple[list[Point], list[str]]:
+    """A measurement for each recording, and notes on how they were made."""
+    inductions = Inductions(table, columns, assume, problems)
+    recordings = _recordings(table, columns, inductions, problems)
+    protocols: list[Stage | None] = []
+    for recording in recordings:
+        try:
+            protocols.append(inductions.protocol(recording.first_row, recording.response))
+        except Question as question:
+            problems.add(question.reading.doubts)
+            protocols.append(None)
+    if doubts := _induction_doubts(recordings, assume):
+        problems.add(doubts)
+        return [], []
+    start = induction_of(assume)
+    window = window_of(assume["window"], "min") if "window" in assume else None
+    points, left_out = [], []
+    for recording, protocol in zip(recordings, protocols, strict=True):
+        measured = _measured(recording, start, window)
+        if measured is None:
+            left_out.append(recording.name)
+        elif protocol is not None:
+            course, change, error = measured
+            series = inductions.series(recording.first_row, recording.response)
+            points.append(Point(protocol, change, error, series, course))
+    if recordings and len(left_out) == len(recordings):
+        where = "in that window and " if window else ""
+        raise InputError(
+            f"No recording has a point {where}after the induction at minute {start:g}."
+        )
+    return points, _notes(start, window, left_out)
+
+
+def _recordings(
+    table: Table, columns: Sequence[Column], inductions: Inductions, problems: Problems
+) -> list[_Recording]:
+    clock = next(column for column in columns if column.role == "minutes")
+    errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
+    found: dict[Any, list[tuple[Row, float, float, float]]] = defaultdict(list)
+    seen: Counter[Any] = Counter()
+    is_named = any(column.role == "recording" for column in columns)
+    for index in range(len(table.rows)):
+        row = Row(table, columns, index)
+        with problems.at(row.line):
+            row.check_shape()
+            if not row.cell(clock):
+                raise InputError("the time is missing.")
+            labels = (
+                row.block,
+                *(_loosely(row.cell(c)) for c in columns if c.role in _TELLING_APART),
+            )
+            minute = row.value(clock) / MINUTE
+            seen[labels, minute] += 1
+            turn = 1 if is_named else seen[labels, minute]  # a time that recurs starts another
+            for response in filter(row.cell, errors):
+                point = row, minute, row.value(response), row.error(errors[response])
+                found[response, labels, turn].append(point)
+    recordings = []
+    for (response, _, turn), points in found.items():
+        row, numbers = points[0][0], np.array(sorted(point[1:] for point in points))
+        names = [inductions.series(row, response), *row.labels("recording")]
+        recordings.append(
+            _Recording(
+                name=", ".join(names) + (f" ({turn})" if turn > 1 else ""),
+                first_row=row,
+                response=response,
+                error=errors[response],
+                minutes=numbers[:, 0],
+                values=numbers[:, 1],
+                errors=numbers[:, 2],
+            )
+        )
+    return recordings
+
+
+def _loosely(label: str) -> str:
+    """A label that is typed as "WT" on one line and "wt." on the next splits no recording."""
+    return label.casefold().rstrip(".")
+
+
+def _induction_doubts(recordings: Sequence[_Recording], assume: Mapping[str, Any]) -> list[Doubt]:
+    start = induction_of(assume)
+    lacking = [recording for recording in recordings if recording.minutes[0] >= start]
+    raw = [recording for recording in lacking if recording.response.unit == RAW]
+    if len(lacking) == len(recordings) > 0 and ("induction" not in assume or raw):
+        words = f"No time lies before minute {start:g}. At which minute was the induction?"
+        return [Doubt(words, "assume", "induction")]
+    if raw:
+        raise InputError(f"{quoted(raw[0].name)} has no baseline before minute {start:g}.")
+    return []
+
+
+def _measured(
+    recording: _Recording, start: float, window: tuple[float, float] | None
+) -> tuple[Course, float, float] | None:
+    """The course, its lasting change and that one's error; None if no point lies in the window."""
+    minutes, response = recording.minutes, recording.response
+    if window:
+        lasting = (minutes >= window[0]) & (minutes <= window[1]) & (minutes > start)
+    else:
+        window = (max(minutes[-1] - LASTING, start), minutes[-1])
+        lasting = minutes > window[0] + 1e-9
+    if not lasting.any():
+        return None
+    if response.unit == RAW:
+        unchanged = size = recording.values[minutes < start].mean()
+        if size == 0:
+            raise InputError(f"The baseline of {quoted(recording.name)} is 0, so nothing divides.")
+    else:
+        unchanged, size = SCALES[response.unit]
+    changes = response.sign * (recording.values - unchanged) / size
+    error_unit = recording.error.unit if recording.error else ""
+    errors = recording.errors / (SCALES[error_unit][1] if error_unit else abs(size))
+    course = Course(
+        name=recording.name,
+        minutes=minutes - start,
+        percent=100 * (1 + changes),
+        error=100 * errors,
+        window=(window[0] - start, window[1] - start),
+    )
+    return course, float(changes[lasting].mean()), float(errors[lasting].mean())
+
+
+def _notes(start: float, window: tuple[float, float] | None, left_out: list[str]) -> list[str]:
+    stretch = f"minutes {window[0]:g} to {window[1]:g}" if window else "its last five minutes"
+    notes = [
+        f"This is a time course, induced at minute {start:g}. "
+        f"A recording's lasting change is the mean of {stretch}."
+    ]
+    if left_out:
+        names = ", ".join(map(quoted, left_out[:10]))
+        notes.append(f"Left out, having no point in that stretch: {names}.")
+    return notes

@@ -1,0 +1,53 @@
+"""What a container may hold, and what unpacking one gives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+MAX_BYTES = 20_000_000
+MAX_CELLS = 4_000_000
+MAX_DEPTH = 50  # of cells and structures within each other
+
+
+class Refusal(Exception):
+    """Why a file is not read, in words for the user."""
+
+
+@dataclass
+class Contents:
+    """Named numeric arrays, and in `about` whatever else JSON can hold."""
+
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    about: dict[str, Any] = field(default_factory=dict)
+    size: int = 0
+
+    def add(self, name: str, array: np.ndarray) -> None:
+        """Keep a list or a table of numbers. Text is left out."""
+        array = np.squeeze(array)
+        if array.dtype.kind not in "biuf":
+            return
+        if array.ndim > 2:
+            self.leave_out(name, f"it has {array.ndim} dimensions")
+            return
+        self.size += array.nbytes
+        check_size(self.size)
+        self.arrays[name] = array if array.ndim == 2 and array.size else array.ravel()
+
+    def leave_out(self, name: str, why: str) -> None:
+        if len(self.notes) < 10:
+            self.notes.append(f"{name[:60]!r} is not used: {why}.")
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise Refusal(
+            f"The file unpacks to {size / 1e6:.0f} MB or more, over the limit of "
+            f"{MAX_BYTES / 1e6:g} MB."
+        )
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise Refusal(f"The file nests cells or structures more than {MAX_DEPTH} levels deep.")
