@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from discsyn.base.settings import finite
+from discsyn.base.settings import finite, listed
 
-from .file_settings import PRIVATE
+from .file_settings import PRIVATE, WINDOW
 from .view import VIEW
 from .workspace import Workspace
 
@@ -22,19 +22,27 @@ def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
         workspace, stale = workspace.remember("fit", {}), ["scale", "decimal"]
     else:
         stale = [setting.name for setting in PRIVATE if setting.name.startswith(f"{slot}_")]
+        if not uploads.keys() & {"pre", "post"} - {slot}:  # the window is that of both sides
+            stale.append(WINDOW.name)
     defaults = {name: VIEW[name].default for name in stale}
     return workspace.change(defaults).remember("uploads", uploads)
 
 
 def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
-    """Add to the user's answers about a file, or with none given, take them all back."""
+    """Add to the user's answers about a file, or with none given, take them all back.
+
+    An empty answer takes back that one.
+    """
     topic = f"reading-{choices['slot']}"
     kept = {part: dict(workspace.recall(topic).get(part, {})) for part in ("columns", "assume")}
     skipped = kept["assume"].get("skip")
     for part, answers in kept.items():
-        answers |= {str(key): str(value) for key, value in choices.get(part, {}).items() if value}
-    if skipped and "skip" in choices.get("assume", {}):
-        kept["assume"]["skip"] += f", {skipped}"
+        for key, value in choices.get(part, {}).items():
+            answers[str(key)] = "" if value is None else str(value).strip()
+        kept[part] = {key: value for key, value in answers.items() if value}
+    if skipped and "skip" in kept["assume"]:
+        lines = listed(f"{skipped},{kept['assume']['skip']}", "The lines to skip")
+        kept["assume"]["skip"] = ",".join(dict.fromkeys(lines))
     return workspace.remember(topic, kept if len(choices) > 1 else {}).remember("fit", {})
 
 

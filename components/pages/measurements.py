@@ -20,16 +20,16 @@ from discsyn import (
     compare,
     fit,
     fit_rivals,
-    read_measurements,
 )
 from discsyn.data.measurements import TEMPLATE, synthetic_example
+from discsyn.data.reading import counted
 from discsyn.display.palette import COLOURS
 from discsyn.display.tables import csv_text
 from discsyn.fitting import Refit
 from discsyn.fitting.optimise import verdict
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.readers.strengths import SCALE
+from discsyn.readers.strengths import SCALE, measurements_in
 from discsyn.runs.parallel import portion
 from discsyn.runs.simulation import Progress
 
@@ -39,14 +39,16 @@ from ..plots import chart, line, rule
 from ..tasks import SHORT_COST, Files, Patch, Scene, Task
 from ..widgets import Component, button, command, graph, heading, panel, table
 from ..workspace import Workspace
+from .courses import course_figure
 from .overlay import MAX_CURVES, SYMBOLS, overlay_figure, places, x_axis  # noqa: F401 (released here)
-from .questions import reading_form
+from .questions import check_unassumed, reading_form
 from .uploads import drop_zone, upload_name
 
 Reader = Callable[[Files], Measurements]
 INTRODUCTION = (
-    "A table of strengths, each with its delay, frequency or spike times. Columns for errors, "
-    "series, repeats, drugs and a holding voltage are optional."
+    "A time course of responses against minutes, or a table of strengths, each with its delay, "
+    "frequency or spike times. Columns for errors, series, repeats, drugs and a holding voltage "
+    "are optional."
 )
 FIT_WORDS = (
     "Least squares over all series at once, pulled towards the present values. With the "
@@ -123,9 +125,13 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         reading, about = f"STUDIES[{source!r}].measurements()", study.about
 
     def read(files: Files) -> Measurements:
-        return read_measurements(files["measured"], **options) if name else study.measurements()
+        if not name:
+            return study.measurements()
+        data = measurements_in(files["measured"], **options)
+        check_unassumed(data.reading or Reading())
+        return data
 
-    uploads, long = ["measured"] * bool(name), 2 * SHORT_COST
+    uploads, long = ["measured"] if name else [], 2 * SHORT_COST
     render = partial(_overlay, read, about, chosen, model, rival)
     tasks = [
         Task("example", None, 0, _example, "on_request"),
@@ -186,21 +192,23 @@ def _overlay(
         return _unread("This reading does not work", str(error), Reading(), chosen)
     found = compare(data, model, progress=portion(progress, 0, 2))
     shown = {name: changes for name, changes in found.by_rival.items() if name == rival}
-    figure = overlay_figure(
-        data, model, found.predicted, portion(progress, 1, 2), shown, found.settled
-    )
+    if data.courses:
+        figure = course_figure(data, model, portion(progress, 1, 2), shown)
+    else:
+        figure = overlay_figure(
+            data, model, found.predicted, portion(progress, 1, 2), shown, found.settled
+        )
     title = f"RMSE {found.rmse:.3f} (predicting no change: {found.rmse_no_change:.3f})"
-    scale = (
-        f"{len(data.series)} measurements; strength read as: {SCALE.options[data.scale].lower()}."
-    )
+    count = counted(len(data.series), "measurement")
+    scale = f"{count}; strength read as: {SCALE.options[data.scale].lower()}."
     caption = [
         about or " ".join([scale, *data.notes]),
         *found.notes,
-        "Click a point for its traces.",
+        f"Click {'a star' if data.courses else 'a point'} for its traces.",
     ]
     columns = {
         "series": data.series,
-        x_axis(data)["title"]: places(data),
+        **_where(data),
         "measured ΔG (fraction)": data.delta_g,
         "error (fraction)": data.error,
         "model ΔG (fraction)": found.predicted,
@@ -214,6 +222,13 @@ def _overlay(
         attributes={"compared": {"hidden": False}, "fitting": {"hidden": False}},
         csv=csv_text(list(columns), zip(*columns.values(), strict=True)),
     )
+
+
+def _where(data: Measurements) -> dict[str, Any]:
+    """The column that says which measurement a line of the saved table is."""
+    if data.courses:
+        return {"recording": [course.name for course in data.courses]}
+    return {x_axis(data)["title"]: places(data)}
 
 
 def _unread(title: str, words: str, reading: Reading, chosen: Mapping[str, Any]) -> Patch:
@@ -246,9 +261,9 @@ def _fit(read: Reader, request: Mapping[str, Any], progress: Progress, files: Fi
     parts = 2 if request.get("rivals") and plain else 1
     found = fit(data, model, request["free"], progress=portion(progress, 0, parts))
     rivals = fit_rivals(data, progress=portion(progress, 1, parts)) if parts > 1 else {}
-    conclusion = verdict(found, rivals) + f" {SPIKES_ONLY}" * bool(
-        request.get("rivals") and not plain
-    )
+    conclusion = verdict(found, rivals)
+    if request.get("rivals") and not plain:
+        conclusion += f" {SPIKES_ONLY}"
     fitted = model.replace(**{name: found.parameters[name] for name in found.free})
     traces = [
         line(
@@ -270,11 +285,12 @@ def _fit(read: Reader, request: Mapping[str, Any], progress: Progress, files: Fi
         {"title": "Residual: model − measured", "tickformat": "+.0%"},
         shapes=[rule(0)],
     )
+    if data.courses:
+        figure = course_figure(data, fitted, lambda _: progress(1), rivals={})
+    else:
+        figure = overlay_figure(data, fitted, found.after, lambda _: progress(1))
     return Patch(
-        figures={
-            "fitted": overlay_figure(data, fitted, found.after, lambda _: progress(1)),
-            "residuals": residuals,
-        },
+        figures={"fitted": figure, "residuals": residuals},
         props={"fit-report": {"children": _report(model, fitted, found, rivals, conclusion)}},
         text={"announcer": f"The fit is done, with an RMSE of {found.rmse:.3f}."},
     )
@@ -290,10 +306,9 @@ def _report(
             f"{PARAMETERS[name].label} ({name})",
             f"{model[name]:.4g}",
             f"{fitted[name]:.4g}",
-            f"no: {why}" if why else "yes",
+            f"no: {found.undetermined[name]}" if found.undetermined.get(name) else "yes",
         ]
         for name in found.free
-        for why in [found.undetermined.get(name)]
     ]
     applied = {
         name: fitted[name] for name in ("preset", "scheme", "block")
@@ -307,7 +322,7 @@ def _report(
         html.H2("The fit"),
         html.P(conclusion),
         table("Errors", headings, [[f"{error:.3f}" for error in errors]]),
-        *[table("The rivals", columns, contest)] * bool(contest),
+        *([table("The rivals", columns, contest)] if contest else []),
         table(
             "Fitted parameters", ["Parameter", "Before", "After", "Determined by the data?"], rows
         ),

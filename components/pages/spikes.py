@@ -2,27 +2,34 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
+import numpy as np
 from dash import html
 
-from discsyn import InputError, Protocol, Question, Reading, SpikeTrain, read_spike_file
+from discsyn import InputError, Question, Reading, SpikeTrain, read_spike_file
+from discsyn.model.protocols import MAX_DURATION
+from discsyn.readers.spike_file import check_fits_a_run
+from discsyn.readers.spikes import POOLED
 from discsyn.runs.simulation import Progress
 
 from ..controls import Control
+from ..file_settings import WINDOW
 from ..lessons import Catalog
 from ..plots import Panel, TimeAxis, plain
 from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, graph, heading, panel
 from ..workspace import Workspace
-from .questions import reading_form
+from .questions import check_unassumed, reading_form
 from .uploads import drop_zone, upload_cost, upload_name
 
 SIDES = {"pre": "Presynaptic spikes", "post": "Postsynaptic spikes"}
 OPTIONS = ("train", "unit", "sample_rate", "layout", "decimal")
 MAX_LISTED = 20_000  # trains offered in the list
 INTRODUCTION = (
-    "Give either side or both, as text, xlsx, ATF, NumPy, MATLAB or NWB. For Kilosort, choose "
-    "spike_times.npy and spike_clusters.npy together. "
+    "Give either side or both, as text, a workbook, ATF, NumPy, MATLAB or NWB. For Kilosort, "
+    "choose spike_times.npy and spike_clusters.npy together. "
     "Files are read on the server and not kept there."
 )
 
@@ -39,7 +46,11 @@ def layout() -> list[Component]:
         )
         for side, title in SIDES.items()
     ]
-    preview = [graph("raster", "The spike times that were read."), html.Div(id="run-spikes")]
+    preview = [
+        html.Div(id="run-spikes"),
+        html.Div(Control(WINDOW.name), id="shared-options", className="options"),
+        graph("raster", "The spike times that were read."),
+    ]
     return [
         html.Div(
             [
@@ -60,6 +71,8 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         for option in OPTIONS
         if option != "sample_rate" or workspace[f"{side}_unit"] == "samples"
     ]
+    if given:
+        controls.append(WINDOW.name)
     patch = Patch(
         text={f"upload-{side}": upload_name(workspace, side) for side in SIDES},
         attributes={"task-preview": {"hidden": not given}}
@@ -81,35 +94,59 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     return Scene(controls, [task] if given else [], patch)
 
 
+class _Side(NamedTuple):
+    """What came of reading one side's file."""
+
+    train: SpikeTrain | None
+    message: str
+    reading: Reading
+    names: list[str]
+
+
+def _read(workspace: Workspace, side: str, content: bytes) -> _Side:
+    option = {name: workspace[f"{side}_{name}"] for name in OPTIONS}
+    names, reading, chosen = [], Reading(), workspace.recall(f"reading-{side}")
+    # The box for the sampling rate is only in sight, and so only counts, with that unit.
+    has_box = option["unit"] == "samples"
+    rate = option["sample_rate"] if has_box else chosen.get("assume", {}).get("sample_rate")
+    try:
+        file = read_spike_file(content, option["layout"], option["decimal"], **chosen)
+        names = list(islice(file.trains, MAX_LISTED))
+        reading = replace(file.reading, doubts=(), assumptions=())
+        name = option["train"] if option["train"] and file.matching(option["train"]) else None
+        train = file.take(name, option["unit"], rate, window=workspace[WINDOW.name].strip() or None)
+        check_unassumed(replace(reading, assumptions=train.assumptions))
+    except Question as question:
+        doubts = [
+            replace(doubt, option="control") if has_box and doubt.option == "sample_rate" else doubt
+            for doubt in question.reading.doubts
+        ]
+        return _Side(None, question.words, replace(question.reading, doubts=doubts), names)
+    except InputError as error:
+        return _Side(None, str(error), reading, names)
+    message = f"{train.describe()}."
+    if upload_name(workspace, side) == "spike_times.npy":
+        message += f" {POOLED}"
+    if np.ptp(train.times) > MAX_DURATION:
+        message += " That is too long for one run: choose a time window below."
+    return _Side(train, message, reading, names)
+
+
 def _preview(workspace: Workspace, progress: Progress, files: Files) -> Patch:
     patch = Patch(text={}, props={}, attributes={}, choices={})
     trains: dict[str, SpikeTrain] = {}
     for side, content in files.items():
-        option = {name: workspace[f"{side}_{name}"] for name in OPTIONS}
-        names, reading, chosen = [], Reading(), workspace.recall(f"reading-{side}")
-        # The box for the sampling rate is only in sight, and so only counts, with that unit.
-        rate = (
-            option["sample_rate"]
-            if option["unit"] == "samples"
-            else chosen.get("assume", {}).get("sample_rate")
-        )
-        try:
-            file = read_spike_file(content, option["layout"], option["decimal"], **chosen)
-            names, reading = list(file.trains)[:MAX_LISTED], replace(file.reading, doubts=())
-            train = option["train"] if option["train"] in file.trains else None
-            trains[side] = file.train(train, option["unit"], rate)
-            message = f"{trains[side].describe()}."
-        except Question as question:
-            message, reading = question.words, question.reading
-        except InputError as error:
-            message = str(error)
-        patch["props"][f"form-{side}"] = {"children": reading_form(side, reading, chosen)}
-        patch["text"][f"read-{side}"] = message
+        read = _read(workspace, side, content)
+        if read.train:
+            trains[side] = read.train
+        form = reading_form(side, read.reading, workspace.recall(f"reading-{side}"))
+        patch["props"][f"form-{side}"] = {"children": form}
+        patch["text"][f"read-{side}"] = read.message
         patch["attributes"][f"read-{side}"] = {
-            "data-failed": side not in trains,
-            "data-asking": bool(reading.doubts),
+            "data-failed": read.train is None,
+            "data-asking": bool(read.reading.doubts),
         }
-        patch["choices"][f"{side}_train"] = names
+        patch["choices"][f"{side}_train"] = read.names
         progress(len(patch["text"]) / len(files))
 
     patch["attributes"]["raster"] = {"hidden": not trains}
@@ -152,19 +189,21 @@ def _raster(trains: dict[str, SpikeTrain]) -> dict[str, object]:
 
 
 def _offer(trains: dict[str, SpikeTrain]) -> Component:
-    times: dict[str, list[float]] = {
-        side: trains[side].times.tolist() if side in trains else [] for side in SIDES
-    }
     try:
-        Protocol(times["pre"], times["post"])
-    except InputError as error:
-        return html.P(str(error), className="error", role="alert")
+        check_fits_a_run([train.times for train in trains.values()])
+    except Question as question:
+        first = {WINDOW.name: question.reading.doubts[0].guess}
+        parts = [
+            html.Span(question.words, role="alert"),
+            button("Take the first part", "go", first),
+        ]
+        return html.Div(parts, className="doubt row")
     settings = {
         "page": "explore",
         "protocol": "free",
         "repeats": 1,
         "hold": None,
         "zoom": [],
-        **times,
+        **{side: trains[side].times.tolist() if side in trains else [] for side in SIDES},
     }
     return button("Run these spikes", "go", settings, "primary")
