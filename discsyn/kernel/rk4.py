@@ -51,7 +51,7 @@ def has_settled(dy: Array, f: float, g: float) -> bool:
 
 
 @jit
-def advance(
+def advance(  # noqa: C901 (one compiled loop, whose locals must stay in registers)
     system: System,
     pre: Array,
     post: Array,

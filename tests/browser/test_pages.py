@@ -184,7 +184,7 @@ def test_published_means_open_with_every_rule_and_a_point_opens_its_run(page_at)
     expect(page.locator("#scores tbody tr").first).to_contain_text("cortex0.119")
     act(page, "select_option", "#input-rival", "triplet:cortex")
     assert len(drawn(page, "overlay")["Triplet STDP, cortex"]["y"]) == 10
-    click_point(page, "overlay", 4, -0.41)
+    click_point(page, "overlay", 10, -0.41)
     expect(page.locator("#input-repeats")).to_have_value("15")
 
     act(page, "goto", page.url.split("#")[0] + "#v=1&page=curves&curve=timing")
@@ -205,6 +205,8 @@ def test_a_doubtful_table_is_asked_about_and_the_answer_is_used(page_at):
         ("Unit of column 2", "delay:ms:reversed"),
     ):
         act(page, "select_option", f"[aria-label='{label}']", choice)
+    page.get_by_label("How many pairings").fill("1")
+    act(page, "click", "text=Use these answers")
     measured = next(iter(drawn(page, "overlay").values()))
     assert measured == {"x": [-10, 10, -30], "y": pytest.approx([0.4, -0.2, 0.1])}
 

@@ -117,7 +117,7 @@ def test_a_tasks_key_survives_the_browsers_number_format(tab):
 def test_names_from_a_file_stay_text_and_out_of_the_cache_and_log(tab, tmp_path, caplog):
     caplog.set_level(logging.DEBUG)
     tab.set("page", "measurements")
-    tab.upload("measured", "series,delay,ratio\n=cmd()<a href=x>secret,5,1.2")
+    tab.upload("measured", "series,delay,ratio,repeats\n=cmd()<a href=x>secret,5,1.2,1")
     patch = tab.work("overlay")["patch"]
     assert patch["figures"]["overlay"]["data"][0]["name"] == "=cmd()&lt;a href=x&gt;secret"
     assert "\n'=cmd()" in patch["csv"]
