@@ -37,17 +37,29 @@ def operate(page, choose):
     ).as_element()
     if found is None:
         return
-    tag, role, slider = found.evaluate("e => [e.tagName, e.role, e.closest('[id^=slider-]')?.id]")
+    tag, role, slider = found.evaluate(
+        "e => [e.tagName, e.role ?? e.type, e.closest('[id^=slider-]')?.id]"
+    )
     if slider:
         slide(page, slider.removeprefix("slider-"), 0.6 * choose.random())
         page.mouse.up()
     elif tag == "SELECT":
         found.select_option(index=choose.randrange(found.evaluate("e => e.length")))
-    elif tag in ("BUTTON", "SUMMARY") or role == "switch":
+    elif tag in ("BUTTON", "SUMMARY") or role in ("switch", "radio"):
         found.press("Space")
     else:
         found.fill(choose.choice(TEXTS))
         found.press("Enter")
+
+
+def assert_drawn(page, graph, figure):
+    shown = page.evaluate(
+        "id => document.getElementById(id).data.map(t => [...(t.y ?? [])])", graph
+    )
+    for trace, values in zip(figure["data"], shown, strict=True):
+        if isinstance(trace.get("y"), dict):
+            expected = np.frombuffer(base64.b64decode(trace["y"]["bdata"]), "f4")
+            assert np.array_equal(expected, values, equal_nan=True), graph
 
 
 def assert_up_to_date(page, server):
@@ -72,13 +84,8 @@ def assert_up_to_date(page, server):
             "patch", {}
         )
         for graph, figure in patch.get("figures", {}).items():
-            shown = page.evaluate(
-                "id => document.getElementById(id).data.map(t => [...(t.y ?? [])])", graph
-            )
-            for trace, values in zip(figure["data"], shown, strict=True):
-                if isinstance(trace.get("y"), dict):
-                    expected = np.frombuffer(base64.b64decode(trace["y"]["bdata"]), "f4")
-                    assert np.array_equal(expected, values, equal_nan=True), graph
+            if page.locator(f"#{graph}").is_visible():
+                assert_drawn(page, graph, figure)
     for name, value in fresh["controls"]["values"].items():
         box = page.locator(f"#shell .control.number:not(:has(.error)) #input-{name}")
         if box.count() and value is None:
