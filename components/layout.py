@@ -5,6 +5,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from discsyn import __version__
+
 from .config import Config
 from .controls import drawer, sidebar_groups
 from .pages import PAGES
@@ -78,7 +80,7 @@ def _header() -> Component:
 
     return html.Header(
         [
-            html.H1("discsyn"),
+            html.H1(["discsyn", html.Small(f" {__version__}", className="wide")]),
             element(html.Nav, [*tabs, _menu("More", more)], aria_label="Pages"),
             html.Div([_menu("Share", items(share)), _menu("View", items(display))], id="tools"),
         ]

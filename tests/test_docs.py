@@ -9,9 +9,12 @@ from harness import ROOT
 from nbclient import NotebookClient
 
 from components import Config
+from components.layout import page_layout
 from components.lessons import verify
 from components.lessons.format import read_lesson
+from components.tasks import to_json
 from discsyn import load_experiment
+from discsyn.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -55,3 +58,11 @@ def test_the_notebook_is_stored_without_outputs_and_runs():
     shown = [output.get("data", {}) for cell in code for output in cell.outputs]
     assert sum("image/png" in output for output in shown) == 5
     assert "f_scale=" in shown[-1]["text/plain"]
+
+
+def test_the_version_is_the_same_everywhere(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    version = capsys.readouterr().out.strip()
+    assert f"version: {version}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f" {version}".encode() in to_json(page_layout(Config()))

@@ -102,14 +102,18 @@ def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
     traces, row = [], 0
     for recording in recordings:
         stages, times = recording.run.stages, recording.course.inductions
-        for stage, (start, stop) in zip(stages, times, strict=True):
-            if not is_moment(stage):
-                bar = _Bar(start, max(stop, start + end / 150), induction_name(stage))
-                traces.append(_induction_trace(bar, -row, recording.colour))
+        bars = [
+            _Bar(start, max(stop, start + end / 150), induction_name(stage))
+            for stage, (start, stop) in zip(stages, times, strict=True)
+            if not is_moment(stage)
+        ]
+        for index, bar in enumerate(bars):
+            is_crowded = index + 1 < len(bars) and bars[index + 1].start - bar.end < end / 15
+            traces.append(_induction_trace(bar, -row, recording.colour, is_crowded and not index))
         row += 1
         for drug in dict.fromkeys(name for stage in stages for name in stage.block):
-            bars = _drug_bars(drug, stages, times, end)
-            traces += [_drug_trace(bar, -row, recording.colour) for bar in bars]
+            baths = _drug_bars(drug, stages, times, end)
+            traces += [_drug_trace(bath, -row, recording.colour) for bath in baths]
             row += 1
     height = LANE * row * panels
     return Panel("", (0.5 - row, 0.5), traces, {"visible": False}, weight=height, key=False)
@@ -134,14 +138,13 @@ def _drug_bars(
         yield _Bar(start, stop, drugs_of(Stage().replace(block={drug: dose})))
 
 
-def _induction_trace(bar: _Bar, height: float, colour: str) -> Trace:
+def _induction_trace(bar: _Bar, height: float, colour: str, label_first: bool) -> Trace:
     trace = line("", [bar.start, bar.end], [height, height], colour, **_UNLISTED)
     trace["line"]["width"] = 9
-    return trace | {
-        "mode": "lines+text",
-        "text": [_NO_LABEL, f" {bar.label}"],
-        "textposition": "middle right",
-    }
+    text, side = [_NO_LABEL, f" {bar.label}"], "right"
+    if label_first:
+        text, side = [f"{bar.label} ", _NO_LABEL], "left"
+    return trace | {"mode": "lines+text", "text": text, "textposition": f"middle {side}"}
 
 
 def _drug_trace(bar: _Bar, height: float, colour: str) -> Trace:

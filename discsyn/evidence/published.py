@@ -43,7 +43,7 @@ STUDIES = {
     ),
     "ca1_slices": Study(
         "CA1 slices",
-        "Twelve recordings in CA1 slices",
+        "Twelve CA1 slices",
         "Field recordings at CA3–CA1 synapses from eight studies, 30 minutes after tetani or slow "
         "trains. Our means of group curves that J. Schmalz and G. Kumar digitised: second-hand, "
         "with no errors, and with the baths' magnesium unknown. The slice preset was fitted to "
