@@ -10,7 +10,7 @@ from orjson import Fragment
 
 from discsyn import PRESETS, InputError
 from discsyn.kernel.budget import OverBudget, step_limit
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from .captions import conditions
 from .controls import (

@@ -11,7 +11,7 @@ import orjson
 
 import discsyn
 from discsyn.runs.experiment import STEPS_PER_SECOND  # noqa: F401 (released here)
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 INSTANT_COST, SHORT_COST = 40_000, 1_500_000
 INSTANT_BUDGET = 200_000  # steps that one request may take, whatever the estimates said

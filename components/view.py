@@ -99,7 +99,7 @@ SHARED: list[Setting] = [
     SYNAPSES, SEED,
     Number("stage", "Stage", "", "", 1, 1, MAX_STAGES, "The stage being edited.", whole=True),
     Number("measured", "Measured strength", "G", "", 1.733, 0, 10,
-           "G_AMPA/N_S measured at the end of the a/b experiment."),
+           "G_AMPA/N_S at the end of the a/b experiment, as under Strength in the table."),
     INPUT_FREQUENCY, CONDUCTANCE, DRIVE, SITE,
     Text("lesson", "Lesson", "The lesson under way."),
     Number("step", "Step", "", "", 1, 1, 100, "The step of that lesson.", whole=True),

@@ -33,8 +33,8 @@ class Workspace:
 
     def change(self, settings: Mapping[str, Any]) -> "Workspace":
         """A copy with these flat settings, of the experiment or the view, validated."""
-        for name in settings.keys() - _KNOWN:
-            raise unknown("setting", name, _KNOWN)
+        if strange := settings.keys() - _KNOWN:
+            raise unknown("setting", min(strange), _KNOWN)
         view = {**self.view, **{n: VIEW[n].check(v) for n, v in settings.items() if n in VIEW}}
         zoom = view.get("zoom", ())
         if zoom and (len(zoom) != 2 or zoom[1] - zoom[0] < 0.01):

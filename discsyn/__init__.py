@@ -46,7 +46,8 @@ from .readers.strengths import read_measurements
 from .runs import theory
 from .runs.experiment import Experiment, Stage
 from .runs.minutes import TimeCourse, time_course
-from .runs.simulation import Result, simulate
+from .runs.result import Result
+from .runs.simulation import simulate
 from .runs.stages import RECIPES, run_stages
 from .runs.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses

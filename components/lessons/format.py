@@ -88,8 +88,8 @@ class _Table:
     def __init__(self, values: Any, *keys: str) -> None:
         if not isinstance(values, dict):
             raise InputError("Expected a table of `key = value` pairs.")
-        for key in values.keys() - {*keys}:
-            raise unknown("key", key, keys)
+        if strange := values.keys() - {*keys}:
+            raise unknown("key", min(strange), keys)
         self._values = values
 
     def get(self, key: str, kind: type[Parsed], required: bool = False) -> Parsed:

@@ -8,8 +8,8 @@ from discsyn import RULES, Experiment, Measurements, TimeCourse, time_course
 from discsyn.base.arrays import Array
 from discsyn.data.measurements import Course
 from discsyn.display.palette import COLOURS, NEUTRAL
-from discsyn.fitting.predict import under
-from discsyn.runs.simulation import Progress
+from discsyn.runs.arguments import under
+from discsyn.runs.progress import Progress
 
 from ..plots import DASHES, Figure, Trace, band, chart, line, rule
 from .opening import opening

@@ -12,7 +12,7 @@ from discsyn.display.tables import csv_text
 from discsyn.display.wording import unsettled
 from discsyn.runs.axes import AXES, setting_at
 from discsyn.runs.parallel import portion
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from ..plots import axis_title, change_axis, chart, line, rule, unsettled_marks
 from ..tasks import Files, Patch

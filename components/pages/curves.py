@@ -11,7 +11,7 @@ from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
 from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 from discsyn.runs.stage import PROTOCOL
 from discsyn.runs.sweeps import sweep_cost
 

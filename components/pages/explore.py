@@ -19,7 +19,8 @@ from discsyn.display import wording
 from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.axes import protocol_for
-from discsyn.runs.simulation import LEAD, Progress
+from discsyn.runs.progress import Progress
+from discsyn.runs.simulation import LEAD
 
 from ..captions import conditions, protocol_of
 from ..controls import (

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from discsyn import PARAMETERS
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from ..controls import IN_SIDEBAR, Control
 from ..lessons import Catalog, Lesson, Step

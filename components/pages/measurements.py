@@ -31,7 +31,7 @@ from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
 from discsyn.readers.strengths import SCALE, measurements_in
 from discsyn.runs.parallel import portion
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from ..controls import MODEL, PLASTICITY, Control, drug_controls
 from ..lessons import Catalog

@@ -10,7 +10,7 @@ from dash import dcc, html
 from discsyn import PARAMETERS, RECIPES, Claim, Parameters, Stage, check_claims
 from discsyn.display.tables import csv_text
 from discsyn.output.export import python_script
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 from discsyn.runs.synchrony import RUN_COST
 
 from ..controls import PLASTICITY

@@ -10,11 +10,11 @@ import numpy as np
 from discsyn import RULES, Experiment, Measurements, Stage, sweep
 from discsyn.base.arrays import Array
 from discsyn.display.palette import COLOURS, SERIES
-from discsyn.fitting.predict import under
 from discsyn.fitting.rivals import can_express
+from discsyn.runs.arguments import under
 from discsyn.runs.axes import AXES, setting_at
 from discsyn.runs.parallel import portion
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from ..plots import DASHES, Figure, Trace, change_axis, chart, line, plain, rule, unsettled_marks
 from .opening import opening

@@ -12,7 +12,7 @@ from discsyn import InputError, Question, Reading, SpikeTrain, read_spike_file
 from discsyn.model.protocols import MAX_DURATION
 from discsyn.readers.spike_file import check_fits_a_run
 from discsyn.readers.spikes import POOLED
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 
 from ..controls import Control
 from ..file_settings import WINDOW

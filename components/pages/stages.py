@@ -43,7 +43,7 @@ SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
 INTRODUCTION = "Each dot is the response to a test pulse, which measures the synapses' strength."
 INVERSE = (
     "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
-    "the remaining strength depends on a/b alone."
+    "the remaining strength, as in the table above, depends on a/b alone."
 )
 
 

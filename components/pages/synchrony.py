@@ -19,7 +19,7 @@ from discsyn.display.tables import csv_text
 from discsyn.display.wording import percent
 from discsyn.output.export import python_script
 from discsyn.runs.parallel import portion
-from discsyn.runs.simulation import Progress
+from discsyn.runs.progress import Progress
 from discsyn.runs.synchrony import END, INPUT_GRID, ONSET, RUN_COST
 
 from ..controls import MODEL, PLASTICITY, drug_controls

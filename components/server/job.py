@@ -57,8 +57,11 @@ class Job:
     def _take_slot(self, is_long: bool) -> bool:
         config, self._is_long = self._config, is_long
         lane, slots = ("long", config.long_jobs) if is_long else ("short", config.short_jobs)
-        locks = (self._locks.hold(f"{lane}-{slot}") for slot in range(slots))
-        return any(self._slot.enter_context(lock) for lock in locks)
+        for slot in range(slots):
+            is_free = self._slot.enter_context(self._locks.hold(f"{lane}-{slot}"))
+            if is_free:
+                return True
+        return False
 
     def check(self, steps: int = 0) -> None:
         """Raise if the job must end. One that has outgrown the short lane moves to the long."""
@@ -107,9 +110,14 @@ class Job:
         lower_priority()
         with self._held, watching(self.check):
             last = work()
-        for line in (last, None):  # the slot is free by now, so these may wait for ever
-            while not (self._cancelled.is_set() or self._offer(line)):
-                pass
+        self._send_patiently(last)
+        self._send_patiently(None)
+
+    def _send_patiently(self, line: bytes | None) -> None:
+        """The slot is free by now, so this may wait for as long as the reader stays."""
+        while not self._cancelled.is_set():
+            if self._offer(line):
+                return
 
     def _relay(self) -> Iterator[bytes]:
         mid_line = False  # a download's line comes in pieces, and nothing may come between them

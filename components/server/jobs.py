@@ -8,7 +8,7 @@ import flask
 
 from discsyn import DiscsynError, InputError
 from discsyn.kernel.budget import OverBudget, step_limit
-from discsyn.runs.simulation import Progress, no_progress
+from discsyn.runs.progress import Progress, no_progress
 
 from ..config import Config
 from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json

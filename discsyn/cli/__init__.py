@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from ..base.errors import DiscsynError, InputError
-from ..runs.simulation import Progress
+from ..runs.progress import Progress
 from .arguments import parse
 
 

@@ -20,7 +20,6 @@ from ..evidence.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..evidence.slice_preset import SLICE_TRIALS, START, fit_slice
 from ..evidence.slices import slice_measurements
 from ..fitting.optimise import FREE, fit_cost
-from ..fitting.predict import under
 from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
 from ..model.parameters import Parameters
@@ -28,9 +27,10 @@ from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..runs import sweeps
+from ..runs.arguments import under
 from ..runs.axes import protocol_for
 from ..runs.experiment import Experiment, stages_of
-from ..runs.simulation import Progress
+from ..runs.progress import Progress
 from ..runs.stages import RECIPES, run_stages
 from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from .files import measurements, spike_times
@@ -100,7 +100,7 @@ def _experiment_to_run(arguments: Namespace) -> tuple[Experiment, list[str]]:
             warn("The stages are left out, since spike times were given.")
         experiment = experiment.updated({"protocol": "free", "stages": (), **trains})
     experiment = configured(experiment, arguments)
-    warn(experiment.idle_note(saved.idle_settings()))
+    warn(experiment.idle_note([*saved.idle_settings(), *trains]))
     return experiment, notes
 
 

@@ -45,7 +45,7 @@ def configured(experiment: Experiment, arguments: Namespace) -> Experiment:
     experiment = experiment.updated(settings)
     stages = [s.updated({"block": [*s.block, *arguments.block]}) for s in experiment.stages]
     blocked = experiment.updated({"block": [*experiment.block, *arguments.block], "stages": stages})
-    idle = blocked.idle_settings().keys() & settings.keys()
+    idle = blocked.idle_settings(settings).keys() & settings.keys()
     if refused := idle - {"protocol", "block", "rate"}:
         raise InputError(_for_a_shell(blocked.idle_note(sorted(refused))))
     warn(blocked.idle_note(idle))
@@ -65,8 +65,8 @@ def _for_a_shell(note: str) -> str:
 def model_parameters(arguments: Namespace, allow: Sequence[str] = ()) -> Parameters:
     """The parameters, blockers included, for a command that brings its own protocols."""
     experiment, doses = configured(Experiment(), arguments), (dose.name for dose in DOSES.values())
-    for name in _settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
-        raise InputError(f"This command cannot change {name}: it takes parameters only.")
+    if others := _settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
+        raise InputError(f"This command cannot change {min(others)}: it takes parameters only.")
     return experiment.effective
 
 

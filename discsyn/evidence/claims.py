@@ -10,9 +10,10 @@ from ..base.errors import DiscsynError
 from ..display.wording import shares
 from ..model.parameters import Parameters
 from ..runs import theory
-from ..runs.arguments import ModelLike, as_model
+from ..runs.arguments import ModelLike, parameters_of
 from ..runs.experiment import Experiment, Stage
-from ..runs.simulation import Progress, Result, no_progress
+from ..runs.progress import Progress, no_progress
+from ..runs.result import Result
 from ..runs.stages import PURE_LTD, PURE_LTP, STRONG, run_stages
 from ..runs.sweeps import Curve, frequency_curve, timing_curve
 from ..runs.synchrony import CoupledRun, Coupling, LockingCurve, couple, is_locked, locking_curve
@@ -106,9 +107,7 @@ def check_claims(parameters: ModelLike = None, progress: Progress = no_progress)
     ['two_to_one']
     """
     claims: list[Claim] = []
-    evidence = Evidence(
-        as_model(parameters).effective, lambda _: progress(len(claims) / len(_CHECKS))
-    )
+    evidence = Evidence(parameters_of(parameters), lambda _: progress(len(claims) / len(_CHECKS)))
     for where, words, criterion, check in _CHECKS:
         try:
             found, holds = check(evidence)

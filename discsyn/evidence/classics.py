@@ -11,7 +11,8 @@ from ..display.wording import percent
 from ..runs.arguments import ModelLike, as_model, under
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import spread
-from ..runs.simulation import Progress, Result, no_progress
+from ..runs.progress import Progress, no_progress
+from ..runs.result import Result
 from ..runs.stages import run_stages
 
 

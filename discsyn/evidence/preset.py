@@ -9,15 +9,16 @@ from ..base.errors import InputError
 from ..data.measurements import Measurements
 from ..fitting.evolution import POPULATION, Evolution
 from ..fitting.optimise import FREE
-from ..fitting.predict import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut, rmse
+from ..fitting.predict import rmse
 from ..fitting.search import Space
+from ..fitting.shortcut import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut
 from ..fitting.tables import checked_data
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
 from ..runs.arguments import ModelLike, as_model
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import portion
-from ..runs.simulation import Progress, no_progress
+from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
 from ..runs.theory import steady_rates
 from .classics import ROWS

@@ -2,7 +2,8 @@
 
 from .comparison import Comparison, compare
 from .optimise import DEFAULT_FREE, MAX_FREE, Fit, Refit, fit, fit_rivals
-from .predict import Shortcut, predict, rmse
+from .predict import predict, rmse
+from .shortcut import Shortcut
 
 __all__ = [
     "DEFAULT_FREE",

@@ -12,10 +12,10 @@ from ..base.arrays import Array
 from ..data.measurements import Measurements
 from ..display.drawing import Axes
 from ..display.wording import counted, unsettled
-from ..runs.arguments import ModelLike, as_model, as_protocols
-from ..runs.simulation import Progress, no_progress
-from .predict import predict_settled, rmse, under
-from .rivals import RULES, SPIKES_ONLY, Rule, predictions
+from ..runs.arguments import ModelLike, as_model, as_protocols, under
+from ..runs.progress import Progress, no_progress
+from .predict import predict_settled, rmse
+from .rivals import RULES, SPIKES_ONLY, Rule, checked_rules, predictions
 from .tables import beside, checked_data, draw_beside
 
 if TYPE_CHECKING:
@@ -116,6 +116,7 @@ def compare(
     (0.45, 0.47)
     """
     data, model = checked_data(data), as_model(model)
+    rules = checked_rules(rules)
     protocols = as_protocols(data.protocols)
     predicted, settled = predict_settled(protocols, model, progress)
     by_rival = predictions([under(model, protocol) for protocol in protocols], rules)

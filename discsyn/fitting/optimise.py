@@ -9,21 +9,22 @@ from itertools import compress
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, warn_of_idle
 from ..base.settings import Choice, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS
-from ..runs.arguments import ModelLike, as_model, as_protocols
+from ..runs.arguments import ModelLike, as_model, as_protocols, under
 from ..runs.experiment import Experiment
 from ..runs.parallel import portion
-from ..runs.simulation import Progress, no_progress
+from ..runs.progress import Progress, no_progress
 from ..runs.stage import Stage
 from ..runs.synapses import SEED
 from .fits import Fit, Refit
-from .predict import DOWNSTREAM, ROUGH, Shortcut, predict, predict_settled, rmse, under
-from .rivals import RULES, Rule, spike_trains
+from .predict import predict, predict_settled, rmse
+from .rivals import RULES, Rule, checked_rules, spike_trains
 from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
+from .shortcut import DOWNSTREAM, ROUGH, Shortcut
 from .tables import checked_data
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")
@@ -200,7 +201,7 @@ def fit_rivals(
     ['a2_plus', 'a2_minus']
     """
     trains = spike_trains(as_protocols(checked_data(data).protocols))
-    seed = int(SEED.check(seed))
+    rules, seed = checked_rules(rules), int(SEED.check(seed))
 
     def refit(rule: Rule, progress: Progress) -> Refit:
         start = rule.constants
@@ -272,6 +273,8 @@ def _check(model: Experiment, names: Sequence[str], count: int) -> None:
         raise InputError(
             f"{count} measurements cannot fix {len(names)} free parameters: free fewer of them."
         )
+    if note := model.idle_note(names):
+        warn_of_idle(note)
     if model.feedback:
         raise InputError("A fit needs AMPA feedback off: its short cut reuses the voltages.")
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..kernel.periodic import outcomes
-from ..runs.arguments import ModelLike, as_model, as_protocols, under
+from ..runs.arguments import ModelLike, as_model, as_protocols, as_run, under  # noqa: F401 (released here)
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
 from ..runs.stage import ProtocolLike, Stage
@@ -28,7 +28,7 @@ def predict(
     protocols : iterable of Protocol, Stage or staged Experiment
         Each is given to a naive synapse.
     model : str, mapping, Parameters or Experiment, optional
-        By default the paper's. An experiment's blockers and clamp stay on throughout.
+        By default the paper's, or each experiment's own. Its blockers and clamp stay on.
     progress : callable
         Told the fraction done. It may raise to cancel.
 
@@ -49,10 +49,10 @@ def predict_settled(
     protocols: Iterable[ProtocolLike], model: ModelLike = None, progress: Progress = no_progress
 ) -> tuple[Array, NDArray[np.bool_]]:
     """`predict`, and whether each run had settled."""
-    stages, receiver = as_protocols(protocols), as_model(model)
+    stages, receiver = as_protocols(protocols), None if model is None else as_model(model)
 
     def outcome(protocol: Stage) -> tuple[float, bool]:
-        run = under(receiver, protocol)
+        run = as_run(protocol, receiver)
         if run.stages:
             result = run.run()
             return result.delta_g, result.settled

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted
 from ..base.quantities import MINUTE
 from ..display.wording import counted
 from ..kernel.budget import spend
@@ -194,6 +195,14 @@ RULES = {
         5.40988),
 }
 # fmt: on
+
+
+def checked_rules(given: Any) -> Mapping[str, Rule]:
+    if not isinstance(given, Mapping) or not all(isinstance(rule, Rule) for rule in given.values()):
+        raise InputError(
+            f"The rules must map names to Rule objects, as RULES does (got {quoted(given)})."
+        )
+    return given
 
 
 def predictions(protocols: Sequence[Stage], rules: Mapping[str, Rule] = RULES) -> dict[str, Array]:

@@ -14,8 +14,9 @@ from ..base.settings import Number
 from ..model.constants import PARAMETERS
 from ..model.parameters import Parameters
 from ..runs.parallel import spread
-from ..runs.simulation import no_progress
-from .predict import DOWNSTREAM, rmse
+from ..runs.progress import no_progress
+from .predict import rmse
+from .shortcut import DOWNSTREAM
 
 FOLDS = 5
 CANDIDATES = 1024  # random points scored first

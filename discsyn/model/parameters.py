@@ -162,6 +162,14 @@ DOSES = {
     for name, blocker in BLOCKERS.items()
 }
 
+
+def doses_of(blockers: Iterable[str]) -> dict[str, float]:
+    """The percentage that each blocks, from their names or from a mapping of names to doses."""
+    if isinstance(blockers, Mapping):
+        return {name: DOSES[name].check(blockers[name]) for name in BLOCK.check(list(blockers))}
+    return dict.fromkeys(BLOCK.check(blockers), 100)
+
+
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
 _CHOSEN_FOR_FITS = ("nmda_ca_offset", "g_to_dend", "tau_ltp", "tau_ltd")
 _PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted", "slice": "fitted"}
@@ -200,10 +208,9 @@ class Parameters(Mapping[str, float]):
 
     def blocked(self, blockers: Iterable[str]) -> "Parameters":
         """These parameters under the named blockers; a mapping gives each one's dose in %."""
-        doses = blockers if isinstance(blockers, Mapping) else {}
         changes = {
-            name: self[name] * (1 - DOSES[blocker].check(doses.get(blocker, 100)) / 100)
-            for blocker in BLOCK.check(list(doses) if blockers is doses else blockers)
+            name: self[name] * (1 - dose / 100)
+            for blocker, dose in doses_of(blockers).items()
             for name in BLOCKERS[blocker].zeroes
         }
         return self.replace(**changes)
@@ -299,5 +306,6 @@ def as_parameters(given: ParametersLike) -> Parameters:
     if isinstance(given, str):
         return Parameters(given)
     if isinstance(given, Mapping):
-        return DEFAULT_PARAMETERS.replace(**given)
+        settings: dict[str, Any] = {str(name): value for name, value in given.items()}
+        return Parameters(**settings)
     raise InputError(f"Expected parameters, a preset's name or a mapping (got {quoted(given)}).")

@@ -54,6 +54,9 @@ class Transition:
                     f"{where}: the multiple of {rate} must be from 0 to 1000 (got {multiple:g})."
                 )
             object.__setattr__(self, rate, multiple)
+        for end in ("source", "target"):
+            level = finite(getattr(self, end), f"{where}: its {end}")
+            object.__setattr__(self, end, int(level) if level.is_integer() else level)
         object.__setattr__(self, "label", str(self.label))
 
 

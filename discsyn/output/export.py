@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..display.tables import csv_text
 from ..runs.experiment import Experiment
-from ..runs.simulation import Result
+from ..runs.result import Result
 from .documents import plain_settings
 
 

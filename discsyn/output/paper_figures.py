@@ -14,9 +14,9 @@ from ..display.drawing import CHANGE, add_legend, literal  # noqa: F401 (release
 from ..display.palette import COLOURS, SERIES
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
-from ..runs.arguments import ModelLike, as_model
+from ..runs.arguments import ModelLike, parameters_of
 from ..runs.experiment import Experiment
-from ..runs.simulation import Progress, no_progress
+from ..runs.progress import Progress, no_progress
 from ..runs.sweeps import frequency_curve, sweep, timing_curve
 from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, locking_curve
 from ..runs.theory import steady_rates
@@ -50,7 +50,7 @@ def write_figures(
             figure = Figure(figsize=(5.5, 3.6), layout="constrained")
             axes = figure.add_subplot(title=f"Fig. {number}. {title}")
             axes.spines[["top", "right"]].set_visible(False)
-            draw(axes, as_model(parameters).effective)
+            draw(axes, parameters_of(parameters))
             add_legend(axes)
             figure.savefig(path, dpi=130)
             progress(number / len(paths))

@@ -1,7 +1,7 @@
 """The one value that a page, a link, a file, a lesson step and a command line all describe."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -35,10 +35,19 @@ SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS
 
 
 def _stages(given: Any) -> tuple[Stage, ...]:
-    items = listed(given, "The stages")
-    if len(items) > MAX_STAGES:
-        raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
-    return tuple(as_stage(item, f"Stage {number}") for number, item in enumerate(items, start=1))
+    """Plain stages. An experiment among them stands for its own stages, or for its protocol."""
+    stages: list[Stage] = []
+    for number, item in enumerate(listed(given, "The stages"), start=1):
+        stage = as_stage(item, f"Stage {number}")
+        if isinstance(stage, Experiment):
+            if stage.with_stage(Stage()) != Experiment():
+                warn_of_idle(f"Stage {number} has a model of its own, which has no effect there.")
+            stages += [as_stage(own.stage_values()) for own in stages_of(stage)]
+        else:
+            stages.append(stage)
+        if len(stages) > MAX_STAGES:
+            raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
+    return tuple(stages)
 
 
 _FIELD_CHECKS: dict[str, Any] = {
@@ -92,8 +101,9 @@ class Experiment(Stage):
         return cls().replace(**settings)
 
     def _adopt(self, settings: Mapping[str, Any]) -> None:
-        for name in settings.keys() - SETTINGS.keys() - _FIELD_CHECKS.keys():
-            raise unknown("setting", name, SETTINGS)
+        for name in settings:
+            if name not in SETTINGS and name not in _FIELD_CHECKS:
+                raise unknown("setting", name, SETTINGS)
         values = vars(self)
         for name in settings.keys() & _FIELD_CHECKS.keys():
             values[name] = _FIELD_CHECKS[name](settings[name])
@@ -107,20 +117,25 @@ class Experiment(Stage):
         """A copy with these settings changed. A new `preset` replaces every parameter."""
         return super().replace(**settings)
 
-    def idle_settings(self) -> dict[str, str]:
-        idle = super().idle_settings()
-        if self.stages:
-            idle = dict.fromkeys(Stage.settings(self), "set it in a stage, or drop the stages")
+    def idle_settings(self, given: Iterable[str] = ()) -> dict[str, str]:
+        idle = super().idle_settings(given)
         if isinstance(self.scheme, Scheme):
-            changed = self.parameters.changes.keys() & SHAPING_PARAMETERS
+            changed = SHAPING_PARAMETERS.intersection([*self.parameters.changes, *given])
             idle |= dict.fromkeys(changed, "a Scheme of your own states its levels and rates")
         return idle
 
-    def _warn_of_idle(self, given: Iterable[str]) -> None:
+    @property
+    def _in_effect(self) -> tuple[str, ...]:
+        return () if self.stages else self.used_settings
+
+    def _remedy(self, name: str) -> str:
+        return "set it in a stage, or drop the stages" if self.stages else super()._remedy(name)
+
+    def _warn_of_idle(self, given: Collection[str]) -> None:
         super()._warn_of_idle(given)
         if "stages" in given:
             for number, stage in enumerate(self.stages, start=1):
-                if note := stage.idle_note(STAGE_SETTINGS):
+                if note := stage.idle_note(stage.settings()):
                     warn_of_idle(f"Stage {number}: {note}")
 
     @property
@@ -152,8 +167,7 @@ class Experiment(Stage):
 
     def essential(self) -> "Experiment":
         """The same run without the settings that it ignores, so that equal runs compare equal."""
-        used = () if self.stages else self.used_settings
-        idle = {n: STAGE_SETTINGS[n].default for n in Stage.settings(self) if n not in used}
+        idle = {n: STAGE_SETTINGS[n].default for n in self._changed if n not in self._in_effect}
         return self.updated(idle) if idle else self
 
     @property

@@ -4,7 +4,7 @@ It follows the states with a lag, and the presynaptic spikes add a passing chang
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.quantities import MINUTE
-from ..base.settings import Number, listed
+from ..base.settings import Number
 from ..display.drawing import Axes, one_axes
 from ..display.palette import NEUTRAL
 from ..display.tables import frame
@@ -23,7 +23,7 @@ from .arguments import ModelLike, as_run
 from .experiment import stages_of
 from .memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
 from .passing import passing_change
-from .simulation import Result
+from .result import Result
 from .stage import ProtocolLike, Stage
 from .synapses import SEED, simulate_synapses
 
@@ -121,7 +121,9 @@ def time_course(
     run = as_run(experiment, model)
     if results is None:
         results = list(run.each_stage()) if run.stages else [run.run()]
-    results = [results] if isinstance(results, Result) else listed(results, "The results")
+    results = list(results) if isinstance(results, Iterable) else [results]
+    if not all(isinstance(result, Result) for result in results):
+        raise InputError("The second argument takes results. Give a model as model=….")
     if len(results) != len(stages_of(run)):
         raise InputError(f"Give one result for each stage ({len(stages_of(run))}), or none.")
     inductions = _inductions(stages_of(run), results)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError, quoted
+from ..base.errors import InputError, quoted, warn_of_idle
 from ..kernel.model import prepare, wiring_for
 from ..kernel.recording import LEAD, PEAK_FLOOR, STRETCHES  # noqa: F401 (released here)
 from ..kernel.thinning import thin_in_place
+from ..model.parameters import doses_of
 from ..model.protocols import HOLD, Protocol
-from ..model.schemes import SCHEME, Scheme, as_known_scheme
+from ..model.schemes import SCHEME, Scheme
 from .arguments import ModelLike, as_model
 from .integration import TAIL, integrate  # noqa: F401 (released here)
 from .progress import Progress, no_progress
@@ -41,7 +42,7 @@ def simulate(
     block : iterable of str, or mapping
         Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
     scheme : Scheme or str
-        The synapse's levels and the moves between them.
+        The synapse's levels and the moves between them; if left as it is, the model's.
     start : sequence of float, optional
         The occupancies to start from. ΔG still counts from the naive ones.
     feedback : bool
@@ -70,13 +71,18 @@ def simulate(
     if not isinstance(protocol, Protocol):
         raise InputError(f"simulate needs a Protocol (got {quoted(protocol)}).")
     model = as_model(parameters)
+    if scheme != SCHEME.default:
+        model = model.updated({"scheme": scheme})
+        if note := model.idle_note(model.parameters.changes):
+            warn_of_idle(note)
+    if hold is None:  # a clamp that came with an experiment's protocol goes with no other
+        hold = model.hold if protocol == model.pattern else model.own_hold
     wiring = wiring_for(
-        feedback=feedback or model.feedback,
-        fixed_step=fixed_step or model.fixed_step,
-        hold=model.own_hold if hold is None else HOLD.check(hold),
+        feedback or model.feedback, fixed_step or model.fixed_step, HOLD.check(hold)
     )
-    scheme = model.scheme if scheme == SCHEME.default else as_known_scheme(scheme)
-    prepared = prepare(model.effective.blocked(block), scheme, wiring)
+    prepared = prepare(
+        model.parameters.blocked(model.doses | doses_of(block)), model.scheme, wiring
+    )
     return integrate(prepared, protocol, start, window, progress)
 
 

@@ -1,7 +1,7 @@
 """A protocol described by its settings, with the drugs and the clamp that it is given under."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -51,6 +51,7 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "pairing": (Protocol.pairing, ()),
     "free": (Protocol, ("pre", "post")),
 }
+_SHAPING = {name for _, arguments in _KINDS.values() for name in arguments}
 _SPIKE_SETTINGS: tuple[Setting, ...] = (
     PROTOCOL,
     ISI,
@@ -130,7 +131,7 @@ class Stage:
         values = vars(self)
         given = {n: values[n] for n, s in STAGE_SETTINGS.items() if values[n] is not s.default}
         self._adopt(given)
-        self._warn_of_idle(given)
+        self._warn_of_idle(self.settings())
 
     def _adopt(self, settings: Mapping[str, Any]) -> None:
         """Check these settings and take them on. Only for an object that nobody has seen yet."""
@@ -157,18 +158,36 @@ class Stage:
         changed._warn_of_idle(settings)
         return changed
 
-    def idle_settings(self) -> dict[str, str]:
-        """The settings that were changed to no effect, and what would give them one."""
-        used = (*self.used_settings, "wait")
-        return {name: _remedy(name) for name in Stage.settings(self) if name not in used}
+    def idle_settings(self, given: Iterable[str] = ()) -> dict[str, str]:
+        """The settings that are set to no effect, and what would give them one.
 
-    def _warn_of_idle(self, given: Iterable[str]) -> None:
+        A number of another protocol counts as set if it is `given`, even at its default.
+        """
+        spelt_out = [name for name in given if name in _SHAPING and getattr(self, name) != ()]
+        names = [name for name in (*self._changed, *spelt_out) if name not in self._in_effect]
+        return {name: self._remedy(name) for name in names}
+
+    @property
+    def _in_effect(self) -> tuple[str, ...]:
+        return (*self.used_settings, "wait")
+
+    def _remedy(self, name: str) -> str:
+        if name == "wait":
+            return "it belongs to one of the stages"
+        if name == "rate":
+            return "it needs repeats over 1"
+        if name.startswith("dose_"):
+            return f"it needs the blocker {name.removeprefix('dose_')!r} in block"
+        kinds = [kind for kind, (_, arguments) in _KINDS.items() if name in arguments]
+        return "choose " + " or ".join(f'protocol="{kind}"' for kind in kinds)
+
+    def _warn_of_idle(self, given: Collection[str]) -> None:
         if note := self.idle_note(given):
             warn_of_idle(note)
 
-    def idle_note(self, names: Iterable[str]) -> str:
+    def idle_note(self, names: Collection[str]) -> str:
         """A sentence on those of `names` that have no effect, or else ""."""
-        idle, by_remedy = self.idle_settings(), dict[str, list[str]]()
+        idle, by_remedy = self.idle_settings(names), dict[str, list[str]]()
         for name in filter(idle.__contains__, names):
             by_remedy.setdefault(idle[name], []).append(name)
         return " ".join(
@@ -256,21 +275,12 @@ def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
     return spelt
 
 
-def _remedy(name: str) -> str:
-    if name == "rate":
-        return "it needs repeats over 1"
-    if name.startswith("dose_"):
-        return f"it needs the blocker {name.removeprefix('dose_')!r} in block"
-    kinds = [kind for kind, (_, arguments) in _KINDS.items() if name in arguments]
-    return "choose " + " or ".join(f'protocol="{kind}"' for kind in kinds)
-
-
 _BLANK = Stage()
 ProtocolLike = Stage | Protocol | Mapping[str, Any]
 
 
 def as_stage(given: Any, what: str = "A protocol") -> Stage:
-    """Accept a `Stage`, a `Protocol`, or a table of a stage's settings."""
+    """Accept a `Stage`, a `Protocol`, or a table of a stage's settings, with no warning."""
     if isinstance(given, Stage):
         return given
     if isinstance(given, Protocol):

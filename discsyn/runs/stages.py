@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from ..base.errors import InputError
 from . import theory
-from .arguments import ModelLike, as_model
+from .arguments import ModelLike, as_run
 from .experiment import Experiment, Stage
-from .simulation import Progress, Result, no_progress
+from .progress import Progress, no_progress
+from .result import Result
 
 STRONG = Stage(isi=10, spikes=50)
 PURE_LTP = STRONG.replace(block=["phosphatase"])
@@ -70,7 +71,7 @@ def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[
     >>> [round(result.delta_g, 2) for result in results]
     [1.0, 0.73]
     """
-    return list(each_stage(as_model(experiment), progress))
+    return list(each_stage(as_run(experiment), progress))
 
 
 def each_stage(experiment: Experiment, progress: Progress = no_progress) -> Iterator[Result]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, unknown, warn_of_idle
 from ..base.settings import listed
 from ..kernel.periodic import outcomes
 from ..model.constants import PARAMETERS
@@ -22,7 +22,7 @@ from .axes import FREQUENCY as FREQUENCY  # released here
 from .curves import Curve, HeatMap
 from .experiment import Experiment
 from .parallel import cores, spread
-from .simulation import Progress, no_progress
+from .progress import Progress, no_progress
 from .stage import ProtocolLike, Stage
 
 MAX_POINTS = 100_000
@@ -225,6 +225,8 @@ def _axis(experiment: Experiment, name: str, values: Iterable[float]) -> list[fl
             f"{AXES[name].title} does not affect this protocol ({experiment.protocol}), "
             f"which depends on: {', '.join(experiment.protocol_settings)}."
         )
+    if note := experiment.idle_note([name]):
+        warn_of_idle(note)
     items = listed(values, f"The values of {name}")
     if not items:
         raise InputError(f"The range of {name} is empty: give at least one value.")

@@ -10,7 +10,7 @@ from ..base.errors import InputError, quoted
 from ..base.settings import Number
 from ..display.wording import counted
 from ..kernel.budget import spend
-from .simulation import Result
+from .result import Result
 
 MAX_JUMPS = 5_000_000
 

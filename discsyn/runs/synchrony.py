@@ -17,10 +17,10 @@ from ..kernel.rk4 import STATE, TIME
 from ..model.constants import GATES, MEMBRANE
 from ..model.parameters import Parameters
 from ..model.schemes import SCHEME, Scheme, as_scheme
-from .arguments import ModelLike, as_model
+from .arguments import ModelLike, as_model, parameters_of
 from .locking import LOCK_TOLERANCE, CoupledRun, LockingCurve, is_locked  # noqa: F401 (released here)
 from .parallel import spread
-from .simulation import Progress, no_progress
+from .progress import Progress, no_progress
 
 ONSET, MEASURE_FROM, END = 300.0, 1000.0, 2000.0  # ms
 SPIKE_LEVEL = -20.0  # mV; a spike's time is when it crosses this upwards
@@ -106,7 +106,7 @@ def couple(
     (1.0, 1.1)
     """
     frequency, model = INPUT_FREQUENCY.check(frequency), as_model(parameters)
-    coupling, given = coupling or Coupling(), model.effective
+    coupling, given = coupling or Coupling(), parameters_of(model, honoured=["scheme"])
     if not isinstance(coupling, Coupling):
         raise InputError(f"Expected a Coupling (got {quoted(coupling)}). The model comes third.")
     scheme = model.scheme if coupling.scheme == SCHEME.default else coupling.scheme
@@ -188,7 +188,7 @@ def locking_curve(
 
 def presynaptic_current(frequency: float, parameters: ModelLike = None) -> float:
     """The steady current, in µA/cm², at which the presynaptic cell fires at `frequency` Hz."""
-    cell = as_model(parameters).effective.only(_PRESYNAPTIC_CONSTANTS)
+    cell = parameters_of(parameters).only(_PRESYNAPTIC_CONSTANTS)
     return _current(INPUT_FREQUENCY.check(frequency), cell)
 
 

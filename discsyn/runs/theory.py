@@ -18,14 +18,14 @@ from ..base.settings import finite, listed
 from ..kernel.equations import CA, OCCUPANCY
 from ..kernel.model import Wiring, prepare, steady_p_and_d
 from ..kernel.rk4 import RATE_F, RATE_G
-from .arguments import ModelLike, as_model
+from .arguments import ModelLike, parameters_of
 
 Occupancy = tuple[float, float, float]
 
 
 def steady_rates(rises: Iterable[float], parameters: ModelLike = None) -> tuple[Array, Array]:
     """f and g, in 1/ms, when ΔCa is held at each of `rises` (Fig. 2)."""
-    k = as_model(parameters).effective
+    k = parameters_of(parameters)
     rise = np.array([finite(value, "ΔCa") for value in listed(rises, "The values of ΔCa")])
     p, d = steady_p_and_d(rise.clip(min=0), k)
     return k.rate_scale * k.f_scale * p * d**k.eta, k.rate_scale * k.g_scale * p**k.eta * d
@@ -35,7 +35,7 @@ def clamp_calcium(
     rise: float, parameters: ModelLike = None, duration: float = 5000
 ) -> tuple[float, float, tuple[float, ...]]:
     """Simulate ΔCa held at `rise` for `duration` ms; returns the final f, g and occupancies."""
-    model = prepare(as_model(parameters).effective, "three_state", Wiring(ca_clamped=True))
+    model = prepare(parameters_of(parameters), "three_state", Wiring(ca_clamped=True))
     state = model.rest.copy()
     state[CA] = 1 + finite(rise, "ΔCa")
     *_, last = (rows[-1].copy() for rows in model.steps(state, 0, finite(duration, "Duration")))
@@ -63,14 +63,14 @@ def saturated_ltd(occupancy: Sequence[float]) -> Occupancy:
 
 def strength_after_reversal(a_over_b: float, parameters: ModelLike = None) -> float:
     """G_AMPA/N_S at the end of the paper's proposed experiment; 26/15 for a/b = 1/4."""
-    k = as_model(parameters).effective
+    k = parameters_of(parameters)
     low, _, locked = saturated_ltd(saturated_ltp(a_over_b))
     return k.level_low * low + k.level_locked * locked
 
 
 def infer_a_over_b(strength: float, parameters: ModelLike = None) -> float:
     """a/b from the G_AMPA/N_S measured at the end of that experiment."""
-    k, strength = as_model(parameters).effective, finite(strength, "The measured strength")
+    k, strength = parameters_of(parameters), finite(strength, "The measured strength")
     if not k.level_low < strength <= k.level_locked:
         raise InputError(
             f"The measured strength must be above {k.level_low:.3g} (all synapses low) and at most "

@@ -135,6 +135,7 @@ def test_long_work_is_announced_and_one_interrupt_ends_it_inside_a_point():
         ("run --set eta", "NAME=VALUE"),
         ("run --set etta=3", "Did you mean eta"),
         ("run --set delay=3", "no effect with protocol=burst"),
+        ("run --set delay=5", "choose --set protocol=pair"),
         ("run --set i_soma=150", "never comes to rest"),
         ("run --block tea", "Unknown blocker"),
         ("run --preset new", "Unknown preset"),
@@ -184,6 +185,7 @@ def test_a_switch_takes_true(discsyn):
     ("line", "advice"),
     [
         ("run FILE", "choose --set protocol=free"),
+        ("run --pre 0 --post 9 --set protocol=pair", "choose --set protocol=free"),
         ("run --set rate=5", "needs repeats"),
         ("run --recipe a_over_b --pre 0", "stages are left out"),
         ("compare wang2005 --set spikes=3", "the table gives each protocol"),

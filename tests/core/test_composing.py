@@ -30,7 +30,7 @@ matplotlib.use("agg")
 
 PAIR, WANG = Protocol.pair(5), STUDIES["wang2005"].measurements()
 LADDER = Scheme(
-    [0.5, 1, 1.5], [0, 1, 0], [Transition(1, 2, f=0.5, label="up"), Transition(1, 0, g=1)]
+    [0.5, 1, 1.5], [0, 1, 0], [Transition(1, 2, f=0.5, label="up"), Transition(np.int64(1), 0, g=1)]
 )
 PAIR_AS_DATA = Measurements("row", [PAIR], np.zeros(1), np.zeros(1), ["made up"])
 USES = {
@@ -78,6 +78,9 @@ def test_a_protocol_goes_wherever_one_is_wanted():
         lambda: sweep([0, 5], "eta", [4]),
         lambda: compare("wang2005"),
         lambda: fit(None),
+        lambda: discsyn.time_course(PAIR, "ca1"),
+        lambda: discsyn.fit_rivals(WANG, "ca1"),
+        lambda: compare(WANG, rules=["triplet:cortex"]),
         lambda: discsyn.fit_rivals([]),
         lambda: discsyn.run_stages(7),
         lambda: discsyn.couple(74, "ca1"),

@@ -7,15 +7,21 @@ from discsyn import (
     Experiment,
     IdleSettingWarning,
     InputError,
+    Protocol,
+    Scheme,
     Stage,
+    Transition,
     heat_map,
     predict,
     run_stages,
+    simulate,
     sweep,
+    theory,
+    timing_curve,
 )
 from discsyn.fitting import Shortcut
 
-pytestmark = pytest.mark.filterwarnings("error::discsyn.IdleSettingWarning")
+SWITCH = Scheme([1, 3], [1, 0], [Transition(0, 1, f=1)])
 
 
 def recipe(name):
@@ -54,6 +60,14 @@ def test_a_protocol_of_several_trains_is_predicted_and_replayed_as_its_stages(sc
         (lambda: Experiment.of(pre=[0], post=[5]), 'pre or post .* choose protocol="free"'),
         (lambda: Experiment(delay=3), 'choose protocol="pair" or protocol="doublet"'),
         (lambda: Stage("pair").replace(isi=5), 'choose protocol="burst"'),
+        (lambda: Experiment.of(delay=5), 'choose protocol="pair"'),
+        (lambda: Experiment.of(wait=5), "belongs to one of the stages"),
+        (lambda: predict([{"pre": [0]}]), 'choose protocol="free"'),
+        (lambda: Experiment(stages=[{"pre": [0]}]), 'Stage 1: .* choose protocol="free"'),
+        (lambda: Experiment(stages=[Experiment.of(eta=3)]), "Stage 1 has a model of its own"),
+        (lambda: sweep(Experiment(scheme=SWITCH), "a_over_b", [1]), "Scheme of your own"),
+        (lambda: simulate(Protocol([0]), {"b": 2}, scheme=SWITCH), "Scheme of your own"),
+        (lambda: theory.steady_rates([1], {"hold": 0}), "only the parameters are taken"),
         (lambda: Experiment.of(rate=5), "needs repeats"),
         (lambda: Experiment.of(dose_nmda=50), "needs the blocker 'nmda'"),
         (lambda: recipe("a_over_b").replace(block=["nmda"]), "set it in a stage"),
@@ -93,3 +107,20 @@ def test_a_model_does_not_lend_the_clamp_of_its_own_protocol():
 )
 def test_a_switch_takes_the_words_that_its_error_names(word, truth):
     assert Experiment.of(fixed_step=word).fixed_step is truth
+
+
+def test_an_experiment_keeps_its_model_and_its_stages_wherever_it_goes():
+    own = [Experiment.of(protocol="pair", preset="ca1"), recipe("a_over_b").replace(a_over_b=4)]
+    assert predict(own) == pytest.approx([run.run().delta_g for run in own], abs=1e-4)
+    nested = Experiment(stages=[recipe("a_over_b"), Experiment("pair")])
+    assert nested.stages == (*RECIPES["a_over_b"].stages, Stage("pair"))
+    with pytest.raises(InputError, match="repeats is a setting of the protocol"):
+        timing_curve([5], {"repeats": 60})
+
+
+def test_simulate_and_predict_agree_on_clamps_and_doses():
+    pairing = Experiment.of(protocol="pairing", preset="ca1")
+    assert simulate(Protocol.pairing(), pairing).delta_g == pairing.run().delta_g
+    held = Experiment.of(preset="ca1", hold=-60, block={"nmda": 10})
+    found = simulate(Protocol.pairing(), held, block={"nmda": 20}).delta_g
+    assert predict([Stage("pairing", block={"nmda": 20})], held) == pytest.approx(found, abs=1e-5)
