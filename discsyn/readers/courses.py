@@ -1,6 +1,6 @@
 """Time courses: each recording's response against minutes, and its lasting change."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,21 +14,20 @@ from ..data.measurements import Course
 from ..data.reading import Column, Doubt, Question
 from ..runs.experiment import Stage
 from .points import Inductions, Point
-from .row_protocols import PROTOCOL_ROLES
-from .row_values import Problems, Row, error_column
+from .recordings import clock_of, recordings_in, stages_in
+from .row_values import Problems, Row, error_column, numbers_in
 from .scales import RAW, SCALES
 from .strength_units import induction_of
 from .tables import Table
 from .windows import window_of
 
 LASTING = 5.0  # minutes at the end whose mean is the lasting change
-_TELLING_APART = ("series", "recording", "drug", *PROTOCOL_ROLES)
 
 
 @dataclass(frozen=True)
 class _Recording:
     name: str
-    first_row: Row
+    induced_row: Row  # which states the protocol and the drug
     response: Column
     error: Column | None
     minutes: Array  # as the file counts them
@@ -41,11 +40,11 @@ def course_points(
 ) -> tuple[list[Point], list[str]]:
     """A measurement for each recording, and notes on how they were made."""
     inductions = Inductions(table, columns, assume, problems)
-    recordings = _recordings(table, columns, inductions, problems)
+    recordings = _recordings(table, columns, inductions, problems, induction_of(assume))
     protocols: list[Stage | None] = []
     for recording in recordings:
         try:
-            protocols.append(inductions.protocol(recording.first_row, recording.response))
+            protocols.append(inductions.protocol(recording.induced_row, recording.response))
         except Question as question:
             problems.add(question.reading.doubts)
             protocols.append(None)
@@ -61,7 +60,7 @@ def course_points(
             left_out.append(recording.name)
         elif protocol is not None:
             course, change, error = measured
-            series = inductions.series(recording.first_row, recording.response)
+            series = inductions.series(recording.induced_row, recording.response)
             points.append(Point(protocol, change, error, series, course))
     if recordings and len(left_out) == len(recordings):
         where = "in that window and " if window else ""
@@ -72,37 +71,38 @@ def course_points(
 
 
 def _recordings(
-    table: Table, columns: Sequence[Column], inductions: Inductions, problems: Problems
+    table: Table,
+    columns: Sequence[Column],
+    inductions: Inductions,
+    problems: Problems,
+    start: float,
 ) -> list[_Recording]:
-    clock = next(column for column in columns if column.role == "minutes")
     errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
+    clocks = {response: clock_of(response, columns) for response in errors}
+    whose = {clock: recordings_in(table, columns, clock) for clock in {*clocks.values()}}
+    has_stages = any(stages_in(table, columns, numbers_in(table, clock)) for clock in whose)
     found: dict[Any, list[tuple[Row, float, float, float]]] = defaultdict(list)
-    seen: Counter[Any] = Counter()
-    is_named = any(column.role == "recording" for column in columns)
     for index in range(len(table.rows)):
         row = Row(table, columns, index)
         with problems.at(row.line):
             row.check_shape()
-            if not row.cell(clock):
-                raise InputError("the time is missing.")
-            labels = (
-                row.block,
-                *(_loosely(row.cell(c)) for c in columns if c.role in _TELLING_APART),
-            )
-            minute = row.value(clock) / MINUTE
-            seen[labels, minute] += 1
-            turn = 1 if is_named else seen[labels, minute]  # a time that recurs starts another
+            minutes = {clock: row.value(clock) / MINUTE for clock in whose}
             for response in filter(row.cell, errors):
-                point = row, minute, row.value(response), row.error(errors[response])
-                found[response, labels, turn].append(point)
+                clock = clocks[response]
+                if not row.cell(clock):
+                    raise InputError("the time is missing.")
+                point = row, minutes[clock], row.value(response), row.error(errors[response])
+                found[response, *whose[clock][index]].append(point)
     recordings = []
     for (response, _, turn), points in found.items():
-        row, numbers = points[0][0], np.array(sorted(point[1:] for point in points))
-        names = [inductions.series(row, response), *row.labels("recording")]
+        first, numbers = points[0][0], np.array(sorted(point[1:] for point in points))
+        until = [point[0] for point in points if has_stages and point[1] <= start]
+        row = until[-1] if until else first
+        names = [inductions.series(row, response), *first.labels("recording")]
         recordings.append(
             _Recording(
                 name=", ".join(names) + (f" ({turn})" if turn > 1 else ""),
-                first_row=row,
+                induced_row=row,
                 response=response,
                 error=errors[response],
                 minutes=numbers[:, 0],
@@ -111,11 +111,6 @@ def _recordings(
             )
         )
     return recordings
-
-
-def _loosely(label: str) -> str:
-    """A label that is typed as "WT" on one line and "wt." on the next splits no recording."""
-    return label.casefold().rstrip(".")
 
 
 def _induction_doubts(recordings: Sequence[_Recording], assume: Mapping[str, Any]) -> list[Doubt]:

@@ -73,7 +73,7 @@ def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[
     """Each column's heading, and in a grouped table each one's group."""
     width, usual = int(data.widths.max()), int(np.bincount(data.widths).argmax())
     plain = [list(cells) for _, cells in above if not _is_comment(cells)]
-    if len(plain) > 1 and len(plain[-1]) > 2 and all(map(_SUBCOLUMN.fullmatch, plain[-1])):
+    if len(plain) > 1 and _are_groups(plain[-2], plain[-1]):
         return _grouped(plain[-2], plain[-1], width)
     if plain:
         cells = plain[-1]
@@ -95,6 +95,12 @@ def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[
         )
         return cells if len(cells) in (width, usual) else [], []
     return cells if len(cells) > 1 or width == 1 else [], []
+
+
+def _are_groups(names: Sequence[str], parts: Sequence[str]) -> bool:
+    """The heading of the first column may stand on either line."""
+    own = parts if names[0] or len(names) < 3 else parts[1:]
+    return len(parts) > 2 and all(map(_SUBCOLUMN.fullmatch, own))
 
 
 def _is_comment(cells: Sequence[str]) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,10 @@ from ..base.arrays import Array
 from ..base.errors import InputError, quoted
 from ..base.settings import finite
 from ..data.reading import Column, Doubt, Question
-from .cells import is_missing
+from .cells import is_missing, words
 from .row_protocols import ASSUMABLE, PROTOCOL_ROLES
 from .tables import Table
-from .units import dimension_of, ms_per, unit_in
+from .units import dimension_of, ms_per, unit_in, without_unit
 from .vocabulary import kind_of
 
 TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
@@ -119,15 +120,28 @@ def assumed_settings(assume: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def error_column(strength: Column, columns: Sequence[Column]) -> Column | None:
-    """The errors of one of several strengths stand after it, and before any further response."""
+    """The errors of one of several strengths share its name, or else stand after it."""
     if sum(column.role == "strength" for column in columns) == 1:
         return next((column for column in columns if column.role == "error"), None)
+    errors = [column for column in columns if column.role == "error"]
+    name = _own_words(strength.heading)
+    alike = [column for column in errors if name and _own_words(column.heading) == name]
+    if len(alike) == 1:
+        return alike[0]
     for column in columns[strength.number :]:
         if column.role == "error":
             return column
         if column.role == "strength" or kind_of(column.heading, "measurements") in _RESPONSES:
             break
     return None
+
+
+@lru_cache(maxsize=512)
+def _own_words(heading: str) -> frozenset[str]:
+    """What `mean_WT` and `WT SEM` share."""
+    named = words(without_unit(heading))
+    common = ("error", *_RESPONSES)
+    return frozenset(word for word in named if kind_of(word, "measurements") not in common)
 
 
 class Problems:

@@ -51,7 +51,8 @@ ROLES: Roles = {
     UNUSED: (),
 }
 _AXES = ("delay", "frequency", "pre", "post")
-_LABELS = ("series", "drug", "recording")
+_NAMES = ("series", "recording")
+_LABELS = (*_NAMES, "drug")
 # Kinds of heading that take a role only if no column has it.
 _STAND_INS = {"response": "strength", "treatment": "drug"}
 
@@ -70,7 +71,7 @@ def read_columns(
         columns[clock.number - 1] = clock
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         doubts += with_recordings(table, columns, kinds)
-        doubts += _keep_one_of_each(columns, several=("strength", "error", "recording"))
+        doubts += _keep_one_of_each(columns, several=("strength", "error", "minutes", *_NAMES))
     else:
         columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
         doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
@@ -169,6 +170,12 @@ def _fill_needed_roles(
     spare.sort(key=lambda column: kinds[column.number] not in (None, "time"))
     unknown = [column for column in spare if kinds[column.number] is None and column.heading]
     doubts = []
+    raw = [c for c in spare if kinds[c.number] in ("strength", "response")]
+    if raw and not unknown and not roles & {"strength", "rate", *_AXES}:
+        raise InputError(
+            f"{raw[0].name} holds raw responses, which only a time course can use, and no column "
+            "is known to hold its times. Add one, or give one the role `minutes`."
+        )
     if not roles & {*_AXES} and not assume.keys() & {*_AXES}:
         rates = [c for c in columns if (c.role, c.role_from) == ("rate", "file")]
         axis, is_likely = _likeliest_axis(table, unknown, rates + spare)

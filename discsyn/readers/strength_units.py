@@ -1,6 +1,7 @@
 """The unit or scale of each column in a table of measurements, checked against its values."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,12 +14,14 @@ from ..base.quantities import MINUTE
 from ..base.settings import finite
 from ..data.reading import Column, Doubt
 from .course_columns import stated_unit
+from .recordings import clock_of, recordings_in
 from .row_values import TIMED_ROLES, finite_in, numbers_in
 from .scales import RAW, SCALE, SCALES, Scale, scale_of
 from .tables import Table
 from .units import UNCLEAR, is_physical, ms_per
-from .vocabulary import is_percent, scale_named
+from .vocabulary import is_percent, scale_of_recording
 
+Baselines = Mapping[int, Sequence[Array]]  # by a response's number, those of its recordings
 _USUAL_UNITS = {"rest": "s", "minutes": "min"}  # and otherwise ms
 
 
@@ -31,8 +34,10 @@ def with_units(
             columns[column.number - 1], own = _with_time_unit(table, column)
             doubts += own
     strengths = [column for column in columns if column.role == "strength"]
-    before = _baseline_rows(table, columns, assume)
-    scaled, own = _with_scale(table, strengths, scale, before)
+    baselines = _baselines(table, columns, assume)
+    scaled, own = _with_scale(table, strengths, scale, baselines)
+    if baselines is not None and not any(baselines.values()) and "induction" not in assume:
+        own = []  # the induction is asked for, and the baseline will then show the scale
     doubts += own
     for column in scaled:
         columns[column.number - 1] = column
@@ -48,14 +53,27 @@ def induction_of(assume: Mapping[str, Any]) -> float:
     return finite(assume.get("induction", 0), "The minute of the induction")
 
 
-def _baseline_rows(
+def _baselines(
     table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
-) -> np.ndarray | None:
-    """Which rows of a time course lie before the induction; None for another table."""
-    for clock in columns:
-        if clock.role == "minutes":
-            return numbers_in(table, clock) * ms_per(clock.unit) / MINUTE < induction_of(assume)
-    return None
+) -> Baselines | None:
+    """Each recording's values before the induction; None for a table that is no time course."""
+    clocks = [column for column in columns if column.role == "minutes"]
+    if not clocks:
+        return None
+    lines: dict[Column, dict[Any, list[int]]] = {clock: defaultdict(list) for clock in clocks}
+    for clock in clocks:
+        whose = recordings_in(table, columns, clock)
+        minutes = numbers_in(table, clock) * ms_per(clock.unit) / MINUTE
+        for index in np.flatnonzero(minutes < induction_of(assume)).tolist():
+            lines[clock][whose[index]].append(index)
+    baselines = {}
+    for column in columns:
+        if column.role == "strength":
+            values = numbers_in(table, column)
+            parts = (values[own] for own in lines[clock_of(column, columns)].values())
+            finite_parts = (part[np.isfinite(part)] for part in parts)
+            baselines[column.number] = [part for part in finite_parts if len(part)]
+    return baselines
 
 
 def _with_time_unit(table: Table, column: Column) -> tuple[Column, list[Doubt]]:
@@ -87,7 +105,7 @@ def _with_time_unit(table: Table, column: Column) -> tuple[Column, list[Doubt]]:
 
 
 def _with_scale(
-    table: Table, strengths: Sequence[Column], chosen: str, before: np.ndarray | None
+    table: Table, strengths: Sequence[Column], chosen: str, baselines: Baselines | None
 ) -> tuple[list[Column], list[Doubt]]:
     pooled = np.concatenate([[], *(finite_in(table, column) for column in strengths)])
     scaled, doubts = [], []
@@ -95,48 +113,57 @@ def _with_scale(
         if column.unit_from != "user" and chosen != "auto":
             column = replace(column, unit=chosen, unit_from="user")
         elif column.unit_from != "user":
-            scale = _found_scale(table, column, pooled, before)
+            scale = _found_scale(table, column, pooled, baselines)
             origin = "file" if scale.trust == "stated" else column.unit_from
             column = replace(column, unit=scale.name, unit_from=origin)
             doubts += _scale_doubts(column, scale, pooled)
-        if column.unit == RAW and before is None:
+        if column.unit == RAW and baselines is None:
             raise InputError("Raw responses need a baseline, which only a time course has.")
         scaled.append(column)
-    return scaled, doubts[:1] or _below_zero(table, scaled if before is None else [])
+    return scaled, doubts[:1] or _below_zero(table, scaled if baselines is None else [])
 
 
-def _found_scale(table: Table, column: Column, pooled: Array, before: np.ndarray | None) -> Scale:
+def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselines | None) -> Scale:
     index = column.number - 1
     heading = "" if table.group(index) else table.title(index)  # a group's name gives no scale
     if any(cell.endswith("%") for cell in table.column(index)):
         heading += " %"
-    is_relative = is_percent(heading) or scale_named(heading) in ("ratio", "normalised")
-    if before is not None and is_physical(heading) and not is_relative:
+    is_relative = is_percent(heading) or scale_of_recording(heading) in ("ratio", "normalised")
+    if baselines is not None and is_physical(heading) and not is_relative:
         return Scale(RAW, "stated")
     if not len(pooled):
         return Scale("ratio", "plain")
-    if before is None:
+    if baselines is None or not baselines[column.number]:
         return scale_of(heading, pooled)
-    values = numbers_in(table, column)
-    baseline = values[before & np.isfinite(values)]
-    if not len(baseline):
-        return scale_of(heading, pooled)
-    return _scale_by_baseline(heading, baseline, values[np.isfinite(values)])
-
-
-def _scale_by_baseline(heading: str, baseline: Array, values: Array) -> Scale:
-    """A baseline shows which value means no change."""
-    level, largest = baseline.mean(), np.abs(values).max()
-    named, percent = scale_named(heading), is_percent(heading)
-    is_change = named in ("change", "loose_change")
-    if abs(level) <= 0.1 * largest or (is_change and abs(level) < (20 if percent else 0.2)):
-        name = "percent" if largest > 5 else "fraction"
-        return Scale(name, "open" if named == "ratio" else "stated" if is_change else "plain")
-    is_relative = bool(named) or percent
+    own, values = baselines[column.number], finite_in(table, column)
+    if scale := _change_by_baseline(heading, own, values):
+        return scale
+    # A raw baseline may be near 1 by chance, but not that of every recording.
+    is_stated = bool(scale_of_recording(heading)) or is_percent(heading)
+    every = [np.concatenate(own)] if is_stated else [b for each in baselines.values() for b in each]
+    levels = np.array([baseline.mean() for baseline in every])
     for name in ("ratio", "percent_of_baseline"):
-        if abs(level / SCALES[name][0] - 1) <= (0.2 if is_relative else 0.02):
-            return Scale(name, "stated" if is_relative and not is_change else "plain")
+        if np.abs(levels / SCALES[name][0] - 1).max() <= (0.2 if is_stated else 0.02):
+            is_change = "change" in str(scale_of_recording(heading))
+            return Scale(name, "stated" if is_stated and not is_change else "plain")
     return Scale(RAW, "plain")
+
+
+def _change_by_baseline(heading: str, baselines: Sequence[Array], values: Array) -> Scale | None:
+    """Responses are changes if every baseline lies about 0, and is not merely small."""
+    named, percent = scale_of_recording(heading), is_percent(heading)
+    is_change, largest = named in ("change", "loose_change"), np.abs(values).max()
+    level, slight = abs(np.concatenate(baselines).mean()), 0.02 * np.quantile(np.abs(values), 0.9)
+    is_about_zero = all(abs(each.mean()) <= max(each.std(), slight) for each in baselines)
+    is_small = level <= 0.1 * largest
+    if not (is_small and (is_about_zero or named or percent)) and not (
+        is_change and level < (20 if percent else 0.2)
+    ):
+        return None
+    name = "percent" if percent or largest > 5 else "fraction"
+    if named == "ratio" or (percent and 0 < largest < 3):  # a sheet's 50% may be saved as 0.5
+        return Scale(name, "open")
+    return Scale(name, "stated" if is_change else "plain")
 
 
 def _scale_doubts(column: Column, scale: Scale, values: Array) -> list[Doubt]:

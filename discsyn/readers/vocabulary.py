@@ -102,5 +102,11 @@ def scale_named(heading: str) -> str | None:
     return min(places, key=places.__getitem__, default=None)
 
 
+def scale_of_recording(heading: str) -> str | None:
+    """`scale_named` in a time course, where a bare "control" names the recording's group."""
+    named = scale_named(heading)
+    return scale_named(re.sub("(?i)control", " ", heading)) if named == "normalised" else named
+
+
 def is_percent(heading: str) -> bool:
     return "percent" in _plain(heading).split()

@@ -8,6 +8,7 @@ import pytest
 
 from discsyn import InputError, Question, Stage, predict, read_measurements
 from discsyn.cli import main
+from discsyn.data.reading import AssumptionWarning
 
 FILES = Path(__file__).with_name("lab_files")
 TETANUS = {"frequency": 100, "spikes": 100}
@@ -117,3 +118,142 @@ def test_compare_and_fit_from_the_command_line(capsys):
     assert answer["predicted"] == pytest.approx(3 * predict([Stage(isi=10, spikes=100)]).tolist())
     assert main(["fit", "--free", "f_scale", *line]) == 0
     assert json.loads(capsys.readouterr().out)["rmse"] < answer["rmse"]
+
+
+MINUTES = range(-10, 41)
+
+
+def level(minute, baseline, ratio, induction=0):
+    return baseline * (ratio if minute >= induction else 1)
+
+
+def lines(headings, *cells, minutes=MINUTES):
+    """A table with a block of lines for each function from a minute to its cells."""
+    rows = [",".join(map(str, of(minute))) for of in cells for minute in minutes]
+    return "\n".join([headings, *rows])
+
+
+def wide(headings, *recordings):
+    return lines(f"Time (min),{headings}", lambda t: [t, *(level(t, *own) for own in recordings)])
+
+
+def long(headings, *recordings):
+    blocks = [lambda t, own=own: [own[0], t, level(t, *own[1:])] for own in recordings]
+    return lines(f"{headings},Time (min),slope", *blocks)
+
+
+@pytest.mark.parametrize(
+    ("text", "delta_g"),
+    [
+        (long("slice", (1, 0.5, 1.5), (2, 1.5, 1.1)), [0.5, 0.1]),
+        (long("slice", (1, 60, 1.5), (2, 140, 1.1)), [0.5, 0.1]),
+        (long("slice", (1, -0.5, 1.5), (2, 0.5, 1.1)), [0.5, 0.1]),
+        (long("slice", *[(n, 0.1, 1.5) for n in range(5)], (5, 1.5, 2.5)), [0.5] * 5 + [1.5]),
+        (wide("S1,S2,S3", (0.4, 1.5), (0.99, 1.3), (101, 1.1)), [0.5, 0.3, 0.1]),
+        (wide("Control,KO", (0.85, 1.5), (0.6, 1.1)), [0.5, 0.1]),
+        (wide("EPSP control (mV),EPSP KO (mV)", (0.85, 1.5), (0.6, 1.1)), [0.5, 0.1]),
+        (lines("min,slope", lambda t: [t, level(t, -0.3, 1.5) if t else -9]), [0.5]),
+    ],
+)
+def test_raw_responses_are_not_taken_for_normalised_ones(text, delta_g):
+    assert read(text).delta_g == pytest.approx(delta_g)
+
+
+def test_the_scale_is_not_asked_for_while_the_baseline_is_unknown():
+    text = lines("Time (min),slope", lambda t: [t, level(t, 0.3, 1.5, 10)], minutes=range(50))
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert asked.value.flag == "--assume induction=VALUE"
+    assert read(text, induction=10).delta_g == pytest.approx([0.5])
+
+
+@pytest.mark.parametrize(
+    ("headings", "first", "second", "series"),
+    [
+        ("Slice,Channel", "1,1", "1,2", ["measured"] * 2),
+        ("Mouse,Date", "m1,2023-01-01", "m1,2023-01-02", ["measured"] * 2),
+        ("Mouse", "m1", "m1", ["measured"] * 2),
+        ("Group,Slice,Pathway", "WT,1,test", "WT,1,other", ["WT, test", "WT, other"]),
+        ("Genotype,Condition", "WT,a", "KO,a", ["WT, a", "KO, a"]),
+    ],
+)
+def test_recordings_are_never_pooled(headings, first, second, series):
+    data = read(long(headings, (first, -0.3, 1.5), (second, -0.5, 1.1)))
+    assert (data.delta_g.tolist(), data.series) == (pytest.approx([0.5, 0.1]), series)
+
+
+def test_a_label_on_a_recordings_first_line_holds_for_the_rest():
+    data = read(
+        lines(
+            "group,min,slope",
+            lambda t: ["WT" if t == -10 else "", t, level(t, -0.3, 1.5)],
+            lambda t: ["KO" if t == -10 else "", t, level(t, -0.5, 1.1)],
+        )
+    )
+    assert (data.delta_g.tolist(), data.series) == (pytest.approx([0.5, 0.1]), ["WT", "KO"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "label", "block"),
+    [
+        ("Condition", lambda t: "baseline" if t < 0 else "post", ()),
+        ("drug", lambda t: "AP5" if -5 <= t < 5 else "none", ("nmda",)),
+        ("Stim freq (Hz)", lambda t: 0.05 if t else 100, ()),
+    ],
+)
+def test_a_label_that_changes_during_a_recording_counts_at_the_induction(heading, label, block):
+    data = read(lines(f"min,{heading},slope", lambda t: [t, label(t), level(t, -0.3, 1.5)]))
+    assert data.delta_g == pytest.approx([0.5])
+    assert (tuple(data.protocols[0].block), data.protocols[0].isi) == (block, 10)
+
+
+@pytest.mark.parametrize(
+    ("text", "delta_g"),
+    [
+        (wide("Control,Drug", (100, 1.5), (100, 1.1)), [0.5, 0.1]),
+        (wide("slice 1,slice 2b,230415a", (1, 1.5), (1, 1.3), (1, 1.1)), [0.5, 0.3, 0.1]),
+        (wide("slope (mV/ms),Stim (uA)", (-0.5, 1.5), (40, 1)), [0.5]),
+        (wide("Raw slope,Norm slope", (-0.5, 1.5), (1, 1.5)), [0.5]),
+        (wide("Mean,Lower,Upper", (100, 1.5), (95, 145 / 95), (105, 155 / 105)), [0.5]),
+        (wide("slice 1,slice 2,Mean (%)", (0.5, 1.5), (0.8, 1.3), (100, 1.4)), [0.5, 0.3]),
+        (
+            wide("A1,A2,A mean,B1,B2,B mean", *[(1, r) for r in (1.5, 1.3, 1.4, 1.1, 1.2, 1.15)]),
+            [0.5, 0.3, 0.1, 0.2],
+        ),
+        (lines("Bin,min,WT", lambda t: [t + 11, t, level(t, 100, 1.5)]), [0.5]),
+        ("min,WT mean,WT n,KO mean,KO n\n-5,100,8,100,7\n30,150,7,110,6", [0.5, 0.1]),
+        ("min,slice 1,min,slice 2\n-10,2,-5,4\n-5,2,10,6\n30,3,35,5", [0.5, 0.25]),
+        ("Time (min),Time from HFS (min),slope\n0,-10,2\n5,-5,2\n40,30,3", [0.5]),
+    ],
+)
+def test_which_columns_are_recordings(text, delta_g):
+    assert read(text).delta_g == pytest.approx(delta_g)
+
+
+def test_a_column_that_is_like_a_recording_is_left_out_only_with_a_warning():
+    with pytest.warns(AssumptionWarning, match="'Naive' is not used, but could be another"):
+        read(wide("Potentiation,Naive", (1, 1.5), (1, 1.1)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min,mean_WT,mean_APV,sem_WT,sem_APV\n-5,100,100,1,1\n30,150,110,4,3",
+        ",WT,,APV,\nTime (min),Mean,SEM,Mean,SEM\n-5,100,1,100,1\n30,150,4,110,3",
+    ],
+)
+def test_groups_keep_their_names_and_errors(text):
+    data = read(text)
+    assert data.error == pytest.approx([0.04, 0.03])
+    assert [tuple(protocol.block) for protocol in data.protocols] == [(), ("nmda",)]
+
+
+def test_a_curve_with_a_column_of_minutes_is_no_time_course():
+    text = b"EPSP-AP delay (ms),ratio,time (min)\n-10,0.8,30\n10,1.3,45\n50,1.1,60"
+    with pytest.warns(AssumptionWarning):
+        assert read_measurements(text).x.tolist() == [-10, 10, 50]
+
+
+def test_sweep_numbers_are_not_offered_as_the_strength():
+    with pytest.raises(InputError, match="no column is known to hold its times"):
+        read("Sweep,Slope (mV/ms)\n1,-0.5\n2,-0.5\n3,-0.7")
