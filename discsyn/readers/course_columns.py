@@ -12,7 +12,6 @@ from ..data.reading import UNUSED, Column, Doubt
 from .cells import is_missing, is_numeric, is_text, words
 from .recordings import labels_in, line_labels, stages_in, turns
 from .row_values import finite_in, numbers_in, split_unit
-from .rows import Rows
 from .tables import Table
 from .units import dimension_of, is_physical, ms_per, unit_in
 from .vocabulary import kind_of, mentions, scale_of_recording, undecorated
@@ -67,22 +66,6 @@ def _could_be_a_clock(times: Array) -> bool:
     """And not just how long each cell was recorded."""
     steps = np.diff(np.unique(times))
     return bool(times.min() < 0 or (len(steps) >= 9 and np.ptp(steps) < 0.05 * steps.min()))
-
-
-def upright(table: Table) -> Table:
-    """A time course with a line for each recording, and the minutes above, turned on its side."""
-    if table.headings or not 1 < len(table.rows) < 200 or len(table.names) > 2000:
-        return table
-    names = table.column(0)
-    if not all(map(is_text, names)):
-        return table
-    cells = np.array([table.rows.column(index) for index in range(1, len(table.names))])
-    times = table.numbers(cells[:, 0]) if len(cells) > 2 else np.empty(0)
-    has_unit = unit_in(names[0]) is not None
-    if not (len(times) and (np.diff(times) > 0).all() and (has_unit or times[0] < 0)):
-        return table
-    headings = [names[0] if has_unit else "time", *names[1:]]
-    return replace(table, headings=headings, rows=Rows.of_grid(cells))
 
 
 def stated_unit(table: Table, column: Column) -> str | None:
@@ -255,7 +238,7 @@ def _responses(
 ) -> list[Column]:
     """Those that are headed as a response or as a recording; failing them, all that are unknown."""
     numeric = _candidates(table, columns, kinds, times)
-    named = [column for column in numeric if column.heading and not undecorated(column.heading)]
+    named = [column for column in numeric if _names_a_recording(column.heading)]
     known = [
         column
         for column in numeric
@@ -279,6 +262,12 @@ def _responses(
         if scale_of_recording(column.heading)
         or not any(_agree(_shape(numbers_in(table, column), times), shape) for shape in shapes)
     ]
+
+
+def _names_a_recording(heading: str) -> bool:
+    """Such as `slice 2` or `cell A (mV)`, which are all decoration."""
+    is_one = any(map(str.isdigit, heading)) or mentions(heading, "recording", "measurements")
+    return is_one and not undecorated(heading)
 
 
 def _start(values: Array, times: Array) -> float:

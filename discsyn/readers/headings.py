@@ -14,6 +14,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[muμ]?s(ec)?|min|Hz|[muμ]V(/ms)?|[pn]A|%|-|n|ratio|count|", re.IGNORECASE
 )
 _SUBCOLUMN = re.compile(r"mean|sem|sd|n|(\w+:)?y\d+|", re.IGNORECASE)  # of Prism's grouped tables
+_NUMBERED = re.compile(r"[^\W\d_]+[ _]?\d+|")  # such as "slice 2"
 _PERCENT = re.compile(r"% ?(change|increase|(of )?(baseline|control))\b", re.IGNORECASE)
 _TELLING = {*TIME_WORDS, "delay", "dt", "frequency", "freq", "ratio", "strength", "id"}
 
@@ -100,7 +101,9 @@ def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[
 def _are_groups(names: Sequence[str], parts: Sequence[str]) -> bool:
     """The heading of the first column may stand on either line."""
     own = parts if names[0] or len(names) < 3 else parts[1:]
-    return len(parts) > 2 and all(map(_SUBCOLUMN.fullmatch, own))
+    is_course = own is not parts and unit_in(parts[0]) == "min"
+    are_numbered = is_course and all(map(_NUMBERED.fullmatch, own))
+    return len(parts) > 2 and (are_numbered or all(map(_SUBCOLUMN.fullmatch, own)))
 
 
 def _is_comment(cells: Sequence[str]) -> bool:

@@ -30,31 +30,33 @@ def labels_in(table: Table, column: Column, times: Array) -> list[str]:
     cells = table.column(column.number - 1)
     labels = ["" if is_missing(cell) else cell.casefold().rstrip(".") for cell in cells]
     goes_on = np.append(False, times[1:] > times[:-1])
-    if any(labels[index] for index in np.flatnonzero(goes_on)):
+    if not _is_in_turn(times) or any(labels[index] for index in np.flatnonzero(goes_on)):
         return labels
     for index in np.flatnonzero(goes_on):
         labels[index] = labels[index - 1]
     return labels
 
 
+def _is_in_turn(times: Array) -> bool:
+    """Whether one recording follows another, and their lines are not mixed."""
+    goes_on = times[1:] > times[:-1]
+    return bool(goes_on.sum() > 0.6 * len(goes_on) and not (times[1:] == times[:-1]).any())
+
+
 def stages_in(table: Table, columns: Sequence[Column], times: Array) -> list[Column]:
     """The columns whose label changes as one recording goes on, as "baseline" does to "post"."""
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(times)
+    if not _is_in_turn(times):
+        return []
     telling = [column for column in columns if column.role in TELLING_APART]
     changes = {
         column: np.array([a != b for a, b in pairwise(labels_in(table, column, times))], bool)
         for column in telling
     }
-    goes_on = steps > 0
+    goes_on = times[1:] > times[:-1]
     for column in telling:
         if column.role == "recording":
             goes_on &= ~changes[column]
-    return [
-        column
-        for column, changed in changes.items()
-        if (changed & goes_on).any() and not (changed & (steps == 0)).any() and changed.mean() < 0.5
-    ]
+    return [c for c, changed in changes.items() if 0 < (changed & goes_on).sum() < len(times) / 4]
 
 
 def line_labels(table: Table, columns: Sequence[Column], times: Array) -> list[tuple[str, ...]]:

@@ -135,12 +135,14 @@ def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselin
         return Scale("ratio", "plain")
     if baselines is None or not baselines[column.number]:
         return scale_of(heading, pooled)
-    own, values = baselines[column.number], finite_in(table, column)
-    if scale := _change_by_baseline(heading, own, values):
-        return scale
-    # A raw baseline may be near 1 by chance, but not that of every recording.
+    # A raw baseline may be near 0 or 1 by chance, but not that of every recording.
     is_stated = bool(scale_of_recording(heading)) or is_percent(heading)
-    every = [np.concatenate(own)] if is_stated else [b for each in baselines.values() for b in each]
+    if is_stated:
+        every, pooled = [np.concatenate(baselines[column.number])], finite_in(table, column)
+    else:
+        every = [baseline for each in baselines.values() for baseline in each]
+    if scale := _change_by_baseline(heading, every, pooled):
+        return scale
     levels = np.array([baseline.mean() for baseline in every])
     for name in ("ratio", "percent_of_baseline"):
         if np.abs(levels / SCALES[name][0] - 1).max() <= (0.2 if is_stated else 0.02):
@@ -153,12 +155,11 @@ def _change_by_baseline(heading: str, baselines: Sequence[Array], values: Array)
     """Responses are changes if every baseline lies about 0, and is not merely small."""
     named, percent = scale_of_recording(heading), is_percent(heading)
     is_change, largest = named in ("change", "loose_change"), np.abs(values).max()
-    level, slight = abs(np.concatenate(baselines).mean()), 0.02 * np.quantile(np.abs(values), 0.9)
-    is_about_zero = all(abs(each.mean()) <= max(each.std(), slight) for each in baselines)
-    is_small = level <= 0.1 * largest
-    if not (is_small and (is_about_zero or named or percent)) and not (
-        is_change and level < (20 if percent else 0.2)
-    ):
+    level, slight = abs(np.concatenate(baselines).mean()), 0.1 * np.quantile(np.abs(values), 0.9)
+    is_slight = all(abs(each.mean()) <= slight for each in baselines)
+    crosses = sum(each.min() < 0 < each.max() for each in baselines) >= len(baselines) / 3
+    is_about_zero = is_slight or (crosses and level <= 0.1 * largest)
+    if not (is_about_zero or (is_change and level < (20 if percent else 0.2))):
         return None
     name = "percent" if percent or largest > 5 else "fraction"
     if named == "ratio" or (percent and 0 < largest < 3):  # a sheet's 50% may be saved as 0.5

@@ -11,7 +11,7 @@ from ..data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
 from ..data.reading import Column, Question, Reading, warn_of, words_of
 from ..runs.experiment import stages_of
 from .arrays import as_table, read_variables
-from .course_columns import upright
+from .course_shapes import in_usual_shape
 from .courses import course_points
 from .frames import frame_table, is_frame
 from .points import Inductions, Point
@@ -129,7 +129,7 @@ def _table(source: Source | Any, decimal: str, assume: Mapping[str, Any]) -> Tab
     if is_frame(source):
         table: Table | None = frame_table(source, decimal, assume)
     elif (variables := read_variables(source)) is None:
-        table = upright(read_table(source, decimal, assume))
+        table = in_usual_shape(read_table(source, decimal, assume))
     else:
         table = as_table(variables, assume)
     if table is None:

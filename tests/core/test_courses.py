@@ -257,3 +257,56 @@ def test_a_curve_with_a_column_of_minutes_is_no_time_course():
 def test_sweep_numbers_are_not_offered_as_the_strength():
     with pytest.raises(InputError, match="no column is known to hold its times"):
         read("Sweep,Slope (mV/ms)\n1,-0.5\n2,-0.5\n3,-0.7")
+
+
+@pytest.mark.parametrize(
+    ("text", "series"),
+    [
+        ("Time (min),WT,,KO,\n-5,100,100,100,100\n30,150,140,110,120", ["WT", "WT", "KO", "KO"]),
+        (
+            "Slice,Group,-10 min,-5 min,30 min\na,WT,2,2,3\nb,WT,1,1,1.4\nc,KO,1,1,1.1\nd,KO,5,5,6",
+            ["WT", "WT", "KO", "KO"],
+        ),
+        ("Cell,-10 min,-5 min,30 min\n1,2,2,3\n2,1,1,1.4\n3,1,1,1.1\n4,5,5,6", [*"1234"]),
+    ],
+)
+def test_replicates_under_one_name_and_labelled_lines(text, series):
+    data = read(text)
+    assert (data.delta_g.tolist(), data.series) == (pytest.approx([0.5, 0.4, 0.1, 0.2]), series)
+
+
+def test_errors_with_no_heading_are_no_replicates():
+    with pytest.raises(InputError, match="5 values under 4 headings"):
+        read("Time (min),WT,,KO,\n-5,100,2,100,3\n30,150,5,110,4")
+
+
+@pytest.mark.parametrize("hour", ["00", "14"])
+def test_times_as_a_clock_shows_them(hour):
+    text = f"Time,Slope (mV/ms)\n{hour}:00:00,-2\n{hour}:05:30,-2\n{hour}:40:00,-3"
+    data = read(text, induction=10)
+    assert (data.delta_g.tolist(), data.courses[0].minutes.tolist()) == ([0.5], [-10, -4.5, 30])
+
+
+@pytest.mark.parametrize("order", [lambda row: int(row.split(",")[1]), lambda row: row[::-1]])
+def test_lines_of_recordings_may_be_mixed(order):
+    headings, *rows = long("drug", ("", 0.5, 1.5), ("AP5", 0.3, 1.1)).split("\n")
+    data = read("\n".join([headings, *sorted(rows, key=order)]))
+    by_series = dict(zip(data.series, data.delta_g, strict=True))
+    assert (by_series, len(data.series)) == (pytest.approx({"measured": 0.5, "AP5": 0.1}), 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "delta_g"),
+    [
+        ("min,a,b\n-10,0.02,0.03\n-5,-0.01,0.01\n30,0.5,0.04", [0.5, 0.04]),
+        ("slice,min,y\n1,-10,4\n1,-5,-6\n1,30,50\n2,-10,7\n2,-5,5\n2,30,20", [0.5, 0.2]),
+        ("min,slope (mV/ms),,Stim (uA)\n-5,2,,40\n0,4,,80\n30,3,,40", [0.5]),
+    ],
+)
+def test_noisy_changes_and_a_stimulus_that_varies(text, delta_g):
+    assert read(text).delta_g == pytest.approx(delta_g)
+
+
+def test_a_group_above_its_slices():
+    text = ",WT,,APV,\nmin,slice 1,slice 2,slice 1,slice 2\n-5,1,1,1,1\n30,1.5,1.4,1.1,1"
+    assert read(text).series == ["WT", "WT", "APV", "APV"]
