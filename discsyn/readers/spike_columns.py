@@ -83,6 +83,11 @@ def _is_in_order(values: Array) -> bool:
     return bool((np.diff(without_padding(values)) > 0).all())
 
 
+def _only_rises(values: Array) -> bool:
+    """For longer than a feature of each spike would by chance."""
+    return len(values) > 3 and _is_in_order(values)
+
+
 def _with_role(columns: Sequence[Column], changed: Sequence[Column], role: str) -> list[Column]:
     numbers = {column.number for column in changed}
     return [replace(c, role=role) if c.number in numbers else c for c in columns]
@@ -92,11 +97,12 @@ def _with_trains_headed_otherwise(table: Table, columns: list[Column], layout: s
     """With no column of times beside it, "Cell" or "Time to peak (ms)" may head a train."""
     timed = [column for column in columns if column.role in ("time", "interval")]
     has_times = len(timed) == 1 or any(column.role_from == "file" for column in timed)
-    if has_times and layout != "columns":
-        return columns
-    trains = [c for c in columns if c.role == "id" and _could_be_times(table.column(c.number - 1))]
+    is_open = not has_times or layout == "columns"
+    ids = [column for column in columns if is_open and column.role == "id"]
+    trains = [column for column in ids if _could_be_times(table.column(column.number - 1))]
     if not any(column.role_from == "file" for column in timed):
-        trains += [c for c in columns if c.role == UNUSED and unit_in(c.heading)]
+        durations = [c for c in columns if c.role == UNUSED and unit_in(c.heading)]
+        trains += [c for c in durations if is_open or _only_rises(_values(table, c))]
     return [
         replace(c, role="time", unit=unit_in(c.heading) or "") if c in trains else c
         for c in columns

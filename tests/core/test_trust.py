@@ -40,6 +40,7 @@ def test_spike_files_have_their_plain_reading(name, train, times):
         *("spike times (dt = 0.1 ms)", "spike times (ISI 50 ms)", "ISI 20", "ISI (50 ms)"),
         *("100 pA", "-70 mV", "current step", "second cell", "sample 2", "train A (20 ms)"),
         *("spike_times_10_hz", "times after 50 ms pulse", "slope cells", "min latency"),
+        "time to spike (ms)",
     ],
 )
 def test_no_word_of_a_trains_name_changes_its_times(heading):
