@@ -71,7 +71,9 @@ def read_columns(
         columns[clock.number - 1] = clock
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         doubts += with_recordings(table, columns, kinds)
-        doubts += _keep_one_of_each(columns, several=("strength", "error", "minutes", *_NAMES))
+        is_single = sum(column.role == "strength" for column in columns) == 1
+        several = ("strength", "minutes", *_NAMES, *(() if is_single else ("error",)))
+        doubts += _keep_one_of_each(columns, several)
     else:
         columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
         doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())

@@ -158,7 +158,8 @@ def _change_by_baseline(heading: str, baselines: Sequence[Array], values: Array)
     level, slight = abs(np.concatenate(baselines).mean()), 0.1 * np.quantile(np.abs(values), 0.9)
     is_slight = all(abs(each.mean()) <= slight for each in baselines)
     crosses = sum(each.min() < 0 < each.max() for each in baselines) >= len(baselines) / 3
-    is_about_zero = is_slight or (crosses and level <= 0.1 * largest)
+    is_apart = all(len(each) >= 5 and each.min() * each.max() > 0 for each in baselines)
+    is_about_zero = (is_slight and not is_apart) or (crosses and level <= 0.1 * largest)
     if not (is_about_zero or (is_change and level < (20 if percent else 0.2))):
         return None
     name = "percent" if percent or largest > 5 else "fraction"

@@ -310,3 +310,15 @@ def test_noisy_changes_and_a_stimulus_that_varies(text, delta_g):
 def test_a_group_above_its_slices():
     text = ",WT,,APV,\nmin,slice 1,slice 2,slice 1,slice 2\n-5,1,1,1,1\n30,1.5,1.4,1.1,1"
     assert read(text).series == ["WT", "WT", "APV", "APV"]
+
+
+def test_a_small_steady_baseline_is_raw():
+    assert read(wide("slope", (0.2, 12))).delta_g == pytest.approx([11])
+
+
+def test_which_of_two_errors_is_asked():
+    text = "min,Mean,SD,SEM\n-5,100,3,1\n30,150,12,4"
+    with pytest.raises(Question, match="could both be the error"):
+        read(text)
+    data = read_measurements(text.encode(), columns={"SEM": "error"}, assume=TETANUS)
+    assert data.error == pytest.approx([0.04])
