@@ -41,6 +41,7 @@ def course_points(
     """A measurement for each recording, and notes on how they were made."""
     inductions = Inductions(table, columns, assume, problems)
     recordings = _recordings(table, columns, inductions, problems, induction_of(assume))
+    problems.add(_turn_doubts(table, columns))
     protocols: list[Stage | None] = []
     for recording in recordings:
         try:
@@ -68,6 +69,23 @@ def course_points(
             f"No recording has a point {where}after the induction at minute {start:g}."
         )
     return points, _notes(start, window, left_out)
+
+
+def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
+    """Lines in a row with one time, and no label between them, may be sweeps of one recording."""
+    clock = next(column for column in columns if column.role == "minutes")
+    times = numbers_in(table, clock)
+    shared = np.flatnonzero(times[1:] == times[:-1])
+    if clock.role_from == "user" or not len(shared):
+        return []
+    whose = recordings_in(table, columns, clock)
+    if not any(whose[line + 1] == (whose[line][0], 2) for line in shared):
+        return []
+    words = (
+        f"Lines that share a time in {clock.name} are taken as different recordings. "
+        "If they are sweeps of one, add a column that names the recording."
+    )
+    return [clock.assumption(words)]
 
 
 def _recordings(

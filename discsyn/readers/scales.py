@@ -53,7 +53,11 @@ def scale_of(heading: str, values: Array) -> Scale:
     if named in ("change", "loose_change"):
         return Scale(as_change, _trust_as_change(fractions, is_loose=named == "loose_change"))
     if values.min() < 0:  # no strength is negative, so these are changes
-        trusts: dict[str | None, Trust] = {"ratio": "open", "loss": "open", "normalised": "assumed"}
+        trusts: dict[str | None, Trust] = {
+            "ratio": "assumed",
+            "loss": "open",
+            "normalised": "assumed",
+        }
         return Scale(as_change, trusts.get(named, "plain"))
     if named in ("ratio", "normalised"):
         return Scale(as_level, "stated" if percent == hundreds else "plain")

@@ -18,6 +18,7 @@ class _Entry(NamedTuple):
     kind: str
     units: list[str]
     headings: re.Pattern[str]
+    as_written: bool
 
 
 @cache
@@ -40,7 +41,10 @@ def _phrase(*expressions: str) -> re.Pattern[str]:
 def _entries(topic: Topic) -> list[_Entry]:
     return [
         _Entry(
-            entry["kind"], entry.get("units", ["none"]), re.compile(_pattern(*entry["headings"]))
+            kind=entry["kind"],
+            units=entry.get("units", ["none"]),
+            headings=re.compile(_pattern(*entry["headings"])),
+            as_written=entry.get("as_written", False),
         )
         for entry in _table()[topic]
     ]
@@ -64,12 +68,14 @@ def _forms(heading: str) -> Iterator[str]:
     for text in (bare, BRACKETS.sub(" ", bare)):
         plain = _plain(text)
         yield plain
-        yield _without(_phrase(*_table()["decoration"]), plain)
+        yield _without(_phrase(*_table()["decoration"], _table()["setting_words"]), plain)
 
 
 def _known(heading: str, topic: Topic) -> str | None:
     dimension = dimension_of(heading)
     fitting = [entry for entry in _entries(topic) if {dimension, "any"} & {*entry.units}]
+    if _phrase(_table()["setting_words"]).search(_plain(BRACKETS.sub(" ", heading))):
+        fitting = [entry for entry in fitting if not entry.as_written]
     for form in _forms(heading):
         for entry in fitting:
             if entry.headings.fullmatch(form):

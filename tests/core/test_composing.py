@@ -36,7 +36,7 @@ PAIR_AS_DATA = Measurements("row", [PAIR], np.zeros(1), np.zeros(1), ["made up"]
 USES = {
     "simulate": lambda model: simulate(PAIR, model).delta_g,
     "predict": lambda model: predict([PAIR], model)[0],
-    "sweep": lambda model: sweep(PAIR, "b", [1], model=model).delta_g[0],
+    "sweep": lambda model: sweep(PAIR, "eta", [4], model=model).delta_g[0],
     "timing_curve": lambda model: timing_curve([5], model).delta_g[0],
     "compare": lambda model: compare(PAIR_AS_DATA, model).predicted[0],
     "time_course": lambda model: (

@@ -322,3 +322,9 @@ def test_which_of_two_errors_is_asked():
         read(text)
     data = read_measurements(text.encode(), columns={"SEM": "error"}, assume=TETANUS)
     assert data.error == pytest.approx([0.04])
+
+
+def test_unlabelled_lines_that_share_a_time_are_not_split_without_a_word():
+    text = "Time (min),slope\n-5,1\n-5,2\n30,1.5\n30,2.2"
+    with pytest.warns(AssumptionWarning, match="taken as different recordings"):
+        assert read(text).delta_g == pytest.approx([0.5, 0.1])

@@ -40,7 +40,7 @@ def test_spike_files_have_their_plain_reading(name, train, times):
         *("spike times (dt = 0.1 ms)", "spike times (ISI 50 ms)", "ISI 20", "ISI (50 ms)"),
         *("100 pA", "-70 mV", "current step", "second cell", "sample 2", "train A (20 ms)"),
         *("spike_times_10_hz", "times after 50 ms pulse", "slope cells", "min latency"),
-        "time to spike (ms)",
+        *("time to spike (ms)", "ISI protocol", "stim ISI", "induction interval"),
     ],
 )
 def test_no_word_of_a_trains_name_changes_its_times(heading):
@@ -193,3 +193,9 @@ def test_the_command_line_warns_of_an_assumption(capsys):
     warning = capsys.readouterr().err
     assert warning.startswith("discsyn: warning: The file states no repeats")
     assert "--assume repeats=" in warning
+
+
+def test_a_ratio_below_zero_is_a_change_as_it_was_first_read():
+    with pytest.warns(AssumptionWarning, match="fractional change"):
+        data = read_measurements(b"delay_ms,EPSP ratio\n-10,-0.2\n10,0.4", assume=ONCE)
+    assert data.delta_g == pytest.approx([-0.2, 0.4])
