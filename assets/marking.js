@@ -37,7 +37,7 @@ discsyn.marking = (() => {
     files = all;
     packed = await base64(list);
     discsyn.session.send({ do: "class_files", with: { count: files.length, stamp: Date.now() } });
-    document.getElementById("marking").scrollIntoView();
+    discsyn.session.whenInStep(() => document.getElementById("marking").scrollIntoView());
   }
 
   function clear() {

@@ -11,7 +11,8 @@ discsyn.slides = (() => {
   }
 
   function dressed({ data, layout: own }) {
-    const [title, ...conditions] = document.getElementById("figure-title").textContent.split(" · ");
+    const words = own.meta?.title ?? document.getElementById("figure-title").textContent;
+    const [title, ...conditions] = words.split(" · ");
     const [heading, subtitle] = [wrapped(title), wrapped(conditions.join(" · "))];
     const layout = discsyn.look.styled(structuredClone(own));
     const top = 50 + 22 * (heading.length + subtitle.length);

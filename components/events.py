@@ -13,7 +13,7 @@ from discsyn.runs.experiment import STAGE_SETTINGS
 from .controls import CONTROLS
 from .file_events import FILE_ACTIONS
 from .lessons import Catalog, current_step
-from .navigation import turn_to
+from .navigation import opened_afresh, turn_to, with_chosen_preset
 from .ranges import axis_range
 from .sharing import from_file, from_link, names_only_a_step
 from .stage_events import STAGE_ACTIONS, choose_recipe, edit_stage
@@ -34,6 +34,8 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
         return _set(workspace, name, understood(CONTROLS.get(name), argument))
     if action == "go" and ("page" in argument or argument.get("lesson") == ""):
         workspace = _leave_lesson(workspace, catalog)
+    if action == "go" and argument.get("page") == "lessons":  # a lesson is finished
+        workspace = workspace.afresh({})
     if action in _LESSON_ACTIONS:
         return _LESSON_ACTIONS[action](workspace, argument, catalog)
     if action not in _ACTIONS:
@@ -53,7 +55,7 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     if name == "recipe":
         return choose_recipe(workspace, value)
     if name in ("preset", "any_preset"):
-        return workspace.remember("lent", {}).change({"preset": value})
+        return with_chosen_preset(workspace, value)
     changes = {name: value} | _entailed(workspace, name, value)
     if workspace["page"] == "stages" and name in STAGE_SETTINGS:
         return edit_stage(workspace, changes)
@@ -111,13 +113,15 @@ def _with_usable_axes(workspace: Workspace) -> Workspace:
 
 
 def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
-    """Note the step, to offer a way back. A veiled step's experiment does not come along."""
+    """Note the step, to offer a way back. An unseen experiment does not come along."""
     if not workspace["lesson"]:
         return workspace
     lesson, step = current_step(workspace, catalog)
     workspace = workspace.remember("left", {"lesson": lesson.name, "step": step.number})
     if step.is_veiled(workspace.recall("answers")):
         return workspace.afresh({})
+    if workspace["page"] == "classics":  # its own settings only vouch for the step's facts
+        return workspace.afresh({"page": "classics", "classic": workspace["classic"]})
     return workspace.change({"lesson": "", "step": 1})
 
 
@@ -126,7 +130,7 @@ def _reset(workspace: Workspace, _: None) -> Workspace:
     kept: dict[str, Any] = {
         name: settings[name] for name in ("curve", "classic", "pins") if name in settings
     }
-    return turn_to(workspace.remember("lent", {}).afresh(kept), workspace["page"])
+    return turn_to(opened_afresh(workspace, kept), workspace["page"])
 
 
 def _open(
@@ -134,7 +138,7 @@ def _open(
 ) -> tuple[Workspace, Mapping[str, Any]]:
     try:
         settings = read()
-        return workspace.remember("lent", {}).afresh(settings), settings
+        return opened_afresh(workspace, settings), settings
     except InputError as error:
         raise InputError(f"This {what} cannot be opened. {error}") from None
 

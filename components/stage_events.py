@@ -6,7 +6,7 @@ from typing import Any
 from discsyn import RECIPES, InputError, Parameters, Stage
 from discsyn.runs.experiment import MAX_STAGES
 
-from . import rig
+from . import baths, rig
 from .workspace import Workspace
 
 
@@ -19,8 +19,7 @@ def choose_recipe(workspace: Workspace, name: str) -> Workspace:
 
 
 def edit_stage(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
-    stages = list(workspace.stages)
-    stages[workspace.stage_index] = workspace.edited.updated(changes)
+    stages = baths.edited(workspace.stages, workspace.stage_index, changes)
     return workspace.change({"stages": stages})
 
 
@@ -46,18 +45,17 @@ def _add_stage(workspace: Workspace, _: None) -> Workspace:
 
 
 def _remove_stage(workspace: Workspace, index: int) -> Workspace:
-    stages = [stage for i, stage in enumerate(workspace.stages) if i != index]
+    stages = baths.without(workspace.stages, index)
     if not stages:
         raise InputError("An experiment needs at least one stage.")
     return workspace.change({"stages": stages, "stage": min(workspace["stage"], len(stages))})
 
 
 def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
-    stages, (source, target) = list(workspace.stages), places
+    stages, (source, target) = workspace.stages, places
     if not (0 <= source < len(stages) and 0 <= target < len(stages)):
         return workspace
-    stages.insert(target, stages.pop(source))
-    return workspace.change({"stages": stages, "stage": target + 1})
+    return workspace.change({"stages": baths.moved(stages, source, target), "stage": target + 1})
 
 
 STAGE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {

@@ -76,8 +76,14 @@ def _of_inductions(stages: Sequence[Stage], results: Sequence[Result]) -> dict[s
         for (stage, gain), (control, control_gain) in combinations(given, 2)
         if stage.block == ("nmda",) and not control.block and _same_spikes(stage, control)
     ]
-    last = given[-1][1] if given else math.nan
-    return {"last_change": last, "apv_effect": max(effects, default=math.nan)}
+    if not given:
+        return {}
+    last, last_gain = given[-1]
+    return {
+        "last_change": last_gain,
+        "last_drugs": len(last.block),
+        "apv_effect": max(effects, default=math.nan),
+    }
 
 
 def _same_spikes(stage: Stage, other: Stage) -> bool:

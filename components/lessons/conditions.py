@@ -28,6 +28,7 @@ MEASURES = (
     "flow_down",
     "lowest_high",
     "last_change",
+    "last_drugs",
     "apv_effect",
 )
 _NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]

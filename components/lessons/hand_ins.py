@@ -12,10 +12,10 @@ from discsyn.readers.rows import read_rows
 from discsyn.readers.text import decode
 
 from .format import Lesson, Step
-from .marks import HEADINGS, UNANSWERED, mark
+from .marks import HEADINGS, UNANSWERED, WRITTEN, mark
 
 _STRAY = "It is not a file of answers."
-_UNNAMED = re.compile(r"unnamed-[0-9a-f]{6}")
+_COPY_MARKS = re.compile(r"\.\w+$|\(\d+\)|copy( of| \d+)?|[ _-]", re.IGNORECASE)
 
 
 class Asked(NamedTuple):
@@ -41,28 +41,42 @@ class HandIn:
 def read_class(
     files: Iterable[tuple[str, bytes]], lessons: Sequence[Lesson]
 ) -> tuple[list[HandIn], list[str]]:
-    """One hand-in for each student, and a sentence on each file that does not count."""
+    """One hand-in for each student, and a sentence on each file left out or in doubt."""
     read, problems = [], []
     for name, content in files:
         try:
             read.append(_hand_in(name, content, lessons))
         except InputError as error:
             problems.append(f"“{name}” is left out. {error}")
-    kept: dict[object, HandIn] = {}
+    kept: list[HandIn] = []
     for hand_in in sorted(read, key=lambda each: -len(each.answers)):  # the fullest first
-        first = kept.setdefault(_owner(hand_in), hand_in)
-        if first is not hand_in:
-            same = "answers as" if first.answers == hand_in.answers else "student's name as"
-            why = f"It has the same {same} “{first.file}”."
-            problems.append(f"“{hand_in.file}” is left out as a duplicate. {why}")
-    return sorted(kept.values(), key=lambda each: (each.student or each.file).casefold()), problems
+        alike = [other for other in kept if _may_be_one_student(hand_in, other)]
+        original = next((other for other in alike if _repeats(hand_in, other)), None)
+        if original:
+            problems.append(f"“{hand_in.file}” is left out as a duplicate of “{original.file}”.")
+            continue
+        if alike:
+            shared = "student's name" if hand_in.student else "answers"
+            problems.append(
+                f"“{hand_in.file}” counts, but has the same {shared} as “{alike[0].file}”."
+            )
+        kept.append(hand_in)
+    return sorted(kept, key=lambda each: (each.student or each.file).casefold()), problems
 
 
-def _owner(hand_in: HandIn) -> object:
-    """With no name, only the mark in the file's name, or the answers, tell students apart."""
-    if hand_in.student:
-        return " ".join(hand_in.student.casefold().split())
-    return tuple(_UNNAMED.findall(hand_in.file)), tuple(sorted(hand_in.answers.items()))
+def _may_be_one_student(first: HandIn, second: HandIn) -> bool:
+    if first.student or second.student:
+        return first.student.casefold().split() == second.student.casefold().split()
+    return first.answers == second.answers
+
+
+def _repeats(later: HandIn, fuller: HandIn) -> bool:
+    """Predictions cannot be changed, so one student's files agree on them. With no name, only the
+    files' own names tell a copy from a classmate who answered alike."""
+    if not later.student:
+        return _COPY_MARKS.sub("", later.file) == _COPY_MARKS.sub("", fuller.file)
+    predictions = {a: answer for a, answer in later.answers.items() if answer.result != WRITTEN}
+    return predictions.items() <= fuller.answers.items()
 
 
 def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
@@ -78,6 +92,8 @@ def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
         if known:
             asked, answer = known[0], _marked_again(known[1], answer)
         answers[asked] = answer
+    if not (answers or student):
+        raise InputError("It holds no answers.")
     return HandIn(file, student, answers)
 
 

@@ -28,7 +28,7 @@ from .opening import opening
 MODELS = {"slice": "The slice model", "preprint": "The paper's constants"}
 ROW_COLOURS = (COLOURS["strength"], COLOURS["ca"], LTP, LTD, COLOURS["p2"], COLOURS["p1"])
 FINE_PRINT = (
-    "† The slice model was fitted to this row, and to the real points, so agreeing is no "
+    "† ‡ The slice model was fitted to this row, and to the real points, so agreeing is no "
     "prediction. The accepted ranges are ours. The passing jump and dip are fitted add-ons."
 )
 CREDIT = (
@@ -64,7 +64,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         tasks=[task],
         patch=Patch(text=words),
         script=partial(python_script, models["slice"], SCRIPT),
-        title=f"{group.title} · {model_of(models['slice'])}",
+        title=f"{group.title} · {model_of(models['slice'])}. {words['classic-credit']}",
     )
 
 
@@ -141,7 +141,9 @@ def _numbers(recordings: Mapping[str, Sequence[Recording]]) -> str:
 def _row(row: Row, found: Sequence[Classic], colour: str, model: Experiment) -> list[Component]:
     run = row.on(model)
     shown = run if len(run.stages) > 1 else run.with_stage(run.stages[0])
-    label = f"{row.label} †" if row.fitted or row.aimed else row.label
+    label = row.label
+    if row.fitted or row.aimed:
+        label += " †" if row.fitted else " ‡"
     return [
         html.Span(label, className="keyed", style={"--colour": colour}),
         [html.B(row.expected), " ", html.Small(f"({row.source})")],

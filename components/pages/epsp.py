@@ -38,10 +38,11 @@ def add_inset(figure: Figure, before: Trace, after: Sequence[Trace]) -> None:
         "anchor": f"y{up}",
         "range": WINDOW,
         "title": {
-            "text": "EPSP (mV against ms):<br>grey before, coloured after",
+            "text": "EPSP (mV, ms)<br>grey: before",
             "font": {"size": 11},
         },
         "showgrid": False,
+        "tickangle": 0,
         "fixedrange": True,
     }
     place = {"domain": [top - 0.45, top], "anchor": "x2", "fixedrange": True, "nticks": 4}

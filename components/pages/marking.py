@@ -36,7 +36,7 @@ def layout() -> Component:
         command("Clear", "clearClassFiles", id="class-clear"),
     ]
     zone = [heading("marking", "For the teacher", INTRODUCTION), html.Div(actions, className="row")]
-    left_out = [html.Summary("Files left out (fold this to project)"), html.Ul(id="class-problems")]
+    left_out = [html.Summary("Files to check (fold this to project)"), html.Ul(id="class-problems")]
     results = [
         element(html.P, id="class-count", role="status"),
         html.Details(left_out, id="class-left-out", open=True),
@@ -92,6 +92,7 @@ def _chart(asked: Asked, step: Step | None, answers: Sequence[Answer], students:
     place = f"{asked.lesson} · step {asked.number}"
     content = [
         html.P(f"{place}: {step.title}" if step else place, className="note"),
+        html.P(step.text.strip().split("\n\n")[-1] if step else "", className="note"),
         html.H3(step.question if step and step.question else answers[0].question),
     ]
     results = {answer.result for answer in answers}

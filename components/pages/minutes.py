@@ -1,5 +1,6 @@
 """The plot that LTP papers show: percent of baseline against minutes."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -15,8 +16,8 @@ from ..plots import DASHES, Figure, Panel, TimeAxis, Trace, line
 from ..rig import induction_name, is_moment
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
-LANE = 0.07  # the height of a row of bars, as a share of a panel's
-SHORTEST_AXIS = 30.0  # minutes
+LANE = 0.09  # the height of a row of bars, as a share of a panel's
+SHORTEST_AXIS, LONG_AXIS = 30.0, 150.0  # minutes
 _NO_LABEL = " "  # Plotly.react loses a label whose point had none before
 _UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 
@@ -103,7 +104,7 @@ def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
     for recording in recordings:
         stages, times = recording.run.stages, recording.course.inductions
         bars = [
-            _Bar(start, max(stop, start + end / 150), induction_name(stage))
+            _Bar(start, max(stop, start + end / 150), _label(stage, end))
             for stage, (start, stop) in zip(stages, times, strict=True)
             if not is_moment(stage)
         ]
@@ -117,6 +118,12 @@ def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
             row += 1
     height = LANE * row * panels
     return Panel("", (0.5 - row, 0.5), traces, {"visible": False}, weight=height, key=False)
+
+
+def _label(stage: Stage, end: float) -> str:
+    """A long recording has room for the first words only."""
+    name = induction_name(stage)
+    return re.split(" for | bursts|, ", name)[0] if end > LONG_AXIS else name
 
 
 def _drug_bars(

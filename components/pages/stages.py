@@ -23,7 +23,7 @@ from discsyn.runs.progress import Progress
 from discsyn.runs.stages import each_stage
 
 from .. import rig
-from ..captions import drugs_of, model_of, protocol_of
+from ..captions import conditions, drugs_of, model_of, protocol_of
 from ..controls import (
     MODEL,
     PLASTICITY,
@@ -82,7 +82,7 @@ def _buttons() -> Component:
     ]
     others = [
         button(f"Wait {rig.PAUSE:g} min", "wait"),
-        button("Undo", "undo_stage", id="undo-stage"),
+        button("Undo", "undo_stage", id="undo-stage", title="Takes back the last event."),
         button("Fresh slice", "fresh_slice"),
     ]
     drugs = [
@@ -131,7 +131,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         tasks=tasks,
         patch=patch,
         script=partial(python_script, run, SCRIPT),
-        title=f"{', '.join(map(_in_bath, names, stages))} · {model_of(run)}",
+        title=f"{' → '.join(map(_in_bath, names, stages))} · {model_of(run)}",
     )
 
 
@@ -204,7 +204,10 @@ def _timeline(
     recording = Recording("response", COLOURS["strength"], run, course)
     calcium, states = event_figures(run, results, index, progress)
     change, minutes = results[-1].delta_g, minutes_figure({"": [recording]}, scattered=True)
-    states["layout"]["meta"] = {"delta_g": change}
+    event = f"event {index + 1}: {protocol_of(run.stages[index])}"
+    title = f"During {event} · {conditions(run.with_stage(run.stages[index]))}"
+    calcium["layout"]["meta"] = {"title": title}
+    states["layout"]["meta"] = {"title": title, "delta_g": change}
     lasting = "" if tuple(run.stages) == rig.FRESH else headline(change)
     points = zip(course.minutes, course.percent, strict=True)
     return Patch(
@@ -212,7 +215,7 @@ def _timeline(
         props={"stage-table": {"children": outcome_table(run, results)}},
         text={
             "slice-now": lasting,
-            "event-title": f"During event {index + 1}: {protocol_of(run.stages[index])}",
+            "event-title": f"During {event}",
             "announcer": f"After the last event: {headline(change)}.",
         },
         csv=csv_text(["time (min)", "response (% of baseline)"], points),

@@ -45,6 +45,7 @@ def _missed_classic(run: Experiment, delta_g: float) -> str:
         if later or (stage.protocol, stage.isi, stage.delay) != (run.protocol, run.isi, run.delay):
             continue
         is_same = all(getattr(stage, name) == run[name] for name in stage.used_settings)
-        if is_same and not low <= delta_g <= high:
+        should_not_change = low == -high and abs(delta_g) > MARKED
+        if is_same and (should_not_change or not low <= delta_g <= high):
             return f"Real synapses differ. They give: {row.expected} ({row.source})."
     return ""

@@ -59,7 +59,7 @@ class Row:
         if high == math.inf:
             return f"{percent(low)} or more"
         if low < -1 / 3:  # as far down as the paper's levels go
-            return f"{percent(high)} or less"
+            return f"a fall of {-high:.0%} or more" if high < 0 else f"at most {percent(high)}"
         return f"within ±{high:.0%}" if low == -high else f"{percent(low)} to {percent(high)}"
 
 

@@ -53,7 +53,7 @@ def test_skipped_repeats_give_the_full_paths_result(pre, post, repeats, rate, pr
     assert result.peak_ca == pytest.approx(states[:, eq.CA].max(), rel=5e-3)
     assert result.f_integral[-1] == pytest.approx(states[-1, eq.F_INTEGRAL], rel=5e-3, abs=1e-4)
     assert (np.diff(result.time) >= 0).all()
-    assert sweep(run, "b", [1]).delta_g == pytest.approx(result.delta_g, abs=1e-5)
+    assert sweep(run, "b", [run["b"]]).delta_g == pytest.approx(result.delta_g, abs=1e-5)
 
 
 @pytest.mark.parametrize(

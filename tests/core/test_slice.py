@@ -110,6 +110,7 @@ def test_a_short_fit_improves_on_its_start(monkeypatch):
         ({"spikes": 1, "hold": 0}, "takes tens of pulses"),
         ({"protocol": "pairing", "hold": -55}, "weaken after many pulses"),
         ({"protocol": "pair", "delay": 10, "repeats": 60}, "They give: LTP (Wang et al."),
+        ({"isi": 100, "spikes": 900}, "They give: No change"),
         ({"isi": 1000, "spikes": 900, "preset": "fitted"}, "They give: LTD"),
     ],
 )

@@ -81,6 +81,7 @@ def test_knowing_real_synapses_is_not_wrong(tab, place):
     [
         ("nmda tetanus nmda tetanus", True),
         ("nmda theta nmda theta", True),
+        ("tetanus nmda tetanus nmda tetanus", True),
         ("nmda tetanus", False),
         ("nmda slow nmda tetanus", False),
         ("tetanus nmda tetanus", False),
@@ -92,6 +93,13 @@ def test_the_slices_challenge_needs_the_drug_and_its_control(tab, presses, solve
     for press in presses.split():
         tab.send("wash" if press in ("nmda", "kinase") else "induce", press)
     assert ("slice-practical/3" in tab.reply["local"].get("answers", {})) == solved
+
+
+def test_a_tetanus_that_apv_blocks_does_not_show_saturation(tab):
+    tab.send("open_step", {"lesson": "slice-practical", "step": 2})
+    for event in (("induce", "pairing"), ("wash", "nmda"), ("induce", "tetanus"), ("wash", "nmda")):
+        assert not tab.send(*event)["local"].get("answers")
+    assert tab.send("induce", "tetanus")["local"]["answers"]
 
 
 def test_released_answers_keep_their_questions():

@@ -63,7 +63,10 @@ def test_the_side_curve_never_vetoes_the_run(tab):
     assert not tab.send("go", {"spikes": 30_002, "isi": 10})["errors"]
     assert "Too long" in tab.work("context")["patch"]["text"]["context-title"]
     patch = tab.reply["tasks"]["traces"]["patch"] or tab.work("traces")["patch"]
-    assert patch["figures"]["traces"]["layout"]["xaxis"]["title"]["text"] == "Time (min)"
+    assert (
+        patch["figures"]["traces"]["layout"]["xaxis"]["title"]["text"]
+        == "Time in the whole run (min)"
+    )
 
 
 def test_a_download_is_streamed_in_flat_memory(tab):

@@ -82,6 +82,10 @@ def test_duplicates_and_strays_are_named_and_the_rest_count():
         "early.csv": as_text(rows("Student 1")[:2]),
         "final.csv": as_text(rows("student  1")),
         "other.csv": as_text(rows("Student 2")),
+        "namesake.csv": as_text(rows("Student 2")).replace(
+            b"Nothing, like each spike alone.", b"Depression."
+        ),
+        "headings.csv": as_text([HEADINGS]),
         "unnamed-00000a.csv": as_text(rows("")),
         "unnamed-00000a (1).csv": as_text(rows("")),
         "unnamed-00000b.csv": as_text(rows("")),
@@ -90,9 +94,10 @@ def test_duplicates_and_strays_are_named_and_the_rest_count():
         "broken.xlsx": b"PK\x03\x04 and no more",
     }
     hand_ins, problems = read_class(files.items(), LESSONS)
-    counted = {"final.csv", "other.csv", "unnamed-00000a.csv", "unnamed-00000b.csv"}
+    doubtful = {"namesake.csv", "unnamed-00000b.csv"}
+    counted = {"final.csv", "other.csv", "unnamed-00000a.csv", *doubtful}
     assert {hand_in.file for hand_in in hand_ins} == counted
-    assert {words.split("”")[0][1:] for words in problems} == files.keys() - counted
+    assert {words.split("”")[0][1:] for words in problems} == (files.keys() - counted) | doubtful
 
 
 def test_the_sheet_keeps_text_as_text_and_the_server_keeps_nothing(tab, tmp_path):

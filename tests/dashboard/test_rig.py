@@ -109,3 +109,31 @@ def test_no_origin_may_frame_the_page_unless_it_is_listed(open_tab):
 def test_a_bad_origin_stops_the_start(origin):
     with pytest.raises(InputError, match="DISCSYN_EMBED_FROM"):
         Config.from_environment({"DISCSYN_EMBED_FROM": f"https://ok.example {origin}"})
+
+
+def test_a_wash_governs_the_events_after_it_when_it_is_moved_removed_or_edited(tab):
+    def baths_after(presses, *event):
+        tab.send("fresh_slice")
+        for press in presses.split():
+            tab.send("wash" if press in BLOCKERS else "induce", press)
+        tab.send("go", {"stage": 1})
+        tab.send(*event)
+        return [
+            stage.doses for stage in Experiment().updated({"stages": tab.settings["stages"]}).stages
+        ]
+
+    apv, half = {"nmda": 100}, {"nmda": 50}
+    tab.set("page", "stages")
+    assert baths_after("tetanus nmda", "move_stage", [1, 0]) == [apv, apv]
+    assert tab.settings["stages"][1]["wait"] == 20
+    assert baths_after("nmda tetanus nmda tetanus", "remove_stage", 2) == [apv, apv, apv]
+    assert baths_after("nmda tetanus nmda tetanus", "remove_stage", 0) == [{}, {}, {}]
+    assert baths_after("nmda tetanus nmda tetanus", "set", 50, "dose_nmda") == [half, half, {}, {}]
+    assert baths_after("tetanus tetanus", "set", True, "block_nmda") == [apv, {}]
+
+
+def test_the_slice_gives_its_preset_back_after_a_reload_too(tab):
+    tab.set("page", "stages")
+    tab.send("open_link", tab.send("induce", "tetanus")["link"])
+    assert "preset" not in tab.set("page", "explore")["settings"]
+    assert tab.set("page", "stages")["settings"]["preset"] == "slice"
