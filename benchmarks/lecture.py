@@ -1,8 +1,8 @@
 """A lecture hall that follows the lessons, beside one student whose requests are not cached.
 
 Each student takes every step with a slider, in an order of their own. They open it, answer it, and
-drag each slider over its real steps at four moves a second. Nobody stops to read, so this is a far
-busier class than a real one.
+drag each slider over its real steps at four moves a second. One class reads for 10 to 30 s at each
+step. Another never stops, which no real class does.
 """
 
 import asyncio
@@ -86,10 +86,10 @@ class Tab:
         return latency
 
 
-async def student(server: Server, seed: int, seconds: float) -> list[float]:
+async def student(server: Server, seed: int, reading: float) -> list[float]:
     tab, choose, latencies = Tab(server), random.Random(seed), []
-    end = time.perf_counter() + seconds
-    await asyncio.sleep(choose.random() * 2)
+    end = time.perf_counter() + SECONDS
+    await asyncio.sleep(choose.random() * (2 + reading))
     while True:
         for lesson, step in choose.sample(STEPS, len(STEPS)):
             for events in actions(lesson, step, choose):
@@ -98,35 +98,37 @@ async def student(server: Server, seed: int, seconds: float) -> list[float]:
                 latencies.append(await tab.view(events))
                 pause = choose.uniform(0.5, 1.5) / MOVES_PER_SECOND
                 await asyncio.sleep(start + pause - time.perf_counter())
+            await asyncio.sleep(min(choose.uniform(0.5, 1.5) * reading, end - time.perf_counter()))
 
 
-async def lone_student(server: Server) -> list[float]:
+async def lone_student(server: Server, pause: float = 0.05) -> list[float]:
     """The same requests, each for a model that nobody has asked for."""
     tab, choose, latencies = Tab(server), random.Random(-1), []
     for lesson, step in STEPS:
         for events in actions(lesson, step, choose):
-            nudge = {"do": "go", "with": {"tau_lock": 4 + choose.random()}}
+            nudge = {"do": "go", "with": {"tau_lock": 4 + random.random()}}
             latencies.append(await tab.view([*events, nudge]))
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(pause)
     return latencies
 
 
-async def hall(server: Server, students: int, first_seed: int, seconds: float) -> list[float]:
-    seats = (student(server, first_seed + seat, seconds) for seat in range(students))
+async def hall(server: Server, first_seed: int, reading: float) -> list[float]:
+    seats = (student(server, first_seed + seat, reading) for seat in range(STUDENTS))
     return [latency for own in await asyncio.gather(*seats) for latency in own]
 
 
 def main() -> None:
     with local_server(GUNICORN) as server:
-        asyncio.run(lone_student(server))  # loads every worker's kernels
+        asyncio.run(lone_student(server, pause=0))  # loads every worker's kernels
         alone = asyncio.run(lone_student(server))
         median, slow = np.percentile(alone, [50, 95])
         print(f"A lone student, uncached: median {median:.1f} ms, 95th percentile {slow:.1f} ms")
-        for seed, cache in ((0, "from an empty cache"), (STUDENTS, "the next minute")):
-            latencies = asyncio.run(hall(server, STUDENTS, seed, SECONDS))
+        classes = [("from an empty cache", 20), ("a minute later", 20), ("never stopping", 0)]
+        for index, (kind, reading) in enumerate(classes):
+            latencies = asyncio.run(hall(server, index * STUDENTS, reading))
             p95 = np.percentile(latencies, 95)
             print(
-                f"{STUDENTS} students, {cache}: {len(latencies) / SECONDS:.0f} requests a second, "
+                f"{STUDENTS} students, {kind}: {len(latencies) / SECONDS:.0f} requests a second, "
                 f"median {np.median(latencies):.1f} ms, 95th percentile {p95:.0f} ms: "
                 f"{p95 / slow:.1f}× the lone one's, {p95 / median:.1f}× its median "
                 f"(target 3×: {verdict(p95 <= 3 * median)})"

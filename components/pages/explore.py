@@ -1,8 +1,8 @@
 """Explore: one run, with its traces, its outcome, and where it lies on the protocol's curve."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,7 @@ from .context import (  # noqa: F401 (released here)
     context_task,
     marker,
 )
-from .repeats import Repeats, repeats_of
+from .repeats import Repeats, repeats_of, run_within
 from .traces import CloseUp, traces_figure
 
 # These are always in sight, and bring in their protocols.
@@ -59,6 +59,7 @@ TIMING = {name: protocol_for([name]) for name in ("isi", "gap")}
 INTRODUCTION = (
     "A simulated synapse: drag the spike interval, and watch spikes strengthen or weaken it."
 )
+MOST_SPIKES_KEPT = 1000
 _SHOWN = ("zoom", "show_rates", "single", "synapses", "seed")
 
 
@@ -184,26 +185,39 @@ def _shown_run(view: _View, progress: Progress) -> tuple[Result, tuple[float, fl
     return result, (float(start), float(end))
 
 
-def _beside(
-    view: _View, window: tuple[float, float], progress: Progress
-) -> tuple[dict[str, Result], Result | None]:
+Runner = Callable[[Experiment], Result]
+
+
+def _beside(view: _View, run: Runner) -> tuple[dict[str, Result], Result | None]:
     """The pinned runs, and the run without its drugs."""
-    pinned = {name: pin.run(window=window, progress=progress) for name, pin in view.pins.items()}
+    pinned = {name: run(pin) for name, pin in view.pins.items()}
     if view.run.block:
         with suppress(IntegrationError):  # without its drug, the cell may have no rest
-            return pinned, view.run.replace(block=()).run(window=window, progress=progress)
+            return pinned, run(view.run.replace(block=()).essential())
     return pinned, None
+
+
+def _unchanging_run(window: tuple[float, float], progress: Progress, run: Experiment) -> Result:
+    """A run that a drag leaves as it is, such as a pin, is kept if it is small."""
+    if run.extent()[0] > MOST_SPIKES_KEPT:
+        return run.run(window=window, progress=progress)
+    return _kept_run(run, window)
+
+
+@lru_cache(maxsize=8)
+def _kept_run(run: Experiment, window: tuple[float, float]) -> Result:
+    return run.run(window=window)
 
 
 def _close_up(view: _View, repeats: Repeats, progress: Progress) -> CloseUp:
     number = view.workspace["shown_repeat"]
-    window = repeats.window(number)
-    pinned, drug_free = _beside(view, window, progress)
+    run = partial(run_within, window=repeats.window(number), progress=progress)
+    pinned, drug_free = _beside(view, run)
     return CloseUp(
         axis=TimeAxis(*repeats.span),
         onset=repeats.onset(number),
         title=repeats.title(number),
-        result=view.run.run(window=window, progress=progress),
+        result=run(view.run),
         pinned=pinned,
         drug_free=drug_free,
     )
@@ -212,7 +226,7 @@ def _close_up(view: _View, repeats: Repeats, progress: Progress) -> CloseUp:
 def _traces(view: _View, progress: Progress, _: Files) -> Patch:
     workspace, run = view.workspace, view.run
     result, window = _shown_run(view, progress)
-    pinned, drug_free = _beside(view, window, progress)
+    pinned, drug_free = _beside(view, partial(_unchanging_run, window, progress))
     synapses = None
     if workspace["single"]:
         whole = run.run(progress=progress)

@@ -1,9 +1,12 @@
 """Many repeats draw as a solid block, so one of them is shown in detail."""
 
+from bisect import bisect_right
 from typing import NamedTuple
 
-from discsyn import Stage
+from discsyn import Experiment, Protocol, Result, Stage
 from discsyn.model.protocols import THETA_PERIOD
+from discsyn.runs.integration import integrate
+from discsyn.runs.progress import Progress
 
 FEWEST_PULSES = 30  # of a train; fewer can be told apart
 SHORTEST_RUN = 2000.0  # ms
@@ -47,3 +50,11 @@ def repeats_of(stage: Stage) -> Repeats | None:
     if stage.repeats > 1:
         return Repeats("repeat", stage.repeats, pattern.start, 1000 / stage.rate, pattern.duration)
     return None
+
+
+def run_within(run: Experiment, window: tuple[float, float], progress: Progress) -> Result:
+    """The traces of a window. Later spikes cannot change them, so they are left out."""
+    spikes = run.spike_times()
+    last = max(window[1], spikes.start)
+    pre, post = (side[: bisect_right(side, last)] for side in (spikes.pre, spikes.post))
+    return integrate(run.model(), Protocol(pre, post), window=window, progress=progress)

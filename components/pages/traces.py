@@ -9,7 +9,7 @@ from discsyn import Result, Synapses
 from discsyn.display.palette import COLOURS
 
 from ..pins import FAINT, PIN_COLOURS, pin_style
-from ..plots import PIXELS, Detail, Figure, Panel, TimeAxis, line, packed
+from ..plots import PIXELS, Detail, Figure, Panel, TimeAxis, Trace, line, packed
 
 RASTER_ROWS, RASTER_COLUMNS = 100, 240
 
@@ -41,10 +41,9 @@ def traces_figure(
     if close_up is None:
         return axis.stack([*fast, *slow], zoomable=True)
     detail = Detail(close_up.axis, close_up.title, fast)
-    figure = axis.stack(slow, "Time in the whole run (ms)", zoomable=True, detail=detail)
-    height = figure["layout"][f"yaxis{len(fast) + 1}"]["domain"][1]
-    figure["layout"]["shapes"].append(_marker(close_up.onset, height))
-    return figure
+    for panel in slow:
+        panel.traces.append(_marker(close_up.onset, panel))
+    return axis.stack(slow, "Time in the whole run (ms)", zoomable=True, detail=detail)
 
 
 class _Other(NamedTuple):
@@ -118,11 +117,10 @@ def _slow_panels(
     return panels
 
 
-def _marker(time: float, height: float) -> dict[str, Any]:
-    """Where in the whole run the close-up lies."""
-    style = {"color": COLOURS["v_pre"], "width": 2}
-    place = {"x0": time, "x1": time, "yref": "paper", "y0": 0, "y1": height, "layer": "below"}
-    return {"type": "line", "line": style, "opacity": 0.6, **place}
+def _marker(time: float, panel: Panel) -> Trace:
+    """Where in the whole run the close-up lies. As a trace, it can follow a drag on the canvas."""
+    style: Trace = {"opacity": 0.6, "showlegend": False, "hoverinfo": "skip"}
+    return line("repeat shown", [time, time], panel.limits, COLOURS["v_pre"], **style)
 
 
 def _raster(synapses: Synapses, axis: TimeAxis, result: Result) -> Panel:
