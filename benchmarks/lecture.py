@@ -98,6 +98,8 @@ async def student(server: Server, seed: int, reading: float) -> list[float]:
                 latencies.append(await tab.view(events))
                 pause = choose.uniform(0.5, 1.5) / MOVES_PER_SECOND
                 await asyncio.sleep(start + pause - time.perf_counter())
+            if reading and tab.connection:  # the server would close it meanwhile
+                tab.connection = tab.connection[1].close()
             await asyncio.sleep(min(choose.uniform(0.5, 1.5) * reading, end - time.perf_counter()))
 
 

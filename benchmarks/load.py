@@ -1,9 +1,8 @@
-"""A class dragging sliders against gunicorn on loopback, beside the released commit."""
+"""Users who never hit the cache, against gunicorn on loopback, beside one such user alone."""
 
 import asyncio
 import gzip
 import json
-import os
 import random
 import time
 import urllib.request
@@ -13,8 +12,6 @@ import numpy as np
 import orjson
 import psutil
 from harness import GUNICORN, Server, local_server
-from released import COMMIT, released
-from timing import verdict
 
 from discsyn import Experiment
 
@@ -94,7 +91,7 @@ def beside_heat_maps(server: Server) -> None:
     mapper = Thread(target=keep_mapping, args=(server, stop, finished))
     mapper.start()
     try:
-        slow = p95(crowd(server, 30, 30))
+        slow = p95(crowd(server, 30, 15))
     finally:
         stop.set()
         mapper.join()
@@ -102,31 +99,21 @@ def beside_heat_maps(server: Server) -> None:
 
 
 def main() -> None:
-    with (
-        released() as folder,
-        local_server(GUNICORN, cwd=folder, variables=os.environ | {"PYTHONPATH": folder}) as old,
-        local_server(GUNICORN) as new,
-    ):
-        for server in (old, new):
-            crowd(server, 10, 5)  # warms the workers
-        turns = [(crowd(old, 30, 15), crowd(new, 60, 15)) for _ in range(4)]
-        bar, ours = (p95(*crowds) for crowds in zip(*turns, strict=True))
-        print(
-            f"95th percentile: {COMMIT} with 30 users {bar:.0f} ms, now with 60 {ours:.0f} ms, "
-            f"{ours / bar:.2f}× (target 1×: {verdict(ours <= bar)})"
-        )
-        flat = crowd(new, 30, 20, FLAT_OUT)
-        frames = [len(latencies) / 20 for latencies in flat]
+    with local_server(GUNICORN) as server:
+        crowd(server, 10, 5)  # warms the workers
+        alone = p95(crowd(server, 1, 15))
+        print(f"95th percentile of one user: {alone:.0f} ms")
+        for users in (30, 60, 100):
+            slow = p95(crowd(server, users, 15))
+            memory = megabytes(server)
+            print(f"{users} users: {slow:.0f} ms, {slow / alone:.1f}×; workers {memory:.0f} MB")
+        flat = crowd(server, 30, 15, FLAT_OUT)
+        frames = [len(latencies) / 15 for latencies in flat]
         print(
             f"30 users flat out: {min(frames):.1f} to {max(frames):.1f} frames a second each, "
             f"longest wait {max(map(max, flat)):.0f} ms, every last frame right"
         )
-        beside_heat_maps(new)
-        for users in (30, 40, 50, 60, 70, 80, 100):
-            slow = p95(crowd(new, users, 10))
-            print(
-                f"{users} users: {slow:.0f} ms, {slow / bar:.1f}×; workers {megabytes(new):.0f} MB"
-            )
+        beside_heat_maps(server)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Reading spike files, ordinary ones and those of 20 MB, beside the release before the child."""
+"""Reading spike files, ordinary ones and those of 20 MB, beside a reader with no child process."""
 
 import os
 import subprocess

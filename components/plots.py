@@ -207,7 +207,7 @@ class TimeAxis:
         axis = {"tickvals": marks, "ticktext": labels, "showgrid": False}
         rules = [(low, "dot"), (high, "dot"), (scheme.naive_strength, "solid")]
         limits = (marks[0] - 0.08, marks[-1] + 0.08)
-        return Panel(f"<b>Strength</b> {STRENGTH}", limits, traces, axis, rules, 1.2)
+        return Panel(f"<b>Strength</b> {STRENGTH}", limits, traces, axis, rules, weight=1.2)
 
     def stack(
         self,

@@ -134,15 +134,15 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     uploads, long = ["measured"] if name else [], 2 * SHORT_COST
     render = partial(_overlay, read, about, chosen, model, rival)
     tasks = [
-        Task("example", None, 0, _example, "on_request"),
-        Task("template", None, 0, _template, "on_request"),
+        Task("example", inputs=None, cost=0, render=_example, when="on_request"),
+        Task("template", inputs=None, cost=0, render=_template, when="on_request"),
         Task(
             "overlay",
-            [source, model.settings(), rival],
-            long if name else SHORT_COST,
-            render,
-            "after_drag",
-            uploads,
+            inputs=[source, model.settings(), rival],
+            cost=long if name else SHORT_COST,
+            render=render,
+            when="after_drag",
+            uploads=uploads,
         ),
     ]
     if request:
