@@ -33,8 +33,8 @@ PROTOCOL = Choice(
     "burst",
     {
         "burst": "Train of input spikes",
-        "pair": "Input and one cell spike",
-        "doublet": "Input and a double spike",
+        "pair": "Input + one spike",
+        "doublet": "Input + double spike",
         "theta": "Theta burst",
         "pairing": "Pairing under clamp",
         "free": "Your own spike times",
