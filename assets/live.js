@@ -30,8 +30,11 @@ discsyn.live = (() => {
 
   function toPixels({ type, range, _offset, _length }, isVertical) {
     const scale = ((isVertical ? -1 : 1) * _length) / (range[1] - range[0]);
-    const origin = _offset + (isVertical ? _length : 0) - scale * range[0];
-    return (value) => origin + scale * (type === "log" ? Math.log10(value) : value);
+    const origin = (isVertical ? _length : 0) - scale * range[0];
+    return (value) => {
+      const pixel = origin + scale * (type === "log" ? Math.log10(value) : value);
+      return _offset + Math.round(100 * pixel) / 100; // as Plotly rounds, or long dashed lines drift
+    };
   }
 
   function drawLine(pen, trace, across, up, defaults) {
@@ -75,7 +78,9 @@ discsyn.live = (() => {
     pen.drawImage(bitmap, left, top, Math.round(right - left), Math.round(bottom - top));
   }
 
-  function clearedPen(graph, { width, height }) {
+  function clearedPen(graph, layout) {
+    // Multiples of 4 fill whole pixels at 125% and 150% too, so the picture is not stretched.
+    const [width, height] = [layout.width, layout.height].map((side) => 4 * Math.floor(side / 4));
     graph.canvas ??= graph.appendChild(document.createElement("canvas"));
     const { canvas } = graph;
     const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
