@@ -122,19 +122,22 @@ async def hall(server: Server, first_seed: int, reading: float) -> list[float]:
 def main() -> None:
     with local_server(GUNICORN) as server:
         asyncio.run(lone_student(server, pause=0))  # loads every worker's kernels
-        alone = asyncio.run(lone_student(server))
-        median, slow = np.percentile(alone, [50, 95])
-        print(f"A lone student, uncached: median {median:.1f} ms, 95th percentile {slow:.1f} ms")
-        classes = [("from an empty cache", 20), ("a minute later", 20), ("never stopping", 0)]
-        for index, (kind, reading) in enumerate(classes):
-            latencies = asyncio.run(hall(server, index * STUDENTS, reading))
-            p95 = np.percentile(latencies, 95)
-            print(
-                f"{STUDENTS} students, {kind}: {len(latencies) / SECONDS:.0f} requests a second, "
-                f"median {np.median(latencies):.1f} ms, 95th percentile {p95:.0f} ms: "
-                f"{p95 / slow:.1f}× the lone one's, {p95 / median:.1f}× its median "
-                f"(target 3×: {verdict(p95 <= 3 * median)})"
-            )
+        classes = {
+            "from an empty cache": asyncio.run(hall(server, 0, reading=20)),
+            "a minute later": asyncio.run(hall(server, STUDENTS, reading=20)),
+            "never stopping": asyncio.run(hall(server, 2 * STUDENTS, reading=0)),
+        }
+        alone = asyncio.run(lone_student(server))  # last, or the server's warm-up would slow it
+    median, slow = np.percentile(alone, [50, 95])
+    print(f"A lone student, uncached: median {median:.1f} ms, 95th percentile {slow:.1f} ms")
+    for kind, latencies in classes.items():
+        p95 = np.percentile(latencies, 95)
+        print(
+            f"{STUDENTS} students, {kind}: {len(latencies) / SECONDS:.0f} requests a second, "
+            f"median {np.median(latencies):.1f} ms, 95th percentile {p95:.0f} ms: "
+            f"{p95 / slow:.1f}× the lone one's, {p95 / median:.1f}× its median "
+            f"(target 3×: {verdict(p95 <= 3 * median)})"
+        )
 
 
 if __name__ == "__main__":
