@@ -5,7 +5,7 @@
   let workspace = { settings: {}, local: {} };
   let queue = [];
   let sending = false;
-  let link = null;
+  let knownHash = null; // the address as it was last read or written
   let inUse = [];
   const waiting = [];
 
@@ -13,9 +13,9 @@
 
   function start() {
     workspace.local = { answers: discsyn.stored("localStorage", "answers") ?? {} };
-    addEventListener("hashchange", () => location.hash.slice(1) !== link && openAddress());
+    addEventListener("hashchange", () => location.hash !== knownHash && openAddress());
     addEventListener("popstate", ({ state }) => {
-      if (state?.settings && location.hash.slice(1) === link) openAddress();
+      if (state?.settings && location.hash === knownHash) openAddress();
     });
     addEventListener("storage", () => {
       workspace.local.answers = discsyn.stored("localStorage", "answers") ?? {};
@@ -24,6 +24,7 @@
   }
 
   function openAddress() {
+    knownHash = location.hash;
     const address = location.hash.slice(1);
     const kept =
       address === discsyn.setup.tooLarge &&
@@ -108,8 +109,13 @@
     const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
     if (moved) discsyn.play.stop();
     if (moved && !opened) arrive();
-    // Browsers limit how often the address may change, so a drag writes it once, at its end.
-    if (!discsyn.controls.dragging) setAddress(reply.link, !opened && window.top === window);
+    if (!isOvertaken(pending)) setAddress(reply.link, !opened && window.top === window);
+  }
+
+  // A drag writes the address once, at its end, and a late reply must not undo Back or Forward.
+  function isOvertaken(pending) {
+    const decidesAddress = (event) => ["open_link", "restore", "hold_axes"].includes(event.do);
+    return discsyn.controls.dragging || location.hash !== knownHash || pending.some(decidesAddress);
   }
 
   // Folded controls come into sight when one of them comes into use.
@@ -127,11 +133,11 @@
     const tooLarge = address === discsyn.setup.tooLarge;
     $("too-large").toggleAttribute("data-shown", tooLarge);
     if (tooLarge) discsyn.store("sessionStorage", "settings", workspace.settings);
-    link = address;
     const state = tooLarge ? { settings: workspace.settings } : null;
     const isSame = JSON.stringify(state) === JSON.stringify(history.state);
     if (address === location.hash.slice(1) && isSame) return;
     history[asNewEntry ? "pushState" : "replaceState"](state, "", `#${address}`);
+    knownHash = location.hash;
   }
 
   return {

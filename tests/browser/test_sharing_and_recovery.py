@@ -124,3 +124,25 @@ def test_back_undoes_each_finished_change_and_a_drag_counts_as_one(page_at):
     expect(page.locator("#input-eta")).to_have_value("4")
     page.go_forward()
     expect(page.locator("#input-eta")).to_have_value("3")
+
+
+def test_late_replies_neither_split_a_drag_nor_overwrite_the_history(page_at):
+    page = page_at()
+    type_into(page, "eta", 3)
+    page.evaluate(
+        """() => {
+          const post = discsyn.post;
+          discsyn.post = async (...request) => {
+            await new Promise((done) => setTimeout(done, 500));
+            return post(...request);
+          };
+        }"""
+    )
+    slide(page, "isi", 0.3, 0.7)
+    release(page)
+    act(page, "press", "#input-block_kinase", "Space")
+    page.go_back()
+    act(page, "go_back")
+    assert page.url.endswith("#v=1&eta=3")
+    act(page, "go_back")
+    assert page.url.endswith("#v=1")
