@@ -10,6 +10,7 @@
   const waiting = [];
 
   const $ = (id) => document.getElementById(id);
+  const opensAddress = (event) => ["open_link", "restore"].includes(event.do);
 
   function start() {
     workspace.local = { answers: discsyn.stored("localStorage", "answers") ?? {} };
@@ -106,7 +107,7 @@
       tab.ariaCurrent = tab.dataset.opens === current ? "page" : null;
     }
     const moved = place(before.settings) !== place(reply.settings);
-    const opened = events.some((event) => ["open_link", "restore"].includes(event.do));
+    const opened = events.some(opensAddress);
     if (moved) discsyn.play.stop();
     if (moved && !opened) arrive();
     if (!isOvertaken(pending)) setAddress(reply.link, !opened && window.top === window);
@@ -114,7 +115,7 @@
 
   // A drag writes the address once, at its end, and a late reply must not undo Back or Forward.
   function isOvertaken(pending) {
-    const decidesAddress = (event) => ["open_link", "restore", "hold_axes"].includes(event.do);
+    const decidesAddress = (event) => opensAddress(event) || event.do === "hold_axes";
     return discsyn.controls.dragging || location.hash !== knownHash || pending.some(decidesAddress);
   }
 
