@@ -11,6 +11,7 @@ PREPRINT = {
     "a_over_b": 0.25, "b": 1, "pre_width": 0.35, "rate_scale": 0.5,
     "mg": 1, "g_ampa": 1.75, "tau_ca": 30, "tau_p": 10, "tau_d": 30, "g_to_dend": 1,
     "nmda_ca_offset": 0, "ca_nmda": 0.15, "ca_t": 3.5e-5, "f_scale": 1, "g_scale": 1,
+    "bath_ca": 1,
 }  # fmt: skip
 DRUGS = ("mg", "nmda", "t_channel", "kinase", "phosphatase")
 
@@ -36,7 +37,7 @@ def slope(y, _, v_pre, injected, k, block, feedback, clamped=False):
     left = {name: 1 - block.get(name, 0) / 100 for name in DRUGS}
     nmda = (0.81 * s1 + 0.19 * s2) / (1 + 0.288 * k["mg"] * left["mg"] * exp(-0.062 * vd))
     nmda *= left["nmda"]
-    ghk = -trap(-vd, 12.846) * (ca - 15000 * exp(-vd / 12.846))
+    ghk = -trap(-vd, 12.846) * (ca - k["bath_ca"] * 15000 * exp(-vd / 12.846))
     t_flow = ghk * mc**2 * hc * left["t_channel"]
     ampa = k["g_ampa"] * sa * -vd * (2 / 3 * p0 + 2 * p1 + 2 * p2 if feedback else 1)
     tau_mc = 0.204 + 0.333 / (exp(-(131 + vd) / 16.7) + exp((15 + vd) / 18.2))
@@ -46,7 +47,8 @@ def slope(y, _, v_pre, injected, k, block, feedback, clamped=False):
     g = k["rate_scale"] * max(P, 0) ** k["eta"] * D * k["g_scale"] * left["phosphatase"]
     locking = k["b"] * f * (p1 - k["a_over_b"] * p2)
     i_dend += (100 * a * b + 6.7 * u**2) * (-95 - vd) - 7 + ampa - 0.05 * nmda * vd + 1e-6 * t_flow
-    entry = k["ca_nmda"] * nmda * (k["nmda_ca_offset"] - vd) - 1.5e-5 * sa * vd + k["ca_t"] * t_flow
+    entry = k["ca_nmda"] * nmda * (k["nmda_ca_offset"] - vd) - 1.5e-5 * sa * vd
+    entry = k["bath_ca"] * entry + k["ca_t"] * t_flow
     return [
         0 if clamped else i_soma - 7 + injected + 3.5 * (vd - vs),
         *soma_gates,

@@ -124,9 +124,9 @@ def flows(system: System, y: Array, dend: Place) -> tuple[float, float, float, f
     c, table, force = system.constants, system.voltage_table, system.constants.e_nmda - y[V_DEND]
     t_open = y[MC] ** 2 * y[HC]
     return (
-        nmda_open(system, y, dend) * (force + c.nmda_ca_offset),
-        y[AMPA] * force,
-        t_open * read(table, dend, GHK_IN) * c.ca_out,
+        c.bath_ca * nmda_open(system, y, dend) * (force + c.nmda_ca_offset),
+        c.bath_ca * y[AMPA] * force,
+        c.bath_ca * t_open * read(table, dend, GHK_IN) * c.ca_out,
         t_open * read(table, dend, GHK_OUT),
     )
 

@@ -80,8 +80,11 @@ CALCIUM = (
            "How much calcium an open AMPA receptor admits."),
     Number("ca_t", "Calcium entry by T channels", "g_CC", CA_FLUX, 3.5e-5, 0, 5e-4,
            "How much calcium an open T channel admits."),
-    Number("ca_out", "Outside calcium", "Ca_o", "C₀", 15000, 0, 50000,
-           "Calcium outside the cell, as a multiple of the basal level inside."),
+    Number("bath_ca", "Calcium in the bath", "k_Ca", "", 1, 0, 5,
+           "Over the usual level. It scales every way that calcium enters; at 0 none does.",
+           "chosen"),
+    Number("ca_out", "Outside calcium, for T channels only", "Ca_o", "C₀", 15000, 0, 50000,
+           "Sets the T channels' driving force alone. To change the bath, use bath_ca."),
     Number("ghk_voltage", "Thermal voltage", "RT/2F", "mV", 12.846, 11, 14,
            "The voltage scale of calcium's driving force, here at 25 °C."),
 )

@@ -83,6 +83,8 @@ SLIDER_ENDS = [
     {"isi": 70, "feedback": True},
     {"isi": 40, "mg": 2, "g_ampa": 3, "tau_ca": 15, "pre_width": 1},
     {"isi": 30, "nmda_ca_offset": 130},
+    {"isi": 30, "bath_ca": 0.6},
+    {"protocol": "pair", "delay": 25, "bath_ca": 5},
     {"isi": 500, "spikes": 20, "hold": 0, "nmda_ca_offset": 130, "rate_scale": 0.001},
     {"isi": 50, "hold": -100, "nmda_ca_offset": 200},
     {"protocol": "pair", "hold": -33.33, "rate_scale": 0.01},
@@ -122,3 +124,9 @@ def test_reference_values_under_a_clamp(hold, offset, delta_g, peak):
     assert result.delta_g == pytest.approx(delta_g, abs=1e-4)
     assert result.peak_ca == pytest.approx(peak, rel=5e-3)
     assert hold is None or {*result.v_soma, *result.v_dend} == {hold}
+
+
+@pytest.mark.parametrize("preset", ["preprint", "slice"])
+def test_no_calcium_enters_from_a_bath_without_any(preset):
+    result = simulate(Protocol.burst(10, 100), {"preset": preset, "bath_ca": 0, "ca_ampa": 0.01})
+    assert (result.delta_g, result.peak_ca) == pytest.approx((0, 1), abs=1e-4)
