@@ -1,6 +1,7 @@
 """The exported file, parsed by Myokit and solved by SciPy, against `simulate`."""
 
 import math
+import re
 import subprocess
 import sys
 from itertools import pairwise
@@ -12,15 +13,20 @@ from scipy.integrate import solve_ivp
 
 from discsyn import Experiment, Scheme, Transition, dump_experiment
 from discsyn.cli import main
+from discsyn.model.schemes import SCHEME
+from discsyn.output.myokit import myokit_text
 
 LADDER = Scheme([1, 2, 5], [0.5, 0.5, 0], [Transition(0, 2, f=0.5), Transition(1, 0, g=1, f=0.1)])
 
 
-def final_strength(path, end):
-    """Myokit's own solver needs a compiler and SUNDIALS, so SciPy steps its equations."""
-    model, protocol, _ = myokit.load(str(path))
-    states = list(model.states())
-    pace, strength = model.get("engine.pace"), model.get("synapse.strength")
+def final(path, variable="synapse.strength", **constants):
+    """Myokit's own solver needs a compiler and SUNDIALS, so SciPy steps its equations, for as long
+    as the file's script says."""
+    model, protocol, script = myokit.load(str(path))
+    end = float(re.search(r"simulation.run\((\d+)", script)[1])
+    for name, value in constants.items():
+        model.get(f"c.{name}").set_rhs(value)
+    states, pace = list(model.states()), model.get("engine.pace")
 
     def as_function(expression):
         expanded = expression.clone(expand=True, retain=[*states, pace])
@@ -40,7 +46,7 @@ def final_strength(path, end):
             rtol=1e-7,
             atol=1e-9,
         ).y[:, -1]
-    return as_function(strength.rhs())(*state, 0)
+    return as_function(model.get(variable).rhs())(*state, 0)
 
 
 @pytest.mark.parametrize(
@@ -50,6 +56,7 @@ def final_strength(path, end):
         {"protocol": "free", "pre": [-5, -4.9, 20], "post": [-5, -4], "feedback": True},
         {"isi": 30, "spikes": 3, "block": {"t_channel": 20, "mg": 30}, "scheme": LADDER},
         {"isi": 100, "spikes": 2, "hold": -55, "preset": "ca1", "scheme": "cascade"},
+        {"spikes": 1, "tau_p": 200, "tau_d": 200, "rate_scale": 0.01, "bath_ca": 1.5},  # ends late
     ],
 )
 def test_the_export_agrees_with_simulate(settings, tmp_path):
@@ -58,8 +65,23 @@ def test_the_export_agrees_with_simulate(settings, tmp_path):
     assert main(["export", str(target), str(saved)]) == 0
     result = experiment.run()
     assert abs(result.delta_g) > 0.01
-    found = final_strength(target, result.protocol.duration + 600)
-    assert found == pytest.approx(result.strength[-1], abs=1e-3)
+    assert final(target) == pytest.approx(result.strength[-1], abs=1e-3)
+
+
+@pytest.mark.parametrize("scheme", [*SCHEME.options, LADDER])
+def test_the_equations_use_every_constant_in_the_file(scheme):
+    model, _, _ = myokit.parse(myokit_text(Experiment(scheme=scheme)))
+    assert [each.name() for each in model.get("c").variables() if not [*each.refs_by()]] == []
+
+
+@pytest.mark.parametrize("scheme", ["three_state", "unlock_by_g", "cascade"])
+def test_a_constant_changed_in_the_file_acts_as_it_does_here(scheme, tmp_path):
+    changes = {"a_over_b": 4, "b": 2, "start_high": 0.1}
+    changes |= {"level_low": 0.5, "level_high": 1.5, "level_locked": 3}
+    experiment, target = Experiment("pair", scheme=scheme), tmp_path / "m.mmt"
+    target.write_text(myokit_text(experiment))
+    expected = experiment.replace(**changes).run().delta_g
+    assert final(target, "synapse.change", **changes) == pytest.approx(expected, abs=1e-3)
 
 
 def test_writing_needs_no_myokit_and_stages_are_refused(tmp_path, capsys):
