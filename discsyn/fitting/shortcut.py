@@ -57,7 +57,13 @@ class Shortcut:
                 if index == len(self._rounds):
                     self._rounds.append({})
                 bath = stage.bath.replace(hold=stage.hold)
-                turn = _Turn(row, self._place_of(stage, bath), stage.wait, len(run.stages) > 1)
+                turn = _Turn(
+                    row=row,
+                    place=self._place_of(stage, bath),
+                    wait=stage.wait,
+                    duration=stage.extent()[1],
+                    staged=len(run.stages) > 1,
+                )
                 self._rounds[index].setdefault(bath, []).append(turn)
         self._recording = lru_cache(maxsize=8 * len(self._groups))(self._record)
 
@@ -80,8 +86,9 @@ class Shortcut:
                 ended[rows] = players[bath].replay([turn.place for turn in single], ended[rows])
                 for turn in (turn for turn in turns if turn.staged):
                     memory = memories.get(turn.row, naive).aged(turn.wait, parameters.tau_lock)
-                    ended[turn.row], stayed = players[bath].replay_stage(turn.place, memory.start)
-                    memories[turn.row] = memory.moved_to(ended[turn.row], stayed)
+                    shares, stayed = players[bath].replay_stage(turn.place, memory.start)
+                    memory = memory.moved_to(shares, stayed, turn.duration, parameters.tau_lock)
+                    memories[turn.row], ended[turn.row] = memory, memory.occupancy
         return np.asarray(scheme.change(ended)[self._order])
 
     def calcium(self, parameters: Parameters) -> Array:
@@ -120,6 +127,7 @@ class _Turn(NamedTuple):
     row: int  # the protocol
     place: int  # of the train among those recorded in its bath
     wait: float | None
+    duration: float  # ms
     staged: bool  # whether the protocol has other trains
 
 

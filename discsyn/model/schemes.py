@@ -16,6 +16,7 @@ from ..display.wording import counted
 from .parameters import Parameters
 
 MAX_LEVELS = 32
+HIGH, LOCKED = 1, slice(2, None)  # among the levels of a shipped scheme
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,13 @@ class Scheme:
     def __repr__(self) -> str:
         moves = counted(len(self.transitions), "transition")
         return f"<Scheme of {len(self.conductances)} levels and {moves}>"
+
+
+def stayed_high(scheme: Scheme, f_integral: ArrayLike, g_integral: ArrayLike) -> Array:
+    """The share of the high synapses that so much of the two rates has never moved."""
+    exits = [move for move in scheme.transitions if move.source == HIGH]
+    by_f, by_g = sum(move.f for move in exits), sum(move.g for move in exits)
+    return np.asarray(np.exp(-by_f * np.asarray(f_integral) - by_g * np.asarray(g_integral)))
 
 
 SCHEME = Choice(

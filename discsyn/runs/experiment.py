@@ -209,8 +209,9 @@ class Experiment(Stage):
                 window=window if index == count - 1 else None,
                 progress=portion(progress, index, count),
             )
-            memory = memory.after(result)
-            yield result
+            young, memory = tuple(memory.young.tolist()), memory.after(result, self["tau_lock"])
+            lasting = tuple(memory.occupancy.tolist())
+            yield dataclasses.replace(result, occupancy=lasting, young=young)
 
     def check_waits(self) -> None:
         if isinstance(self.scheme, Scheme) and any(s.wait is not None for s in self.stages):

@@ -43,13 +43,13 @@ def integrate(
         for piece in follow(model, state, onsets_of(protocol), (settle_from, stop), recording.keep):
             recording.add(piece)
     progress(1.0)
-    return _result(protocol, model.scheme, recording, state[eq.OCCUPANCY :], recording.end < stop)
+    return _result(protocol, model.scheme, recording, state, recording.end < stop)
 
 
 def _result(
-    protocol: Protocol, scheme: Scheme, recording: Recording, final: Array, settled: bool
+    protocol: Protocol, scheme: Scheme, recording: Recording, state: Array, settled: bool
 ) -> Result:
-    traces = recording.traces()
+    traces, final = recording.traces(), state[eq.OCCUPANCY :]
     traces[0] += protocol.start
     signals, occupancies = traces[: len(NAMES)], traces[len(NAMES) :]
     for shares in (occupancies, final):  # an emptied level can overshoot by 1e-8
@@ -64,6 +64,7 @@ def _result(
         settled=bool(settled),
         occupancies=occupancies.T,
         moved=tuple(m.f * under_f[m.source] + m.g * under_g[m.source] for m in scheme.transitions),
+        rate_integrals=(float(state[eq.F_INTEGRAL]), float(state[eq.G_INTEGRAL])),
         **dict(zip(NAMES, signals, strict=True)),
     )
 

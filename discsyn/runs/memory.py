@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
+from ..base.quantities import MINUTE
+from ..model.schemes import HIGH, LOCKED, stayed_high
 from .result import Result
-
-HIGH, LOCKED = 1, slice(2, None)
 
 
 @dataclass(frozen=True)
@@ -33,19 +33,23 @@ class Memory:
         """The occupancies that a stage given now acts on."""
         return _relocked(self.occupancy, -self.young)
 
-    def after(self, result: Result) -> "Memory":
-        exits = [move for move in result.scheme.transitions if move.source == HIGH]
-        hazard = sum(m.f * result.f_integral[-1] + m.g * result.g_integral[-1] for m in exits)
-        return self.moved_to(np.array(result.occupancy), math.exp(-hazard))
+    def after(self, result: Result, tau: float = math.inf) -> "Memory":
+        """After a run from `start`. Lock-in matures with the time constant `tau`, in minutes."""
+        stayed = float(stayed_high(result.scheme, *result.rate_integrals))
+        return self.moved_to(np.array(result.occupancy), stayed, result.protocol.duration, tau)
 
-    def moved_to(self, ended: Array, stayed_high: float) -> "Memory":
-        """After a stage that left this share of the high synapses where they were.
+    def moved_to(
+        self, ended: Array, stayed_high: float, duration: float = 0, tau: float = math.inf
+    ) -> "Memory":
+        """After a stage of `duration` ms that left this share of the high synapses where they were.
 
-        Young synapses that it did not move go on maturing, as do those that it locked.
+        Young synapses that it did not move have aged by its length. Those that it locked start to
+        mature as it ends.
         """
         unmoved = stayed_high * self.young
+        still_young = unmoved * math.exp(-duration / MINUTE / tau)
         newly_locked = (ended - self.start)[LOCKED].clip(min=0)
-        return Memory(_relocked(ended, unmoved), unmoved + newly_locked)
+        return Memory(_relocked(ended, unmoved), still_young + newly_locked)
 
 
 def _relocked(occupancy: Array, shares: Array) -> Array:

@@ -183,7 +183,8 @@ def _sampled_strengths(
     results: Sequence[Result], count: int, random: np.random.Generator
 ) -> list[float]:
     """The mean strength of `count` synapses, before the first stage and after each."""
-    strengths, levels = [], None
+    strengths: list[float] = []
+    levels = None
     for result in results:
         if levels is not None and (strong := result.occupancies[0, HIGH:]).any():
             # Which of the strong synapses are locked in depends on the wait, so they are redrawn.
@@ -191,5 +192,9 @@ def _sampled_strengths(
             levels = np.where(levels >= HIGH, redrawn, levels)
         sample = simulate_synapses(result, count, int(random.integers(2**31)), levels)
         levels = sample.states(np.array([math.inf]))[:, 0].astype(np.intp)
-        strengths.append(sample.strength(np.array([-math.inf, math.inf])))
-    return [strengths[0][0], *(after for _, after in strengths)]
+        before, after = sample.strength(np.array([-math.inf, math.inf]))
+        of_young = result.strength_of_young  # the sample counts them as high
+        if not strengths:
+            strengths.append(before)
+        strengths.append(strengths[-1] + after - before + of_young[-1] - of_young[0])
+    return strengths

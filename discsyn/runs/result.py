@@ -15,7 +15,7 @@ from ..display.drawing import Axes, Panel, draw_panels
 from ..display.tables import frame
 from ..kernel.recording import NAMES
 from ..model.protocols import Protocol
-from ..model.schemes import Scheme
+from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,6 +51,9 @@ class Result:
         A column for each level, and G_AMPA/N_S.
     moved : tuple of float
         Moves per synapse along each of the scheme's transitions.
+    young : tuple of float
+        In a stage after a short `wait`, the share in each locked level whose lock-in had not yet
+        matured. These leave their level as high synapses do, so `occupancies` counts them as high.
 
     Examples
     --------
@@ -78,6 +81,8 @@ class Result:
     g_integral: Array
     occupancies: Array
     moved: tuple[float, ...] = ()
+    young: tuple[float, ...] = ()
+    rate_integrals: tuple[float, float] = (0, 0)  # of f and g over the whole run, past any window
 
     @property
     def delta_g(self) -> float:
@@ -87,7 +92,15 @@ class Result:
     @property
     def strength(self) -> Array:
         """G_AMPA/N_S against time."""
-        return np.asarray(np.einsum("tl,l->t", self.occupancies, self.scheme.conductances))
+        counted = np.einsum("tl,l->t", self.occupancies, self.scheme.conductances)
+        return np.asarray(counted + self.strength_of_young if any(self.young) else counted)
+
+    @property
+    def strength_of_young(self) -> Array:
+        """What the young synapses that are left add to the strength, over that of high ones."""
+        levels = np.array(self.scheme.conductances)
+        excess = np.dot(self.young, levels[LOCKED] - levels[HIGH]) if self.young else 0.0
+        return excess * stayed_high(self.scheme, self.f_integral, self.g_integral)
 
     def resampled(self, step: float = 1) -> "Result":
         """The same run with a sample every `step` ms, by linear interpolation."""
