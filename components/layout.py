@@ -130,6 +130,7 @@ def _messages() -> Component:
             ),
             html.Div(id="way-back", className="banner"),
             html.Div(notice, id="notice", className="banner"),
+            html.Div(html.Span(id="unused", role="status"), className="banner"),
             html.Div(too_large, id="too-large", className="banner"),
             panel("request", look="request"),
             html.P(id="figure-title", hidden=True),

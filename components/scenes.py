@@ -9,7 +9,9 @@ from typing import Any
 from orjson import Fragment
 
 from discsyn import PRESETS, InputError
+from discsyn.display.wording import a_few
 from discsyn.kernel.budget import OverBudget, step_limit
+from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 
 from .captions import conditions
@@ -74,6 +76,7 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     )
     title = scene.title or f"{PAGE.options[page]} · {conditions(workspace.model)}"
     scene.patch.setdefault("text", {})["figure-title"] = title
+    scene.patch["text"]["unused"] = _unused_words(workspace, scene)
     scene.patch.setdefault("choices", {})["preset"] = _presets_offered(workspace)
     return workspace, scene
 
@@ -97,6 +100,15 @@ def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -
     controls += [name for name in scene.controls if name == "shown_repeat"]
     tasks = [task for task in scene.tasks if task.name != "context"]
     return replace(scene, controls=controls, tasks=tasks + checking, idle={})
+
+
+def _unused_words(workspace: Workspace, scene: Scene) -> str:
+    """A sentence on the settings that the user has changed, and that this page ignores."""
+    if workspace["lesson"] or not scene.unused:
+        return ""
+    names = [name for name in workspace.experiment.settings() if name in scene.unused]
+    labels = [SETTINGS[name].label for name in names]
+    return f"This page does not use your changes to: {a_few(labels, '; ')}." if labels else ""
 
 
 def _presets_offered(workspace: Workspace) -> list[str]:

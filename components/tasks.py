@@ -71,6 +71,7 @@ class Scene:
     idle: Mapping[str, str] = field(default_factory=dict)  # dimmed controls, and their protocols
     ends: Mapping[str, float] = field(default_factory=dict)  # of sliders that depend on the run
     title: str = ""  # what its figures show, for a download
+    unused: Sequence[str] = ()  # settings that it ignores; the page names any that are set
 
 
 def to_json(value: Any) -> bytes:

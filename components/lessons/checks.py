@@ -11,6 +11,7 @@ import numpy as np
 from discsyn import Coupling, DiscsynError, Result, Stage, couple, run_stages, simulate_synapses
 from discsyn.base.settings import Number
 from discsyn.runs.experiment import stages_of
+from discsyn.runs.synchrony import for_synchrony
 
 from ..captions import with_rate
 from ..controls import CONTROLS
@@ -39,7 +40,8 @@ class Observation:
     def _measures(self) -> dict[str, float | None]:
         workspace, run = self.workspace, self.workspace.subject
         if workspace["page"] == "synchrony":
-            cells = couple(workspace["input_frequency"], coupling_of(workspace), run.effective)
+            parameters = for_synchrony(run.effective)
+            cells = couple(workspace["input_frequency"], coupling_of(workspace), parameters)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
         results = run_stages(run) if run.stages else [run.run()]

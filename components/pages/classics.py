@@ -5,7 +5,7 @@ from functools import partial
 
 from dash import html
 
-from discsyn import Classic, Experiment, Result, run_stages, time_course
+from discsyn import PARAMETERS, Classic, Experiment, Result, run_stages, time_course
 from discsyn.display.palette import COLOURS, LTD, LTP, NEUTRAL
 from discsyn.display.tables import csv_text
 from discsyn.display.wording import percent
@@ -65,6 +65,7 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         patch=Patch(text=words),
         script=partial(python_script, models["slice"], SCRIPT),
         title=f"{group.title} · {model_of(models['slice'])}. {words['classic-credit']}",
+        unused=[*PARAMETERS, "scheme", "feedback", "fixed_step"],
     )
 
 

@@ -10,6 +10,7 @@ from discsyn import RULES, Experiment, heat_map, sweep
 from discsyn.display.palette import COLOURS, change_scale
 from discsyn.display.tables import csv_text
 from discsyn.display.wording import unsettled
+from discsyn.runs.arguments import without_model
 from discsyn.runs.axes import AXES, setting_at
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
@@ -64,7 +65,8 @@ def draw_curves(
         np.broadcast_to(values, settled.shape)[~settled], np.array(changes)[~settled]
     )
     if rival != "none":
-        changes.append(RULES[rival].predict([series[0].run.replace(**point) for point in points]))
+        protocol = without_model(series[0].run)
+        changes.append(RULES[rival].predict([protocol.replace(**point) for point in points]))
         names.append(RULES[rival].label)
         traces.append(line(names[-1], values, changes[-1], COLOURS["ca"], hovertemplate=hover))
     xaxis: dict[str, Any] = {"title": axis_title(AXES[axis])}

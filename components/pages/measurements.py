@@ -160,7 +160,8 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     )
     controls = [*drug_controls(model), *PLASTICITY, *MODEL, "dendritic_spike", "rival", "free"]
     controls += ["refit_rivals", *(["scale", "decimal"] if name else ["study"])]
-    return Scene(controls, tasks, patch, partial(python_script, model, statements))
+    script = partial(python_script, model, statements)
+    return Scene(controls, tasks, patch, script, unused=["hold"])
 
 
 def _example(progress: Progress, _: Files) -> Patch:

@@ -10,6 +10,7 @@ from dash import dcc, html
 from discsyn import PARAMETERS, RECIPES, Claim, Parameters, Stage, check_claims
 from discsyn.display.tables import csv_text
 from discsyn.output.export import python_script
+from discsyn.runs.arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
 from discsyn.runs.synchrony import RUN_COST
 
@@ -108,7 +109,8 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
     task = Task(
         "claims", dict(parameters), 260 * RUN_COST, partial(_scoreboard, parameters), "after_drag"
     )
-    return Scene([*PLASTICITY, "preset"], [task], patch, partial(python_script, model, SCRIPT))
+    script, unused = partial(python_script, model, SCRIPT), ["block", *BESIDE_PARAMETERS]
+    return Scene([*PLASTICITY, "preset"], [task], patch, script, unused=unused)
 
 
 def _scoreboard(parameters: Parameters, progress: Progress, _: Files) -> Patch:

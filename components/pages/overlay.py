@@ -11,7 +11,7 @@ from discsyn import RULES, Experiment, Measurements, Stage, sweep
 from discsyn.base.arrays import Array
 from discsyn.display.palette import COLOURS, SERIES
 from discsyn.fitting.rivals import can_express
-from discsyn.runs.arguments import under
+from discsyn.runs.arguments import under, without_model
 from discsyn.runs.axes import AXES, setting_at
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
@@ -138,7 +138,7 @@ def _curves(
         if not can_express(run):
             continue
         for rival in rivals:
-            runs = [run.replace(**setting_at(data.axis, at)) for at in along]
+            runs = [without_model(run).replace(**setting_at(data.axis, at)) for at in along]
             changes = RULES[rival].predict(runs)
             traces.append(line(f"rival: {label}", along, changes, colour, opacity=0.35))
     return traces

@@ -20,7 +20,7 @@ from discsyn.display.wording import percent
 from discsyn.output.export import python_script
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
-from discsyn.runs.synchrony import END, INPUT_GRID, ONSET, RUN_COST
+from discsyn.runs.synchrony import END, INPUT_GRID, NOT_IN_SYNCHRONY, ONSET, RUN_COST, for_synchrony
 
 from ..controls import MODEL, PLASTICITY, drug_controls
 from ..lessons import Catalog, coupling_of
@@ -55,6 +55,7 @@ def layout() -> list[Component]:
 
 def scene(workspace: Workspace, _: Catalog) -> Scene:
     model = workspace.model
+    model = model.updated({"parameters": for_synchrony(model.parameters)})
     parameters, coupling = model.effective, coupling_of(workspace)
     frequency, inputs = workspace["input_frequency"], [model.settings(), asdict(coupling)]
     tasks = [
@@ -81,7 +82,8 @@ def scene(workspace: Workspace, _: Catalog) -> Scene:
         *PLASTICITY,
         *MODEL,
     ]
-    return Scene(controls, tasks, script=partial(_script, model, coupling, frequency))
+    script = partial(_script, model, coupling, frequency)
+    return Scene(controls, tasks, script=script, unused=[*NOT_IN_SYNCHRONY, "hold", "fixed_step"])
 
 
 def _script(model: Experiment, coupling: Coupling, frequency: float) -> str:

@@ -52,7 +52,11 @@ class IntegrationError(DiscsynError, RuntimeError):
     """
 
 
-class IdleSettingWarning(UserWarning):
+class DiscsynWarning(UserWarning):
+    """Any warning whose message can be shown to a user as it is."""
+
+
+class IdleSettingWarning(DiscsynWarning):
     """A setting was given that has no effect on the run.
 
     Examples
@@ -66,12 +70,16 @@ class IdleSettingWarning(UserWarning):
 
 
 def warn_of_idle(message: str) -> None:
+    warn_caller(message, IdleSettingWarning)
+
+
+def warn_caller(message: str, category: type[DiscsynWarning] = DiscsynWarning) -> None:
     """Warn at the line of the first caller outside this package."""
     package, level = __name__.partition(".")[0], 1
     frame = inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, IdleSettingWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def quoted(value: object, limit: int = 40) -> str:

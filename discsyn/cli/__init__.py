@@ -4,21 +4,24 @@ import io
 import json
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
-from ..base.errors import DiscsynError, InputError
+from ..base.errors import DiscsynError, DiscsynWarning, InputError
 from ..runs.progress import Progress
 from .arguments import parse
+from .flags import warn
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     tolerate_any_encoding()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        with _progress_bar() as progress:
+        with _warnings_as_lines(), _progress_bar() as progress:
             data, text = arguments.command(arguments, progress)
         print(json.dumps(data, allow_nan=False) if arguments.json else text, flush=True)
     except DiscsynError as error:
@@ -39,6 +42,23 @@ def tolerate_any_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
             stream.reconfigure(errors="replace")
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """Each of the library's warnings once, as one line on stderr."""
+    said, show_other = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, DiscsynWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            warn(str(message))
+
+    with warnings.catch_warnings(action="always", category=DiscsynWarning):
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

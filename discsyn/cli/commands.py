@@ -28,23 +28,25 @@ from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..runs import sweeps
 from ..runs.arguments import under
-from ..runs.axes import protocol_for
+from ..runs.axes import PROTOCOL_AXES, protocol_for, setting_along
 from ..runs.experiment import Experiment, stages_of
 from ..runs.progress import Progress
 from ..runs.stages import RECIPES, run_stages
 from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
-from .files import measurements, spike_times
+from .files import measurements, spike_times, warn_of_table_flags
+from .flags import warn
 from .inputs import (
     announce,
     configured,
     model_for_data,
     model_parameters,
+    stated_settings,
     values,
-    warn,
 )
 from .reports import Answer, classics_report, comparison_report, fit_report, table
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
+_OF_THE_SPIKES = {axis for axes in PROTOCOL_AXES.values() for axis in axes} - {"hold"}
 
 
 def run(arguments: Namespace, progress: Progress) -> Answer:
@@ -100,7 +102,9 @@ def _experiment_to_run(arguments: Namespace) -> tuple[Experiment, list[str]]:
             warn("The stages are left out, since spike times were given.")
         experiment = experiment.updated({"protocol": "free", "stages": (), **trains})
     experiment = configured(experiment, arguments)
-    warn(experiment.idle_note([*saved.idle_settings(), *trains]))
+    if arguments.recipe and saved.stages:
+        warn("The file's stages are left out, since a recipe was given.")
+    warn(experiment.idle_note([*saved.settings(), *trains]))
     return experiment, notes
 
 
@@ -115,11 +119,7 @@ def _write(path: Path, parts: Iterable[str]) -> None:
 def sweep(arguments: Namespace, progress: Progress) -> Answer:
     """Compute ΔG against one setting, or two."""
     x, y = ({"timing": "delay"}.get(name, name) for name in (arguments.axis, arguments.y))
-    # Any protocol can be clamped, so beside a second axis `hold` has no say.
-    experiment = Experiment(protocol_for([x] if y is None else {x, y} - {"hold"}))
-    if arguments.doublet_gap is not None:
-        experiment = experiment.replace(protocol="doublet", gap=arguments.doublet_gap)
-    experiment = configured(experiment, arguments)
+    experiment = _experiment_to_sweep(arguments, x, y)
     xs = values(DEFAULT_VALUES.get(x) if arguments.values is None else arguments.values, "--values")
     axes = {x: xs} | ({} if y is None else {y: values(arguments.y_values, "--y-values")})
     with suppress(InputError, ValueError):  # the sweep itself says what is wrong
@@ -142,6 +142,28 @@ def sweep(arguments: Namespace, progress: Progress) -> Answer:
     if notes := [f"* {note}" for note in unsettled(found.settled)]:
         data["settled"] = found.settled.tolist()
     return data, "\n".join([table(headings, rows), *notes])
+
+
+def _experiment_to_sweep(arguments: Namespace, x: str, y: str | None) -> Experiment:
+    """The first axis has its usual protocol, unless the second needs another."""
+    axes = [x] if y is None else [x, y]
+    if y is None and arguments.y_values is not None:
+        warn("--y-values has no effect: name its axis with --y.")
+    protocol = protocol_for([x])
+    if y in _OF_THE_SPIKES:  # any protocol can be clamped, so `hold` gives way
+        protocol = protocol_for({*axes} - {"hold"})
+    experiment = Experiment(protocol)
+    if arguments.doublet_gap is not None:
+        experiment = experiment.replace(protocol="doublet", gap=arguments.doublet_gap)
+    experiment, stated = configured(experiment, arguments), [*stated_settings(arguments)]
+    if arguments.doublet_gap is not None:
+        if "gap" in stated or experiment.protocol != "doublet":
+            warn("--doublet-gap has no effect: --set takes its place.")
+        stated.append("gap")
+    for name in map(setting_along, axes):
+        if name in stated:
+            warn(f"Setting {name} has no effect: the sweep varies it.")
+    return experiment
 
 
 def sync(arguments: Namespace, progress: Progress) -> Answer:
@@ -202,6 +224,8 @@ def figures(arguments: Namespace, progress: Progress) -> Answer:
     from ..output.paper_figures import write_figures  # Matplotlib is slow to import
 
     measured = measurements(arguments.measured, arguments) if arguments.measured else None
+    if measured is None:
+        warn_of_table_flags(arguments, "there is no --measured file")
     constants = model_parameters(arguments)
     paths = write_figures(arguments.folder, constants, arguments.format, measured, progress)
     return {"files": list(map(str, paths))}, "\n".join(map(str, paths))

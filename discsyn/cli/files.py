@@ -1,7 +1,6 @@
 """The flags that say how to read a lab's files, and the reading itself."""
 
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -18,7 +17,10 @@ from ..readers.strengths import SCALE, measurements_in
 from ..readers.tables import DECIMAL
 from ..readers.units import TIME_UNIT, in_ms
 from ..runs.experiment import STAGE_SETTINGS
-from .flags import add_choices, assignments
+from .flags import add_choices, assignments, warn
+
+_DEFAULTS = {choice.name: choice.default for choice in (TIME_UNIT, LAYOUT, DECIMAL, SCALE)}
+_FOR_ANY_FILE = ("decimal", "column", "assume")
 
 
 def add_spike_flags(parser: ArgumentParser) -> None:
@@ -61,6 +63,7 @@ def _reading(arguments: Namespace) -> dict[str, Any]:
 
 def measurements(path: str, arguments: Namespace) -> Measurements:
     if path in STUDIES and not os.path.exists(path):
+        warn_of_table_flags(arguments, f"{path} is built in, and states all that it needs")
         return STUDIES[path].measurements()
     data = measurements_in(path, arguments.scale, arguments.decimal, **_reading(arguments))
     _warn_of(data.reading.assumptions if data.reading else ())
@@ -69,8 +72,30 @@ def measurements(path: str, arguments: Namespace) -> Measurements:
 
 def _warn_of(assumptions: Sequence[Doubt]) -> None:
     if assumptions:
-        words = words_of(assumptions)
-        print(f"discsyn: warning: {words} Use {flags_for(assumptions)}.", file=sys.stderr)
+        warn(f"{words_of(assumptions)} Use {flags_for(assumptions)}.")
+
+
+def _warn_of_unused(arguments: Namespace, names: Sequence[str], why: str) -> None:
+    for name in names:
+        if getattr(arguments, name, None) not in (None, [], _DEFAULTS.get(name)):
+            warn(f"--{name.replace('_', '-')} has no effect: {why}.")
+
+
+def warn_of_table_flags(arguments: Namespace, why: str) -> None:
+    """For a command that turns out to read no table."""
+    _warn_of_unused(arguments, ("scale", *_FOR_ANY_FILE), why)
+
+
+def _warn_of_spike_flags(arguments: Namespace, typed: set[str], from_files: set[str]) -> None:
+    for side in ("pre", "post"):
+        if side not in from_files:
+            _warn_of_unused(arguments, [f"{side}_train"], f"there is no --{side}-file")
+        if side not in typed | from_files:
+            _warn_of_unused(arguments, [f"{side}_unit"], f"there is no --{side} or --{side}-file")
+    if not from_files:
+        _warn_of_unused(arguments, ("train", "layout", *_FOR_ANY_FILE), "no spike file is given")
+    if not typed | from_files:
+        _warn_of_unused(arguments, ("time_unit", "sample_rate"), "no spike times are given")
 
 
 def spike_times(arguments: Namespace) -> tuple[dict[str, Sequence[float]], list[str]]:
@@ -90,6 +115,7 @@ def spike_times(arguments: Namespace) -> tuple[dict[str, Sequence[float]], list[
         raise InputError(
             "--window takes a part of --pre-file or --post-file, and neither is given."
         )
+    _warn_of_spike_flags(arguments, trains.keys() - from_files.keys(), {*from_files})
     check_fits_a_run([train.times for train in from_files.values()])
     _warn_of([assumption for train in from_files.values() for assumption in train.assumptions])
     return trains, [f"{side}: {train.describe()}" for side, train in from_files.items()]

@@ -1,5 +1,7 @@
-"""Kinds of flag that several commands use."""
+"""Kinds of flag that several commands use, and warnings in the words of flags."""
 
+import re
+import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 
@@ -18,3 +20,13 @@ def assignments(given: Sequence[str], flag: str) -> dict[str, str]:
         if "=" not in assignment:
             raise InputError(f"{flag} takes NAME=VALUE (got {quoted(assignment)}).")
     return {name.strip(): value for name, value in (text.rsplit("=", 1) for text in given)}
+
+
+def warn(note: str) -> None:
+    if note:
+        print("discsyn: warning:", for_a_shell(note), file=sys.stderr)
+
+
+def for_a_shell(note: str) -> str:
+    note = re.sub(r'protocol="(\w+)"', r"--set protocol=\1", note)
+    return re.sub(r"the blocker '(\w+)' in block", r"--block \1", note)

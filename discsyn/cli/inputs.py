@@ -1,6 +1,5 @@
 """From flags to experiments, spike times and lists of values."""
 
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -13,17 +12,18 @@ from ..base.settings import Number, finite, listed
 from ..fitting.optimise import SPIKE_SIZES
 from ..model.constants import PARAMETERS
 from ..model.parameters import DOSES, Parameters
+from ..runs.arguments import without_protocol
 from ..runs.experiment import STEPS_PER_SECOND, Experiment
 from ..runs.parallel import cores
 from ..runs.stage import Stage
 from ..runs.sweeps import MAX_POINTS
 from .files import measurements, spike_times  # noqa: F401 (released here)
-from .flags import assignments
+from .flags import assignments, for_a_shell, warn
 
 _COUNT = Number("COUNT", "The number of values", "", "", 2, 1, MAX_POINTS, "", whole=True)
 
 
-def _settings(arguments: Namespace) -> dict[str, Any]:
+def stated_settings(arguments: Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in ("preset", "scheme")}
     settings = {name: value for name, value in given.items() if value is not None}
     return settings | assignments(arguments.set, "--set")
@@ -41,31 +41,23 @@ def announce(cost: float, in_parallel: bool = True) -> None:
 
 def configured(experiment: Experiment, arguments: Namespace) -> Experiment:
     """`experiment` with --preset, --set, --scheme and --block applied."""
-    settings = _settings(arguments)
+    settings = stated_settings(arguments)
+    if "preset" in settings and (lost := experiment.parameters.changes.keys() - settings.keys()):
+        warn(f"--preset replaces every parameter, the file's {', '.join(sorted(lost))} too.")
     experiment = experiment.updated(settings)
     stages = [s.updated({"block": [*s.block, *arguments.block]}) for s in experiment.stages]
     blocked = experiment.updated({"block": [*experiment.block, *arguments.block], "stages": stages})
     idle = blocked.idle_settings(settings).keys() & settings.keys()
     if refused := idle - {"protocol", "block", "rate"}:
-        raise InputError(_for_a_shell(blocked.idle_note(sorted(refused))))
+        raise InputError(for_a_shell(blocked.idle_note(sorted(refused))))
     warn(blocked.idle_note(idle))
     return blocked
-
-
-def warn(note: str) -> None:
-    if note:
-        print("discsyn: warning:", _for_a_shell(note), file=sys.stderr)
-
-
-def _for_a_shell(note: str) -> str:
-    note = re.sub(r'protocol="(\w+)"', r"--set protocol=\1", note)
-    return re.sub(r"the blocker '(\w+)' in block", r"--block \1", note)
 
 
 def model_parameters(arguments: Namespace, allow: Sequence[str] = ()) -> Parameters:
     """The parameters, blockers included, for a command that brings its own protocols."""
     experiment, doses = configured(Experiment(), arguments), (dose.name for dose in DOSES.values())
-    if others := _settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
+    if others := stated_settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
         raise InputError(f"This command cannot change {min(others)}: it takes parameters only.")
     return experiment.effective
 
@@ -88,4 +80,7 @@ def model_for_data(arguments: Namespace) -> Experiment:
     model = configured(Experiment(), arguments)
     for name in sorted(Stage.settings(model).keys() - {"hold", *model.bath.settings()}):
         warn(f"Setting {name} has no effect: the table gives each protocol. Use --assume.")
-    return model.replace(**SPIKE_SIZES.get(arguments.dendritic_spike, {}))
+    size = SPIKE_SIZES.get(arguments.dendritic_spike, {})
+    for name in sorted(size.keys() & stated_settings(arguments).keys()):
+        warn(f"Setting {name} has no effect: --dendritic-spike sets it.")
+    return without_protocol(model).replace(**size)

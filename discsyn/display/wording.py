@@ -1,6 +1,6 @@
 """Outcomes in plain words, the same on the page and on the command line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,6 +55,12 @@ def shares(occupancy: tuple[float, ...]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def a_few(names: Sequence[str], separator: str = ", ", most: int = 5) -> str:
+    """The first of these names, and how many more there are."""
+    more = f" (and {len(names) - most} more)" if len(names) > most else ""
+    return separator.join(names[:most]) + more
 
 
 def short_call(name: str, arguments: Iterable[str], width: int = 150) -> str:

@@ -16,7 +16,15 @@ from ..runs.progress import Progress, no_progress
 from ..runs.result import Result
 from ..runs.stages import PURE_LTD, PURE_LTP, STRONG, run_stages
 from ..runs.sweeps import Curve, frequency_curve, timing_curve
-from ..runs.synchrony import CoupledRun, Coupling, LockingCurve, couple, is_locked, locking_curve
+from ..runs.synchrony import (
+    CoupledRun,
+    Coupling,
+    LockingCurve,
+    couple,
+    for_synchrony,
+    is_locked,
+    locking_curve,
+)
 
 FREQUENCIES = [*range(1, 21), 25, 30, 40, 50, 70, 100]
 DELAYS = range(-80, 101)
@@ -74,11 +82,13 @@ class Evidence:
 
     def _locking(self, conductance: float, plastic: bool, slow: bool = False) -> LockingCurve:
         inputs, coupling = SLOW_INPUTS if slow else FAST_INPUTS, Coupling(conductance, plastic)
-        return locking_curve(inputs, coupling, self.parameters, progress=self._progress)
+        return locking_curve(
+            inputs, coupling, for_synchrony(self.parameters), progress=self._progress
+        )
 
     @cached_property
     def locked_run(self) -> CoupledRun:
-        return couple(74, Coupling(), self.parameters)
+        return couple(74, Coupling(), for_synchrony(self.parameters))
 
 
 Finding = tuple[str, object]  # what was found, and whether that meets the criterion

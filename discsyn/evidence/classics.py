@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..display.wording import percent
-from ..runs.arguments import ModelLike, as_model, under
+from ..runs.arguments import ModelLike, only_model, under
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
@@ -147,7 +147,7 @@ def check_classics(parameters: ModelLike = None, progress: Progress = no_progres
     >>> sum(row.agrees for row in check_classics("ca1"))
     20
     """
-    model = as_model(parameters)
+    model = only_model(parameters)
     return spread(
         lambda row: row.verdict(run_stages(row.on(model))), [*ROWS.values()], None, progress
     )

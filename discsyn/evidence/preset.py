@@ -15,7 +15,7 @@ from ..fitting.shortcut import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut
 from ..fitting.tables import checked_data
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
-from ..runs.arguments import ModelLike, as_model
+from ..runs.arguments import ModelLike, only_model, warn_of_left_out
 from ..runs.experiment import Experiment, Stage
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
@@ -70,6 +70,11 @@ class _Cost:
         return np.maximum([drift / 3, *excess, *(5 * (0.5 - levels[:, 2]))], 0)
 
 
+def warn_of_fixed_step(model: Experiment) -> None:
+    if model.fixed_step:
+        warn_of_left_out(["fixed_step"], "this fit runs on the short cut alone")
+
+
 def fit_classics(
     data: Measurements,
     model: ModelLike = None,
@@ -88,7 +93,7 @@ def fit_classics(
     data : Measurements
         From `read_measurements`, or `STUDIES[name].measurements()`.
     model : str, mapping, Parameters or Experiment, optional
-        The model; by default the paper's.
+        The model; by default the paper's. An `nmda_ca_offset` of 0 is raised to 130 mV.
     free : sequence of str
         Two or more parameters that leave the voltages alone.
     seed : int
@@ -108,12 +113,13 @@ def fit_classics(
     >>> sorted(fitted.changes)
     ['f_scale', 'g_scale']
     """
-    data, model, names = checked_data(data), as_model(model), FREE.check(free)
+    data, model, names = checked_data(data), only_model(model), FREE.check(free)
     if model.feedback or len(names) < 2 or {*names} - DOWNSTREAM:
         raise InputError(
             "A fit to the classics needs feedback off, and two or more free parameters out of: "
             f"{', '.join(sorted(DOWNSTREAM))}."
         )
+    warn_of_fixed_step(model)
     start = model.parameters.replace(nmda_ca_offset=model["nmda_ca_offset"] or CALCIUM_OFFSET)
     model, space = model.replace(parameters=start), Space(start, names)
     evolution, origin = Evolution(space, int(SEED.check(seed))), np.zeros(len(names))

@@ -13,7 +13,7 @@ from ..fitting.search import Space
 from ..fitting.shortcut import FINE, ROUGH, Resolution, Shortcut
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
-from ..runs.arguments import ModelLike, as_model, under
+from ..runs.arguments import ModelLike, only_model, under, warn_of_left_out
 from ..runs.experiment import Experiment
 from ..runs.minutes import time_course
 from ..runs.parallel import portion
@@ -21,6 +21,7 @@ from ..runs.progress import Progress, no_progress
 from ..runs.stage import Stage
 from ..runs.synapses import SEED
 from .classics import ROWS
+from .preset import warn_of_fixed_step
 from .slices import LASTING, RECORDINGS, slice_measurements
 
 # Calcium's own driving force, a spike that reaches the dendrite, and a response that follows soon.
@@ -118,7 +119,11 @@ def fit_slice(
 
     `pairings` is Wittenberg and Wang's table. The constraints are penalties, so check the outcome.
     """
-    start = as_model(model).replace(**CHOSEN, **START)
+    model, own = only_model(model), CHOSEN | START
+    start = model.updated(own)
+    replaced = [name for name in model.parameters.changes if model[name] != start[name]]
+    warn_of_left_out(replaced, "this fit has starting values of its own")
+    warn_of_fixed_step(model)
     space = Space(start.parameters, list(START))
     evolution = Evolution(space, int(SEED.check(seed)))
     rough, fine = (_Cost(pairings, start, space, resolution) for resolution in (ROUGH, FINE))

@@ -12,7 +12,7 @@ from ..base.arrays import Array
 from ..data.measurements import Measurements
 from ..display.drawing import Axes
 from ..display.wording import counted, unsettled
-from ..runs.arguments import ModelLike, as_model, as_protocols, under
+from ..runs.arguments import ModelLike, as_runs, only_model
 from ..runs.progress import Progress, no_progress
 from .predict import predict_settled, rmse
 from .rivals import RULES, SPIKES_ONLY, Rule, checked_rules, predictions
@@ -115,11 +115,10 @@ def compare(
     >>> round(found.rmse, 2), round(found.rmse_no_change, 2)
     (0.45, 0.47)
     """
-    data, model = checked_data(data), as_model(model)
-    rules = checked_rules(rules)
-    protocols = as_protocols(data.protocols)
-    predicted, settled = predict_settled(protocols, model, progress)
-    by_rival = predictions([under(model, protocol) for protocol in protocols], rules)
+    data, rules = checked_data(data), checked_rules(rules)
+    runs = as_runs(data.protocols, only_model(model))
+    predicted, settled = predict_settled(runs, None, progress)
+    by_rival = predictions(runs, rules)
     return Comparison(
         measured=data.delta_g, predicted=predicted, settled=settled, by_rival=by_rival, data=data
     )

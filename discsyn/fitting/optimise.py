@@ -14,7 +14,7 @@ from ..base.settings import Choice, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS
-from ..runs.arguments import ModelLike, as_model, as_protocols, under
+from ..runs.arguments import ModelLike, only_model, only_protocols, under
 from ..runs.experiment import Experiment
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
@@ -22,7 +22,7 @@ from ..runs.stage import Stage
 from ..runs.synapses import SEED
 from .fits import Fit, Refit
 from .predict import predict, predict_settled, rmse
-from .rivals import RULES, Rule, checked_rules, spike_trains
+from .rivals import NO_MODEL, RULES, Rule, checked_rules, spike_trains
 from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
 from .shortcut import DOWNSTREAM, ROUGH, Shortcut
 from .tables import checked_data
@@ -94,8 +94,9 @@ def fit(
     >>> found.free, found.cv_rmse < found.rmse_no_change
     (('f_scale', 'g_scale'), True)
     """
-    data, model, names = checked_data(data), as_model(model), FREE.check(free)
-    protocols, count = as_protocols(data.protocols), len(data.delta_g)
+    data, model, names = checked_data(data), only_model(model), FREE.check(free)
+    protocols = only_protocols(data.protocols, "every row is fitted with one model")
+    count = len(protocols)
     _check(model, names, count)
     seed, models = int(SEED.check(seed)), _models(model, names, either_spike)
     heartbeat = _heartbeat(progress, len(names), len(models))
@@ -200,7 +201,7 @@ def fit_rivals(
     >>> list(fit_rivals(STUDIES["wang2005"].measurements(), rules)["pair"].constants)
     ['a2_plus', 'a2_minus']
     """
-    trains = spike_trains(as_protocols(checked_data(data).protocols))
+    trains = spike_trains(only_protocols(checked_data(data).protocols, NO_MODEL))
     rules, seed = checked_rules(rules), int(SEED.check(seed))
 
     def refit(rule: Rule, progress: Progress) -> Refit:
@@ -275,8 +276,6 @@ def _check(model: Experiment, names: Sequence[str], count: int) -> None:
         )
     if note := model.idle_note(names):
         warn_of_idle(note)
-    if model.feedback:
-        raise InputError("A fit needs AMPA feedback off: its short cut reuses the voltages.")
 
 
 def _undetermined(space: Space, point: Array, jacobian: Array, residuals: Array) -> dict[str, str]:

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..kernel.periodic import outcomes
-from ..runs.arguments import ModelLike, as_model, as_protocols, as_run, under  # noqa: F401 (released here)
+from ..runs.arguments import ModelLike, as_model, as_runs, under  # noqa: F401 (released here)
+from ..runs.experiment import Experiment
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
-from ..runs.stage import ProtocolLike, Stage
+from ..runs.stage import ProtocolLike
 from .shortcut import DOWNSTREAM, FINE, ROUGH, TAIL, Resolution, Shortcut  # noqa: F401 (released here)
 
 
@@ -28,7 +29,8 @@ def predict(
     protocols : iterable of Protocol, Stage or staged Experiment
         Each is given to a naive synapse.
     model : str, mapping, Parameters or Experiment, optional
-        By default the paper's, or each experiment's own. Its blockers and clamp stay on.
+        By default the paper's, or each experiment's own. Its blockers and clamp stay on,
+        unless a protocol sets that dose or a clamp itself.
     progress : callable
         Told the fraction done. It may raise to cancel.
 
@@ -49,17 +51,16 @@ def predict_settled(
     protocols: Iterable[ProtocolLike], model: ModelLike = None, progress: Progress = no_progress
 ) -> tuple[Array, NDArray[np.bool_]]:
     """`predict`, and whether each run had settled."""
-    stages, receiver = as_protocols(protocols), None if model is None else as_model(model)
+    runs = as_runs(protocols, model)
 
-    def outcome(protocol: Stage) -> tuple[float, bool]:
-        run = as_run(protocol, receiver)
+    def outcome(run: Experiment) -> tuple[float, bool]:
         if run.stages:
             result = run.run()
             return result.delta_g, result.settled
         (shares,), (settled,) = outcomes(run.model(), [run.spike_times()])
         return float(run.model().scheme.change(shares.clip(0, 1))), settled
 
-    distinct = list(dict.fromkeys(stages))
+    distinct = list(dict.fromkeys(runs))
     found = dict(zip(distinct, spread(outcome, distinct, None, progress), strict=True))
-    delta_g, settled = np.reshape([found[stage] for stage in stages], (-1, 2)).T
+    delta_g, settled = np.reshape([found[run] for run in runs], (-1, 2)).T
     return delta_g, settled.astype(bool)

@@ -14,7 +14,7 @@ from ..base.quantities import MINUTE
 from ..display.wording import counted
 from ..kernel.budget import spend
 from ..kernel.jit import jit
-from ..runs.arguments import as_protocols
+from ..runs.arguments import only_protocols
 from ..runs.experiment import Stage, stages_of
 from ..runs.minutes import LONG_WAIT
 from ..runs.stage import ProtocolLike
@@ -22,6 +22,7 @@ from ..runs.stage import ProtocolLike
 TAU_PLUS, TAU_MINUS = 16.8, 33.7  # ms
 THETA_D, THETA_P = 1.0, 1.3
 SPIKES_ONLY = "The rival rules see spike times alone, so they cannot express a drug or a clamp."
+NO_MODEL = "a rival rule takes the place of the model"
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Rule:
 
     def predict(self, protocols: Iterable[ProtocolLike]) -> Array:
         """ΔG for each protocol. Raises if one has a drug or a clamp."""
-        return self.on_trains(spike_trains(as_protocols(protocols)))
+        return self.on_trains(spike_trains(only_protocols(protocols, NO_MODEL)))
 
     def __repr__(self) -> str:
         return f"<Rule {self.label or 'of your own'}: {counted(len(self.constants), 'constant')}>"

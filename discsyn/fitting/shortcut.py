@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..base.arrays import Array
+from ..base.errors import InputError
 from ..kernel.equations import System
 from ..kernel.model import Model, Wiring, onsets_of, prepare, steady_p_and_d, wiring_for
 from ..kernel.periodic import follow
@@ -17,7 +18,7 @@ from ..kernel.rk4 import STATE, TIME
 from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
-from ..runs.arguments import under
+from ..runs.arguments import as_runs
 from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.memory import HIGH, Memory
 from ..runs.stage import as_stage
@@ -43,15 +44,17 @@ class Shortcut:
     def __init__(
         self, protocols: Sequence[Stage], model: Experiment, resolution: Resolution = FINE
     ) -> None:
+        if model.feedback:
+            raise InputError("A fit needs AMPA feedback off: its short cut reuses the voltages.")
         self._resolution, self._scheme = resolution, model.scheme
         # Trains in one bath and under one clamp share a model, so they are replayed together.
         self._groups: dict[Stage, list[Stage]] = {}
-        distinct = list(dict.fromkeys(protocols))
-        self._order = np.array([distinct.index(protocol) for protocol in protocols])
+        runs = as_runs(protocols, model)
+        distinct = list(dict.fromkeys(runs))
+        self._order = np.array([distinct.index(run) for run in runs])
         # Every protocol's first train is replayed in the first round, and so on.
         self._rounds: list[dict[Stage, list[_Turn]]] = []
-        for row, protocol in enumerate(distinct):
-            run = under(model, protocol)
+        for row, run in enumerate(distinct):
             run.check_waits()
             for index, stage in enumerate(stages_of(run)):
                 if index == len(self._rounds):

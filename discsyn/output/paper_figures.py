@@ -18,7 +18,7 @@ from ..runs.arguments import ModelLike, parameters_of
 from ..runs.experiment import Experiment
 from ..runs.progress import Progress, no_progress
 from ..runs.sweeps import frequency_curve, sweep, timing_curve
-from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, locking_curve
+from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
 from ..runs.theory import steady_rates
 
 
@@ -43,6 +43,7 @@ def write_figures(
         ("Input at 74 Hz from 300 ms", _calcium),
         ("Locked at 74 Hz", _voltages),
     ]
+    constants = parameters_of(parameters)
     paths = [folder / f"fig{number:02}.{suffix}" for number in range(1, len(drawings) + 1)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -50,7 +51,7 @@ def write_figures(
             figure = Figure(figsize=(5.5, 3.6), layout="constrained")
             axes = figure.add_subplot(title=f"Fig. {number}. {title}")
             axes.spines[["top", "right"]].set_visible(False)
-            draw(axes, parameters_of(parameters))
+            draw(axes, constants)
             add_legend(axes)
             figure.savefig(path, dpi=130)
             progress(number / len(paths))
@@ -120,7 +121,7 @@ def _timing(
 
 def _locking(axes: Axes, parameters: Parameters, conductance: float) -> None:
     for plastic, style, colour in ((False, "^", "static"), (True, "v", "strength")):
-        curve = locking_curve(INPUT_GRID, Coupling(conductance, plastic), parameters)
+        curve = locking_curve(INPUT_GRID, Coupling(conductance, plastic), for_synchrony(parameters))
         window = curve.window()
         label = "plastic" if plastic else "static"
         label += f": 1:1 from {window[0]:g} to {window[1]:g} Hz" if window else ": no 1:1 locking"
@@ -129,14 +130,14 @@ def _locking(axes: Axes, parameters: Parameters, conductance: float) -> None:
 
 
 def _calcium(axes: Axes, parameters: Parameters) -> None:
-    run = couple(74, None, parameters)
+    run = couple(74, None, for_synchrony(parameters))
     axes.plot(run.time, run.ca / 15, lw=0.7, color=COLOURS["ca"], label="Ca / 15")
     axes.plot(run.time, run.delta_g, color=COLOURS["strength"], label="ΔG")
     axes.set(xlabel="Time (ms)", xlim=(200, 1000))
 
 
 def _voltages(axes: Axes, parameters: Parameters) -> None:
-    run = couple(74, None, parameters)
+    run = couple(74, None, for_synchrony(parameters))
     late = run.time > END - 50
     for name, label in (("v_pre", "presynaptic"), ("v_soma", "soma"), ("v_dend", "dendrite")):
         axes.plot(run.time[late], getattr(run, name)[late], color=COLOURS[name], label=label)

@@ -1,10 +1,15 @@
-"""What the library accepts wherever it wants a model or a protocol."""
+"""The one place where a call's model and protocol become an experiment.
 
-from collections.abc import Collection, Iterable, Mapping
+An experiment holds both. Where a call takes only one of them from it, the other is left out here,
+with a warning. The model's blockers and clamp stay on during any protocol that has none of its own.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..base.errors import InputError, quoted, warn_of_idle
 from ..base.settings import listed
+from ..display.wording import a_few
 from ..model.parameters import DOSES, Parameters
 from ..model.protocols import Protocol
 from .experiment import Experiment
@@ -15,6 +20,7 @@ ModelLike = Experiment | Parameters | Mapping[str, Any] | str | None
 _DEFAULT = Experiment()
 _OF_A_BATH = {"block", "hold", *(dose.name for dose in DOSES.values())}
 _OF_A_PROTOCOL = {*STAGE_SETTINGS, "stages"} - _OF_A_BATH
+BESIDE_PARAMETERS = ("hold", "scheme", "feedback", "fixed_step")  # the rest of a model
 
 
 def as_model(given: ModelLike) -> Experiment:
@@ -38,13 +44,46 @@ def _named(settings: Mapping[Any, Any]) -> dict[str, Any]:
     return {str(name): value for name, value in settings.items()}
 
 
+def warn_of_left_out(names: Sequence[str], why: str) -> None:
+    if names:
+        warn_of_idle(f"Setting {a_few(names, ' or ')} has no effect here: {why}.")
+
+
+def protocol_settings_of(experiment: Experiment) -> list[str]:
+    """The names of what it sets of its protocol."""
+    if experiment.stages:
+        return ["stages"]
+    return [name for name in experiment.essential().settings() if name in _OF_A_PROTOCOL]
+
+
+def without_protocol(experiment: Experiment) -> Experiment:
+    return experiment.with_stage(experiment.bath.updated({"hold": experiment.own_hold}))
+
+
+def without_model(protocol: Stage) -> Stage:
+    if not isinstance(protocol, Experiment):
+        return protocol
+    return _DEFAULT.updated({**protocol.stage_values(), "stages": protocol.stages})
+
+
+def only_model(given: ModelLike) -> Experiment:
+    """A model for work that brings its own protocols."""
+    model = as_model(given)
+    _warn_of_protocol(model)
+    return without_protocol(model)
+
+
+def _warn_of_protocol(model: Experiment) -> None:
+    why = "only the model is taken from that experiment, and not its protocol"
+    warn_of_left_out(protocol_settings_of(model), why)
+
+
 def parameters_of(given: ModelLike, honoured: Collection[str] = ()) -> Parameters:
     """A model's parameters under its blockers, for work that ignores the rest of it."""
-    model = as_model(given)
-    others = {"hold": model.own_hold is not None, "scheme": model.scheme != _DEFAULT.scheme}
-    for name, is_set in others.items():
-        if is_set and name not in honoured:
-            warn_of_idle(f"Setting {name} has no effect here: only the parameters are taken.")
+    model = only_model(given)
+    others = [name for name in model.settings() if name in BESIDE_PARAMETERS]
+    left_out = [name for name in others if name not in honoured]
+    warn_of_left_out(left_out, "only the parameters are taken")
     return model.effective
 
 
@@ -56,10 +95,17 @@ def as_protocols(given: Iterable[ProtocolLike]) -> list[Stage]:
     return [as_protocol(item) for item in listed(given, "The protocols")]
 
 
+def only_protocols(given: Iterable[ProtocolLike], why: str) -> list[Stage]:
+    """Protocols for work that has no use for their own models."""
+    protocols = as_protocols(given)
+    warn_of_left_out(_own_model_settings(protocols, _DEFAULT), why)
+    return [without_model(protocol) for protocol in protocols]
+
+
 def as_run(given: Any, model: ModelLike = None) -> Experiment:
     """An experiment from a protocol, a model, or both. `model` replaces an experiment's own."""
     if model is not None:
-        return under(as_model(model), as_protocol(given))
+        return as_runs([given], model)[0]
     if isinstance(given, Protocol | Stage) and not isinstance(given, Experiment):
         return _DEFAULT.with_stage(as_stage(given))
     if isinstance(given, Mapping) and not isinstance(given, Parameters):
@@ -67,14 +113,56 @@ def as_run(given: Any, model: ModelLike = None) -> Experiment:
     return as_model(given)
 
 
+def as_runs(given: Iterable[ProtocolLike], model: ModelLike = None) -> list[Experiment]:
+    """An experiment for each protocol: with `model`, or else with the protocol's own."""
+    protocols = as_protocols(given)
+    if model is None:
+        return [as_run(protocol) for protocol in protocols]
+    receiver = as_model(model)
+    why = "the model that was given takes the place of the experiment's own"
+    warn_of_left_out(_own_model_settings(protocols, receiver), why)
+    runs = [under(receiver, protocol) for protocol in protocols]
+    if protocol_settings_of(receiver) and not any(_same_protocol(receiver, run) for run in runs):
+        _warn_of_protocol(receiver)
+    return runs
+
+
+def _own_model_settings(protocols: Sequence[Stage], model: Experiment) -> list[str]:
+    """What the experiments among these protocols set of their models, and `model` does not."""
+    names = [
+        name
+        for protocol in protocols
+        if isinstance(protocol, Experiment)
+        for name, value in protocol.with_stage(Stage()).settings().items()
+        if model[name] != value
+    ]
+    return list(dict.fromkeys(names))
+
+
+def _same_protocol(own: Experiment, run: Experiment) -> bool:
+    """Whether `run` has the stages of `own`, or its spikes and any clamp that they bring."""
+    if own.stages:
+        return under(own, own).stages == run.stages
+    if run.stages or (own.hold is not None and run.hold is None):
+        return False
+    return own.spike_times() == run.spike_times()
+
+
 def under(model: Experiment, protocol: Stage) -> Experiment:
     """The model under a protocol, staged or not. Its own blockers and clamp stay on as well."""
 
     def bathed(stage: Stage) -> Stage:
-        hold = model.own_hold if stage.own_hold is None else stage.own_hold
+        hold = _clamp_lent(model, stage) if stage.own_hold is None else stage.own_hold
         return as_stage({**stage.stage_values(), "block": model.doses | stage.doses, "hold": hold})
 
     if isinstance(protocol, Experiment) and protocol.stages:
         stages = [bathed(stage) for stage in protocol.stages]
         return model.with_stage(Stage()).updated({"stages": stages})
     return model.with_stage(bathed(protocol))
+
+
+def _clamp_lent(model: Experiment, stage: Stage) -> float | None:
+    """A clamp that came with the model's protocol goes with its spike times, and with no others."""
+    if model.hold == model.own_hold or model.stages or stage.protocol != "free":
+        return model.own_hold
+    return model.hold if stage.pattern in (model.pattern, model.spike_times()) else None

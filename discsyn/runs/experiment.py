@@ -12,6 +12,7 @@ from ..kernel.model import PAPER_STEP, Model, prepare, wiring_for
 from ..kernel.periodic import integrated_share
 from ..model.constants import PARAMETERS
 from ..model.parameters import DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
+from ..model.protocols import Protocol
 from ..model.schemes import SCHEME, SHAPING_PARAMETERS, Scheme, as_known_scheme, as_scheme
 from .integration import TAIL, integrate
 from .memory import Memory
@@ -91,9 +92,9 @@ class Experiment(Stage):
     fixed_step: bool = False
     stages: Sequence[Stage] = ()
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _implied_hold: Any) -> None:
         vars(self).update({name: check(self[name]) for name, check in _FIELD_CHECKS.items()})
-        super().__post_init__()
+        super().__post_init__(_implied_hold)
 
     @classmethod
     def of(cls, /, **settings: Any) -> "Experiment":
@@ -116,6 +117,12 @@ class Experiment(Stage):
     def replace(self, /, **settings: Any) -> Self:
         """A copy with these settings changed. A new `preset` replaces every parameter."""
         return super().replace(**settings)
+
+    def _overruled(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        overruled = super()._overruled(settings)
+        if "parameters" in settings and "preset" in settings:
+            overruled["parameters"] = "preset"
+        return overruled
 
     def idle_settings(self, given: Iterable[str] = ()) -> dict[str, str]:
         idle = super().idle_settings(given)
@@ -161,6 +168,11 @@ class Experiment(Stage):
             shown["stages"] = f"<{counted(len(self.stages), 'stage')}>"
         return short_call("Experiment.of", (f"{name}={text}" for name, text in shown.items()))
 
+    def spike_times(self, **changes: float) -> Protocol:
+        if self.stages:
+            warn_of_idle("Setting stages has no effect on spike_times: ask each stage for its own.")
+        return super().spike_times(**changes)
+
     def with_stage(self, stage: Stage) -> "Experiment":
         """This model under another protocol and other blockers, with no staged sequence."""
         return self.updated({"stages": (), **stage.stage_values()})
@@ -186,7 +198,8 @@ class Experiment(Stage):
         `run_stages` gives all of them.
         """
         if not self.stages:
-            return integrate(self.model(), self.spike_times(), **options)
+            result = integrate(self.model(), self.spike_times(), **options)
+            return dataclasses.replace(result, experiment=self)
         settled = True
         for result in self.each_stage(**options):
             settled = settled and result.settled

@@ -18,9 +18,10 @@ from ..display.drawing import Axes, one_axes
 from ..display.palette import NEUTRAL
 from ..display.tables import frame
 from ..display.wording import extent_of
+from ..model.constants import PARAMETERS, TIME_COURSE
 from ..model.parameters import Parameters
-from .arguments import ModelLike, as_run
-from .experiment import stages_of
+from .arguments import ModelLike, as_run, warn_of_left_out
+from .experiment import Experiment, stages_of
 from .memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
 from .passing import passing_change
 from .result import Result
@@ -34,6 +35,9 @@ BASELINE, FOLLOW_UP = 10.0, 30.0  # minutes before the first stage, and after th
 LONG_WAIT = 30.0  # minutes drawn before a stage that states no wait
 RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test pulses in a point
 _FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
+# The rest of a model only shapes the response over minutes, so one result serves for any values.
+_OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
+_OF_A_RESULT = ["scheme", "feedback", *(name for name in PARAMETERS if name not in _OVER_MINUTES)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +101,7 @@ def time_course(
     experiment : Experiment, Stage or Protocol
         What is given, in stages or not.
     results : sequence of Result, optional
-        Those of `run_stages`, if they are at hand.
+        Those of `run_stages`, if they are at hand. Where no model is given, theirs is taken.
     synapses : int
         If not 0, the response is that of so many, which switch and release at random.
     seed : int
@@ -126,6 +130,9 @@ def time_course(
         raise InputError("The second argument takes results. Give a model as model=….")
     if len(results) != len(stages_of(run)):
         raise InputError(f"Give one result for each stage ({len(stages_of(run))}), or none.")
+    if model is None and _model_of(run) == Experiment() and results[0].experiment:
+        run = _with_model_of(results[0].experiment, run)
+    warn_of_left_out(_not_in(results, run), "the results that were given were run without it")
     inductions = _inductions(stages_of(run), results)
     minutes = _test_pulses(inductions, _FOLLOW_UP.check(follow_up))
 
@@ -144,6 +151,30 @@ def time_course(
         chances = synapses * TRIALS
         response *= random.binomial(chances, RELEASE, len(minutes)) / (chances * RELEASE)
     return TimeCourse(minutes, 100 * response, tuple(inductions))
+
+
+def _model_of(run: Experiment) -> Experiment:
+    return run.with_stage(Stage())
+
+
+def _with_model_of(source: Experiment, run: Experiment) -> Experiment:
+    return source.updated({**run.stage_values(), "stages": run.stages})
+
+
+def _not_in(results: Sequence[Result], run: Experiment) -> list[str]:
+    """The settings in which `run` differs from what gave these results."""
+    names = []
+    for stage, result in zip(stages_of(run), results, strict=True):
+        wanted, made = run.with_stage(stage), result.experiment
+        if wanted.spike_times() != result.protocol:
+            names.append("protocol")
+        if made is None:
+            continue
+        names += [name for name in _OF_A_RESULT if wanted[name] != made[name]]
+        if wanted.block and wanted.doses != made.doses:
+            names.append("block")
+        names += [n for n in ("hold", "wait") if wanted[n] is not None and wanted[n] != made[n]]
+    return list(dict.fromkeys(names))
 
 
 def _inductions(stages: Sequence[Stage], results: Sequence[Result]) -> list[tuple[float, float]]:

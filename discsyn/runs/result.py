@@ -20,6 +20,8 @@ from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from .experiment import Experiment
+
 MAX_SAMPLES = 10_000_000
 _STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
 
@@ -51,6 +53,8 @@ class Result:
         A column for each level, and G_AMPA/N_S.
     moved : tuple of float
         Moves per synapse along each of the scheme's transitions.
+    experiment : Experiment
+        The model and the protocol that were run; of a staged experiment, this stage.
     young : tuple of float
         In a stage after a short `wait`, the share in each locked level whose lock-in had not yet
         matured. These leave their level as high synapses do, so `occupancies` counts them as high.
@@ -81,6 +85,7 @@ class Result:
     g_integral: Array
     occupancies: Array
     moved: tuple[float, ...] = ()
+    experiment: "Experiment | None" = None
     young: tuple[float, ...] = ()
     rate_integrals: tuple[float, float] = (0, 0)  # of f and g over the whole run, past any window
 

@@ -1,21 +1,22 @@
 """One run of the model: a protocol in, the outcome and its traces out."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError, quoted, warn_of_idle
-from ..kernel.model import prepare, wiring_for
 from ..kernel.recording import LEAD, PEAK_FLOOR, STRETCHES  # noqa: F401 (released here)
 from ..kernel.thinning import thin_in_place
 from ..model.parameters import doses_of
-from ..model.protocols import HOLD, Protocol
-from ..model.schemes import SCHEME, Scheme
-from .arguments import ModelLike, as_model
+from ..model.protocols import Protocol
+from ..model.schemes import Scheme
+from .arguments import ModelLike, as_model, as_run
 from .integration import TAIL, integrate  # noqa: F401 (released here)
 from .progress import Progress, no_progress
 from .result import Result
+from .stage import as_stage
 
 
 def simulate(
@@ -23,10 +24,10 @@ def simulate(
     parameters: ModelLike = None,
     *,
     block: Iterable[str] = (),
-    scheme: Scheme | str = "three_state",
+    scheme: Scheme | str | None = None,
     start: Sequence[float] | None = None,
-    feedback: bool = False,
-    fixed_step: bool = False,
+    feedback: bool | None = None,
+    fixed_step: bool | None = None,
     window: tuple[float, float] | None = None,
     hold: float | None = None,
     progress: Progress = no_progress,
@@ -39,16 +40,17 @@ def simulate(
         The spikes to give.
     parameters : str, mapping, Parameters or Experiment, optional
         The model; by default the paper's. An experiment brings its blockers, clamp and scheme.
+        The keywords below take the place of what the model has.
     block : iterable of str, or mapping
         Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
-    scheme : Scheme or str
-        The synapse's levels and the moves between them; if left as it is, the model's.
+    scheme : Scheme or str, optional
+        The synapse's levels and the moves between them; by default the paper's three states.
     start : sequence of float, optional
         The occupancies to start from. ΔG still counts from the naive ones.
-    feedback : bool
-        Whether the synapse's strength scales its own AMPA current.
-    fixed_step : bool
-        Whether to take the paper's steps of 0.01 ms, with no short cut.
+    feedback : bool, optional
+        Whether the synapse's strength scales its own AMPA current; by default it does not.
+    fixed_step : bool, optional
+        Whether to take the paper's steps of 0.01 ms, with no short cut; by default not.
     window : (float, float), optional
         From and to, in ms: the traces spend their samples on that stretch alone.
     hold : float, optional
@@ -70,20 +72,14 @@ def simulate(
     """
     if not isinstance(protocol, Protocol):
         raise InputError(f"simulate needs a Protocol (got {quoted(protocol)}).")
-    model = as_model(parameters)
-    if scheme != SCHEME.default:
-        model = model.updated({"scheme": scheme})
-        if note := model.idle_note(model.parameters.changes):
-            warn_of_idle(note)
-    if hold is None:  # a clamp that came with an experiment's protocol goes with no other
-        hold = model.hold if protocol == model.pattern else model.own_hold
-    wiring = wiring_for(
-        feedback or model.feedback, fixed_step or model.fixed_step, HOLD.check(hold)
-    )
-    prepared = prepare(
-        model.parameters.blocked(model.doses | doses_of(block)), model.scheme, wiring
-    )
-    return integrate(prepared, protocol, start, window, progress)
+    stage = as_stage({"protocol": protocol, "block": doses_of(block), "hold": hold})
+    keywords = {"scheme": scheme, "feedback": feedback, "fixed_step": fixed_step}
+    stated = {name: value for name, value in keywords.items() if value is not None}
+    run = as_run(stage, as_model(parameters).updated(stated))
+    if scheme is not None and (note := run.idle_note(run.parameters.changes)):
+        warn_of_idle(note)
+    result = integrate(run.model(), protocol, start, window, progress)
+    return dataclasses.replace(result, experiment=run)
 
 
 def thin(time: Array, values: Array, width: float) -> tuple[Array, Array]:

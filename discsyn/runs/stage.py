@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -68,6 +68,7 @@ _CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
 STAGE_SETTINGS: dict[str, Setting] = {
     setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS
 }
+_IMPLIED_HOLD = property(lambda stage: stage.hold if stage._clamp_is_implied else None)
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,9 +127,13 @@ class Stage:
     dose_t_channel: float = 100
 
     _clamp_is_implied = False  # `hold` came with the protocol, and not from the user
+    # `dataclasses.replace` hands the old `hold` back as if it were new, and this along with it.
+    _implied_hold: InitVar[Any] = _IMPLIED_HOLD
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _implied_hold: Any) -> None:
         values = vars(self)
+        if self.hold is _implied_hold:
+            values["hold"] = None
         given = {n: values[n] for n, s in STAGE_SETTINGS.items() if values[n] is not s.default}
         self._adopt(given)
         self._warn_of_idle(self.settings())
@@ -156,7 +161,18 @@ class Stage:
         """A copy with these settings changed."""
         changed = self.updated(settings)
         changed._warn_of_idle(settings)
+        for name, rival in changed._overruled(settings).items():
+            warn_of_idle(f"Setting {name} has no effect beside {rival}: give one of the two.")
         return changed
+
+    def _overruled(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        """Those of `settings` that another of them has taken the place of."""
+        overruled: dict[str, str] = {}
+        if isinstance(settings.get("protocol"), Protocol):
+            overruled |= dict.fromkeys(("pre", "post"), "a Protocol")
+        if isinstance(doses := settings.get("block"), Mapping):
+            overruled |= {DOSES[name].name: "a dose in block" for name in doses}
+        return {name: rival for name, rival in overruled.items() if name in settings}
 
     def idle_settings(self, given: Iterable[str] = ()) -> dict[str, str]:
         """The settings that are set to no effect, and what would give them one.

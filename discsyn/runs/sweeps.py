@@ -15,15 +15,15 @@ from ..base.errors import InputError, unknown, warn_of_idle
 from ..base.settings import listed
 from ..kernel.periodic import outcomes
 from ..model.constants import PARAMETERS
-from ..model.parameters import DOSES
-from .arguments import ModelLike, as_run
+from ..model.parameters import DOSES, doses_of
+from .arguments import ModelLike, as_model, as_run, only_model, protocol_settings_of
 from .axes import AXES, applicable_axes, setting_along, setting_at
 from .axes import FREQUENCY as FREQUENCY  # released here
 from .curves import Curve, HeatMap
 from .experiment import Experiment
 from .parallel import cores, spread
 from .progress import Progress, no_progress
-from .stage import ProtocolLike, Stage
+from .stage import ProtocolLike
 
 MAX_POINTS = 100_000
 BATCH_COST = 100_000  # steps; about 50 ms, which bounds the wait for progress or a cancel
@@ -131,7 +131,7 @@ def frequency_curve(
     frequencies: Iterable[float],
     parameters: ModelLike = None,
     *,
-    spikes: int = 10,
+    spikes: int | None = None,
     block: Sequence[str] | Mapping[str, float] = (),
     **options: Any,
 ) -> Curve:
@@ -142,9 +142,9 @@ def frequency_curve(
     frequencies : iterable of float
         In Hz.
     parameters : str, mapping, Parameters or Experiment, optional
-        The model; by default the paper's.
-    spikes : int
-        In each burst.
+        The model; by default the paper's. An experiment with a burst brings its spikes and repeats.
+    spikes : int, optional
+        In each burst; by default the experiment's, or 10.
     block : sequence of str, or mapping
         Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
     **options
@@ -160,8 +160,9 @@ def frequency_curve(
     >>> frequency_curve([10, 20]).delta_g.round(2)
     array([-0.11,  0.61])
     """
-    burst = Stage().replace(spikes=spikes, block=block)
-    return sweep(burst, "frequency", frequencies, model=parameters, **options)
+    stated = {} if spikes is None else {"spikes": spikes}
+    run = _curve_experiment(parameters, ("burst",), block).replace(**stated)
+    return sweep(run, "frequency", frequencies, **options)
 
 
 def timing_curve(
@@ -179,7 +180,8 @@ def timing_curve(
     delays : iterable of float
         t_post − t_pre, in ms. In a doublet it runs to the second postsynaptic spike.
     parameters : str, mapping, Parameters or Experiment, optional
-        The model; by default the paper's.
+        The model; by default the paper's. An experiment with a pair or a doublet brings that, and
+        its repeats.
     doublet_gap : float, optional
         Gives two postsynaptic spikes, this many ms apart.
     block : sequence of str, or mapping
@@ -197,10 +199,19 @@ def timing_curve(
     >>> timing_curve([5]).delta_g.round(2)
     array([0.52])
     """
-    pairing = Stage("pair").replace(block=block)
-    if doublet_gap is not None:
-        pairing = pairing.replace(protocol="doublet", gap=doublet_gap)
-    return sweep(pairing, "delay", delays, model=parameters, **options)
+    stated = {} if doublet_gap is None else {"protocol": "doublet", "gap": doublet_gap}
+    run = _curve_experiment(parameters, ("pair", "doublet"), block).replace(**stated)
+    return sweep(run, "delay", delays, **options)
+
+
+def _curve_experiment(given: ModelLike, kinds: Sequence[str], block: Iterable[str]) -> Experiment:
+    """An experiment with one of these kinds of protocol. Of any other, only the model is taken."""
+    run = as_model(given)
+    is_of_no_kind = {*protocol_settings_of(run)} <= {"repeats", "rate"}
+    if run.stages or not (run.protocol in kinds or is_of_no_kind):
+        run = only_model(run)
+    kind = run.protocol if run.protocol in kinds else kinds[0]
+    return run.essential().updated({"protocol": kind, "block": run.doses | doses_of(block)})
 
 
 def sweep_cost(experiment: Experiment, axes: Mapping[str, Sequence[float]]) -> float:

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..base.arrays import Array
-from ..base.errors import InputError, quoted
+from ..base.errors import InputError, quoted, warn_of_idle
 from ..base.settings import Choice, Number, listed
 from ..kernel import equations as eq
 from ..kernel.model import Model, Wiring, prepare
 from ..kernel.rk4 import STATE, TIME
-from ..model.constants import GATES, MEMBRANE
+from ..model.constants import GATES, MEMBRANE, STIMULUS
 from ..model.parameters import Parameters
 from ..model.schemes import SCHEME, Scheme, as_scheme
-from .arguments import ModelLike, as_model, parameters_of
+from .arguments import ModelLike, as_model, parameters_of, warn_of_left_out
 from .locking import LOCK_TOLERANCE, CoupledRun, LockingCurve, is_locked  # noqa: F401 (released here)
 from .parallel import spread
 from .progress import Progress, no_progress
@@ -45,6 +45,16 @@ SITE = Choice(
     "The compartment that receives the AMPA current.",
 )
 
+# The coupling sets the first two, and a cell that fires takes the place of the pulses.
+NOT_IN_SYNCHRONY = ("g_ampa", "i_soma", *(number.name for number in STIMULUS))
+
+
+class _Unstated(str):
+    """A default that gives way to the model's value, unlike the same name when it is stated."""
+
+
+_MODELS_SCHEME = _Unstated(SCHEME.default)
+
 
 @dataclass(frozen=True)
 class Coupling:
@@ -61,7 +71,7 @@ class Coupling:
     site : str
         "soma" or "dendrite": where the AMPA current enters.
     scheme : Scheme or str
-        The synapse's levels and the moves between them.
+        The synapse's levels and the moves between them; by default the model's.
 
     Examples
     --------
@@ -73,7 +83,7 @@ class Coupling:
     plastic: bool = True
     drive: float = DRIVE.default
     site: str = SITE.default
-    scheme: Scheme | str = "three_state"
+    scheme: Scheme | str = _MODELS_SCHEME
 
     def __post_init__(self) -> None:
         for setting in (CONDUCTANCE, DRIVE, SITE):
@@ -105,17 +115,36 @@ def couple(
     >>> round(run.ratio, 2), round(run.lag, 1)
     (1.0, 1.1)
     """
-    frequency, model = INPUT_FREQUENCY.check(frequency), as_model(parameters)
-    coupling, given = coupling or Coupling(), parameters_of(model, honoured=["scheme"])
+    return _couple(*_checked(coupling, parameters), INPUT_FREQUENCY.check(frequency))
+
+
+def _checked(coupling: Coupling | None, parameters: ModelLike) -> tuple[Coupling, Parameters]:
+    """The coupling with its scheme settled, and the parameters under their blockers."""
+    coupling, model = coupling or Coupling(), as_model(parameters)
     if not isinstance(coupling, Coupling):
         raise InputError(f"Expected a Coupling (got {quoted(coupling)}). The model comes third.")
-    scheme = model.scheme if coupling.scheme == SCHEME.default else coupling.scheme
+    given = parameters_of(model, honoured=["scheme", "feedback"])  # feedback is always on here
+    unused = [name for name in given.changes if name in NOT_IN_SYNCHRONY]
+    warn_of_left_out(unused, "the coupling sets the conductance and the drive, and gives no pulses")
+    if isinstance(coupling.scheme, _Unstated):
+        return replace(coupling, scheme=model.scheme), given
+    if note := model.updated({"scheme": coupling.scheme}).idle_note(given.changes):
+        warn_of_idle(note)
+    return coupling, given
+
+
+def for_synchrony(parameters: Parameters) -> Parameters:
+    """Without the changes that `couple` would warn of, for work that uses them elsewhere."""
+    return parameters.replace(**Parameters(parameters.preset).picked(NOT_IN_SYNCHRONY))
+
+
+def _couple(coupling: Coupling, given: Parameters, frequency: float) -> CoupledRun:
     plastic = given.replace(g_ampa=coupling.conductance, i_soma=coupling.drive)
     static = plastic.blocked(["kinase", "phosphatase"])
     wiring = Wiring(feedback=True, ampa_in_soma=coupling.site == "soma", slack=SLACK)
 
     # The cell finds its rhythm first, with the synapses held: that transient would saturate them.
-    alone = prepare(static, scheme, wiring)
+    alone = prepare(static, coupling.scheme, wiring)
     state = alone.clamped(-70)
     chunks = [_signals(rows, alone) for rows in alone.steps(state, 0, ONSET)]
     wiring = wiring._replace(pre_cell=True, i_pre=presynaptic_current(frequency, given))
@@ -182,7 +211,7 @@ def locking_curve(
     if not 1 <= len(values) <= MAX_FREQUENCIES:
         raise InputError(f"Give 1 to {MAX_FREQUENCIES:,} frequencies (got {len(values):,}).")
     checked = tuple(INPUT_FREQUENCY.check(value) for value in values)
-    ratios = spread(partial(_ratio, coupling, parameters), checked, executor, progress)
+    ratios = spread(partial(_ratio, *_checked(coupling, parameters)), checked, executor, progress)
     return LockingCurve(checked, tuple(ratios))
 
 
@@ -224,8 +253,8 @@ def _firing_rate(current: float, cell: Parameters, period: float) -> float:
     return 1000 / _period(np.array(spikes[len(spikes) // 2 :])) if len(spikes) > 2 else 0.0
 
 
-def _ratio(coupling: Coupling | None, parameters: ModelLike, frequency: float) -> float | None:
-    return couple(frequency, coupling, parameters).ratio
+def _ratio(coupling: Coupling, parameters: Parameters, frequency: float) -> float | None:
+    return _couple(coupling, parameters, frequency).ratio
 
 
 def _signals(rows: Array, model: Model) -> Array:

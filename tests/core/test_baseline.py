@@ -47,7 +47,7 @@ def test_no_change_is_zero_and_saturation_is_relative(settings, saturated):
     assert everywhere(run.replace(block=["phosphatase"])) == pytest.approx(
         [saturated] * 5, abs=1e-4
     )
-    assert np.abs(couple(74, Coupling(plastic=False), run).delta_g).max() < 1e-9
+    assert np.abs(couple(74, Coupling(plastic=False), settings).delta_g).max() < 1e-9
 
 
 def test_stages_and_a_given_start_stay_cumulative():

@@ -99,7 +99,8 @@ def test_the_clamp_goes_with_pairing_unless_the_user_set_it(pairing):
 
 
 def test_a_model_does_not_lend_the_clamp_of_its_own_protocol():
-    assert predict([Stage("pair")], Experiment("pairing")) == pytest.approx(0.516, abs=1e-3)
+    with pytest.warns(IdleSettingWarning, match="protocol has no effect here"):
+        assert predict([Stage("pair")], Experiment("pairing")) == pytest.approx(0.516, abs=1e-3)
 
 
 @pytest.mark.parametrize(

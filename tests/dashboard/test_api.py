@@ -234,3 +234,19 @@ def test_either_page_shows_any_lab_file_or_its_question(tab, file):
         answer = tab.work(task)
         assert answer.get("error") != FAILED
         assert "error" in answer or f"form-{slot}" in answer["patch"]["props"]
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("explore", None),
+        ("synchrony", "Fixed 0.01 ms steps; AMPA conductance"),
+        ("model", "Blockers; Fixed 0.01 ms steps"),
+        ("classics", "Fixed 0.01 ms steps; AMPA conductance"),
+    ],
+)
+def test_a_page_names_the_changed_settings_that_it_does_not_use(tab, page, words):
+    assert tab.set("page", page)["patch"]["text"]["unused"] == ""
+    reply = tab.send("go", {"g_ampa": 1, "fixed_step": True, "block": ["nmda"]})
+    expected = f"This page does not use your changes to: {words}." if words else ""
+    assert reply["patch"]["text"]["unused"] == expected
