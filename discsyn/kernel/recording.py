@@ -1,5 +1,7 @@
 """The traces of a run, gathered piece by piece in bounded memory."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..base.arrays import Array
@@ -26,13 +28,14 @@ class Recording:
         self._start = start[eq.OCCUPANCY :].copy()
         self._samples = bytearray()  # grows in place, where joining would need twice the memory
         self._past_window = False
+        self.thinned = first > 0  # whether any step up to the last sample is left out
         self._pending: Array | float = 0.0
         self.end = self.peak_ca = 0.0
         self.exposure = np.zeros((2, len(self._start)))  # ∫f·p dt and ∫g·p dt, for each level
 
     def keep(self, rows: Array) -> Array:
         """The samples worth keeping of a chunk of steps, but for the first, which is not new."""
-        signals = rows.T[[*_COLUMNS, *range(STATE + eq.F_INTEGRAL, rows.shape[1])]]
+        signals = signals_of(rows)
         if not self._samples:
             at_rest = signals[1 : len(NAMES), 0]
             for time in (min(self._first, -LEAD), 0.0):
@@ -40,31 +43,24 @@ class Recording:
         self.end, self.peak_ca = signals[0, -1], max(self.peak_ca, signals[3].max())
         shares = signals[_LEVELS]
         self._pending += np.diff(signals[_INTEGRALS]) @ (shares[:, 1:] + shares[:, :-1]).T / 2
-        return _thinned(signals, (self._last - self._first) / STRETCHES)[:, 1:]
+        kept = _thinned(signals, (self._last - self._first) / STRETCHES)
+        self.thinned |= kept.shape != signals.shape
+        return kept[:, 1:]
 
     def add(self, piece: Piece) -> None:
         exposure, self._pending = self._pending, 0.0
         if piece.starts is None:
             self.exposure += exposure
             return self._append(piece.chunks[0])
-        block, levels = np.hstack(piece.chunks), len(self._start)
+        levels = len(self._start)
         self.exposure += piece.starts.sum(axis=0) @ np.reshape(exposure, (2, levels, levels))
         first, last = 0, len(piece.shifts)
         if self._cropped:
-            first, last = np.searchsorted(piece.shifts + block[0, -1], (self._first, self._last))
+            ends = piece.shifts + piece.chunks[-1][0, -1]
+            first, last = np.searchsorted(ends, (self._first, self._last))
             first, last = max(first - 1, 0), min(last + 1, len(piece.shifts))
-        matrix = block[_LEVELS].T.reshape(-1, levels, levels).swapaxes(0, 1).reshape(levels, -1)
-        stride = BATCH // block.shape[1] + 1
-        for index in range(first, last, stride):
-            repeats = np.arange(index, min(index + stride, last))
-            samples = np.empty((len(repeats), block.shape[1], len(NAMES) + levels))
-            samples[..., : len(NAMES)] = block[: len(NAMES)].T
-            samples[..., 0] += piece.shifts[repeats, None]
-            samples[..., _INTEGRALS] += repeats[:, None, None] * piece.gain
-            samples[..., _LEVELS] = (piece.starts[repeats] @ matrix).reshape(
-                len(repeats), -1, levels
-            )
-            self._append(samples.reshape(-1, samples.shape[2]).T)
+        for samples in unfolded(piece, first, last):
+            self._append(samples)
 
     def traces(self) -> Array:
         return np.frombuffer(self._samples).reshape(-1, len(NAMES) + len(self._start)).T
@@ -79,6 +75,29 @@ class Recording:
                 last < len(signals.T),
             )
         self._samples += np.ascontiguousarray(signals.T).data
+
+
+def signals_of(rows: Array) -> Array:
+    """A chunk of steps as one row for each of NAMES, and then the occupancies."""
+    return np.asarray(rows.T[[*_COLUMNS, *range(STATE + eq.F_INTEGRAL, rows.shape[1])]])
+
+
+def unfolded(piece: Piece, first: int, last: int) -> Iterator[Array]:
+    """The signals of a piece's repeats from `first` up to `last`, a batch at a time."""
+    if piece.starts is None:
+        yield from piece.chunks
+        return
+    block, levels = np.hstack(piece.chunks), piece.starts.shape[1]
+    matrix = block[_LEVELS].T.reshape(-1, levels, levels).swapaxes(0, 1).reshape(levels, -1)
+    stride = BATCH // block.shape[1] + 1
+    for index in range(first, last, stride):
+        repeats = np.arange(index, min(index + stride, last))
+        samples = np.empty((len(repeats), block.shape[1], len(NAMES) + levels))
+        samples[..., : len(NAMES)] = block[: len(NAMES)].T
+        samples[..., 0] += piece.shifts[repeats, None]
+        samples[..., _INTEGRALS] += repeats[:, None, None] * piece.gain
+        samples[..., _LEVELS] = (piece.starts[repeats] @ matrix).reshape(len(repeats), -1, levels)
+        yield samples.reshape(-1, samples.shape[2]).T
 
 
 def _thinned(signals: Array, width: float) -> Array:

@@ -10,24 +10,34 @@ from ..runs.experiment import Experiment
 from ..runs.result import Result
 from .documents import plain_settings
 
+ROWS_AT_A_TIME = 2000
+
 
 def trace_table(result: Result) -> tuple[list[str], list[list[float]]]:
     """The headings, with units, and the rows of a run's traces."""
-    columns = _trace_columns(result)
-    return list(columns), np.column_stack(list(columns.values())).tolist()
+    rows = [row for block in _blocks(result) for row in block.tolist()]
+    return list(_trace_columns(result)), rows
 
 
 def trace_csv(results: Iterable[Result], staged: bool = False) -> Iterator[str]:
-    """The traces as CSV, a little at a time, so that no size of run fills the memory."""
+    """The traces as CSV, a little at a time, so that no size of run fills the memory.
+
+    The rows are uneven, but never thinned: an integral against their time is right.
+    """
     for number, result in enumerate(results, start=1):
-        columns = _trace_columns(result)
+        headings = list(_trace_columns(result))
         if number == 1:
-            yield csv_text(["stage", *columns] if staged else list(columns), [])
+            yield csv_text(["stage", *headings] if staged else headings, [])
         prefix = f"{number}," if staged else ""
-        row = prefix + ",".join(["%.10g"] * len(columns)) + "\r\n"
-        for start in range(0, len(result.time), 2000):
-            block = np.column_stack([column[start : start + 2000] for column in columns.values()])
+        row = prefix + ",".join(["%.10g"] * len(headings)) + "\r\n"
+        for block in _blocks(result):
             yield row * len(block) % tuple(block.ravel().tolist())
+
+
+def _blocks(result: Result) -> Iterator[Array]:
+    for part in result.in_parts():
+        rows = np.column_stack(list(_trace_columns(part).values()))
+        yield from np.split(rows, range(ROWS_AT_A_TIME, len(rows), ROWS_AT_A_TIME))
 
 
 def _trace_columns(result: Result) -> dict[str, Array]:

@@ -12,8 +12,8 @@ from ..kernel.budget import watching
 from ..kernel.model import LONGEST_TAIL, Model, onsets_of
 from ..kernel.periodic import follow
 from ..kernel.recording import LEAD, NAMES, Recording
+from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
-from ..model.schemes import Scheme
 from .progress import Progress, no_progress
 from .result import Result
 
@@ -39,16 +39,17 @@ def integrate(
     # The run covers a window that reaches past its usual end.
     settle_from = min(max(usual_end, last), duration + LONGEST_TAIL / 2)
     stop = duration + LONGEST_TAIL
+    limits = settle_from, stop
+    again = Retracing(model.parameters, model.scheme, model.wiring, protocol, state.copy(), limits)
     with watching(lambda _: progress(min(recording.end / usual_end, 1.0))):
-        for piece in follow(model, state, onsets_of(protocol), (settle_from, stop), recording.keep):
+        for piece in follow(model, state, onsets_of(protocol), limits, recording.keep):
             recording.add(piece)
     progress(1.0)
-    return _result(protocol, model.scheme, recording, state, recording.end < stop)
+    return _result(again, recording, state, recording.end < stop)
 
 
-def _result(
-    protocol: Protocol, scheme: Scheme, recording: Recording, state: Array, settled: bool
-) -> Result:
+def _result(run: Retracing, recording: Recording, state: Array, settled: bool) -> Result:
+    protocol, scheme = run.protocol, run.scheme
     traces, final = recording.traces(), state[eq.OCCUPANCY :]
     traces[0] += protocol.start
     signals, occupancies = traces[: len(NAMES)], traces[len(NAMES) :]
@@ -65,6 +66,7 @@ def _result(
         occupancies=occupancies.T,
         moved=tuple(m.f * under_f[m.source] + m.g * under_g[m.source] for m in scheme.transitions),
         rate_integrals=(float(state[eq.F_INTEGRAL]), float(state[eq.G_INTEGRAL])),
+        retracing=run if recording.thinned else None,
         **dict(zip(NAMES, signals, strict=True)),
     )
 

@@ -2,18 +2,19 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, warn_caller
 from ..base.settings import Number
 from ..display.drawing import Axes, Panel, draw_panels
 from ..display.tables import frame
 from ..kernel.recording import NAMES
+from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
 from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .experiment import Experiment
 
 MAX_SAMPLES = 10_000_000
+FAITHFUL = 3e-4  # of a trace's range, by which a line between two rows of a table may miss it
 _STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
 
 
@@ -31,7 +33,8 @@ class Result:
     """The outcome of a run, and its traces.
 
     Traces are sampled unevenly: densely in spikes, and sparsely at rest. So a plain mean of one is
-    wrong. Take it of `resampled`, or integrate against `time`.
+    wrong. Those of a long run are also `thinned` to what a plot needs, and then an integral against
+    `time` is wrong too. Take both of `resampled`.
 
     Attributes
     ----------
@@ -55,6 +58,8 @@ class Result:
         Moves per synapse along each of the scheme's transitions.
     experiment : Experiment
         The model and the protocol that were run; of a staged experiment, this stage.
+    thinned : bool
+        Whether the traces skip steps: those between extremes, or those before a `window`.
     young : tuple of float
         In a stage after a short `wait`, the share in each locked level whose lock-in had not yet
         matured. These leave their level as high synapses do, so `occupancies` counts them as high.
@@ -88,6 +93,7 @@ class Result:
     experiment: "Experiment | None" = None
     young: tuple[float, ...] = ()
     rate_integrals: tuple[float, float] = (0, 0)  # of f and g over the whole run, past any window
+    retracing: Retracing | None = None  # for the samples that thinned traces lack
 
     @property
     def delta_g(self) -> float:
@@ -107,8 +113,12 @@ class Result:
         excess = np.dot(self.young, levels[LOCKED] - levels[HIGH]) if self.young else 0.0
         return excess * stayed_high(self.scheme, self.f_integral, self.g_integral)
 
+    @property
+    def thinned(self) -> bool:
+        return self.retracing is not None
+
     def resampled(self, step: float = 1) -> "Result":
-        """The same run with a sample every `step` ms, by linear interpolation."""
+        """The same run with a true sample every `step` ms. A thinned run is solved again."""
         step = _STEP.check(step)
         count = math.floor((self.time[-1] - self.time[0]) / step) + 1
         if count > MAX_SAMPLES:
@@ -116,14 +126,48 @@ class Result:
                 f"That would be {count:,} samples, over {MAX_SAMPLES:,}: step further."
             )
         time = self.time[0] + step * np.arange(count)
-        traces: dict[str, Any] = {
-            name: np.interp(time, self.time, getattr(self, name)) for name in NAMES[1:]
-        }
-        shares = [np.interp(time, self.time, share) for share in self.occupancies.T]
-        return dataclasses.replace(self, time=time, occupancies=np.column_stack(shares), **traces)
+        even = np.empty((len(NAMES) + len(self.occupancy), count))
+        before = np.empty((len(even), 0))
+        for batch in self._true_samples(every_step=True):
+            known = np.hstack([before, batch])
+            within = slice(time.searchsorted(known[0, 0]), time.searchsorted(known[0, -1]) + 1)
+            even[:, within] = [np.interp(time[within], known[0], values) for values in known]
+            before = batch[:, -1:]
+        even[0] = time
+        return self._with_samples(even)
+
+    def in_parts(self) -> Iterator["Result"]:
+        """The run a stretch at a time, with enough uneven samples to integrate against `time`."""
+        return map(self._with_samples, self._true_samples(every_step=False))
+
+    def _true_samples(self, every_step: bool) -> Iterator[Array]:
+        """Batches with a row for each of NAMES, and then for each level."""
+        own = np.vstack([*(getattr(self, name) for name in NAMES), self.occupancies.T])
+        if self.retracing is None:
+            yield own
+            return
+        start, at_rest = self.protocol.start, own[:, self.time <= self.protocol.start]
+        if at_rest.size:
+            yield at_rest
+        for batch in self.retracing.samples(None if every_step else FAITHFUL * np.ptp(own, axis=1)):
+            batch[0] += start
+            batch[len(NAMES) :] = batch[len(NAMES) :].clip(min=0)
+            within = batch[:, (self.time[0] <= batch[0]) & (batch[0] <= self.time[-1])]
+            if within.size:
+                yield within
+
+    def _with_samples(self, samples: Array) -> "Result":
+        traces: dict[str, Any] = dict(zip(NAMES, samples[: len(NAMES)], strict=True))
+        shares = samples[len(NAMES) :].T
+        return dataclasses.replace(self, occupancies=shares, retracing=None, **traces)
 
     def to_frame(self) -> "DataFrame":
         """The traces as a pandas DataFrame, with a column for each level: p0, p1 and so on."""
+        if self.thinned:
+            warn_caller(
+                "These rows are thinned for drawing, so means and integrals of them are wrong. "
+                "For true samples, use result.resampled(step).to_frame()."
+            )
         traces = {name: getattr(self, name) for name in NAMES}
         shares = {f"p{level}": share for level, share in enumerate(self.occupancies.T)}
         return frame(traces | shares | {"strength": self.strength})

@@ -106,6 +106,7 @@ def results():
     }
 
 
+@pytest.mark.filterwarnings("ignore:These rows are thinned")
 def test_a_plot_shows_what_the_table_holds(results):
     for column, result in results.items():
         ax = Figure().subplots()
