@@ -10,6 +10,7 @@ from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Scheme, Stage
 from discsyn.base.errors import quoted, unknown
 from discsyn.fitting.optimise import SPIKE_SIZES
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
+from discsyn.runs.recipes import recipe_named
 
 from .view import PRIVATE, VIEW
 
@@ -79,7 +80,7 @@ class Workspace:
         if name == "any_preset":
             return self.experiment["preset"]
         if name == "recipe":
-            return next((n for n, made in RECIPES.items() if made.stages == self.stages), "custom")
+            return recipe_named(self.stages) or "custom"
         return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]
 
     def answer_key(self, control: str) -> str:

@@ -48,7 +48,7 @@ from .runs.experiment import Experiment, Stage
 from .runs.minutes import TimeCourse, time_course
 from .runs.result import Result
 from .runs.simulation import simulate
-from .runs.stages import RECIPES, run_stages
+from .runs.stages import RECIPES, run_stages, saturated_recipe
 from .runs.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
 from .runs.synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
@@ -106,6 +106,7 @@ __all__ = [
     "read_spike_file",
     "read_spikes",
     "run_stages",
+    "saturated_recipe",
     "simulate",
     "simulate_synapses",
     "sweep",

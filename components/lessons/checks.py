@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from discsyn import Coupling, DiscsynError, Result, Stage, couple, run_stages, simulate_synapses
+from discsyn import Coupling, DiscsynError, Result, Stage, couple, simulate_synapses
 from discsyn.base.settings import Number
 from discsyn.runs.experiment import stages_of
 from discsyn.runs.synchrony import for_synchrony
@@ -44,7 +44,7 @@ class Observation:
             cells = couple(workspace["input_frequency"], coupling_of(workspace), parameters)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
-        results = run_stages(run) if run.stages else [run.run()]
+        results = list(run.each_stage(quiet=True)) if run.stages else [run.run()]
         result = results[-1]
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {

@@ -27,11 +27,11 @@ from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..runs import sweeps
-from ..runs.arguments import under
+from ..runs.arguments import under, without_protocol
 from ..runs.axes import PROTOCOL_AXES, protocol_for, setting_along
 from ..runs.experiment import Experiment, stages_of
 from ..runs.progress import Progress
-from ..runs.stages import RECIPES, run_stages
+from ..runs.stages import RECIPES, run_stages, saturated_recipe
 from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from .files import measurements, spike_times, warn_of_table_flags
 from .flags import warn
@@ -52,6 +52,8 @@ _OF_THE_SPIKES = {axis for axes in PROTOCOL_AXES.values() for axis in axes} - {"
 def run(arguments: Namespace, progress: Progress) -> Answer:
     """Run one protocol, or a saved experiment."""
     experiment, notes = _experiment_to_run(arguments)
+    if arguments.recipe and experiment.stages:
+        experiment = _saturated(arguments.recipe, experiment, notes, progress)
     announce(experiment.cost(), in_parallel=False)
     runs = [experiment.with_stage(stage) for stage in stages_of(experiment)]
     notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
@@ -75,6 +77,19 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     if notes:
         answer["notes"] = notes
     return answer, "\n".join([*notes, *lines])
+
+
+def _saturated(recipe: str, run: Experiment, notes: list[str], progress: Progress) -> Experiment:
+    """The recipe, lengthened if this model needs it. `notes` is told what was done."""
+    try:
+        longer = saturated_recipe(recipe, without_protocol(run), progress)
+    except InputError as error:
+        notes.append(f"{error} It is run at its usual length.")
+        return run
+    for number, (usual, given) in enumerate(zip(run.stages, longer.stages, strict=True), start=1):
+        if given.spikes != usual.spikes:
+            notes.append(f"Stage {number} is lengthened to {given.spikes:,} spikes, to saturate.")
+    return longer
 
 
 def export(arguments: Namespace, progress: Progress) -> Answer:

@@ -13,8 +13,8 @@ from ..runs import theory
 from ..runs.arguments import ModelLike, parameters_of
 from ..runs.experiment import Experiment, Stage
 from ..runs.progress import Progress, no_progress
+from ..runs.recipes import PURE_LTD, PURE_LTP, STRONG
 from ..runs.result import Result
-from ..runs.stages import PURE_LTD, PURE_LTP, STRONG, run_stages
 from ..runs.sweeps import Curve, frequency_curve, timing_curve
 from ..runs.synchrony import (
     CoupledRun,
@@ -78,7 +78,7 @@ class Evidence:
 
     def _stages(self, *stages: Stage, scheme: str = "three_state") -> Result:
         experiment = Experiment(parameters=self.parameters, scheme=scheme, stages=stages)
-        return run_stages(experiment, self._progress)[-1]
+        return list(experiment.each_stage(progress=self._progress, quiet=True))[-1]
 
     def _locking(self, conductance: float, plastic: bool, slow: bool = False) -> LockingCurve:
         inputs, coupling = SLOW_INPUTS if slow else FAST_INPUTS, Coupling(conductance, plastic)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..base.errors import InputError, quoted, unknown, warn_of_idle
+from ..base.errors import InputError, quoted, unknown, warn_caller, warn_of_idle
 from ..base.settings import Flag, Setting, listed
 from ..display.wording import counted, short_call
 from ..kernel.model import PAPER_STEP, Model, prepare, wiring_for
@@ -18,6 +18,7 @@ from .integration import TAIL, integrate
 from .memory import Memory
 from .parallel import portion
 from .progress import Progress, no_progress
+from .recipes import falls_short, recipe_named
 from .result import Result
 from .stage import PROTOCOL, STAGE_SETTINGS, Stage, as_stage  # noqa: F401 (released here)
 
@@ -210,8 +211,13 @@ class Experiment(Stage):
         start: Sequence[float] | None = None,
         window: tuple[float, float] | None = None,
         progress: Progress = no_progress,
+        quiet: bool = False,
     ) -> Iterator[Result]:
-        """The result of each stage in turn. `start` is for the first, and `window` for the last."""
+        """The result of each stage in turn. `start` is for the first, and `window` for the last.
+
+        Unless `quiet`, a recipe that does not saturate brings a warning.
+        """
+        recipe = None if quiet else recipe_named(self.stages)
         self.check_waits()
         scheme, count = as_scheme(self.scheme, self.parameters), len(self.stages)
         memory = Memory.mature(scheme.start if start is None else scheme.check_occupancy(start))
@@ -224,7 +230,13 @@ class Experiment(Stage):
             )
             young, memory = tuple(memory.young.tolist()), memory.after(result, self["tau_lock"])
             lasting = tuple(memory.occupancy.tolist())
-            yield dataclasses.replace(result, occupancy=lasting, young=young)
+            result = dataclasses.replace(result, occupancy=lasting, young=young)
+            if recipe and falls_short(stage, result):
+                warn_caller(
+                    f"Stage {index + 1} of this recipe is too short to saturate this model, so the "
+                    f"paper's formulas do not apply. Run saturated_recipe({recipe!r}, model)."
+                )
+            yield result
 
     def check_waits(self) -> None:
         if isinstance(self.scheme, Scheme) and any(s.wait is not None for s in self.stages):

@@ -1,53 +1,16 @@
 """Staged experiments: one protocol after another, with the synapses' state carried through."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from ..base.errors import InputError
+from ..base.errors import InputError, unknown
+from ..base.settings import MAX_SPIKES
+from ..model.protocols import MAX_DURATION
 from . import theory
-from .arguments import ModelLike, as_run
-from .experiment import Experiment, Stage
+from .arguments import ModelLike, as_run, only_model, under
+from .experiment import Experiment
 from .progress import Progress, no_progress
+from .recipes import PURE_LTD, PURE_LTP, RECIPES, STRONG, Recipe, falls_short  # noqa: F401 (released here)
 from .result import Result
-
-STRONG = Stage(isi=10, spikes=50)
-PURE_LTP = STRONG.replace(block=["phosphatase"])
-PURE_LTD = Stage(isi=50, spikes=50, block=["kinase"])
-
-
-@dataclass(frozen=True)
-class Recipe:
-    title: str
-    purpose: str
-    stages: tuple[Stage, ...]
-
-    def __repr__(self) -> str:
-        return f"<Recipe: {self.title}>"
-
-
-RECIPES = {
-    "a_over_b": Recipe(
-        "Measuring a/b",
-        "The experiment that the paper proposes: lock synapses in, then depress all that are not.",
-        (PURE_LTP, PURE_LTD),
-    ),
-    "saturating_ltd": Recipe(
-        "Saturating LTD", "With kinases blocked, every synapse ends up low.", (PURE_LTD,)
-    ),
-    "saturating_ltp": Recipe(
-        "Saturating LTP", "With phosphatases blocked, no synapse stays low.", (PURE_LTP,)
-    ),
-    "depotentiation": Recipe(
-        "Depotentiation",
-        "LTD after LTP stops well above LTD of a naive synapse, shown dotted.",
-        (STRONG, PURE_LTD),
-    ),
-    "early_depotentiation": Recipe(
-        "Depotentiation after a minute",
-        "Lock-in has not matured yet, so LTD erases much more of the LTP.",
-        (STRONG, PURE_LTD.replace(wait=1)),
-    ),
-}
 
 
 def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[Result]:
@@ -63,7 +26,8 @@ def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[
     Returns
     -------
     list of Result
-        One for each stage. Every ΔG counts from the naive synapse.
+        One for each stage. Every ΔG counts from the naive synapse. One of `RECIPES` that fails to
+        saturate this model brings a warning.
 
     Examples
     --------
@@ -79,6 +43,55 @@ def each_stage(experiment: Experiment, progress: Progress = no_progress) -> Iter
     if not experiment.stages:
         raise InputError("This experiment has no stages: add at least one.")
     return experiment.each_stage(progress=progress)
+
+
+def saturated_recipe(
+    name: str, model: ModelLike = None, progress: Progress = no_progress
+) -> Experiment:
+    """A recipe with as many spikes as it takes to saturate this model.
+
+    `RECIPES` are long enough for the paper's constants, but not for slower models such as `slice`.
+
+    Parameters
+    ----------
+    name : str
+        One of `RECIPES`.
+    model : str, mapping, Parameters or Experiment, optional
+        The model; by default the paper's.
+    progress : callable
+        Told the fraction done. It may raise to cancel.
+
+    Returns
+    -------
+    Experiment
+        The model under the recipe's stages. One that fell short has had its spikes doubled until it
+        saturates; if 30 minutes are not enough, that is an error.
+
+    Examples
+    --------
+    >>> round(saturated_recipe("saturating_ltd", "slice").run().delta_g, 2)
+    -0.33
+    """
+    if not isinstance(name, str) or name not in RECIPES:
+        raise unknown("recipe", name, RECIPES)
+    run = under(only_model(model), Experiment(stages=RECIPES[name].stages))
+    while short := unsaturated(run, list(run.each_stage(progress=progress, quiet=True))):
+        stages, index = list(run.stages), short[0]
+        spikes = 2 * stages[index].spikes
+        if spikes > MAX_SPIKES or spikes * stages[index].isi > MAX_DURATION:
+            raise InputError(
+                f"With this model, stage {index + 1} of the recipe does not saturate, "
+                f"even with {stages[index].spikes:,} spikes."
+            )
+        stages[index] = stages[index].replace(spikes=spikes)
+        run = run.replace(stages=stages)
+    return run
+
+
+def unsaturated(run: Experiment, results: Sequence[Result]) -> list[int]:
+    """The places of the stages with one enzyme blocked that stopped short of saturation."""
+    outcomes = enumerate(zip(run.stages, results, strict=True))
+    return [index for index, (stage, result) in outcomes if falls_short(stage, result)]
 
 
 def closed_form(experiment: Experiment, before: Sequence[float]) -> theory.Occupancy | None:

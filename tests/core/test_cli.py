@@ -196,3 +196,12 @@ def test_a_setting_that_does_nothing_is_named(line, advice, tmp_path, capsys):
     file.write_text('{"format": 1, "experiment": {"pre": [0], "post": [5]}}')
     assert main(line.replace("FILE", str(file)).split()) == 0
     assert advice in capsys.readouterr().err
+
+
+def test_a_recipe_is_lengthened_until_it_saturates_or_says_that_it_did_not(discsyn):
+    answer = discsyn("run --recipe saturating_ltd --preset slice")
+    assert answer["delta_g"] == pytest.approx(-1 / 3, abs=3e-3)
+    assert "is lengthened to" in answer["notes"][0]
+    blocked = discsyn("run --recipe saturating_ltd --preset slice --block nmda")
+    assert blocked["delta_g"] == pytest.approx(0, abs=1e-3)
+    assert "does not saturate" in blocked["notes"][0]

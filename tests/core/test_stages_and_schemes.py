@@ -10,6 +10,7 @@ from discsyn import (
     Stage,
     Transition,
     run_stages,
+    saturated_recipe,
     simulate,
     sweep,
     theory,
@@ -32,6 +33,34 @@ def test_the_proposed_experiment_gives_a_over_b_back(a_over_b):
     final = run_stages(Experiment.of(stages=RECIPES["a_over_b"].stages, a_over_b=a_over_b))[-1]
     assert final.delta_g + 1 == pytest.approx(theory.strength_after_reversal(a_over_b), abs=1e-4)
     assert theory.infer_a_over_b(final.delta_g + 1) == pytest.approx(a_over_b, rel=1e-3)
+
+
+def test_a_recipe_that_does_not_saturate_says_so_and_its_remedy_works():
+    with pytest.warns(
+        UserWarning, match=r"Stage 1 .* saturated_recipe\('saturating_ltd'"
+    ) as caught:
+        short = Experiment.of(preset="slice", stages=RECIPES["saturating_ltd"].stages).run()
+    assert caught[0].filename == __file__
+    assert short.delta_g == pytest.approx(-0.127, abs=1e-3)
+    assert saturated_recipe("saturating_ltd", "slice").run().delta_g == pytest.approx(
+        -1 / 3, abs=3e-3
+    )
+    final = saturated_recipe("a_over_b", "slice").run().strength[-1]
+    assert theory.infer_a_over_b(final, "slice") == pytest.approx(0.25, abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", RECIPES)
+def test_the_papers_constants_need_no_longer_recipe(name):
+    assert saturated_recipe(name).stages == RECIPES[name].stages
+    assert len(run_stages(saturated_recipe(name))) == len(RECIPES[name].stages)
+
+
+def test_a_model_that_no_recipe_saturates_is_refused():
+    with pytest.raises(
+        InputError, match="stage 1 of the recipe does not saturate, even with 25,600"
+    ):
+        saturated_recipe("saturating_ltd", {"preset": "slice", "bath_ca": 0})
 
 
 def test_the_papers_figure_and_impossible_measurements():
