@@ -13,7 +13,7 @@ from discsyn.runs.experiment import STAGE_SETTINGS
 from .controls import CONTROLS
 from .file_events import FILE_ACTIONS
 from .lessons import Catalog, current_step
-from .navigation import opened_afresh, turn_to, with_chosen_preset
+from .navigation import go, opened_afresh, turn_to, with_chosen_preset
 from .ranges import axis_range
 from .sharing import from_file, from_link, names_only_a_step
 from .stage_events import STAGE_ACTIONS, choose_recipe, edit_stage
@@ -194,7 +194,7 @@ def _solved(workspace: Workspace, solution: Mapping[str, str]) -> Workspace:
 
 Action = Callable[[Workspace, Any], Workspace]
 _ACTIONS: dict[Any, Action] = {
-    "go": Workspace.change,
+    "go": go,
     "reset": _reset,
     "reset_parameters": lambda w, _: w.change(
         {"preset": w["preset"], "feedback": False, "fixed_step": False}

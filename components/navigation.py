@@ -1,46 +1,104 @@
 """Turning to another page.
 
-Two pages are about real synapses. If the user has chosen no model, they borrow the slice preset,
-and give it back on the way out. A link is never changed so: it means what it says.
+The slice has a model of its own, which starts as the slice preset: what one changes on another page
+is set aside while the slice is shown. The measurements page shows the others' model, but borrows
+the slice preset if the user has chosen none. A link is never changed so: it means what it says.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
-from discsyn import RECIPES, Parameters
+from discsyn import RECIPES, Experiment, Parameters, Stage
 
 from .rig import FRESH
 from .workspace import Workspace
 
 _REAL = ("stages", "measurements")
 _PAPER, _SLICE = Parameters("preprint"), Parameters("slice")
+_USUAL = {name: Experiment()[name] for name in ("preset", "scheme", "feedback", "fixed_step")}
 
 
 def turn_to(workspace: Workspace, page: str) -> Workspace:
-    noted = workspace.recall("models")
-    is_free, is_slice = not noted.get("chosen"), bool(noted.get("slice"))
-    if is_free and workspace["page"] in _REAL and workspace.experiment.parameters == _SLICE:
-        is_slice = is_slice or workspace["page"] == "stages"
-        workspace = workspace.change({"preset": "preprint"})
+    if page == workspace["page"] == "stages" and workspace.experiment.stages:
+        return workspace
+    if workspace["page"] == "stages":
+        workspace = _leave_slice(workspace)
+    elif workspace["page"] == "measurements":
+        workspace = _given_back(workspace)
     workspace = workspace.change({"page": page})
+    if page == "stages":
+        return _enter_slice(workspace)
+    return _borrowed(workspace) if page == "measurements" else workspace
 
-    if page == "stages" and not workspace.experiment.stages:
-        workspace, is_slice = workspace.change({"stages": FRESH, "stage": 1}), True
-    is_on_slice = page == "stages" and is_slice and workspace["recipe"] not in RECIPES
-    wants_slice = is_on_slice or page == "measurements"
-    if is_free and wants_slice and workspace.experiment.parameters == _PAPER:
-        workspace = workspace.change({"preset": "slice"})
-        if page == "measurements" and "study" not in workspace.view:
-            workspace = workspace.change({"study": "ca1_slices"})
-    return workspace.remember("models", {"chosen": not is_free, "slice": is_slice})
+
+def _model(workspace: Workspace) -> dict[str, Any]:
+    """Settings that bring this model back, whatever the workspace holds by then."""
+    return _USUAL | workspace.experiment.with_stage(Stage()).settings()
+
+
+def _noting(workspace: Workspace, **notes: Any) -> Workspace:
+    return workspace.remember("models", {**workspace.recall("models"), **notes})
+
+
+def _enter_slice(workspace: Workspace) -> Workspace:
+    own = workspace.recall("models").get("of_slice")
+    if not workspace.experiment.stages:
+        workspace, own = workspace.change({"stages": FRESH, "stage": 1}), None
+    if not own:  # the recipes are made for the paper's constants
+        own = _USUAL | {"preset": "preprint" if workspace["recipe"] in RECIPES else "slice"}
+        workspace = _noting(workspace, chosen_on_slice=False)
+    return _noting(workspace, set_aside=_model(workspace)).change(own)
+
+
+def _leave_slice(workspace: Workspace) -> Workspace:
+    """After a lesson's step nothing may be set aside, and then its model comes along."""
+    set_aside = workspace.recall("models").get("set_aside")
+    workspace = _noting(workspace, of_slice=_model(workspace), set_aside=None)
+    return workspace.change(set_aside) if set_aside else _given_back(workspace)
+
+
+def _borrowed(workspace: Workspace) -> Workspace:
+    if workspace.recall("models").get("chosen") or workspace.experiment.parameters != _PAPER:
+        return workspace
+    study = workspace.view.get("study", "ca1_slices")
+    return workspace.change({"preset": "slice", "study": study})
+
+
+def _given_back(workspace: Workspace) -> Workspace:
+    if workspace.recall("models").get("chosen") or workspace.experiment.parameters != _SLICE:
+        return workspace
+    return workspace.change({"preset": "preprint"})
+
+
+def go(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
+    """A button that sets a whole view. If it leads to the slice, the model is set aside first."""
+    if settings.get("page") == "stages" != workspace["page"]:
+        workspace = _noting(workspace, set_aside=_model(workspace), chosen_on_slice=False)
+    return workspace.change(settings)
 
 
 def with_chosen_preset(workspace: Workspace, preset: str) -> Workspace:
-    return workspace.remember("models", {"chosen": True}).change({"preset": preset})
+    """Chosen on the slice, it holds for the other pages as well."""
+    workspace = _noting(workspace, chosen=True).change({"preset": preset})
+    if workspace["page"] == "stages":
+        return _noting(workspace, chosen_on_slice=preset == "preprint", set_aside=_model(workspace))
+    return workspace
+
+
+def with_real_slice(workspace: Workspace) -> Workspace:
+    """A fresh slice does not keep the paper's constants, unless they were chosen for it."""
+    is_chosen = workspace.recall("models").get("chosen_on_slice")
+    is_the_lessons = workspace["lesson"] and workspace["recipe"] not in RECIPES
+    if is_chosen or is_the_lessons or workspace["preset"] != "preprint":
+        return workspace
+    return workspace.change({"preset": "slice"})
 
 
 def opened_afresh(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
     """A link, a file or a reset. A preset that it sets outside those two pages counts as chosen."""
     opened = workspace.afresh(settings)
     is_chosen = "preset" in settings and opened["page"] not in _REAL
-    return opened.remember("models", {"chosen": is_chosen})
+    opened = opened.remember("models", {"chosen": is_chosen})
+    if opened["page"] == "stages":
+        return _noting(opened, set_aside=_model(_given_back(opened)))
+    return opened

@@ -7,6 +7,7 @@ from discsyn import RECIPES, InputError, Parameters, Stage
 from discsyn.runs.experiment import MAX_STAGES
 
 from . import baths, rig
+from .navigation import with_real_slice
 from .workspace import Workspace
 
 
@@ -14,18 +15,14 @@ def choose_recipe(workspace: Workspace, name: str) -> Workspace:
     """The recipes are made for the paper's constants: they are too short to saturate a slice."""
     if name not in RECIPES:
         return workspace
-    stages = RECIPES[name].stages
-    return _swap_preset(_showing(workspace, stages), "slice", "preprint")
+    if workspace.experiment.parameters == Parameters("slice"):
+        workspace = workspace.change({"preset": "preprint"})
+    return _showing(workspace, RECIPES[name].stages)
 
 
 def edit_stage(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
     stages = baths.edited(workspace.stages, workspace.stage_index, changes)
     return workspace.change({"stages": stages})
-
-
-def _swap_preset(workspace: Workspace, old: str, new: str) -> Workspace:
-    is_untouched = workspace.experiment.parameters == Parameters(old)
-    return workspace.change({"preset": new}) if is_untouched else workspace
 
 
 def _showing(workspace: Workspace, stages: rig.Stages) -> Workspace:
@@ -34,9 +31,7 @@ def _showing(workspace: Workspace, stages: rig.Stages) -> Workspace:
 
 
 def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
-    if workspace["recipe"] in RECIPES:
-        workspace = _swap_preset(workspace, "preprint", "slice")
-    return _showing(workspace, rig.FRESH)
+    return _showing(with_real_slice(workspace), rig.FRESH)
 
 
 def _add_stage(workspace: Workspace, _: None) -> Workspace:

@@ -16,7 +16,7 @@ from discsyn import (
     simulate_synapses,
 )
 from discsyn.display import wording
-from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
+from discsyn.evidence.caveats import caveats_of
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.axes import protocol_for
 from discsyn.runs.progress import Progress
@@ -290,7 +290,7 @@ def _outcome(run: Experiment, result: Result) -> Patch:
     words = wording.sentence(change)
     if not result.settled:
         words += " They were still changing 10 s after the last spike."
-    caveats = " ".join([*clamp_notes(run), unlike_real_synapses(run, change)]).strip()
+    caveats = " ".join(caveats_of(run, change))
     held = "" if run.hold is None else f", held at {run.hold:g} mV".replace("-", "−")
     return Patch(
         text={

@@ -1,11 +1,12 @@
-"""Inside the events of the slice practical: one event's traces, and the paper's formulas."""
+"""Inside the events of the slice practical: their traces, caveats, and the paper's formulas."""
 
 from collections.abc import Sequence
 
-from discsyn import Experiment, Result
+from discsyn import Experiment, Result, predict
 from discsyn.display.wording import shares
+from discsyn.evidence.caveats import caveats_of
 from discsyn.runs.progress import Progress
-from discsyn.runs.stages import closed_form
+from discsyn.runs.stages import closed_form, unsaturated
 
 from ..captions import drugs_of
 from ..plots import Figure, Panel, TimeAxis, calcium_ceiling
@@ -42,6 +43,23 @@ def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
     trace = axis.line("calcium", result.time - onset, result.ca, "ca", meta="ca")
     limits = (0, calcium_ceiling(result))
     return axis.stack([Panel("<b>Calcium</b> (× basal level)", limits, [trace], key=False)], title)
+
+
+def event_caveats(run: Experiment, progress: Progress) -> list[str]:
+    """What Explore says of each induction, which it gives to naive synapses."""
+    alone = [run.with_stage(stage).updated({"wait": None}) for stage in run.stages]
+    inductions = [each for each in alone if not is_moment(each)]
+    changes = predict(inductions, progress=lambda _: progress(1))
+    notes = [note for each in zip(inductions, changes, strict=True) for note in caveats_of(*each)]
+    return list(dict.fromkeys(notes))
+
+
+def saturation_notes(run: Experiment, results: Sequence[Result]) -> list[str]:
+    return [
+        f"Event {index + 1} has too few spikes to saturate this model, as the formulas assume."
+        for index in unsaturated(run, results)
+        if not is_moment(run.stages[index])
+    ]
 
 
 def outcome_table(run: Experiment, results: Sequence[Result]) -> Component | None:

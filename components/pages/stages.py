@@ -11,7 +11,6 @@ from discsyn import (
     Experiment,
     InputError,
     Stage,
-    run_stages,
     theory,
     time_course,
 )
@@ -20,7 +19,7 @@ from discsyn.display.tables import csv_text
 from discsyn.display.wording import headline
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
-from discsyn.runs.stages import each_stage
+from discsyn.runs.recipes import recipe_named
 
 from .. import rig
 from ..captions import conditions, drugs_of, model_of, protocol_of
@@ -37,7 +36,7 @@ from ..tasks import Files, Patch, Scene, Task
 from ..widgets import Component, button, command, element, graph, heading, panel
 from ..workspace import Workspace
 from .minutes import Recording, minutes_figure
-from .stage_detail import event_figures, outcome_table
+from .stage_detail import event_caveats, event_figures, outcome_table, saturation_notes
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
 INTRODUCTION = "Each dot is the response to a test pulse, which measures the synapses' strength."
@@ -48,9 +47,11 @@ INVERSE = (
 
 
 def layout() -> list[Component]:
+    mend = button("Try a real slice", "go", {"preset": "slice"}, "small", id="slice-try-slice")
     recording = [
         html.Div([heading("stages"), html.P(id="slice-now")], id="slice-top"),
         _buttons(),
+        html.P([html.Span(id="slice-caveat-words"), mend], id="slice-caveat", hidden=True),
         graph("stage-minutes", "The response as a percentage of baseline, against minutes."),
         html.Ol(id="stage-list"),
     ]
@@ -95,7 +96,7 @@ def _buttons() -> Component:
 def scene(workspace: Workspace, _: Catalog) -> Scene:
     stages, index = workspace.stages, workspace.stage_index
     run = workspace.subject.with_stage(Stage()).updated({"stages": stages})
-    cost = run.cost() + 2 * run.with_stage(stages[index]).cost()
+    cost = 2 * run.cost() + 2 * run.with_stage(stages[index]).cost()
     sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
     render = partial(_timeline, run, index, sample)
     tasks = [
@@ -199,7 +200,7 @@ def _tools(index: int, count: int) -> Component:
 def _timeline(
     run: Experiment, index: int, sample: tuple[int, int], progress: Progress, _: Files
 ) -> Patch:
-    results = run_stages(run, progress)
+    results = list(run.each_stage(progress=progress, quiet=True))
     course = time_course(run, results, *sample, follow_up=rig.follow_up(run.stages))
     recording = Recording("response", COLOURS["strength"], run, course)
     calcium, states = event_figures(run, results, index, progress)
@@ -209,19 +210,28 @@ def _timeline(
     calcium["layout"]["meta"] = {"title": title}
     states["layout"]["meta"] = {"title": title, "delta_g": change}
     lasting = "" if tuple(run.stages) == rig.FRESH else headline(change)
+    caveats = event_caveats(run, progress)
+    is_mendable = bool(caveats) and run["preset"] != "slice"
+    if recipe_named(run.stages) or _is_the_papers_experiment(run.stages):
+        caveats += saturation_notes(run, results)
     points = zip(course.minutes, course.percent, strict=True)
     return Patch(
         figures={"stage-minutes": minutes, "stage-calcium": calcium, "timeline": states},
         props={"stage-table": {"children": outcome_table(run, results)}},
         text={
             "slice-now": lasting,
+            "slice-caveat-words": " ".join(caveats),
             "event-title": f"During {event}",
             "announcer": f"After the last event: {headline(change)}.",
+        },
+        attributes={
+            "slice-caveat": {"hidden": not caveats},
+            "slice-try-slice": {"hidden": not is_mendable},
         },
         csv=csv_text(["time (min)", "response (% of baseline)"], points),
     )
 
 
 def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:
-    text = trace_csv(each_stage(run, progress), staged=True)
+    text = trace_csv(run.each_stage(progress=progress, quiet=True), staged=True)
     return Patch(download={"name": "discsyn-stages.csv", "text": text})

@@ -8,6 +8,12 @@ FEW = 10  # pulses
 LTD_CLAMP = -55  # mV
 
 
+def caveats_of(run: Experiment, delta_g: float) -> list[str]:
+    """All that should be said beside the outcome of a run with no stages."""
+    unlike = unlike_real_synapses(run, delta_g)
+    return [*clamp_notes(run), unlike] if unlike else clamp_notes(run)
+
+
 def clamp_notes(run: Experiment) -> list[str]:
     if run.hold is None:
         return []

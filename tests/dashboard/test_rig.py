@@ -70,6 +70,65 @@ def test_the_slice_preset_is_borrowed_by_the_navigation_and_never_by_a_link(tab)
         assert tab.send("open_link", f"v=1&page={page}")["settings"] == {"page": page}
 
 
+def timeline(tab):
+    return tab.reply["tasks"]["timeline"]["patch"] or tab.work("timeline")["patch"]
+
+
+def tetanus_in_apv(tab):
+    tab.send("wash", "nmda")
+    tab.send("induce", "tetanus")
+    return timeline(tab)
+
+
+@pytest.mark.parametrize(
+    "change", [("a_over_b", 0.3), ("preset", "preprint"), ("scheme", "cascade"), ("feedback", True)]
+)
+def test_no_change_on_another_page_reaches_the_slice_and_none_is_lost(tab, change):
+    before = tab.set(*change)["settings"]
+    assert tab.set("page", "stages")["settings"].keys() == {"page", "preset", "stages"}
+    patch = tetanus_in_apv(tab)
+    assert (patch["text"]["slice-now"], patch["text"]["slice-caveat-words"]) == ("No change", "")
+    tab.set("eta", 3)
+    back = tab.set("page", "explore")["settings"]
+    assert {name: back[name] for name in back.keys() - {"stages", "stage"}} == before
+    tab.set("b", 2)
+    again = tab.set("page", "stages")["settings"]
+    assert (again["preset"], again["eta"], "b" in again) == ("slice", 3, False)
+
+
+def test_a_reload_on_another_page_leaves_the_slice_a_slice(tab):
+    tab.set("page", "stages")
+    tetanus_in_apv(tab)
+    tab.send("open_link", tab.set("page", "explore")["link"])
+    tab.set("page", "stages")
+    assert timeline(tab)["text"]["slice-now"] == "No change"
+
+
+def test_the_papers_constants_on_the_slice_get_explores_note(tab):
+    tab.set("page", "stages")
+    tab.set("preset", "preprint")
+    assert "preset" not in tab.send("fresh_slice")["settings"]
+    patch = tetanus_in_apv(tab)
+    assert patch["text"]["slice-caveat-words"] == "Real CA1 synapses show no LTP in APV."
+    assert patch["attributes"]["slice-try-slice"] == {"hidden": False}
+
+
+def test_a_stored_link_keeps_its_model_until_a_fresh_slice(tab):
+    tab.send("open_link", 'v=1&page=stages&a_over_b=0.3&stages=[{"protocol":"free"}]')
+    assert tetanus_in_apv(tab)["text"]["slice-now"] == "LTP: +77%"
+    tab.send("fresh_slice")
+    assert tetanus_in_apv(tab)["text"]["slice-now"] == "No change"
+
+
+def test_a_recipe_that_does_not_saturate_says_so_on_the_page(tab, recwarn):
+    tab.set("page", "stages")
+    tab.set("recipe", "a_over_b")
+    assert timeline(tab)["attributes"]["slice-caveat"] == {"hidden": True}
+    tab.set("preset", "slice")
+    assert "Event 2 has too few spikes" in timeline(tab)["text"]["slice-caveat-words"]
+    assert not recwarn
+
+
 def test_a_classic_experiment_may_have_any_number_of_rows(tab, monkeypatch):
     rows = tuple(ROWS.values())[:8]
     monkeypatch.setitem(
