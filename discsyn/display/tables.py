@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,11 @@ import numpy as np
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# Where a formula could start. A spreadsheet that splits on semicolons or tabs pays no heed to our
+# quotes, so for it a cell also starts after each of those, and after each line break.
+_FORMULA = re.compile(r"""^(?=[\s"']*[-=+@])|(?<=[;\t\r\n])(?=[ "']*[-=+@])""")
+_GUARD = re.compile(f"(?:{_FORMULA.pattern})'")
 
 
 def frame(columns: Mapping[str, Any]) -> "DataFrame":
@@ -28,6 +34,11 @@ def csv_text(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, str):  # a spreadsheet would run these as formulas
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, str):
+        return _FORMULA.sub("'", value)
     return "" if value is None or np.isnan(value) else f"{value:.10g}"
+
+
+def unguarded(cell: str) -> str:
+    """Without the apostrophes that kept a spreadsheet from running it as a formula."""
+    return _GUARD.sub("", cell)
