@@ -18,7 +18,7 @@
     chooseClassFiles: () => discsyn.files.choose(discsyn.marking.add, true),
     clearClassFiles: () => discsyn.marking.clear(),
     showEmbed: () => discsyn.embed.showCode(),
-    openFullPage: () => window.open(discsyn.embed.address(false), "_blank", "noopener"),
+    openFullPage: () => window.open(discsyn.embed.fullPage(), "_blank", "noopener"),
     copyText(id, button) {
       button.textContent = copy(document.getElementById(id).textContent)
         ? "Copied"
@@ -33,7 +33,7 @@
     },
   };
 
-  const READS_WORKSPACE = ["request", "downloadCsv", "downloadFigures", "copyLink", "showEmbed"];
+  const READS_WORKSPACE = ["request", "downloadCsv", "downloadFigures", "copyLink", "showEmbed", "openFullPage"];
 
   function start() {
     addEventListener("click", ({ target }) => {

@@ -8,6 +8,11 @@ discsyn.embed = (() => {
     return `${location.origin}${location.pathname}#${link.join("&")}`;
   }
 
+  function fullPage() {
+    const answers = JSON.stringify(discsyn.session.workspace.local.answers ?? {});
+    return `${address(false)}&answers=${encodeURIComponent(answers)}`;
+  }
+
   function showCode() {
     if (location.hash.slice(1) === discsyn.setup.tooLarge) {
       discsyn.notify("This experiment is too large for a link, so it cannot be embedded.");
@@ -25,5 +30,5 @@ discsyn.embed = (() => {
     });
   }
 
-  return { address, showCode };
+  return { address, fullPage, showCode };
 })();

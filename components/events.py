@@ -13,6 +13,7 @@ from discsyn.runs.experiment import STAGE_SETTINGS
 from .controls import CONTROLS
 from .file_events import FILE_ACTIONS
 from .lessons import Catalog, current_step
+from .lessons.hand_over import merged, split_answers
 from .navigation import go, opened_afresh, turn_to, with_chosen_preset
 from .ranges import axis_range
 from .sharing import from_file, from_link, names_only_a_step
@@ -148,6 +149,12 @@ def _open_file(workspace: Workspace, content: str) -> Workspace:
 
 
 def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
+    link, handed = split_answers(link)
+    if handed:
+        lessons = catalog.load()[0].values()
+        workspace = workspace.remember(
+            "answers", merged(workspace.recall("answers"), handed, lessons)
+        )
     opened, settings = _open(workspace.change({"embed": False}), "link", lambda: from_link(link))
     if names_only_a_step(settings):
         return _open_step(opened, {name: opened[name] for name in ("lesson", "step")}, catalog)

@@ -4,15 +4,17 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from discsyn import InputError
+from discsyn.display.tables import unguarded
+from discsyn.display.wording import counted
 from discsyn.readers.rows import read_rows
 from discsyn.readers.text import decode
 
-from .format import Lesson, Step
-from .marks import HEADINGS, UNANSWERED, WRITTEN, mark
+from .format import Lesson
+from .marks import HEADINGS, UNANSWERED, UNMATCHED, WRITTEN, mark
 
 _STRAY = "It is not a file of answers."
 _COPY_MARKS = re.compile(r"\.\w+$|\(\d+\)|copy( of| \d+)?|[ _-]", re.IGNORECASE)
@@ -29,6 +31,7 @@ class Answer(NamedTuple):
     question: str
     text: str
     result: str
+    other_versions: tuple[str, ...] = ()  # of a written answer, from the student's other files
 
 
 @dataclass(frozen=True)
@@ -52,16 +55,52 @@ def read_class(
     for hand_in in sorted(read, key=lambda each: -len(each.answers)):  # the fullest first
         alike = [other for other in kept if _may_be_one_student(hand_in, other)]
         original = next((other for other in alike if _repeats(hand_in, other)), None)
-        if original:
-            problems.append(f"“{hand_in.file}” is left out as a duplicate of “{original.file}”.")
+        if original is None:
+            kept.append(hand_in)
+            problems += _doubts(hand_in, alike)
             continue
-        if alike:
-            shared = "student's name" if hand_in.student else "answers"
-            problems.append(
-                f"“{hand_in.file}” counts, but has the same {shared} as “{alike[0].file}”."
-            )
-        kept.append(hand_in)
+        joined, words = _joined(original, hand_in)
+        kept[kept.index(original)] = joined
+        problems.append(words)
     return sorted(kept, key=lambda each: (each.student or each.file).casefold()), problems
+
+
+def _doubts(hand_in: HandIn, alike: Sequence[HandIn]) -> list[str]:
+    doubts = []
+    if alike:
+        shared = "student's name" if hand_in.student else "answers"
+        doubts.append(f"“{hand_in.file}” counts, but has the same {shared} as “{alike[0].file}”.")
+    if unmatched := sum(answer.result == UNMATCHED for answer in hand_in.answers.values()):
+        doubts.append(
+            f"“{hand_in.file}” has {counted(unmatched, 'answer')} that the lesson does not offer. "
+            "The file or the lesson may have been edited."
+        )
+    return doubts
+
+
+def _joined(kept: HandIn, other: HandIn) -> tuple[HandIn, str]:
+    """One student's two files as one hand-in, with every written answer, and a sentence on it."""
+    texts = {asked: (answer.text, *answer.other_versions) for asked, answer in kept.answers.items()}
+    if all(answer.text in texts.get(asked, ()) for asked, answer in other.answers.items()):
+        return kept, f"“{other.file}” is left out as a duplicate of “{kept.file}”."
+    is_later = len(other.answers) == len(kept.answers) and _copy(other) >= _copy(kept)
+    earlier, later = (kept, other) if is_later else (other, kept)
+    answers = {**earlier.answers, **later.answers}
+    for asked, old in earlier.answers.items():
+        new = answers[asked]
+        versions = {*new.other_versions, old.text, *old.other_versions} - {new.text}
+        answers[asked] = new._replace(other_versions=tuple(sorted(versions)))
+    words = (
+        f"“{earlier.file}” and “{later.file}” count as one student's, and differ in a written "
+        f"answer. The charts show that of “{later.file}”, and the sheet has both."
+    )
+    return replace(later, answers=answers), words
+
+
+def _copy(hand_in: HandIn) -> int:
+    """The number that a browser adds to the name of a file that it downloads again."""
+    number = re.search(r"\(([0-9]{1,4})\)", hand_in.file)
+    return int(number[1]) if number else 0
 
 
 def _may_be_one_student(first: HandIn, second: HandIn) -> bool:
@@ -88,9 +127,8 @@ def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
             continue
         asked = Asked(row["lesson"], int(number[1]))
         answer = Answer(row["question"], row["answer"], row["result"])
-        known = _known_step(asked, lessons)
-        if known:
-            asked, answer = known[0], _marked_again(known[1], answer)
+        if lesson := next((own for own in lessons if _same_words(own.title, asked.lesson)), None):
+            asked, answer = Asked(lesson.title, asked.number), _marked_again(lesson, asked, answer)
         answers[asked] = answer
     if not (answers or student):
         raise InputError("It holds no answers.")
@@ -104,7 +142,7 @@ def _records(content: bytes) -> list[dict[str, str]]:
             headings = [cell.strip().lower() for cell in row]
             if set(HEADINGS[:-1]) <= set(headings):  # the first release had no student column
                 blank = dict.fromkeys(headings, "")
-                below = (map(_unguarded, cells) for cells in rows[index + 1 :])
+                below = ([unguarded(cell).strip() for cell in cells] for cells in rows[index + 1 :])
                 return [blank | dict(zip(headings, cells, strict=False)) for cells in below]
     raise InputError(_STRAY)
 
@@ -120,26 +158,17 @@ def _readings(content: bytes) -> list[list[list[str]]]:
         raise InputError(_STRAY) from None
 
 
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe that kept a spreadsheet from running it as a formula."""
-    return re.sub(r"^'(?=\s*[-=+@])", "", cell).strip()
-
-
-def _known_step(asked: Asked, lessons: Sequence[Lesson]) -> tuple[Asked, Step] | None:
-    for lesson in lessons:
-        if _same_words(lesson.title, asked.lesson) and 1 <= asked.number <= len(lesson.steps):
-            return Asked(lesson.title, asked.number), lesson.steps[asked.number - 1]
-    return None
-
-
-def _marked_again(step: Step, answer: Answer) -> Answer:
-    """By today's lesson, so that an older file gets the verdict on real synapses too."""
+def _marked_again(lesson: Lesson, asked: Asked, answer: Answer) -> Answer:
+    """By today's lesson, and never by the file's own word, which anyone can edit."""
+    step = next((step for step in lesson.steps if step.number == asked.number), None)
+    if step is None or not step.question:
+        return answer._replace(result=UNMATCHED)
     if not step.options:
-        return answer._replace(question=step.question or answer.question)
+        return Answer(step.question, answer.text, mark(step, answer.text))
     for option in step.options:
         if _same_words(option.text, answer.text):
             return Answer(step.question, option.text, mark(step, option.text))
-    return answer
+    return Answer(step.question, answer.text, UNMATCHED)
 
 
 def _same_words(own: str, saved: str) -> bool:

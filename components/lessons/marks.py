@@ -11,6 +11,7 @@ from .format import Lesson, Step
 
 RIGHT, REAL, WRONG = "right", "right about real synapses", "wrong"
 SOLVED, WRITTEN, UNANSWERED = "solved", "written", "not answered"
+UNMATCHED = "not offered"  # by the lesson as it is today
 HEADINGS = ("lesson", "step", "question", "answer", "result", "student")
 
 

@@ -24,6 +24,12 @@ INTRODUCTION = (
     "and your answers stay in this browser until you download them. "
     "Teachers: drop the class's files on this page to mark them."
 )
+NAME_WANTED = (
+    "Type your name before you download, so that your teacher knows whose answers they are."
+)
+NAMELESS_FILE = (
+    "That file has no name in it. Type your name, download again, and hand in the new file."
+)
 
 
 def layout() -> list[Component]:
@@ -34,6 +40,7 @@ def layout() -> list[Component]:
     content = [
         heading("lessons", "Guided lessons", INTRODUCTION),
         html.Div([Control("student"), *actions], className="row"),
+        element(html.P, id="nameless", className="note", role="status"),
         html.Div(id="lesson-list"),
         html.Div(id="lesson-problems"),
     ]
@@ -49,9 +56,12 @@ def scene(workspace: Workspace, catalog: Catalog) -> Scene:
         "lesson-list": {"children": paths},
         "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
     }
+    is_named = bool(workspace["student"].strip())
+    patch["text"] = {"nameless": NAME_WANTED if answers and not is_named else ""}
 
     def download(progress: Progress, _: Files) -> Patch:
-        return Patch(download=answer_file(ordered, answers))
+        notice = "" if is_named else NAMELESS_FILE
+        return Patch(download=answer_file(ordered, answers), text={"notice-text": notice})
 
     tasks.append(Task("answers", answers, 0, download, "on_request", private=True))
     return Scene(["student"], tasks, patch)

@@ -14,7 +14,7 @@ from discsyn.runs.progress import Progress
 
 from ..lessons import Lesson, Step
 from ..lessons.hand_ins import Answer, Asked, HandIn, read_class
-from ..lessons.marks import REAL, RIGHT, SOLVED, UNANSWERED, WRITTEN, WRONG, mark
+from ..lessons.marks import REAL, RIGHT, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, WRONG, mark
 from ..tasks import Files, Patch, Task
 from ..widgets import Component, command, element, heading, panel
 from ..workspace import Workspace
@@ -24,7 +24,8 @@ INTRODUCTION = (
     "Drop the files of answers that your class handed in. The charts show no names. "
     "The server reads the files and keeps nothing."
 )
-_NOTES = {RIGHT: "✓ right", REAL: "≈ right about real synapses"}
+OWN_MARKS = "This lesson is not on this server, so the marks are those in the files."
+_NOTES = {RIGHT: "✓ right", REAL: "≈ right about real synapses", UNMATCHED: "? not an option"}
 
 
 def layout() -> Component:
@@ -72,6 +73,9 @@ def _questions(hand_ins: Sequence[HandIn], lessons: Sequence[Lesson]) -> dict[As
 
 def _marks(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch:
     hand_ins, problems = _read(lessons, files)
+    problems += [
+        f"“{h.file}” counts, but has no student's name." for h in hand_ins if not h.student
+    ]
     charts = [
         _chart(
             asked, step, [h.answers[asked] for h in hand_ins if asked in h.answers], len(hand_ins)
@@ -95,6 +99,8 @@ def _chart(asked: Asked, step: Step | None, answers: Sequence[Answer], students:
         html.P(step.text.strip().split("\n\n")[-1] if step else "", className="note"),
         html.H3(step.question if step and step.question else answers[0].question),
     ]
+    if step is None and any(answer.result != UNMATCHED for answer in answers):
+        content.append(html.P(OWN_MARKS, className="note"))
     results = {answer.result for answer in answers}
     if results == {WRITTEN}:  # sorted, so that the order gives no name away
         content.append(html.Ul([html.Li(text) for text in sorted(a.text for a in answers)]))
@@ -118,7 +124,8 @@ def _bar(text: str, result: str, count: int, students: int) -> Component:
 
 def _sheet(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch:
     hand_ins, _ = _read(lessons, files)
-    questions, results = _questions(hand_ins, lessons), (RIGHT, REAL, WRONG, SOLVED, WRITTEN)
+    questions = _questions(hand_ins, lessons)
+    results = (RIGHT, REAL, WRONG, SOLVED, WRITTEN, UNMATCHED)
     headings = ["student", "file", *results]
     for lesson, number in questions:
         headings += [f"{lesson}, step {number}: answer", f"{lesson}, step {number}: result"]
@@ -128,6 +135,7 @@ def _sheet(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch
         row = [hand_in.student, hand_in.file, *(totals[result] for result in results)]
         for asked in questions:
             answer = hand_in.answers.get(asked, Answer("", "", UNANSWERED))
-            row += [answer.text, answer.result]
+            others = (f"In another file: {text}" for text in answer.other_versions)
+            row += ["\n".join([answer.text, *others]), answer.result]
         rows.append(row)
     return Patch(download={"name": "discsyn-class.csv", "text": csv_text(headings, rows)})

@@ -71,3 +71,28 @@ def test_a_listed_origin_frames_the_page_even_without_storage(chromium, visit, t
         with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
             page.goto(f"http://127.0.0.1:{port}/")  # the same site under a name that is not listed
         page.close()
+
+
+def test_answers_given_in_a_frame_reach_the_full_page(chromium, tmp_path):
+    port = free_port()
+    course = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", str(port)]
+    with (
+        local_server(embed_from=f"http://localhost:{port}") as server,
+        running(course, port, health=None, cwd=tmp_path),
+        chromium.new_context() as context,
+    ):
+        address = f"{server.url}#v=1&lesson=4-timing&step=1&embed=1"
+        (tmp_path / "index.html").write_text(f'<iframe src="{address}" width=900 height=650>')
+        page = context.new_page()
+        page.add_init_script(DENY_STORAGE)  # as good as partitioned, whatever the browser's flags
+        page.goto(f"http://localhost:{port}/")
+        frame = page.frames[1]
+        act(frame, "click", "text=Nothing, like each spike alone.")
+        with context.expect_page() as opened:
+            frame.click("#full-page")
+        full = opened.value
+        expect(full.locator("#lesson")).to_contain_text("Right about real", timeout=30_000)
+        wait_until_idle(full)
+        assert "answers" not in full.url
+        full.reload()
+        expect(full.locator("#lesson")).to_contain_text("Right about real", timeout=30_000)
