@@ -11,7 +11,15 @@ from scipy.interpolate import PchipInterpolator
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..kernel.equations import System
-from ..kernel.model import Model, Wiring, onsets_of, prepare, steady_p_and_d, wiring_for
+from ..kernel.model import (
+    LONGEST_TAIL,
+    Model,
+    Wiring,
+    onsets_of,
+    prepare,
+    steady_p_and_d,
+    wiring_for,
+)
 from ..kernel.periodic import follow
 from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
 from ..kernel.rk4 import STATE, TIME
@@ -25,16 +33,21 @@ from ..runs.stage import as_stage
 
 # These leave the voltages as they are, so the recorded flows serve for any of their values.
 DOWNSTREAM = {"tau_ca", "ca_nmda", "ca_ampa", "ca_t", *(n.name for n in PLASTICITY + TIME_COURSE)}
-TAIL = 600.0  # ms replayed after the last spike
+TAIL = 600.0  # ms; without magnesium, the synapses can move for far longer
 
 
 class Resolution(NamedTuple):
     settling: float  # ms after which a cell that has not settled into its period is taken to have
     narrowest: float  # ms; the bin during a spike
     widest: float  # ms; the bin of a quiet cell soon after one
+    widening: float = 100  # ms after a spike in which a bin gains that width again
+    tail: float = TAIL  # ms replayed after the last spike
+    slack: float = math.inf  # scales how far the synapses may move in one step
 
 
-FINE = Resolution(settling=math.inf, narrowest=0.1, widest=0.4)  # within 2e-3 of `predict`
+FINE = Resolution(
+    settling=math.inf, narrowest=0.1, widest=0.4, widening=200, tail=LONGEST_TAIL, slack=1
+)
 ROUGH = Resolution(settling=1200, narrowest=0.4, widest=1.6)  # only for finding where to start
 
 
@@ -105,7 +118,7 @@ class Shortcut:
 
     def _player(self, bath: Stage, parameters: Parameters) -> "_Player":
         bathed = parameters.blocked(bath.doses)
-        model = Model(bathed, as_scheme(self._scheme, bathed), Wiring())
+        model = Model(bathed, as_scheme(self._scheme, bathed), Wiring(slack=self._resolution.slack))
         return _Player(model, *self._recording(bath, bathed.only(_UPSTREAM)))
 
     def _record(self, bath: Stage, parameters: Parameters) -> tuple[Array, Array, Array]:
@@ -186,7 +199,7 @@ def _binned_flows(
         return np.column_stack([rows[:, TIME] - skipped, rows[:, TIME] - latest, flows])
 
     train = protocol.spike_times()
-    onsets, end = onsets_of(train), train.duration + TAIL
+    onsets, end = onsets_of(train), train.duration + resolution.tail
     spikes, chunks = np.union1d(np.append(onsets[0], 0), onsets[1]), []
     marks, count, skipped = [0.0, 0.0], 1, 0.0
     for piece in follow(
@@ -204,7 +217,7 @@ def _binned_flows(
     # and widen as the last spike recedes.
     steps = np.diff(time)
     wanted = np.clip(resolution.widest * steps, resolution.narrowest, resolution.widest)
-    position = np.append(0, np.cumsum(steps / (wanted * (1 + since_spike / 100))))
+    position = np.append(0, np.cumsum(steps / (wanted * (1 + since_spike / resolution.widening))))
     edges = np.interp(np.linspace(0, position[-1], math.ceil(position[-1]) + 1), position, time)
     edges = np.union1d(edges, marks)
     totals = PchipInterpolator(time, samples[:, 2:]).antiderivative()(edges)

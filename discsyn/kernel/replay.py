@@ -21,6 +21,8 @@ from .periodic import one_period
 from .rk4 import STATE
 
 WIDTH, NMDA, AMPA, T_IN, T_OUT = range(5)  # a bin: its width in ms, then its mean flows
+MOST_HAZARD = 0.02  # of any move in one sweep through the transitions, at a slack of 1
+MOST_SWEEPS = 500  # there and back, in one bin
 
 
 @jit
@@ -76,6 +78,19 @@ def transfer(system: System, columns: Array, f: float, g: float, backwards: bool
 
 
 @inline
+def transfer_finely(system: System, columns: Array, f: float, g: float, backwards: bool) -> None:
+    """`transfer`, in parts if the rates are so fast that the order of the moves would matter."""
+    largest = 0.0
+    for index in range(len(system.transitions)):
+        move = system.transitions[index]
+        largest = max(largest, move.f * f + move.g * g)
+    needed = largest / (MOST_HAZARD * system.constants.slack)
+    parts = 1 if needed <= 1 else 2 * min(math.ceil(needed / 2), MOST_SWEEPS)
+    for part in range(parts):
+        transfer(system, columns, f / parts, g / parts, backwards != (part % 2 == 1))
+
+
+@inline
 def replay(
     system: System, bins: Array, signals: tuple[float, float, float], columns: Array
 ) -> tuple[float, float, float]:
@@ -91,8 +106,8 @@ def replay(
         f_before, g_before = f, g
         f, g = rates(system, p, d)
         if f + g > 1e-10:
-            half = width / 2
-            transfer(system, columns, half * (f_before + f), half * (g_before + g), i % 2 == 1)
+            f_area, g_area = width / 2 * (f_before + f), width / 2 * (g_before + g)
+            transfer_finely(system, columns, f_area, g_area, i % 2 == 1)
     return ca, p, d
 
 

@@ -1,9 +1,20 @@
 import numpy as np
 import pytest
 
-from discsyn import STUDIES, Experiment, InputError, Measurements, Stage, fit, predict
+from discsyn import (
+    BLOCKERS,
+    PRESETS,
+    STUDIES,
+    Experiment,
+    InputError,
+    Measurements,
+    Stage,
+    fit,
+    predict,
+)
 from discsyn.fitting import Shortcut
 from discsyn.fitting.optimise import verdict
+from discsyn.model.schemes import SCHEME
 
 PAIRINGS = [
     Stage(kind, delay=delay, repeats=6, rate=5)
@@ -43,6 +54,43 @@ def test_the_short_cut_agrees_with_the_full_protocol(settings):
     assert Shortcut(protocols, model)(model.parameters) == pytest.approx(
         predict(protocols, model), abs=2e-3
     )
+
+
+def random_case(seed):
+    """Half are without magnesium, where calcium lasts for seconds and the rates are fastest."""
+    random = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high)))
+
+    def stage():
+        repeated = {"repeats": round(spread(2, 200)), "rate": spread(0.3, 30)}
+        protocols = [
+            {"isi": spread(3, 2000), "spikes": round(spread(1, 600))},
+            {"protocol": "pair", "delay": random.uniform(-60, 60)},
+            {"protocol": "doublet", "delay": random.uniform(-60, 60), **repeated},
+            {"protocol": "theta", "bursts": round(spread(1, 20))},
+            {"protocol": "pairing", "hold": random.uniform(-90, 0)},
+        ]
+        return Stage().replace(**random.choice(protocols), wait=spread(0.1, 20))
+
+    model = Experiment.of(
+        preset=str(random.choice(list(PRESETS))),
+        scheme=str(random.choice(list(SCHEME.options))),
+        block=[name for name in BLOCKERS if random.random() < (0.5 if name == "mg" else 0.1)],
+        level_locked=spread(1, 4),
+    )
+    return Experiment(stages=[stage() for _ in range(random.integers(1, 3))]), model
+
+
+def test_the_short_cut_holds_its_bound_in_random_cases():
+    no_magnesium = Experiment.of(preset="slice", scheme="unlock_by_g", block=["mg"])
+    for protocol, model in [
+        (Stage(isi=10, spikes=40), no_magnesium),
+        *map(random_case, range(100)),
+    ]:
+        replayed = Shortcut([protocol], model)(model.parameters)
+        assert replayed == pytest.approx(predict([protocol], model), abs=2e-3), (protocol, model)
 
 
 @pytest.mark.parametrize(
