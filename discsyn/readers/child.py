@@ -9,7 +9,9 @@ import os
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
@@ -19,7 +21,7 @@ import numpy as np
 from ..base.errors import InputError
 from ..kernel.budget import spend
 from .text import Source, read_bytes
-from .unpack.limits import Contents
+from .unpack.limits import READY, Contents
 
 MEMORY = 600_000_000  # bytes of address space
 SECONDS, SECONDS_PER_MB, MOST_SECONDS = 8.0, 25.0, 90.0  # of processor time
@@ -34,6 +36,7 @@ _KINDS = {
     "workbooks": "workbook or zip",
 }
 _WAY_OUT = "Save just the numbers that are needed, as plain arrays or as text."
+_NO_START = "The file is not at fault: the Python process that reads it could not start."
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 # Loads `unpack` as a package of its own, which spares the child the import of discsyn and numba.
 _START = """
@@ -55,15 +58,13 @@ def unpacked(reader: str, data: bytes, **options: Any) -> Contents:
         "options": options,
         "memory": MEMORY,
         "seconds": seconds,
-        "import_path": [str(folder) for folder in sys.path],
+        "import_path": _import_path(),
         "package": str(Path(__file__).with_name("unpack")),
     }
-    output = _answer(json.dumps(request).encode() + b"\n" + data, seconds)
-    if output is None:
-        raise InputError(
-            f"This {_KINDS[reader]} file stopped its reader: it may nest too deeply, or declare "
-            f"too much. {_WAY_OUT}"
-        )
+    ended = _run(json.dumps(request).encode() + b"\n" + data, seconds)
+    _, began, output = ended.stdout.partition(READY)  # Python's start may have printed anything
+    if ended.returncode or not output:
+        raise InputError(_why_it_stopped(ended, bool(began), _KINDS[reader]))
     return _decoded(output, _KINDS[reader])
 
 
@@ -74,29 +75,70 @@ def unpacked_hdf5(source: Source, **options: Any) -> Contents:
     return unpacked("hdf5", b"", path=os.fspath(source), **options)
 
 
-def _answer(request: bytes, seconds: float) -> bytes | None:
-    """The child's output, or None if it crashed. However this ends, the child does too."""
-    too_slow = InputError(f"Reading this file takes over the limit of {seconds:.0f} s. {_WAY_OUT}")
+def _import_path() -> list[str]:
+    """The caller's, with the standard library first, so that no script stands in for a module."""
+    library = Path(sysconfig.get_path("stdlib"))
+    standard = (library, library / "lib-dynload")
+    folders = _without_working_folder(map(str, sys.path))
+    return sorted(folders, key=lambda folder: Path(folder) not in standard)
+
+
+def _without_working_folder(folders: Iterable[str]) -> list[str]:
+    try:
+        here = os.path.realpath(os.getcwd())
+    except OSError:  # it has been deleted
+        return [folder for folder in folders if os.path.isabs(folder)]
+    return [folder for folder in folders if os.path.realpath(folder) != here]
+
+
+def _environment() -> dict[str, str]:
+    folders = _without_working_folder(os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(folders)}
+
+
+def _run(request: bytes, seconds: float) -> subprocess.CompletedProcess[bytes]:
+    """However this ends, the child does too."""
+    too_slow = f"Reading this file takes over the limit of {seconds:.0f} s."
     deadline = time.monotonic() + PATIENCE * seconds
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-c", _START],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | _ONE_THREAD,
-    )
+    try:
+        child = subprocess.Popen(
+            [sys.executable or "", "-P", "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=_environment(),
+        )
+    except OSError as error:
+        raise InputError(f"{_NO_START} {error.strerror}: {sys.executable!r}.") from None
     with child, ThreadPoolExecutor(1) as pool:
         try:
             exchange = pool.submit(child.communicate, request)
             while not wait([exchange], timeout=0.05).done:
                 spend(0)  # raises if the work was cancelled
                 if time.monotonic() > deadline:
-                    raise too_slow
+                    raise InputError(f"{too_slow} If the machine is busy, try again. {_WAY_OUT}")
         finally:
             child.kill()
     if sys.platform != "win32" and child.returncode == -signal.SIGXCPU:
-        raise too_slow
-    return exchange.result()[0] if child.returncode == 0 else None
+        raise InputError(f"{too_slow} {_WAY_OUT}")
+    return subprocess.CompletedProcess(child.args, child.returncode, *exchange.result())
+
+
+def _why_it_stopped(ended: subprocess.CompletedProcess[bytes], began: bool, kind: str) -> str:
+    """Only a crash after the child has begun on the file can be the file's doing."""
+    lines = ended.stderr.decode(errors="replace").strip().splitlines()
+    said = f" It said: {lines[-1][:300]}" if lines else ""
+    if sys.platform != "win32" and -ended.returncode in (signal.SIGKILL, signal.SIGTERM):
+        return (
+            "The process that reads the file was stopped from outside, perhaps because the machine "
+            "ran out of memory. Try again."
+        )
+    if not began:
+        return _NO_START + (said or f" It ended with status {ended.returncode}.")
+    return (
+        f"This {kind} file stopped its reader: it may nest too deeply, or declare too much. "
+        f"{_WAY_OUT}{said}"
+    )
 
 
 def _decoded(output: bytes, kind: str) -> Contents:
@@ -110,7 +152,7 @@ def _decoded(output: bytes, kind: str) -> Contents:
             + _WAY_OUT
         )
     if "failure" in header:
-        raise InputError(f"This {kind} file is damaged or cut short.")
+        raise InputError(f"This {kind} file is damaged or cut short ({header['cause']}).")
     contents = Contents(notes=header["notes"], about=header["about"])
     if not header["capped"]:
         contents.notes.append(UNCAPPED)

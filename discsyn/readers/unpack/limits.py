@@ -8,6 +8,7 @@ import numpy as np
 MAX_BYTES = 20_000_000
 MAX_CELLS = 4_000_000
 MAX_DEPTH = 50  # of cells and structures within each other
+READY = b"\0discsyn is ready\0"  # the child sends this before it begins on the file
 
 
 class Refusal(Exception):
