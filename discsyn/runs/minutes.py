@@ -37,7 +37,8 @@ RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test puls
 _FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
 # The rest of a model only shapes the response over minutes, so one result serves for any values.
 _OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
-_OF_A_RESULT = ["scheme", "feedback", *(name for name in PARAMETERS if name not in _OVER_MINUTES)]
+_OF_A_RESULT = ["scheme", "feedback", "fixed_step"]
+_OF_A_RESULT += [name for name in PARAMETERS if name not in _OVER_MINUTES]
 
 
 @dataclass(frozen=True, eq=False)
