@@ -58,7 +58,7 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         ]
         if len(flask.request.get_data()) - sum(map(len, opened)) > MAX_VIEW_BYTES:
             flask.abort(413)
-        with in_turn():
+        with jobs.right_of_way.taken(), in_turn():
             reply, headers = to_json(_view(request, catalog, jobs)), {}
         if flask.request.accept_encodings["gzip"]:  # zlib would take a seventh of the request
             reply, headers = quick_zlib.compress(reply, 1, wbits=31), {"Content-Encoding": "gzip"}

@@ -30,7 +30,7 @@ class TimedOut(Exception):
 
 
 def lower_priority() -> None:
-    """Let the sliders go first. On Linux this reaches just this thread and those it starts."""
+    """Yield to every program on the machine. The server's own jobs use `RightOfWay` instead."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
@@ -107,7 +107,6 @@ class Job:
                 log.info("%s %s after %.1f s", self._name, ending, seconds)
 
     def _work(self, work: Callable[[], bytes]) -> None:
-        lower_priority()
         with self._held, watching(self.check):
             last = work()
         self._send_patiently(last)

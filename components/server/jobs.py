@@ -7,7 +7,7 @@ from contextlib import suppress
 import flask
 
 from discsyn import DiscsynError, InputError
-from discsyn.kernel.budget import OverBudget, step_limit
+from discsyn.kernel.budget import OverBudget, step_limit, watching
 from discsyn.runs.progress import Progress, no_progress
 
 from ..config import Config
@@ -17,6 +17,7 @@ from .downloads import download_lines
 from .http import FAILED, log_failure
 from .job import REPORT_EVERY, SHORT_BUDGET, Cancelled, Job, TimedOut, lower_priority  # noqa: F401 (released here)
 from .locks import Locks
+from .right_of_way import RightOfWay
 
 log = logging.getLogger("discsyn")
 
@@ -27,7 +28,7 @@ class Jobs:
     def __init__(self, server: flask.Flask, config: Config) -> None:
         folder = private_folder(config.cache_dir)
         self._config, self._locks = config, Locks(folder)
-        self._cache = PatchCache(server, config, folder)
+        self._cache, self.right_of_way = PatchCache(server, config, folder), RightOfWay(folder)
 
     def check_limits(self, task: Task) -> None:
         limits, seconds = self._config, task.cost / STEPS_PER_SECOND
@@ -55,7 +56,8 @@ class Jobs:
     def warm(self, task: Task) -> None:
         with self._locks.hold(f"job-{task.key[:3]}") as alone:
             if alone:
-                self._compute(task, no_progress, {})
+                with watching(self.right_of_way.giving_way()):
+                    self._compute(task, no_progress, {})
 
     def stream(self, task: Task, files: Files, in_parts: bool = False) -> Iterator[bytes]:
         """Progress, then a patch or an error. Or just "busy": waiting must hold no thread."""
@@ -65,10 +67,14 @@ class Jobs:
         return self._run(task, files, in_parts)
 
     def _run(self, task: Task, files: Files, in_parts: bool) -> Iterator[bytes]:
+        def behind_sliders() -> bytes:
+            with watching(self.right_of_way.giving_way()):
+                return self._last_line(task, job, files, in_parts)
+
         job = Job(task.name, self._config, self._locks)
         is_long = max(task.cost, sum(map(len, files.values()))) > SHORT_COST
         if job.admit(task.key if _shareable(task) else None, is_long):
-            yield from job.run(lambda: self._last_line(task, job, files, in_parts))
+            yield from job.run(behind_sliders)
         else:
             yield BUSY
 

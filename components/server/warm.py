@@ -15,7 +15,7 @@ from ..lessons import Catalog
 from ..pages import PAGES
 from ..view import CLASSIC, CURVE
 from ..workspace import Workspace
-from .jobs import Jobs, lower_priority
+from .jobs import Jobs
 
 log = logging.getLogger("discsyn")
 
@@ -38,7 +38,6 @@ def warm_in_background(catalog: Catalog, jobs: Jobs) -> None:
 
 def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
     """Compute what the default pages and every lesson step show."""
-    lower_priority()
     views = [{}, *({"page": "curves", "curve": kind} for kind in CURVE.options)]
     views += [{"page": "classics", "classic": key} for key in CLASSIC.options]
     views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -67,10 +67,16 @@ class Model:
         self.tolerance[[eq.V_SOMA, eq.V_DEND, eq.V_PRE]] = 2e-2
         self.tolerance[eq.AMPA :] = 1e-4
         self.tolerance *= wiring.slack
+        self._rest: Array | None = None
 
-    @cached_property
+    @property  # Python 3.11's `cached_property` would make all models wait for a paused job's
     def rest(self) -> Array:
         """The state of the unstimulated cell, with naive synapses."""
+        if self._rest is None:
+            self._rest = self._find_rest()
+        return self._rest
+
+    def _find_rest(self) -> Array:
         p, hold = self.parameters, self.wiring.hold if self.wiring.v_clamped else None
         state = np.zeros(len(self.tolerance))
         state[: eq.P] = _resting_cell(p.only(_CELL_CONSTANTS), hold)
