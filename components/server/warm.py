@@ -15,7 +15,7 @@ from ..lessons import Catalog
 from ..pages import PAGES
 from ..view import CLASSIC, CURVE
 from ..workspace import Workspace
-from .jobs import Jobs
+from .jobs import Jobs, lower_priority  # noqa: F401 (released here)
 
 log = logging.getLogger("discsyn")
 

@@ -97,7 +97,6 @@ def test_warming_covers_what_lessons_and_default_curves_ask_for(tab, monkeypatch
     warmed = set()
     monkeypatch.setattr(Jobs, "warm", lambda _, task: warmed.add(task.key))
     monkeypatch.setattr(Jobs, "check_limits", lambda *_: None)
-    monkeypatch.setattr(warm, "lower_priority", lambda: None)
     warm.warm_cache(Catalog(), object.__new__(Jobs))
     tab.send("open_step", {"lesson": "7-synchrony", "step": 1})
     asked = [tab.send("answer", 0)["tasks"]["locking"]]
