@@ -25,7 +25,7 @@ INTRODUCTION = (
     "The server reads the files and keeps nothing."
 )
 OWN_MARKS = "This lesson is not on this server, so the marks are those in the files."
-_NOTES = {RIGHT: "✓ right", REAL: "≈ right about real synapses", UNMATCHED: "? not an option"}
+_NOTES = {RIGHT: "✓ right", REAL: "≈ right about real synapses", UNMATCHED: "(not an option)"}
 
 
 def layout() -> Component:

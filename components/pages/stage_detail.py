@@ -55,11 +55,10 @@ def event_caveats(run: Experiment, progress: Progress) -> list[str]:
 
 
 def saturation_notes(run: Experiment, results: Sequence[Result]) -> list[str]:
-    return [
-        f"Event {index + 1} has too few spikes to saturate this model, as the formulas assume."
-        for index in unsaturated(run, results)
-        if not is_moment(run.stages[index])
-    ]
+    short = [index for index in unsaturated(run, results) if not is_moment(run.stages[index])]
+    events = " and ".join(f"event {index + 1}" for index in short)
+    words = f"Not saturated, so the paper's formulas do not hold: give {events} more spikes."
+    return [words] if short else []
 
 
 def outcome_table(run: Experiment, results: Sequence[Result]) -> Component | None:

@@ -125,7 +125,7 @@ def test_a_recipe_that_does_not_saturate_says_so_on_the_page(tab, recwarn):
     tab.set("recipe", "a_over_b")
     assert timeline(tab)["attributes"]["slice-caveat"] == {"hidden": True}
     tab.set("preset", "slice")
-    assert "Event 2 has too few spikes" in timeline(tab)["text"]["slice-caveat-words"]
+    assert "give event 1 and event 2 more spikes" in timeline(tab)["text"]["slice-caveat-words"]
     assert not recwarn
 
 
