@@ -19,7 +19,7 @@ from discsyn.display.tables import csv_text
 from discsyn.display.wording import headline
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
-from discsyn.runs.recipes import recipe_named
+from discsyn.runs.recipes import recipe_behind
 
 from .. import rig
 from ..captions import conditions, drugs_of, model_of, protocol_of
@@ -212,7 +212,7 @@ def _timeline(
     lasting = "" if tuple(run.stages) == rig.FRESH else headline(change)
     caveats = event_caveats(run, progress)
     is_mendable = bool(caveats) and run["preset"] != "slice"
-    if recipe_named(run.stages) or _is_the_papers_experiment(run.stages):
+    if recipe_behind(run.stages, any_length=True) or _is_the_papers_experiment(run.stages):
         caveats += saturation_notes(run, results)
     points = zip(course.minutes, course.percent, strict=True)
     return Patch(

@@ -27,11 +27,11 @@ from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..runs import sweeps
-from ..runs.arguments import under, without_protocol
+from ..runs.arguments import under
 from ..runs.axes import PROTOCOL_AXES, protocol_for, setting_along
-from ..runs.experiment import Experiment, stages_of
+from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.progress import Progress
-from ..runs.stages import RECIPES, run_stages, saturated_recipe
+from ..runs.stages import RECIPES, saturated_recipe
 from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from .files import measurements, spike_times, warn_of_table_flags
 from .flags import warn
@@ -53,12 +53,16 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     """Run one protocol, or a saved experiment."""
     experiment, notes = _experiment_to_run(arguments)
     if arguments.recipe and experiment.stages:
-        experiment = _saturated(arguments.recipe, experiment, notes, progress)
+        experiment, said = _saturated(experiment, arguments, progress)
+        notes += said
     announce(experiment.cost(), in_parallel=False)
     runs = [experiment.with_stage(stage) for stage in stages_of(experiment)]
     notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
     staged = bool(experiment.stages)
-    results = run_stages(experiment, progress) if staged else [experiment.run(progress=progress)]
+    if staged:
+        results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
+    else:
+        results = [experiment.run(progress=progress)]
     if arguments.traces:
         _write(arguments.traces, trace_csv(results, staged))
     outcomes = [
@@ -79,17 +83,20 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     return answer, "\n".join([*notes, *lines])
 
 
-def _saturated(recipe: str, run: Experiment, notes: list[str], progress: Progress) -> Experiment:
-    """The recipe, lengthened if this model needs it. `notes` is told what was done."""
+def _saturated(
+    run: Experiment, arguments: Namespace, progress: Progress
+) -> tuple[Experiment, list[str]]:
+    """The recipe, lengthened if this model needs it, and what was done."""
+    model = run.with_stage(Stage(block=arguments.block))
     try:
-        longer = saturated_recipe(recipe, without_protocol(run), progress)
+        longer = saturated_recipe(arguments.recipe, model, progress)
     except InputError as error:
-        notes.append(f"{error} It is run at its usual length.")
-        return run
-    for number, (usual, given) in enumerate(zip(run.stages, longer.stages, strict=True), start=1):
-        if given.spikes != usual.spikes:
-            notes.append(f"Stage {number} is lengthened to {given.spikes:,} spikes, to saturate.")
-    return longer
+        return run, [f"{error} It is run at its usual length."]
+    return longer, [
+        f"Stage {number} is lengthened to {given.spikes:,} spikes, to saturate."
+        for number, (usual, given) in enumerate(zip(run.stages, longer.stages, strict=True), 1)
+        if given.spikes != usual.spikes
+    ]
 
 
 def export(arguments: Namespace, progress: Progress) -> Answer:
@@ -156,6 +163,8 @@ def sweep(arguments: Namespace, progress: Progress) -> Answer:
     ]
     if notes := [f"* {note}" for note in unsettled(found.settled)]:
         data["settled"] = found.settled.tolist()
+    if y is not None:  # swapping the axes can change it
+        notes.append(f"Protocol: {experiment.protocol}")
     return data, "\n".join([table(headings, rows), *notes])
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..kernel.periodic import outcomes
-from ..runs.arguments import ModelLike, as_model, as_runs, under  # noqa: F401 (released here)
+from ..runs.arguments import ModelLike, as_model, as_protocols, as_run, as_runs, under  # noqa: F401 (released here)
 from ..runs.experiment import Experiment
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress

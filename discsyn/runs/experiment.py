@@ -18,7 +18,7 @@ from .integration import TAIL, integrate
 from .memory import Memory
 from .parallel import portion
 from .progress import Progress, no_progress
-from .recipes import falls_short, recipe_named
+from .recipes import falls_short, recipe_behind
 from .result import Result
 from .stage import PROTOCOL, STAGE_SETTINGS, Stage, as_stage  # noqa: F401 (released here)
 
@@ -217,7 +217,7 @@ class Experiment(Stage):
 
         Unless `quiet`, a recipe that does not saturate brings a warning.
         """
-        recipe = None if quiet else recipe_named(self.stages)
+        recipe = None if quiet else recipe_behind(self.stages)
         self.check_waits()
         scheme, count = as_scheme(self.scheme, self.parameters), len(self.stages)
         memory = Memory.mature(scheme.start if start is None else scheme.check_occupancy(start))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import expm
 
+from ..model.schemes import stayed_high
+from .memory import Memory
 from .result import Result
 from .stage import Stage
 
@@ -56,6 +58,24 @@ def recipe_named(stages: Sequence[Stage]) -> str | None:
     return next((name for name, made in RECIPES.items() if made.stages == tuple(stages)), None)
 
 
+def recipe_behind(stages: Sequence[Stage], any_length: bool = False) -> str | None:
+    """The recipe that these stages give, though with more drugs, a clamp or other waits."""
+
+    def is_alike(stage: Stage, made: Stage) -> bool:
+        same = ("protocol", "isi") if any_length else ("protocol", "isi", "spikes", "repeats")
+        is_same_train = all(getattr(stage, name) == getattr(made, name) for name in same)
+        return is_same_train and made.doses.items() <= stage.doses.items()
+
+    alike = [
+        name
+        for name, made in RECIPES.items()
+        if len(made.stages) == len(stages) and all(map(is_alike, stages, made.stages))
+    ]
+    waits = [stage.wait for stage in stages]
+    same_waits = [name for name in alike if [s.wait for s in RECIPES[name].stages] == waits]
+    return next(iter(same_waits or alike), None)
+
+
 def falls_short(stage: Stage, result: Result) -> bool:
     """Whether a stage with one enzyme blocked stopped before the other had done all that it can."""
     f, g = (stage.doses.get(enzyme, 0) < 100 for enzyme in ("kinase", "phosphatase"))
@@ -65,5 +85,8 @@ def falls_short(stage: Stage, result: Result) -> bool:
     for move in result.scheme.transitions:
         rates[move.source, move.target] += move.f if f else move.g
     rates -= np.diag(rates.sum(axis=1))
-    limit = result.occupancy @ expm(ENDLESS * rates)
-    return bool(np.abs(limit - result.occupancy).max() > SATURATED)
+    shares = np.array(result.occupancy)
+    if any(result.young):  # those that are left could still be moved, as high synapses
+        left = np.array(result.young) * stayed_high(result.scheme, *result.rate_integrals)
+        shares = Memory(shares, left).start
+    return bool(np.abs(shares @ expm(ENDLESS * rates) - shares).max() > SATURATED)

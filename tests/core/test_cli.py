@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from harness import ROOT
 
+from discsyn import RECIPES, dump_experiment
 from discsyn.cli import main
 from discsyn.data.measurements import synthetic_example
 
@@ -205,3 +206,14 @@ def test_a_recipe_is_lengthened_until_it_saturates_or_says_that_it_did_not(discs
     blocked = discsyn("run --recipe saturating_ltd --preset slice --block nmda")
     assert blocked["delta_g"] == pytest.approx(0, abs=1e-3)
     assert "does not saturate" in blocked["notes"][0]
+
+
+def test_a_recipe_takes_no_bath_from_a_file_and_its_hints_suit_a_shell(discsyn, tmp_path, capsys):
+    file = tmp_path / "saved.json"
+    file.write_text('{"format": 1, "experiment": {"block": ["phosphatase"], "hold": -30}}')
+    assert discsyn("run --recipe depotentiation", file) == discsyn("run --recipe depotentiation")
+    file.write_text(dump_experiment({"stages": RECIPES["saturating_ltd"].stages}))
+    assert main(["run", str(file), "--preset", "slice"]) == 0
+    assert capsys.readouterr().err.endswith("Use --recipe saturating_ltd.\n")
+    assert main(["run", "--recipe", "saturating_ltd", "--set", "bath_ca=0"]) == 0
+    assert capsys.readouterr().err == ""

@@ -9,6 +9,7 @@ from discsyn import (
     Scheme,
     Stage,
     Transition,
+    predict,
     run_stages,
     saturated_recipe,
     simulate,
@@ -54,6 +55,19 @@ def test_a_recipe_that_does_not_saturate_says_so_and_its_remedy_works():
 def test_the_papers_constants_need_no_longer_recipe(name):
     assert saturated_recipe(name).stages == RECIPES[name].stages
     assert len(run_stages(saturated_recipe(name))) == len(RECIPES[name].stages)
+
+
+@pytest.mark.parametrize("bath", [{"block": ["t_channel"]}, {"hold": -65}])
+@pytest.mark.parametrize("name", ["depotentiation", "early_depotentiation"])
+def test_a_recipe_is_known_in_any_bath(name, bath):
+    with pytest.warns(UserWarning, match=f"saturated_recipe.'{name}'"):
+        predict([Experiment(stages=RECIPES[name].stages)], {"preset": "slice", **bath})
+
+
+def test_young_synapses_count_among_those_that_can_still_be_weakened():
+    run = saturated_recipe("early_depotentiation", {"preset": "slice", "a_over_b": 0})
+    longer = run.replace(stages=[run.stages[0], run.stages[1].replace(spikes=20_000)])
+    assert run.run().delta_g == pytest.approx(longer.run().delta_g, abs=3e-3)
 
 
 def test_a_model_that_no_recipe_saturates_is_refused():

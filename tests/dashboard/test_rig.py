@@ -126,6 +126,11 @@ def test_a_recipe_that_does_not_saturate_says_so_on_the_page(tab, recwarn):
     assert timeline(tab)["attributes"]["slice-caveat"] == {"hidden": True}
     tab.set("preset", "slice")
     assert "give event 1 and event 2 more spikes" in timeline(tab)["text"]["slice-caveat-words"]
+    tab.set("recipe", "saturating_ltd")
+    tab.set("preset", "slice")
+    for spikes, is_saturated in ((100, False), (800, True)):
+        tab.set("spikes", spikes)
+        assert timeline(tab)["attributes"]["slice-caveat"] == {"hidden": is_saturated}
     assert not recwarn
 
 
