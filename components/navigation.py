@@ -37,6 +37,8 @@ def _model(workspace: Workspace) -> dict[str, Any]:
 
 
 def _noting(workspace: Workspace, **notes: Any) -> Workspace:
+    """The notes are the models `of_slice` and `set_aside`, whether a preset has been `chosen`, and
+    whether the `slice_is` as usual, lent a model by a button, or chosen to be the paper's."""
     return workspace.remember("models", {**workspace.recall("models"), **notes})
 
 
@@ -46,14 +48,14 @@ def _enter_slice(workspace: Workspace) -> Workspace:
         workspace, own = workspace.change({"stages": FRESH, "stage": 1}), None
     if not own:  # the recipes are made for the paper's constants
         own = _USUAL | {"preset": "preprint" if workspace["recipe"] in RECIPES else "slice"}
-        workspace = _noting(workspace, chosen_on_slice=False)
+        workspace = _noting(workspace, slice_is="usual")
     return _noting(workspace, set_aside=_model(workspace)).change(own)
 
 
 def _leave_slice(workspace: Workspace) -> Workspace:
     """After a lesson's step nothing may be set aside, and then its model comes along."""
     set_aside = workspace.recall("models").get("set_aside")
-    workspace = _noting(workspace, of_slice=_model(workspace), set_aside=None)
+    workspace = _noting(workspace, of_slice=_model(workspace))
     return workspace.change(set_aside) if set_aside else _given_back(workspace)
 
 
@@ -71,34 +73,40 @@ def _given_back(workspace: Workspace) -> Workspace:
 
 
 def go(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
-    """A button that sets a whole view. If it leads to the slice, the model is set aside first."""
+    """A button that sets a whole view. One that leads to the slice lends it a model."""
     if settings.get("page") == "stages" != workspace["page"]:
-        workspace = _noting(workspace, set_aside=_model(workspace), chosen_on_slice=False)
+        workspace = _noting(workspace, set_aside=_model(workspace), slice_is="lent")
     return workspace.change(settings)
 
 
 def with_chosen_preset(workspace: Workspace, preset: str) -> Workspace:
     """Chosen on the slice, it holds for the other pages as well."""
     workspace = _noting(workspace, chosen=True).change({"preset": preset})
-    if workspace["page"] == "stages":
-        return _noting(workspace, chosen_on_slice=preset == "preprint", set_aside=_model(workspace))
-    return workspace
+    if workspace["page"] != "stages":
+        return workspace
+    origin = "chosen" if preset == "preprint" else "usual"
+    return _noting(workspace, slice_is=origin, set_aside=_model(workspace))
 
 
 def with_real_slice(workspace: Workspace) -> Workspace:
-    """A fresh slice does not keep the paper's constants, unless they were chosen for it."""
-    is_chosen = workspace.recall("models").get("chosen_on_slice")
-    is_the_lessons = workspace["lesson"] and workspace["recipe"] not in RECIPES
-    if is_chosen or is_the_lessons or workspace["preset"] != "preprint":
+    """A fresh slice keeps no lent model, nor the paper's constants unless they were chosen."""
+    origin = workspace.recall("models").get("slice_is")
+    if workspace["lesson"] and workspace["recipe"] not in RECIPES:
         return workspace
-    return workspace.change({"preset": "slice"})
+    if origin == "lent":
+        return _noting(workspace, slice_is="usual").change(_USUAL | {"preset": "slice"})
+    if origin != "chosen" and workspace["preset"] == "preprint":
+        return workspace.change({"preset": "slice"})
+    return workspace
 
 
 def opened_afresh(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
-    """A link, a file or a reset. A preset that it sets outside those two pages counts as chosen."""
+    """A link, a file or a reset. A preset that it sets outside those two pages counts as chosen.
+
+    Back and Forward open links too, so the model that is not shown stays as it was noted.
+    """
     opened = workspace.afresh(settings)
-    is_chosen = "preset" in settings and opened["page"] not in _REAL
-    opened = opened.remember("models", {"chosen": is_chosen})
-    if opened["page"] == "stages":
+    opened = _noting(opened, chosen="preset" in settings and opened["page"] not in _REAL)
+    if opened["page"] == "stages" and not opened.recall("models").get("set_aside"):
         return _noting(opened, set_aside=_model(_given_back(opened)))
     return opened

@@ -9,6 +9,7 @@ import pytest
 
 from components import Config, rig
 from components.pages import classics
+from components.pages.model import VIEWS
 from discsyn import (
     BLOCKERS,
     Experiment,
@@ -96,10 +97,32 @@ def test_no_change_on_another_page_reaches_the_slice_and_none_is_lost(tab, chang
     assert (again["preset"], again["eta"], "b" in again) == ("slice", 3, False)
 
 
+def test_back_leaves_the_model_that_is_not_shown_alone(tab):
+    tab.set("a_over_b", 0.3)
+    tab.set("page", "stages")
+    before = tab.set("eta", 3)["link"]
+    tab.send("induce", "tetanus")
+    tab.send("open_link", before)
+    explore = tab.set("page", "explore")
+    assert {*explore["settings"]} == {"a_over_b", "stages"}
+    tab.set("isi", 30)
+    tab.send("open_link", explore["link"])
+    assert tab.set("page", "stages")["link"] == before
+
+
+def test_a_model_that_a_claim_lends_the_slice_ends_with_a_fresh_one(tab):
+    tab.send("go", {"page": "model", "preset": "revised", "bath_ca": 2})
+    assert tab.send("go", VIEWS["reversal"])["settings"]["preset"] == "revised"
+    fresh = tab.send("fresh_slice")["settings"]
+    assert (fresh["preset"], "bath_ca" in fresh) == ("slice", False)
+    assert tab.set("page", "model")["settings"]["bath_ca"] == 2
+
+
 def test_a_reload_on_another_page_leaves_the_slice_a_slice(tab):
     tab.set("page", "stages")
     tetanus_in_apv(tab)
-    tab.send("open_link", tab.set("page", "explore")["link"])
+    link, tab.workspace = tab.set("page", "explore")["link"], {"settings": {}, "local": {}}
+    tab.send("open_link", link)
     tab.set("page", "stages")
     assert timeline(tab)["text"]["slice-now"] == "No change"
 
