@@ -133,7 +133,8 @@ def time_course(
         raise InputError(f"Give one result for each stage ({len(stages_of(run))}), or none.")
     if model is None and _model_of(run) == Experiment() and results[0].experiment:
         run = _with_model_of(results[0].experiment, run)
-    warn_of_left_out(_not_in(results, run), "the results that were given were run without it")
+    differing = _not_in(results, run, states_bath=isinstance(experiment, Experiment))
+    warn_of_left_out(differing, "the results that were given were run with another value")
     inductions = _inductions(stages_of(run), results)
     minutes = _test_pulses(inductions, _FOLLOW_UP.check(follow_up))
 
@@ -162,8 +163,11 @@ def _with_model_of(source: Experiment, run: Experiment) -> Experiment:
     return source.updated({**run.stage_values(), "stages": run.stages})
 
 
-def _not_in(results: Sequence[Result], run: Experiment) -> list[str]:
-    """The settings in which `run` differs from what gave these results."""
+def _not_in(results: Sequence[Result], run: Experiment, states_bath: bool) -> list[str]:
+    """The settings in which `run` differs from what gave these results.
+
+    A protocol with no drug or clamp leaves those open, whereas an experiment states them.
+    """
     names = []
     for stage, result in zip(stages_of(run), results, strict=True):
         wanted, made = run.with_stage(stage), result.experiment
@@ -172,9 +176,12 @@ def _not_in(results: Sequence[Result], run: Experiment) -> list[str]:
         if made is None:
             continue
         names += [name for name in _OF_A_RESULT if wanted[name] != made[name]]
-        if wanted.block and wanted.doses != made.doses:
+        if (states_bath or wanted.block) and wanted.doses != made.doses:
             names.append("block")
-        names += [n for n in ("hold", "wait") if wanted[n] is not None and wanted[n] != made[n]]
+        if (states_bath or wanted.hold is not None) and wanted.hold != made.hold:
+            names.append("hold")
+        if wanted.wait not in (None, made.wait):
+            names.append("wait")
     return list(dict.fromkeys(names))
 
 

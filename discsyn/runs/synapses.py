@@ -1,6 +1,6 @@
 """Individual synapses that jump at random between levels, under the rates of a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from ..base.errors import InputError, quoted
 from ..base.settings import Number
 from ..display.wording import counted
 from ..kernel.budget import spend
+from ..model.schemes import HIGH
 from .result import Result
 
 MAX_JUMPS = 5_000_000
@@ -111,7 +112,7 @@ def simulate_synapses(
     integrals = np.array([result.f_integral, result.g_integral])
     leaving = np.einsum("sk,kt->st", hazard.sum(axis=1), integrals)
 
-    shares = result.occupancies[0]
+    shares, is_drawn = result.occupancies[0], start is None
     if start is None:
         start = random.choice(levels, count, p=shares / shares.sum())
     level, now = start.copy(), np.full(count, result.time[0])
@@ -136,7 +137,7 @@ def simulate_synapses(
             )
     time, synapse, sources, targets = map(np.concatenate, zip(*jumps, strict=True))
     order = np.argsort(time, kind="stable")
-    return Synapses(
+    synapses = Synapses(
         conductances=np.array(scheme.conductances),
         start=start,
         time=time[order],
@@ -144,3 +145,15 @@ def simulate_synapses(
         source=sources[order],
         target=targets[order],
     )
+    return _with_young(synapses, result, random) if is_drawn and any(result.young) else synapses
+
+
+def _with_young(synapses: Synapses, result: Result, random: np.random.Generator) -> Synapses:
+    """Some of those that moved as high synapses were young, and start in their locked levels."""
+    young = np.array(result.young) / result.occupancies[0, HIGH]
+    odds = np.append(max(1 - young.sum(), 0), young)
+    drawn = HIGH + random.choice(len(odds), len(synapses.start), p=odds / odds.sum())
+    start, source = np.where(synapses.start == HIGH, drawn, synapses.start), synapses.source.copy()
+    jumpers, first_jumps = np.unique(synapses.synapse, return_index=True)
+    source[first_jumps] = start[jumpers]
+    return replace(synapses, start=start, source=source)

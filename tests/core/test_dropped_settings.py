@@ -74,6 +74,13 @@ def test_results_serve_for_any_lag_but_for_no_other_model_or_protocol():
         time_course(Stage(block=["nmda"], hold=0), result)
 
 
+def test_results_may_add_a_drug_to_a_protocol_but_not_to_an_experiment():
+    in_apv = simulate(TETANUS, "slice", block=["nmda"], hold=-80)
+    assert time_course(TETANUS, in_apv).percent[-1] == pytest.approx(100, abs=0.1)
+    with pytest.warns(IdleSettingWarning, match="Setting block or hold has no effect"):
+        time_course(SLICE.replace(protocol=TETANUS), in_apv)
+
+
 def test_an_experiments_own_spike_times_keep_its_clamp():
     pairing = SLICE.replace(protocol="pairing", repeats=2, rate=0.01)
     spikes = pairing.spike_times()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from discsyn import Experiment, Stage, run_stages, time_course
+from discsyn import Experiment, Stage, run_stages, simulate_synapses, time_course
 from discsyn.fitting import Shortcut
 
 TETANUS, SLOW = Stage(isi=10, spikes=100), Stage(isi=1000, spikes=900)
@@ -61,3 +61,14 @@ def test_every_route_agrees_on_a_stage_among_young_synapses():
     assert replayed == pytest.approx(expected, abs=2e-3)
     sampled = [time_course(run, synapses=10_000, seed=seed).percent[-9:] for seed in range(3)]
     assert np.mean(sampled) == pytest.approx(100 + 100 * expected, abs=2)
+
+
+@pytest.mark.parametrize(
+    "second", [IDLE, SLOW.replace(spikes=300, wait=1), TETANUS.replace(wait=0)]
+)
+def test_single_synapses_keep_the_strength_of_their_young_lock_in(second):
+    result = SLICE.replace(stages=[TETANUS, second], level_locked=3).run()
+    sample, ends = simulate_synapses(result, 10_000), result.time[[0, -1]]
+    assert sample.strength(ends) == pytest.approx(result.strength[[0, -1]], abs=0.03)
+    final = np.bincount(sample.states(ends)[:, -1]) / 10_000
+    assert final == pytest.approx(result.occupancy, abs=0.02)
