@@ -14,7 +14,7 @@ from discsyn.readers.rows import read_rows
 from discsyn.readers.text import decode
 
 from .format import Lesson
-from .marks import HEADINGS, UNANSWERED, UNMATCHED, WRITTEN, mark
+from .marks import HEADINGS, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, mark
 
 _STRAY = "It is not a file of answers."
 _COPY_MARKS = re.compile(r"\.\w+$|\(\d+\)|copy( of| \d+)?|[ _-]", re.IGNORECASE)
@@ -52,7 +52,9 @@ def read_class(
         except InputError as error:
             problems.append(f"“{name}” is left out. {error}")
     kept: list[HandIn] = []
-    for hand_in in sorted(read, key=lambda each: -len(each.answers)):  # the fullest first
+    for hand_in in sorted(
+        read, key=lambda each: (-len(each.answers), _copy(each))
+    ):  # fullest first
         alike = [other for other in kept if _may_be_one_student(hand_in, other)]
         original = next((other for other in alike if _repeats(hand_in, other)), None)
         if original is None:
@@ -80,10 +82,10 @@ def _doubts(hand_in: HandIn, alike: Sequence[HandIn]) -> list[str]:
 
 def _joined(kept: HandIn, other: HandIn) -> tuple[HandIn, str]:
     """One student's two files as one hand-in, with every written answer, and a sentence on it."""
-    texts = {asked: (answer.text, *answer.other_versions) for asked, answer in kept.answers.items()}
-    if all(answer.text in texts.get(asked, ()) for asked, answer in other.answers.items()):
+    is_later = len(other.answers) == len(kept.answers)  # see the order in `read_class`
+    texts = {asked: answer.text for asked, answer in kept.answers.items()}
+    if all(texts.get(asked) == answer.text for asked, answer in other.answers.items()):
         return kept, f"“{other.file}” is left out as a duplicate of “{kept.file}”."
-    is_later = len(other.answers) == len(kept.answers) and _copy(other) >= _copy(kept)
     earlier, later = (kept, other) if is_later else (other, kept)
     answers = {**earlier.answers, **later.answers}
     for asked, old in earlier.answers.items():
@@ -159,12 +161,14 @@ def _readings(content: bytes) -> list[list[list[str]]]:
 
 
 def _marked_again(lesson: Lesson, asked: Asked, answer: Answer) -> Answer:
-    """By today's lesson, and never by the file's own word, which anyone can edit."""
+    """By today's lesson, since anyone can edit the file's own marks."""
     step = next((step for step in lesson.steps if step.number == asked.number), None)
     if step is None or not step.question:
         return answer._replace(result=UNMATCHED)
-    if not step.options:
-        return Answer(step.question, answer.text, mark(step, answer.text))
+    if step.goal:  # the words of a solution cannot be checked
+        return Answer(step.question, answer.text, SOLVED if answer.result == SOLVED else UNMATCHED)
+    if step.written:
+        return Answer(step.question, answer.text, WRITTEN)
     for option in step.options:
         if _same_words(option.text, answer.text):
             return Answer(step.question, option.text, mark(step, option.text))

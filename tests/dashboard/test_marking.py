@@ -3,6 +3,7 @@
 import base64
 import csv
 import io
+import itertools
 import json
 import re
 from urllib.parse import quote
@@ -133,6 +134,15 @@ def test_a_corrected_written_answer_counts_and_the_first_is_not_lost(tab, order)
     assert "differ in a written answer" in shown(tab, "class-problems")
 
 
+@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+def test_a_student_may_go_back_to_an_earlier_answer(order):
+    versions = [("a.csv", "=A"), ("a (1).csv", "=B"), ("a (2).csv", "=A")]
+    files = [(versions[n][0], as_text(rows("Student 1", versions[n][1]))) for n in order]
+    (hand_in,), _ = read_class(files, LESSONS)
+    (written,) = (answer for answer in hand_in.answers.values() if answer.result == "written")
+    assert (hand_in.file, written.text, written.other_versions) == ("a (2).csv", "=A", ("=B",))
+
+
 def test_a_written_answer_that_only_the_shorter_file_has_is_kept():
     table = rows("Student 1")
     files = [("a", as_text([*table[:4], table[5]])), ("b", as_text([table[0], table[4]]))]
@@ -143,13 +153,14 @@ def test_a_written_answer_that_only_the_shorter_file_has_is_kept():
 def test_the_file_has_no_say_in_its_own_marks(tab):
     claimed = [
         [TIMING, 1, "?", "Whatever I like.", "right", "Student 1"],
+        [TIMING, 3, "?", "A challenge.", "right", "Student 1"],
         [TIMING, 40, "?", "A step that is not there.", "right", "Student 1"],
         ["Testing a model against real results", 4, "?", "In words.", "right", "Student 1"],
     ]
     drop(tab, [("a.csv", [HEADINGS, *claimed])])
     (row,) = sheet(tab)
-    assert (row["right"], row["not offered"], row["written"]) == ("0", "2", "1")
-    assert "2 answers that the lesson does not offer" in shown(tab, "class-problems")
+    assert (row["right"], row["not offered"], row["written"]) == ("0", "3", "1")
+    assert "3 answers that the lesson does not offer" in shown(tab, "class-problems")
 
 
 def test_the_order_of_written_answers_gives_no_name_away(tab):
