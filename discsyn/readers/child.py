@@ -133,6 +133,8 @@ def _why_it_stopped(ended: subprocess.CompletedProcess[bytes], began: bool, kind
             "The process that reads the file was stopped from outside, perhaps because the machine "
             "ran out of memory. Try again."
         )
+    if not began and "ModuleNotFoundError" in said:
+        said += ". It imports nothing from the working folder: if the package lies there, work in another."
     if not began:
         return _NO_START + (said or f" It ended with status {ended.returncode}.")
     return (

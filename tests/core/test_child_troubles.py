@@ -81,7 +81,7 @@ def test_python_may_print_as_it_starts(path, customise, code):
 @pytest.mark.parametrize(
     ("code", "cause"),
     [
-        ("import sys; sys.modules['h5py'] = None", "not at fault.* import of h5py halted"),
+        ("import sys; sys.modules['h5py'] = None", "not at fault.* h5py halted.* work in another"),
         ("import os; os._exit(0)", "not at fault.* status 0"),
         ("import os; os.kill(os.getpid(), 9)", "stopped from outside"),
     ],
