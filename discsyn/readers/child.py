@@ -134,7 +134,7 @@ def _why_it_stopped(ended: subprocess.CompletedProcess[bytes], began: bool, kind
             "ran out of memory. Try again."
         )
     if not began and "ModuleNotFoundError" in said:
-        said += ". It imports nothing from the working folder: if the package lies there, work in another."
+        said += ". If the package lies in the working folder, work in another folder."
     if not began:
         return _NO_START + (said or f" It ended with status {ended.returncode}.")
     return (

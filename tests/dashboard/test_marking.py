@@ -134,7 +134,7 @@ def test_a_corrected_written_answer_counts_and_the_first_is_not_lost(tab, order)
     assert "differ in a written answer" in shown(tab, "class-problems")
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", [*itertools.permutations(range(3))])
 def test_a_student_may_go_back_to_an_earlier_answer(order):
     versions = [("a.csv", "=A"), ("a (1).csv", "=B"), ("a (2).csv", "=A")]
     files = [(versions[n][0], as_text(rows("Student 1", versions[n][1]))) for n in order]
