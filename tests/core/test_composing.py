@@ -1,6 +1,7 @@
 """Any model and any protocol go wherever one is wanted, and results draw and tabulate."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
 import numpy as np
@@ -166,3 +167,24 @@ def test_a_scheme_of_ones_own_is_saved_whole():
     assert discsyn.load_experiment(text.encode()) == experiment
     with pytest.raises(InputError, match="needs source and target"):
         discsyn.load_experiment(text.replace('"source"', '"from"').encode())
+
+
+def test_a_curve_marks_the_points_that_have_not_settled():
+    ax = sweep({"xi_p": 0.5, "xi_d": 0.5}, "rate_scale", [0, 1]).plot(Figure().subplots())
+    (marks,) = (line for line in ax.lines if line.get_label() == "not settled")
+    assert (marks.get_xdata().tolist(), ax.get_xlabel()) == ([1], "Rate scale, k (1/ms)")
+
+
+def test_a_locking_curve_uses_its_executor_and_reports_fractions():
+    submitted, reports = [], []
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, *work):
+            submitted.append(work)
+            return super().submit(*work)
+
+    with Counting(1) as executor:
+        discsyn.locking_curve([60, 200], executor=executor, progress=reports.append)
+    assert len(submitted) == 2
+    assert reports == sorted(reports)
+    assert {0.5, 1} <= {*reports} <= {0, 0.5, 1}

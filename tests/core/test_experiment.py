@@ -20,6 +20,7 @@ from discsyn import (
     timing_curve,
 )
 from discsyn.fitting import Shortcut
+from discsyn.kernel.budget import watching
 
 SWITCH = Scheme([1, 3], [1, 0], [Transition(0, 1, f=1)])
 
@@ -125,3 +126,28 @@ def test_simulate_and_predict_agree_on_clamps_and_doses():
     held = Experiment.of(preset="ca1", hold=-60, block={"nmda": 10})
     found = simulate(Protocol.pairing(), held, block={"nmda": 20}).delta_g
     assert predict([Stage("pairing", block={"nmda": 20})], held) == pytest.approx(found, abs=1e-5)
+
+
+def test_a_staged_run_takes_its_start_first_and_its_window_last():
+    run, locked = Experiment(stages=[Stage(spikes=1), Stage(isi=100)]), [0, 0, 1]
+    assert run.run(start=locked).delta_g == pytest.approx(1, abs=0.02)
+    first, last = run.each_stage(window=(100, 150))
+    assert first.time[-1] >= 300 > 160 > last.time[-1] >= 150
+
+
+def test_a_staged_run_has_settled_only_if_every_stage_has():
+    restless = Experiment.of(xi_p=0.5, xi_d=0.5)  # resting calcium drives both enzymes
+    frozen = Stage(block=["kinase", "phosphatase"])
+    assert restless.replace(stages=[frozen, frozen]).run().settled is True
+    assert restless.replace(stages=[Stage(), frozen]).run().settled is False
+
+
+@pytest.mark.parametrize(
+    "settings", [{"spikes": 1}, {"isi": 10, "spikes": 100}, {"isi": 500, "feedback": True}]
+)
+def test_the_cost_of_a_run_is_about_its_steps(settings):
+    run, taken = Experiment.of(**settings), []
+    run.check_rest()
+    with watching(taken.append):
+        run.run()
+    assert 0.5 < run.cost() / sum(taken) < 2

@@ -72,3 +72,14 @@ def test_single_synapses_keep_the_strength_of_their_young_lock_in(second):
     assert sample.strength(ends) == pytest.approx(result.strength[[0, -1]], abs=0.03)
     final = np.bincount(sample.states(ends)[:, -1]) / 10_000
     assert final == pytest.approx(result.occupancy, abs=0.02)
+
+
+def test_synapses_that_a_stage_unlocks_leave_no_debt_of_young_ones():
+    unlocking = TETANUS.replace(block=["kinase"], wait=None)
+    run = Experiment(
+        stages=[TETANUS, unlocking.replace(isi=50, spikes=5), IDLE], scheme="unlock_by_g"
+    )
+    first, second, third = run_stages(run)
+    assert 0.05 < second.occupancy[2] < first.occupancy[2] - 0.05
+    assert third.young == (0,)
+    assert third.occupancies[0] == pytest.approx(second.occupancy)

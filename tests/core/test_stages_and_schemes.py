@@ -77,6 +77,26 @@ def test_a_model_that_no_recipe_saturates_is_refused():
         saturated_recipe("saturating_ltd", {"preset": "slice", "bath_ca": 0})
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"block": ["kinase", "phosphatase"]},
+        {"block": {"kinase": 50}},
+        {"block": ["kinase"], "wait": 1},
+        {"block": ["kinase"], "scheme": "two_state"},
+    ],
+)
+def test_no_formula_is_offered_where_the_paper_has_none(settings):
+    assert closed_form(Experiment().updated(settings), (0.75, 0.25, 0)) is None
+
+
+def test_each_enzymes_scale_multiplies_its_steady_rate():
+    usual = np.ravel(theory.steady_rates([8]))
+    scaled = np.ravel(theory.steady_rates([8], {"f_scale": 2, "g_scale": 3}))
+    assert scaled / usual == pytest.approx([2, 3])
+
+
 def test_the_papers_figure_and_impossible_measurements():
     assert theory.strength_after_reversal(0.25) == pytest.approx(26 / 15)
     with pytest.raises(InputError, match=r"above 0\.667"):

@@ -33,6 +33,7 @@ def test_resampled_traces_are_those_of_a_close_look(protocol, window):
     close = simulate(protocol, window=(30_000, 31_000), **options)
     even = result.resampled(0.5)
     assert result.thinned
+    assert 0 <= result.time[-1] - even.time[-1] < 0.5
     assert (even.time[0], even.v_soma[0]) == (result.time[0], result.v_soma[0])
     shown = (even.time > 30_000) & (even.time < 31_000)
     for name in ("v_dend", "ca", "p", "f_integral", "strength"):

@@ -102,6 +102,15 @@ def test_a_tetanus_that_apv_blocks_does_not_show_saturation(tab):
     assert tab.send("induce", "tetanus")["local"]["answers"]
 
 
+def test_a_solution_names_what_was_moved_and_a_file_leaves_other_answers_empty(tab):
+    tab.send("open_step", {"lesson": "2-frequency", "step": 3})
+    assert tab.set("isi", 100)["local"]["answers"] == {"2-frequency/3": "ISI = 100 ms (10 Hz)"}
+    tab.set("page", "lessons")
+    rows = csv.DictReader(io.StringIO(tab.work("answers")["patch"]["download"]["text"]))
+    found = {(row["answer"], row["result"]) for row in rows}
+    assert found == {("ISI = 100 ms (10 Hz)", "solved"), ("", "not answered")}
+
+
 def test_released_answers_keep_their_questions():
     released = json.loads((ROOT / "tests/frozen/released-questions.json").read_text())
     steps = {step.key: (lesson, step) for lesson, step in STEPS}
@@ -123,6 +132,17 @@ def test_released_answers_keep_their_questions():
         (GOOD + "question = 'x'\noptions = [1]", "step 1: option 1"),
         (GOOD + "goal = '__import__(1) < 2'", "step 1: `goal`: Unknown quantity"),
         (GOOD + "[[step]]\ntitle = 5", "step 2: `title` must be text"),
+        (GOOD + "[[step]]\ntext = 'x'", "step 2: `title` is missing"),
+        (GOOD.removeprefix('title = "Mine"'), "`title` is missing"),
+        (GOOD + "options = ['a', 'b']\nanswer = 1", "`question` is missing"),
+        (GOOD + "question = 'x'", "needs either `options`"),
+        (GOOD + "question = 'x'\ngoal = 'change > 0'", "needs `controls`"),
+        (GOOD + "question = 'x'\noptions = [{ when = 'change > 0' }]", "`text` is missing"),
+        (
+            GOOD + "question = 'x'\nanswer = 2\noptions = ['a', { text = 'b', real = 'c' }]",
+            "`real`",
+        ),
+        (GOOD + "facts = [{ set = {} }]", "fact 1: `expect` is missing"),
         ("format = 2\n" + GOOD, "format is 2"),
         ("", "`step` is missing"),
     ],
