@@ -56,7 +56,7 @@ def final(path, variable="synapse.strength", **constants):
         {"protocol": "free", "pre": [-5, -4.9, 20], "post": [-5, -4], "feedback": True},
         {"isi": 30, "spikes": 3, "block": {"t_channel": 20, "mg": 30}, "scheme": LADDER},
         {"isi": 100, "spikes": 2, "hold": -55, "preset": "ca1", "scheme": "cascade"},
-        {"spikes": 1, "tau_p": 200, "tau_d": 200, "rate_scale": 0.01, "bath_ca": 1.5},  # ends late
+        {"spikes": 1, "preset": "slice", "block": ["mg"], "bath_ca": 1.5},  # goes on for seconds
     ],
 )
 def test_the_export_agrees_with_simulate(settings, tmp_path):
