@@ -153,7 +153,9 @@ def under(model: Experiment, protocol: Stage) -> Experiment:
 
     def bathed(stage: Stage) -> Stage:
         hold = _clamp_lent(model, stage) if stage.own_hold is None else stage.own_hold
-        return as_stage({**stage.stage_values(), "block": model.doses | stage.doses, "hold": hold})
+        if not model.block and hold == stage.own_hold:
+            return stage
+        return stage.updated({"block": model.doses | stage.doses, "hold": hold})
 
     if isinstance(protocol, Experiment) and protocol.stages:
         stages = [bathed(stage) for stage in protocol.stages]

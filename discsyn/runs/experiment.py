@@ -1,5 +1,6 @@
 """The one value that a page, a link, a file, a lesson step and a command line all describe."""
 
+import copy
 import dataclasses
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -176,7 +177,10 @@ class Experiment(Stage):
 
     def with_stage(self, stage: Stage) -> "Experiment":
         """This model under another protocol and other blockers, with no staged sequence."""
-        return self.updated({"stages": (), **stage.stage_values()})
+        changed = copy.copy(self)
+        changed._take_stage(stage)
+        vars(changed)["stages"] = ()
+        return changed
 
     def essential(self) -> "Experiment":
         """The same run without the settings that it ignores, so that equal runs compare equal."""

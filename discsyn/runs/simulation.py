@@ -75,7 +75,8 @@ def simulate(
     stage = as_stage({"protocol": protocol, "block": doses_of(block), "hold": hold})
     keywords = {"scheme": scheme, "feedback": feedback, "fixed_step": fixed_step}
     stated = {name: value for name, value in keywords.items() if value is not None}
-    run = as_run(stage, as_model(parameters).updated(stated))
+    model = as_model(parameters)
+    run = as_run(stage, model.updated(stated) if stated else model)
     if scheme is not None and (note := run.idle_note(run.parameters.changes)):
         warn_of_idle(note)
     result = integrate(run.model(), protocol, start, window, progress)

@@ -140,9 +140,7 @@ class Stage:
 
     def _adopt(self, settings: Mapping[str, Any]) -> None:
         """Check these settings and take them on. Only for an object that nobody has seen yet."""
-        values = vars(self)
-        for cached in ("pattern", "_changed"):
-            values.pop(cached, None)
+        values = self._own_values()
         for name, value in _spelt_out(settings).items():
             if name not in STAGE_SETTINGS:
                 raise unknown("setting of a stage", name, STAGE_SETTINGS)
@@ -150,6 +148,18 @@ class Stage:
         own_hold = values["hold"] if "hold" in settings else self.own_hold
         is_implied = own_hold is None and self.protocol == "pairing"
         values.update(hold=PAIRING_CLAMP if is_implied else own_hold, _clamp_is_implied=is_implied)
+
+    def _take_stage(self, stage: "Stage") -> None:
+        """`_adopt` all the settings of a stage, which need no second check."""
+        names = (*STAGE_SETTINGS, "_clamp_is_implied")
+        self._own_values().update({name: getattr(stage, name) for name in names})
+
+    def _own_values(self) -> dict[str, Any]:
+        """The attributes to change, without those that were worked out from them."""
+        values = vars(self)
+        for cached in ("pattern", "_changed"):
+            values.pop(cached, None)
+        return values
 
     def updated(self, settings: Mapping[str, Any]) -> Self:
         """`replace` with no warning: a page or a link keeps idle settings for another protocol."""
