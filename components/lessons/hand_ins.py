@@ -52,9 +52,7 @@ def read_class(
         except InputError as error:
             problems.append(f"“{name}” is left out. {error}")
     kept: list[HandIn] = []
-    for hand_in in sorted(
-        read, key=lambda each: (-len(each.answers), _copy(each))
-    ):  # fullest first
+    for hand_in in sorted(read, key=_fullest_then_oldest):
         alike = [other for other in kept if _may_be_one_student(hand_in, other)]
         original = next((other for other in alike if _repeats(hand_in, other)), None)
         if original is None:
@@ -82,7 +80,7 @@ def _doubts(hand_in: HandIn, alike: Sequence[HandIn]) -> list[str]:
 
 def _joined(kept: HandIn, other: HandIn) -> tuple[HandIn, str]:
     """One student's two files as one hand-in, with every written answer, and a sentence on it."""
-    is_later = len(other.answers) == len(kept.answers)  # see the order in `read_class`
+    is_later = len(other.answers) == len(kept.answers)  # see `_fullest_then_oldest`
     texts = {asked: answer.text for asked, answer in kept.answers.items()}
     if all(texts.get(asked) == answer.text for asked, answer in other.answers.items()):
         return kept, f"“{other.file}” is left out as a duplicate of “{kept.file}”."
@@ -99,10 +97,10 @@ def _joined(kept: HandIn, other: HandIn) -> tuple[HandIn, str]:
     return replace(later, answers=answers), words
 
 
-def _copy(hand_in: HandIn) -> int:
-    """The number that a browser adds to the name of a file that it downloads again."""
+def _fullest_then_oldest(hand_in: HandIn) -> tuple[int, int]:
+    """A browser adds a rising number to the name of a file that it downloads again."""
     number = re.search(r"\(([0-9]{1,4})\)", hand_in.file)
-    return int(number[1]) if number else 0
+    return -len(hand_in.answers), int(number[1]) if number else 0
 
 
 def _may_be_one_student(first: HandIn, second: HandIn) -> bool:
