@@ -1,4 +1,4 @@
-"""Every module, name and argument of 7a2f347 and 01eae26 is still there."""
+"""Every module, name and argument that was frozen with a release is still there."""
 
 import importlib
 import inspect
@@ -12,7 +12,8 @@ from harness import ROOT
 
 import discsyn
 
-RELEASED = (ROOT / "tests/frozen/released-names.txt").read_text().splitlines()
+LISTS = sorted((ROOT / "tests/frozen").glob("*names.txt"))
+RELEASED = [line for path in LISTS for line in path.read_text().splitlines()]
 
 
 def is_kept(line):
