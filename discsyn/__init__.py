@@ -24,11 +24,15 @@ Examples
 0.52
 """
 
-from types import ModuleType
-
-from .base.errors import DiscsynError, IdleSettingWarning, InputError, IntegrationError
+from .base.errors import (
+    DiscsynError,
+    DiscsynWarning,
+    IdleSettingWarning,
+    InputError,
+    IntegrationError,
+)
 from .data.measurements import Measurements
-from .data.reading import Question, Reading
+from .data.reading import AssumptionWarning, Question, Reading
 from .evidence.claims import Claim, check_claims
 from .evidence.classics import Classic, check_classics
 from .evidence.preset import fit_classics
@@ -39,7 +43,7 @@ from .model.constants import PARAMETERS
 from .model.parameters import BLOCKERS, PRESETS, Parameters
 from .model.protocols import Protocol
 from .model.schemes import Scheme, Transition
-from .old_names import old_module
+from .old_names import keep_old_names
 from .output.documents import dump_experiment, load_experiment
 from .readers.spikes import SpikeTrain, read_spike_file, read_spikes
 from .readers.strengths import read_measurements
@@ -62,6 +66,7 @@ __all__ = [
     "RECIPES",
     "RULES",
     "STUDIES",
+    "AssumptionWarning",
     "Claim",
     "Classic",
     "Comparison",
@@ -69,6 +74,7 @@ __all__ = [
     "Coupling",
     "Curve",
     "DiscsynError",
+    "DiscsynWarning",
     "Experiment",
     "Fit",
     "HeatMap",
@@ -115,6 +121,4 @@ __all__ = [
     "timing_curve",
 ]
 
-
-def __getattr__(name: str) -> ModuleType:
-    return old_module(f"{__name__}.{name}")
+keep_old_names(__name__, listed_as="discsyn")

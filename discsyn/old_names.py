@@ -1,4 +1,7 @@
-"""Import paths of earlier releases. Each leads to the very module that has taken its place."""
+"""Import paths of earlier releases. Each leads to the very module that has taken its place.
+
+The tables call the dashboard `components`, whatever it is installed as.
+"""
 
 import importlib
 import sys
@@ -37,31 +40,67 @@ MOVED = {
     "discsyn.theory": "discsyn.runs.theory",
     "discsyn.wording": "discsyn.display.wording",
 }
-_DISSOLVED = "discsyn.classics"  # a package that only holds moved modules
+# Names that left a module as it moved, each with its present place. Only the old path has them.
+RENAMED: dict[str, dict[str, str]] = {}
+_DISSOLVED = {"discsyn.classics"}  # packages whose modules have all moved
+
+_listed_as: dict[str, str] = {}  # our imported packages; another `components` is someone else's
+
+
+def keep_old_names(package: str, listed_as: str) -> None:
+    """Open a package's old paths, also as attributes of it and of its imported subpackages.
+
+    Type checkers do not see the `__getattr__` that this adds, so they still catch a misspelt name.
+    """
+    _listed_as[package] = listed_as
+    for name, module in sys.modules.copy().items():
+        if name.partition(".")[0] == package and hasattr(module, "__path__"):
+            _offer_old_modules(module)
+
+
+def old_module(name: str) -> ModuleType:
+    """For a package's `__getattr__`: `discsyn.sweeps` needed no import of its own."""
+    if _listed(name) not in MOVED and _listed(name) not in _DISSOLVED:
+        package, _, attribute = name.rpartition(".")
+        raise AttributeError(f"module {package!r} has no attribute {attribute!r}")
+    return importlib.import_module(name)
+
+
+def _offer_old_modules(package: ModuleType) -> None:
+    name = package.__name__
+    vars(package)["__getattr__"] = lambda attribute: old_module(f"{name}.{attribute}")
+
+
+def _listed(name: str) -> str:
+    """A module's name as the tables spell it; empty if it is not ours."""
+    package, dot, rest = name.partition(".")
+    return _listed_as[package] + dot + rest if package in _listed_as else ""
+
+
+def _imported(listed: str, package: str) -> ModuleType:
+    """A module that the tables name, from the package as it is installed."""
+    return importlib.import_module(f"{package}.{listed.partition('.')[2]}")
 
 
 class _OldNames(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name in MOVED or name == _DISSOLVED:
-            return ModuleSpec(name, self, is_package=name == _DISSOLVED)
+        old = _listed(name)
+        if old in MOVED or old in _DISSOLVED:
+            return ModuleSpec(name, self, is_package=old in _DISSOLVED)
         return None
 
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__
-        if name == _DISSOLVED:
-            vars(module)["__getattr__"] = lambda attribute: old_module(f"{name}.{attribute}")
+        old, package = _listed(name), name.partition(".")[0]
+        if old in _DISSOLVED:
+            _offer_old_modules(module)
         else:  # an import hands out whatever stands in `sys.modules` afterwards
-            sys.modules[name] = importlib.import_module(MOVED[name])
-
-
-def old_module(name: str) -> ModuleType:
-    """For a package's `__getattr__`: `discsyn.sweeps` needed no import of its own."""
-    if name not in MOVED and name != _DISSOLVED:
-        package, _, attribute = name.rpartition(".")
-        raise AttributeError(f"module {package!r} has no attribute {attribute!r}")
-    return importlib.import_module(name)
+            module = sys.modules[name] = _imported(MOVED[old], package)
+        for old_name, place in RENAMED.get(old, {}).items():
+            holder, _, new_name = place.rpartition(".")
+            setattr(module, old_name, getattr(_imported(holder, package), new_name))
 
 
 sys.meta_path.insert(0, _OldNames())

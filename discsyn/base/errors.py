@@ -53,7 +53,13 @@ class IntegrationError(DiscsynError, RuntimeError):
 
 
 class DiscsynWarning(UserWarning):
-    """Any warning whose message can be shown to a user as it is."""
+    """A warning about a run, whose message can be shown to a user as it is.
+
+    Examples
+    --------
+    >>> issubclass(IdleSettingWarning, DiscsynWarning)
+    True
+    """
 
 
 class IdleSettingWarning(DiscsynWarning):

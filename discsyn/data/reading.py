@@ -193,7 +193,16 @@ class Question(InputError):
 
 
 class AssumptionWarning(UserWarning):
-    """A file left something open, and the usual answer was taken."""
+    """A file left something open, and the usual answer was taken.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     data = read_measurements(b"delay_ms,delta_g\\n-10,-0.2\\n10,0.4\\n")
+    >>> caught[0].category is AssumptionWarning
+    True
+    """
 
 
 def warn_of(assumptions: Sequence[Doubt]) -> None:

@@ -26,7 +26,7 @@ from discsyn import (
     sweep,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.AssumptionWarning")
 
 SECONDS = np.array([0.0105, 0.04025, 1.3005])
 TIMES = [10.5, 40.25, 1300.5]

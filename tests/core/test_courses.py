@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from discsyn import InputError, Question, Stage, predict, read_measurements
+from discsyn import AssumptionWarning, InputError, Question, Stage, predict, read_measurements
 from discsyn.cli import main
-from discsyn.data.reading import AssumptionWarning
 
 FILES = Path(__file__).with_name("lab_files")
 TETANUS = {"frequency": 100, "spikes": 100}

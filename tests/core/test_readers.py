@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from discsyn import InputError, Stage, read_measurements, read_spike_file, read_spikes
 from discsyn.data.measurements import TEMPLATE
 
-pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.AssumptionWarning")
 
 TIMES = [10.5, 40.25, 1300.5]
 

@@ -10,10 +10,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from discsyn import InputError, Question, Stage, read_measurements, read_spike_file, read_spikes
-from discsyn.data.reading import AssumptionWarning
+from discsyn import (
+    AssumptionWarning,
+    InputError,
+    Question,
+    Stage,
+    read_measurements,
+    read_spike_file,
+    read_spikes,
+)
 
-pytestmark = pytest.mark.filterwarnings("ignore::discsyn.data.reading.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::discsyn.AssumptionWarning")
 
 FILES = Path(__file__).with_name("lab_files")
 CHANGES = [-0.24, 0.41, 0.03]

@@ -8,9 +8,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from discsyn import Experiment, InputError, Question, Stage, read_measurements, read_spikes
+from discsyn import (
+    AssumptionWarning,
+    Experiment,
+    InputError,
+    Question,
+    Stage,
+    read_measurements,
+    read_spikes,
+)
 from discsyn.cli import main
-from discsyn.data.reading import AssumptionWarning
 
 FILES = Path(__file__).with_name("lab_files")
 ONCE = {"repeats": 1}
