@@ -4,10 +4,10 @@ from dataclasses import asdict, replace
 
 from discsyn.base.settings import Flag, OptionalNumber, Setting, Text
 from discsyn.fitting.optimise import FREE
-from discsyn.readers.spikes import LAYOUT
-from discsyn.readers.strengths import SCALE
-from discsyn.readers.tables import DECIMAL
-from discsyn.readers.units import SAMPLE_RATE, TIME_UNIT
+from discsyn.readers.meanings.units import SAMPLE_RATE, TIME_UNIT
+from discsyn.readers.measurements.read import SCALE
+from discsyn.readers.spike_trains.read import LAYOUT
+from discsyn.readers.table.table import DECIMAL
 
 _RATE = replace(OptionalNumber(**asdict(SAMPLE_RATE)), default=None)  # nobody has chosen one yet
 

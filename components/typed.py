@@ -7,7 +7,7 @@ from discsyn import InputError
 from discsyn.base.errors import quoted
 from discsyn.base.quantities import MS_PER_UNIT
 from discsyn.base.settings import Number, Setting, Times
-from discsyn.readers.cells import normalised
+from discsyn.readers.meanings.cells import normalised
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})(?: ?/ ?({_NUMBER}))? ?([^\d\s].*)?", re.IGNORECASE)

@@ -45,8 +45,8 @@ from .model.protocols import Protocol
 from .model.schemes import Scheme, Transition
 from .old_names import keep_old_names
 from .output.documents import dump_experiment, load_experiment
-from .readers.spikes import SpikeTrain, read_spike_file, read_spikes
-from .readers.strengths import read_measurements
+from .readers.measurements.read import read_measurements
+from .readers.spike_trains.read import SpikeTrain, read_spike_file, read_spikes
 from .runs import theory
 from .runs.experiment import Experiment, Stage
 from .runs.minutes import TimeCourse, time_course

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from discsyn import PARAMETERS, InputError
 from discsyn.base.errors import unknown
 from discsyn.output.documents import FORMAT, check_format
-from discsyn.readers.text import decode, read_bytes
+from discsyn.readers.containers.text import decode, read_bytes
 
 from ..controls import SIDEBAR
 from ..workspace import Workspace

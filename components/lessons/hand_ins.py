@@ -10,8 +10,8 @@ from typing import NamedTuple
 from discsyn import InputError
 from discsyn.display.tables import unguarded
 from discsyn.display.wording import counted
-from discsyn.readers.rows import read_rows
-from discsyn.readers.text import decode
+from discsyn.readers.containers.text import decode
+from discsyn.readers.table.rows import read_rows
 
 from .format import Lesson
 from .marks import HEADINGS, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, mark

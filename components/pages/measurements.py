@@ -29,7 +29,7 @@ from discsyn.fitting import Refit
 from discsyn.fitting.optimise import verdict
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.readers.strengths import SCALE, measurements_in
+from discsyn.readers.measurements.read import SCALE, measurements_in
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
 

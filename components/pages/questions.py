@@ -9,8 +9,8 @@ from dash import html
 
 from discsyn import Question, Reading
 from discsyn.data.reading import MAX_ASKED, REVERSED, Column, Doubt
-from discsyn.readers.row_protocols import QUESTIONS
-from discsyn.readers.scales import SCALE
+from discsyn.readers.data_points.row_protocols import QUESTIONS
+from discsyn.readers.data_points.scales import SCALE
 
 from ..tasks import to_json
 from ..widgets import Component, button, element, scrolling

@@ -10,8 +10,8 @@ from dash import html
 
 from discsyn import InputError, Question, Reading, SpikeTrain, read_spike_file
 from discsyn.model.protocols import MAX_DURATION
-from discsyn.readers.spike_file import check_fits_a_run
-from discsyn.readers.spikes import POOLED
+from discsyn.readers.spike_trains.read import POOLED
+from discsyn.readers.spike_trains.spike_file import check_fits_a_run
 from discsyn.runs.progress import Progress
 
 from ..controls import Control

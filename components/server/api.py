@@ -11,7 +11,7 @@ import flask
 import orjson
 
 from discsyn import DiscsynError, InputError
-from discsyn.readers.text import MAX_BYTES
+from discsyn.readers.containers.text import MAX_BYTES
 
 from .. import events
 from ..config import Config

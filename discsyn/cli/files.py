@@ -11,11 +11,11 @@ from ..base.errors import InputError
 from ..data.measurements import Measurements
 from ..data.reading import Doubt, flags_for, words_of
 from ..evidence.published import STUDIES
-from ..readers.spike_file import SpikeTrain, check_fits_a_run
-from ..readers.spikes import LAYOUT, read_spike_file
-from ..readers.strengths import SCALE, measurements_in
-from ..readers.tables import DECIMAL
-from ..readers.units import TIME_UNIT, in_ms
+from ..readers.meanings.units import TIME_UNIT, in_ms
+from ..readers.measurements.read import SCALE, measurements_in
+from ..readers.spike_trains.read import LAYOUT, read_spike_file
+from ..readers.spike_trains.spike_file import SpikeTrain, check_fits_a_run
+from ..readers.table.table import DECIMAL
 from ..runs.experiment import STAGE_SETTINGS
 from .flags import add_choices, assignments, warn
 

@@ -12,7 +12,7 @@ from ..display.wording import unsettled
 from ..evidence.classics import Classic
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict
-from ..readers.strengths import SCALE
+from ..readers.measurements.read import SCALE
 from ..runs.experiment import Experiment
 
 Answer = tuple[Any, str]

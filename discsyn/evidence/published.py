@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..data.measurements import Measurements
-from ..readers.strengths import read_measurements
+from ..readers.measurements.read import read_measurements
 from .slices import slice_measurements
 
 

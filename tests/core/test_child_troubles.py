@@ -9,7 +9,7 @@ import pytest
 from harness import ROOT
 
 from discsyn import InputError, read_spikes
-from discsyn.readers import child
+from discsyn.readers.containers import child
 
 TIMES = [100, 250, 470]
 

@@ -17,7 +17,7 @@ from scipy.sparse import csc_array
 
 from discsyn import InputError, Question, read_measurements, read_spike_file, read_spikes
 from discsyn.kernel.budget import watching
-from discsyn.readers import child
+from discsyn.readers.containers import child
 
 P, Q, R = [0.1, 0.25, 0.47], [0.15, 0.32, 0.58, 0.9], [0.05, 0.71]  # s
 P_MS = [100, 250, 470]

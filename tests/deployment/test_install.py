@@ -17,6 +17,11 @@ from playwright.sync_api import expect
 UV = [sys.executable, "-m", "uv", "--quiet"]
 AS_ROOT = os.geteuid() == 0
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+INSTALLED_AS = {
+    "discsyn": "discsyn",
+    "components": "discsyn_dashboard",
+    "assets": "discsyn_dashboard/assets",
+}
 
 
 def run(*command, **options):
@@ -111,10 +116,11 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
         run("git", *command, cwd=source)
     run(*UV, "build", "--wheel", "--out-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
-    top_level = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
-    assert {name for name in top_level if "dist-info" not in name} == {
-        "discsyn",
-        "discsyn_dashboard",
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name}
+    assert packed == {
+        f"{installed}/{name}"
+        for folder, installed in INSTALLED_AS.items()
+        for name in run("git", "ls-files", cwd=source / folder).split()
     }
 
     for requirement in (wheel, f"discsyn @ git+{source.as_uri()}"):

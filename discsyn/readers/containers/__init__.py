@@ -1,0 +1,1 @@
+"""Opening a file: text, workbooks, arrays and a spike sorter's output."""

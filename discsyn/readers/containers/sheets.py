@@ -1,0 +1,44 @@
+"""The rows of one sheet of a workbook."""
+
+from collections.abc import Iterator
+
+from ...base.errors import quoted, unknown
+from ...data.reading import Doubt, Question
+from ..meanings.cells import is_numeric, normalised
+from .child import unpacked
+from .unpack.limits import Contents
+
+Sheet = Iterator[tuple[int, list[str]]]  # each line's number, and its cells
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheet_rows(data: bytes, wanted: str | None) -> tuple[Sheet, list[str]]:
+    """The sheet that is wanted, or else the only one with numbers; and notes on its reading."""
+    contents = unpacked("workbooks", data)
+    sheets = {
+        title: index
+        for index, title in enumerate(contents.about["sheets"])
+        if any(is_numeric(cell.strip()) for _, row in _rows(contents, index) for cell in row)
+    }
+    if not sheets:
+        return iter(()), contents.notes
+    if len(sheets) == 1:
+        wanted = next(iter(sheets))
+    if wanted is None:
+        first, second, *_ = sheets
+        words = f"The sheets {quoted(first)} and {quoted(second)} both hold numbers: choose one."
+        raise Question(Doubt(words, "assume", "sheet", choices=list(sheets)))
+    if wanted not in sheets:
+        raise unknown("sheet", wanted, sheets)
+    return _rows(contents, sheets[wanted]), contents.notes
+
+
+def _rows(contents: Contents, sheet: int) -> Sheet:
+    lines, counts, text = (contents.arrays[f"{sheet} {p}"] for p in ("lines", "counts", "text"))
+    cells, start = normalised(text.tobytes().decode()).split("\0"), 0
+    for line, count in zip(lines.tolist(), counts.tolist(), strict=True):
+        yield line, cells[start : start + count]
+        start += count

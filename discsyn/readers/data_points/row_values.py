@@ -1,0 +1,178 @@
+"""The cells of a table of measurements as values in the model's units, and the lines that fail."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError, quoted
+from ...base.settings import finite
+from ...data.reading import Column, Doubt, Question
+from ..meanings.cells import is_missing, words
+from ..meanings.units import dimension_of, ms_per, unit_in, without_unit
+from ..meanings.vocabulary import kind_of
+from ..table.table import Table
+from .row_protocols import ASSUMABLE, PROTOCOL_ROLES
+
+TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
+_DIMENSIONS = dict.fromkeys(TIMED_ROLES, "time") | {"hold": "voltage"}
+_DIMENSIONS |= dict.fromkeys(("frequency", "rate", "burst_rate"), "frequency")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?([^\W\d_]{1,12})")
+_RESPONSES = ("strength", "response")
+_SUMMARIES = ("total", "sum", "mean", "average")
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """A cell such as "-20 ms" as its number and its unit, if it has one."""
+    found = _WITH_UNIT.fullmatch(cell)
+    if found and dimension_of(f"({found[2]})") != "none":
+        return found[1], f"({found[2]})"
+    return cell, ""
+
+
+def numbers_in(table: Table, column: Column) -> Array:
+    """A column's numbers without their units: NaN where missing, and infinity where no number."""
+    cells = [split_unit(cell)[0] for cell in table.column(column.number - 1)]
+    return table.numbers(np.array(cells, table.rows.cells.dtype))
+
+
+def finite_in(table: Table, column: Column) -> Array:
+    values = numbers_in(table, column)
+    return values[np.isfinite(values)]
+
+
+class Row:
+    """One line of a table, read under the columns' roles."""
+
+    def __init__(self, table: Table, columns: Sequence[Column], index: int) -> None:
+        self._table, self._columns, self._index = table, columns, index
+        self.line, self._cells = table.rows[index]
+
+    def cell(self, column: Column) -> str:
+        """Empty if the value is missing."""
+        cell = self._cells[column.number - 1] if column.number <= len(self._cells) else ""
+        return "" if is_missing(cell) else cell
+
+    def labels(self, role: str) -> list[str]:
+        return [self.cell(c) for c in self._columns if c.role == role and self.cell(c)]
+
+    @property
+    def block(self) -> str:
+        return next((name for start, name in reversed(self._table.blocks) if start < self.line), "")
+
+    def value(self, column: Column) -> Any:
+        """A time is in ms, and anything else as the file has it. NaN if it is missing."""
+        cell = self.cell(column)
+        if not cell:
+            return math.nan
+        if column.role not in ("pre", "post"):
+            return self._number(cell, column)
+        separators = r"[\s;|]+" if self._table.decimal == "," else r"[\s;|,]+"
+        items = re.split(separators, re.sub(r" (?=[^\W\d_])", "", cell.strip("[]() ")))
+        return [self._number(item, column) for item in items if item]
+
+    def _number(self, cell: str, column: Column) -> float:
+        text, unit = split_unit(cell)
+        if unit and dimension_of(unit) != _DIMENSIONS.get(column.role):
+            raise InputError(f"expected a number, but found {quoted(cell)}.")
+        number = self._table.number(text, self.line)
+        if column.role not in TIMED_ROLES:
+            return number
+        own = unit_in(unit) if unit and column.unit_from != "user" else None
+        if own == "samples":
+            raise InputError(f"expected a time, but found {quoted(cell)}.")
+        return column.sign * round(number * ms_per(own or column.unit), 6)
+
+    def error(self, column: Column | None) -> float:
+        error = math.nan if column is None else float(self.value(column))
+        if error < 0:
+            raise InputError(f"an error cannot be negative (got {error:g}).")
+        return error
+
+    def settings(self, assume: Mapping[str, Any]) -> dict[str, Any]:
+        """What the line says of its protocol, by role. `assume` gives what it leaves out."""
+        own = [c for c in self._columns if c.role in PROTOCOL_ROLES and self.cell(c)]
+        return assumed_settings(assume) | {column.role: self.value(column) for column in own}
+
+    def check_shape(self) -> None:
+        table, cells = self._table, self._cells
+        is_last = 0 < self._index == len(table.rows) - 1
+        if is_last and cells[0].lower() in _SUMMARIES and table.rows[-2][1][0] != cells[0]:
+            raise InputError(f"Line {self.line} looks like a summary ({quoted(cells[0])}).")
+        beyond = self._columns[len(table.headings) : len(cells)]
+        if table.headings and any(column.role_from != "user" for column in beyond):
+            raise InputError(
+                f"Line {self.line} has {len(cells)} values under {len(table.headings)} headings."
+            )
+
+
+def assumed_settings(assume: Mapping[str, Any]) -> dict[str, Any]:
+    settings = {role: finite(assume[role], f"The {role}") for role in ASSUMABLE if role in assume}
+    if "rest" in settings:
+        settings["rest"] *= ms_per("s")
+    return settings
+
+
+def error_column(strength: Column, columns: Sequence[Column]) -> Column | None:
+    """The errors of one of several strengths share its name, or else stand after it."""
+    if sum(column.role == "strength" for column in columns) == 1:
+        return next((column for column in columns if column.role == "error"), None)
+    errors = [column for column in columns if column.role == "error"]
+    name = _own_words(strength.heading)
+    alike = [column for column in errors if name and _own_words(column.heading) == name]
+    if len(alike) == 1:
+        return alike[0]
+    for column in columns[strength.number :]:
+        if column.role == "error":
+            return column
+        if column.role == "strength" or kind_of(column.heading, "measurements") in _RESPONSES:
+            break
+    return None
+
+
+@lru_cache(maxsize=512)
+def _own_words(heading: str) -> frozenset[str]:
+    """What `mean_WT` and `WT SEM` share."""
+    named = words(without_unit(heading))
+    common = ("error", *_RESPONSES)
+    return frozenset(word for word in named if kind_of(word, "measurements") not in common)
+
+
+class Problems:
+    """Gathers what is wrong with each line, so that all of it is asked at once."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._asked: dict[tuple[str, str | int], Doubt] = {}
+        self._failed: dict[int, str] = {}
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        try:
+            yield
+        except Question as question:
+            self.add([replace(d, words=f"Line {line}: {d.words}") for d in question.reading.doubts])
+        except InputError as error:
+            self._failed[line] = str(error).removeprefix(f"Line {line}")
+            if self._failed[line] == str(error):
+                self._failed[line] = f": {error}"
+
+    def add(self, doubts: Sequence[Doubt]) -> None:
+        for doubt in doubts:
+            self._asked.setdefault((doubt.option, doubt.key), doubt)
+
+    def doubts(self, columns_are_settled: bool) -> list[Doubt]:
+        """A line's fault may only follow from a wrong role or unit, so those come first."""
+        doubts = list(self._asked.values())
+        if not (self._failed and columns_are_settled):
+            return doubts
+        lines = sorted(self._failed)
+        if len(lines) == len(self._table.rows):  # skipping them would leave nothing
+            raise InputError(f"Line {lines[0]}{self._failed[lines[0]]}")
+        return [*doubts, self._table.skip_doubt(lines, self._failed[lines[0]])]

@@ -1,0 +1,1 @@
+"""Tables of measured strengths. Each row, or each time course, becomes a data point."""

@@ -1,0 +1,330 @@
+"""The role of each column in a table of measurements.
+
+The user's choice comes first, then a heading that is known as a whole. A role that is needed and
+that no column has is asked about.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...data.reading import UNUSED, Column, Doubt, Reading, Roles
+from ..data_points.drugs import blockers_in
+from ..data_points.row_protocols import PROTOCOL_ROLES
+from ..data_points.row_values import finite_in
+from ..data_points.scales import RAW, SCALES
+from ..meanings.cells import is_missing, is_numeric, words
+from ..meanings.units import dimension_of, is_physical
+from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_named, undecorated
+from ..table.choices import Columns, as_chosen, unused_note
+from ..table.table import Table
+from ..time_courses.columns import find_clock, with_recordings
+from .column_units import with_units
+
+TIMES = ("ms", "s", "us")
+ROLES: Roles = {
+    "strength": (*SCALES, RAW),
+    "error": ("fraction", "percent"),
+    "delay": TIMES,
+    "frequency": (),  # of the spikes, or the pairings, in a burst
+    "minutes": ("min", "s", "ms", "h"),  # of a time course
+    "recording": (),  # which one a line of a time course belongs to
+    "spikes": (),  # presynaptic ones in a burst
+    "pairings": (),  # in a burst
+    "post_spikes": (),
+    "gap": TIMES,  # between postsynaptic spikes
+    "pre": TIMES,  # a list of times
+    "post": TIMES,
+    "bursts": (),  # in a train
+    "burst_rate": (),
+    "trains": (),
+    "rest": ("s", "min", "ms"),  # between trains
+    "repeats": (),
+    "rate": (),  # of the repeats
+    "hold": (),
+    "drug": (),
+    "series": (),
+    UNUSED: (),
+}
+_AXES = ("delay", "frequency", "pre", "post")
+_NAMES = ("series", "recording")
+_LABELS = (*_NAMES, "drug")
+# Kinds of heading that take a role only if no column has it.
+_STAND_INS = {"response": "strength", "treatment": "drug"}
+
+Kinds = Mapping[int, str | None]  # what the heading of each column is known as, by its number
+
+
+def read_columns(
+    table: Table, scale: str, choices: Columns, assume: Mapping[str, Any] | None = None
+) -> Reading:
+    assume = assume or {}
+    kinds = {index + 1: _kind(table, index) for index in range(len(table.names))}
+    stated = [_stated(table, number, kind) for number, kind in kinds.items()]
+    columns = _with_stand_ins(as_chosen(stated, choices, ROLES), kinds, _STAND_INS, table)
+    clock, doubts = find_clock(table, columns, kinds)
+    if clock:
+        columns[clock.number - 1] = clock
+        columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
+        doubts += with_recordings(table, columns, kinds)
+        is_single = sum(column.role == "strength" for column in columns) == 1
+        several = ("strength", "minutes", *_NAMES, *(() if is_single else ("error",)))
+        doubts += _keep_one_of_each(columns, several)
+    else:
+        columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
+        doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
+        doubts += _fill_needed_roles(table, columns, kinds, assume)
+    doubts += _read_pairs(table, columns, kinds, assume)
+    doubts += _complete_protocol(table, columns, kinds, assume)
+    _take_errors_named_alike(columns, kinds)
+    columns, unit_doubts = with_units(table, columns, scale, assume)
+    doubts += [*unit_doubts, *_doubts_from_values(table, columns, kinds)]
+    filled = [c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))]
+    notes = [*table.notes, *unused_note(columns, filled), *_hints(columns, kinds)]
+    reading = Reading(columns=columns, first_rows=table.first_rows, notes=notes, roles=ROLES)
+    return reading.with_doubts(doubts)
+
+
+def _kind(table: Table, index: int) -> str | None:
+    if not table.group(index):
+        return kind_of(table.title(index), "measurements")
+    part = kind_of(words(table.names[index])[-1], "measurements")  # in a grouped table
+    return part if part in ("error", "other") else "strength"
+
+
+def _stated(table: Table, number: int, kind: str | None) -> Column:
+    column, cells = Column(number, table.names[number - 1]), table.column(number - 1)
+    holds_words = not all(map(is_missing, cells)) and not re.search(r"\d", "".join(cells))
+    if kind is None or kind not in ROLES or (holds_words and kind not in _LABELS):
+        return column
+    column = replace(column, role=kind, role_from="file")
+    return _with_sign(column) if kind == "delay" else column
+
+
+def _with_sign(delay: Column) -> Column:
+    """A difference that is written out, such as `t_pre - t_post`, gives the sign."""
+    heading = delay.heading.lower()
+    found = re.search(r"(t[ _(]?)?(pre|post)\w*\)?( ?)(-|minus) ?(?:t[ _(]?)?(pre|post)", heading)
+    if not found or found[2] == found[5] or not (found[1] or found[3] or found[4] == "minus"):
+        return delay
+    return replace(delay, sign=-1 if found[2] == "pre" else 1, sign_from="file")
+
+
+def _is_free(column: Column) -> bool:
+    return column.role == UNUSED and column.role_from != "user"
+
+
+def _with_stand_ins(
+    columns: Sequence[Column], kinds: Kinds, roles: Mapping[str, str], table: Table
+) -> list[Column]:
+    columns = list(columns)
+    for kind, role in roles.items():
+        free = [column for column in columns if _is_free(column) and kinds[column.number] == kind]
+        if role == "strength":
+            free = [column for column in free if len(finite_in(table, column))]
+        else:
+            free = free[:1]
+        if not any(column.role == role for column in columns):
+            for column in free:
+                columns[column.number - 1] = replace(column, role=role, role_from="file")
+    return columns
+
+
+def _for_a_curve(columns: Sequence[Column]) -> list[Column]:
+    """Without a baseline, raw responses say nothing; and each line is a recording anyway."""
+
+    def is_idle(column: Column) -> bool:
+        is_raw = is_physical(column.heading) and not is_percent(column.heading)
+        return column.role == "recording" or (column.role in ("strength", "error") and is_raw)
+
+    return [
+        replace(c, role=UNUSED, role_from="guess") if c.role_from == "file" and is_idle(c) else c
+        for c in columns
+    ]
+
+
+def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Doubt]:
+    doubts = []
+    for role in [role for role in ROLES if role not in (UNUSED, *several)]:
+        rivals = [column for column in columns if column.role == role]
+        chosen = [column for column in rivals if column.role_from == "user"]
+        scaled = [c for c in rivals if role == "strength" and scale_named(c.heading)]
+        best = scaled or rivals
+        if not chosen and len(best) > 1:
+            doubt = f"The columns {best[0].name} and {best[1].name} could both be the {role}."
+            doubts.append(best[0].doubt(doubt))
+        for column in rivals:
+            if column not in (chosen or best[:1]):
+                columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
+    return doubts
+
+
+def _fill_needed_roles(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """Offer a column for the protocol's axis, and one for the strength, if none has that role."""
+    roles = {column.role for column in columns}
+    spare = [column for column in columns if _is_free(column) and len(finite_in(table, column))]
+    spare.sort(key=lambda column: kinds[column.number] not in (None, "time"))
+    unknown = [column for column in spare if kinds[column.number] is None and column.heading]
+    doubts = []
+    raw = [c for c in spare if kinds[c.number] in ("strength", "response")]
+    if raw and not unknown and not roles & {"strength", "rate", *_AXES}:
+        raise InputError(
+            f"{raw[0].name} holds raw responses, which only a time course can use, and no column "
+            "is known to hold its times. Add one, or give one the role `minutes`."
+        )
+    if not roles & {*_AXES} and not assume.keys() & {*_AXES}:
+        rates = [c for c in columns if (c.role, c.role_from) == ("rate", "file")]
+        axis, is_likely = _likeliest_axis(table, unknown, rates + spare)
+        doubts += _offer(table, columns, axis, is_likely)
+        spare, unknown = ([c for c in own if c.number != axis.number] for own in (spare, unknown))
+    if "strength" not in roles:
+        fitting = [column for column in unknown if dimension_of(column.heading) == "none"]
+        hinted = [c for c in fitting if mentions(c.heading, "strength", "measurements")]
+        likely = [column for column in hinted if scale_named(column.heading)] or hinted or fitting
+        strength = replace((likely or spare or [_NO_COLUMN])[0], role="strength")
+        is_likely = len(likely) == 1 and (bool(hinted) or not doubts)
+        doubts += _offer(table, columns, strength, is_likely)
+    return doubts
+
+
+_NO_COLUMN = Column(0, "")
+
+
+def _likeliest_axis(
+    table: Table, unknown: Sequence[Column], spare: Sequence[Column]
+) -> tuple[Column, bool]:
+    """A column in its role, and whether it is the only one that is at all likely."""
+    for role, dimension in (("delay", "time"), ("frequency", "frequency")):
+        fitting = [c for c in unknown if dimension_of(c.heading) in ("none", dimension)]
+        hinted = [column for column in fitting if mentions(column.heading, role, "measurements")]
+        if hinted:
+            return _with_sign(replace(hinted[0], role=role)), len(hinted) == 1
+    column = spare[0] if spare else _NO_COLUMN
+    is_rate = column.role == "rate" or dimension_of(column.heading) == "frequency"
+    return replace(column, role="frequency" if is_rate else "delay"), False
+
+
+def _offer(table: Table, columns: list[Column], column: Column, is_likely: bool) -> list[Doubt]:
+    role = column.role
+    if not column.number and role == "strength":
+        raise InputError("No column is left for the strength. Give it a heading such as `ratio`.")
+    if not column.number:
+        words = "No column gives a delay or a frequency. At how many Hz were the pulses?"
+        return [Doubt(words, "assume", "frequency")]
+    columns[column.number - 1] = column = replace(column, role_from="guess")
+    if is_likely:
+        return [
+            column.assumption(f"{column.name} is no known heading, and is taken for the {role}.")
+        ]
+    why = "No heading names" if table.headings else "The table has no headings to name"
+    return [column.doubt(f"{why} the {role}. Is it {column.name}?")]
+
+
+def _read_pairs(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """A column of "pairs" counts pairings, or else the pairs of cells that a mean is of."""
+    roles = {column.role for column in columns} | {*assume}
+    column = next((c for c in columns if _is_free(c) and kinds[c.number] == "pairs"), None)
+    if column is None or "repeats" in roles or not roles & {"delay", "pre", "post"}:
+        return []
+    counts = finite_in(table, column)
+    is_fixed = len(counts) > 0 and np.ptp(counts) == 0 and counts[0] >= 20
+    if not is_fixed and not roles & {"rate", "frequency"}:
+        return []
+    columns[column.number - 1] = column = replace(column, role="repeats", role_from="file")
+    words = f"{column.name} is taken to count pairings, not pairs of cells."
+    return [] if is_fixed else [column.assumption(words)]
+
+
+def _complete_protocol(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """Offer an unknown column that never varies for a setting that the protocol would lack."""
+    roles = {column.role for column in columns} | {*assume}
+    is_paired, has_rate = (
+        bool(roles & {"delay", "pre", "post"}),
+        bool(roles & {"rate", "frequency"}),
+    )
+    lacking = {
+        "repeats": is_paired and has_rate,
+        "rate": "repeats" in roles and not (is_paired and has_rate),
+        "spikes": "frequency" in roles and not is_paired,
+    }
+    doubts = []
+    for role in [role for role in lacking if lacking[role] and role not in roles]:
+        names = ("rate", "frequency") if role == "rate" else (role,)
+        fitting = [
+            column
+            for column in columns
+            if _is_free(column)
+            and kinds[column.number] is None
+            and dimension_of(column.heading) in ("none", "frequency")
+            and any(mentions(column.heading, name, "measurements") for name in names)
+            and len({*finite_in(table, column)}) == 1
+        ]
+        if len(fitting) == 1:
+            doubts += _offer(table, columns, replace(fitting[0], role=role), is_likely=True)
+    return doubts
+
+
+def _take_errors_named_alike(columns: list[Column], kinds: Kinds) -> None:
+    """`WT sem` is the error of `WT mean`. `delay SD` is none, as it names something else."""
+    strengths = [{*words(column.heading)} for column in columns if column.role == "strength"]
+    if len(strengths) == 1 and any(column.role == "error" for column in columns):
+        return
+    for column in columns:
+        if _is_free(column) and kinds[column.number] == "spread":
+            rest = words(undecorated(column.heading))
+            named = {word for word in rest if kind_of(word, "measurements") != "error"}
+            others = {word for c in columns if c != column for word in words(c.heading)}
+            is_of_another = any(word in others or kind_of(word, "measurements") for word in named)
+            is_plain = not is_of_another and dimension_of(column.heading) == "none"
+            if is_plain or any(named <= strength for strength in strengths):
+                columns[column.number - 1] = replace(column, role="error", role_from="file")
+
+
+def _doubts_from_values(table: Table, columns: Sequence[Column], kinds: Kinds) -> Iterator[Doubt]:
+    roles = {column.role for column in columns}
+    for column in columns:
+        if column.role_from == "user":
+            continue
+        if column.role == "spikes" and "delay" in roles and (finite_in(table, column) > 1).any():
+            guess = replace(column, role="pairings" if "frequency" in roles else "post_spikes")
+            yield guess.doubt(f"Does {column.name} count pairings, or postsynaptic spikes?")
+        elif column.role != UNUSED:
+            continue
+        elif "drug" not in roles and any(map(blockers_in, {*table.column(column.number - 1)})):
+            yield replace(column, role="drug").doubt(f"{column.name} seems to name drugs.")
+        elif kinds[column.number] is None and _is_a_setting(table, column, columns):
+            yield column.assumption(
+                f"{column.name} is not used, but could be part of the protocol."
+            )
+
+
+def _is_a_setting(table: Table, column: Column, columns: Sequence[Column]) -> bool:
+    """Whether it holds a few numbers that tell apart rows whose protocols are the same."""
+    own = table.column(column.number - 1)
+    if len({*own}) > min(6, len(own) / 2) or not all(map(is_numeric, own)):
+        return False
+    shaping = [c for c in columns if c.role not in (UNUSED, "strength", "error")]
+    protocols = list(zip(*(table.column(c.number - 1) for c in shaping), strict=True))
+    return len({*zip(own, protocols, strict=False)}) > len({*protocols})
+
+
+def _hints(columns: Sequence[Column], kinds: Kinds) -> Iterator[str]:
+    """A word in an unknown heading changes nothing, but is worth a note."""
+    roles = {column.role for column in columns}
+    for column in columns:
+        if _is_free(column) and kinds[column.number] is None:
+            missing = (role for role in (*PROTOCOL_ROLES, "error") if role not in roles)
+            if role := next(
+                (r for r in missing if mentions(column.heading, r, "measurements")), ""
+            ):
+                yield f"If {column.name} holds the {role.replace('_', ' ')}, choose that role."

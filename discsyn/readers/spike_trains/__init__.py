@@ -1,0 +1,1 @@
+"""Spike trains, from tables and from arrays."""

@@ -1,0 +1,233 @@
+"""From rows of cells to a table: its headings, its data, and the numbers in it."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.arrays import Array
+from ...base.errors import InputError, quoted
+from ...base.settings import Choice, finite, listed
+from ...data.reading import Doubt, Question
+from ..containers.text import Source, read_bytes
+from ..meanings.cells import COMMENT, is_missing, is_numeric
+from .headings import block_headers, first_data_row, headings_in
+from .rows import Row, Rows, Texts, read_rows
+
+DECIMAL = Choice(
+    "decimal",
+    "Decimal mark",
+    "auto",
+    {"auto": "From the file", "point": "Point (1.5)", "comma": "Comma (1,5)"},
+    "The character between the whole part of a number and its fraction.",
+)
+
+MAX_SKIPPED = 2000  # lines that one answer offers to skip
+DECIDING_ROWS = 20_000  # the decimal mark is judged from this many rows
+
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}' ]\d{{3}})+") for mark in ".,"}
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]  # empty if the file has none
+    rows: Rows
+    decimal: str  # "." or ","
+    groups: Sequence[str] = ()  # of each column, in a grouped table
+    blocks: Sequence[tuple[int, str]] = ()  # the line at which each starts, and its name
+    dropped: Sequence[int] = ()  # lines among the data that are comments or headings, or skipped
+    notes: Sequence[str] = ()
+    skipped: Sequence[int] = ()  # the lines that the user left out
+    of_variables: bool = False  # whether the headings are paths, such as `data.times`
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rows, Rows):
+            object.__setattr__(self, "rows", Rows.of(self.rows))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A heading, or else "", for every column."""
+        return [*self.headings, *[""] * (self.rows.widths.max() - len(self.headings))]
+
+    def title(self, index: int) -> str:
+        """The part of a column's heading that says what it holds."""
+        return own_name(self.names[index]) if self.of_variables else self.names[index]
+
+    def group(self, index: int) -> str:
+        return self.groups[index] if index < len(self.groups) else ""
+
+    def skip_doubt(self, lines: Sequence[int], problem: str) -> Doubt:
+        """Lines that cannot be used. `problem` is that of the first, and the answer skips all."""
+        first, *others = lines
+        if others:
+            problem += f" Nor can {listed_lines(others)} be used."
+        every = sorted({*self.skipped, *lines[:MAX_SKIPPED]})
+        return replace(line_doubt(first, problem), guess=",".join(map(str, every)))
+
+    @property
+    def first_rows(self) -> list[Sequence[str]]:
+        return [cells for _, cells in self.rows[:5]]
+
+    def number(self, cell: str, line: int) -> float:
+        """The number in a cell, or an error that names the line."""
+        if self.decimal == "." and cell.replace(".", "", 1).isdecimal() and len(cell) < 100:
+            return float(cell)  # the usual case, quickly
+        text = cell.removesuffix("%").rstrip()
+        whole, mark, fraction = text.partition(self.decimal)
+        if not whole.isdigit() and _GROUPED["." if self.decimal == "," else ","].fullmatch(whole):
+            whole = re.sub(r"[.,' ]", "", whole)
+        elif self.decimal == "," and "." in whole:
+            whole = "?"
+        try:
+            value = math.nan if "_" in text else float(f"{whole}.{fraction}" if mark else whole)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"Line {line}: expected a number, but found {quoted(cell)}.")
+        return value
+
+    def numbers(self, cells: Texts) -> Array:
+        """The number in each cell: NaN where it is missing, and infinity where it is no number."""
+        values = np.empty(len(cells))
+        for start in range(0, len(cells), 50_000):
+            values[start : start + 50_000] = self._numbers(cells[start : start + 50_000])
+        return values
+
+    def _numbers(self, cells: Texts) -> Sequence[float] | Array:
+        plain, foreign = np.where(cells == "", "nan", cells), "_"
+        if self.decimal == ",":
+            plain, foreign = np.strings.replace(plain, ",", "."), "."
+        if np.strings.find(cells, foreign).max() < 0:
+            with suppress(ValueError), np.errstate(over="ignore"):
+                return np.asarray(plain.astype(float))  # the usual case, quickly
+
+        def number(cell: str) -> float:
+            try:
+                return math.nan if is_missing(cell) else self.number(cell, 0)
+            except InputError:
+                return math.inf
+
+        return list(map(cache(number), cells.tolist()))
+
+    def column(self, index: int) -> list[str]:
+        return list(self.rows.column(index).tolist())
+
+
+def own_name(path: str) -> str:
+    """A variable's name without what holds it: `times` of `data.units{2}.times`."""
+    return re.split(r"[./]", re.sub(r"\{\d+}", "", path))[-1]
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    """Such as "lines 3 and 5"."""
+    names = [str(line) for line in lines[:10]]
+    if len(lines) > 10:
+        names.append(f"{len(lines) - 10:,} more")
+    if len(names) == 1:
+        return f"line {names[0]}"
+    return f"lines {', '.join(names[:-1])} and {names[-1]}"
+
+
+def line_doubt(line: int, problem: str) -> Doubt:
+    """A line that cannot be used, which the user may leave out."""
+    return Doubt(f"Line {line}{problem}", "assume", "skip", guess=str(line))
+
+
+def read_table(
+    source: Source, decimal: str = "auto", assume: Mapping[str, Any] | None = None
+) -> Table:
+    """Titles, comments, blank rows and empty columns at the edges are dropped."""
+    assume = assume or {}
+    rows, separator = read_rows(read_bytes(source), DECIMAL.check(decimal), assume.get("sheet"))
+    comments = _comments(rows)
+    body = rows[~comments]
+    first = first_data_row(body)
+    if first is None:
+        raise InputError("The file holds no rows of numbers.")
+    begin = int(np.searchsorted(rows.lines, body.lines[first]))
+    above, below, is_data = rows[max(begin - 50, 0) : begin], rows[begin:], ~comments[begin:]
+    headers = block_headers(above, below)
+    is_data[[header for header in headers if header]] = False
+    skipped = lines_to_skip(assume)
+    body = below[is_data & ~np.isin(below.lines, skipped)]
+    if not len(body):
+        raise InputError("The file holds no rows of numbers.")
+
+    headings, groups = headings_in(above, body, separator)
+    margin = 0
+    while not any(headings[margin : margin + 1]) and not (body.column(margin) != "").any():
+        margin += 1
+    notes = list(rows.notes)
+    if skipped:
+        notes.append(f"Skipped, as asked: {listed_lines(skipped)}.")
+    return Table(
+        headings=headings[margin:],
+        rows=body.without_margin(margin),
+        decimal=_decimal_mark(body[:DECIDING_ROWS], separator, decimal),
+        groups=groups[margin:],
+        blocks=_blocks(above, below, headers),
+        dropped=np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
+        notes=notes,
+        skipped=skipped,
+    )
+
+
+def lines_to_skip(assume: Mapping[str, Any]) -> list[int]:
+    given = assume.get("skip")
+    lines = [given] if isinstance(given, int | float) else listed(given or (), "Lines")
+    return sorted({int(finite(line, "A line to skip")) for line in lines})
+
+
+def _comments(rows: Rows) -> NDArray[np.bool_]:
+    first = rows.column(0)
+    marked = np.asarray((first < "0") | (first >= "`"))
+    marked[marked] = np.isin(first[marked].astype("U1"), list('"#%/`'))
+    marked[marked] = [bool(COMMENT.match(cell)) for cell in first[marked]]
+    return marked
+
+
+def _blocks(above: Rows, below: Rows, headers: list[int]) -> list[tuple[int, str]]:
+    """Blocks are named by what differs between their headers. Equal ones mean joined files."""
+    runs = [[below[row] for _, row in run] for _, run in groupby(enumerate(headers), _same_run)]
+    if not runs:
+        return []
+    titles = [list(above[-len(runs[0]) :]), *runs]
+    cells = [[cell for _, row in title for cell in row] for title in titles]
+    shared = set(cells[0]).intersection(*cells)
+    names = [" ".join(cell for cell in title if cell not in shared) for title in cells]
+    return [(t[0][0], name) for t, name in zip(titles, names, strict=True)] if any(names) else []
+
+
+def _same_run(counted: tuple[int, int]) -> int:
+    return counted[1] - counted[0]
+
+
+def _decimal_mark(rows: Sequence[Row], separator: str, decimal: str) -> str:
+    if decimal != "auto":
+        return "," if decimal == "comma" else "."
+    undecided = None
+    for line, cells in rows:
+        for cell in cells:
+            if ("," in cell or "." in cell) and is_numeric(cell):
+                mark = max(",.", key=cell.rfind)
+                if not _GROUPED[mark].fullmatch(cell.removesuffix("%")):
+                    return mark
+                if cell.count(mark) > 1:
+                    return "." if mark == "," else ","
+                undecided = undecided or (line, cell, mark)
+    if undecided is None:
+        return "."
+    line, cell, mark = undecided
+    if (mark == ",") == (separator == ";"):
+        return mark
+    words = f"Line {line}: in {quoted(cell)}, {mark!r} could mark decimals or thousands."
+    raise Question(
+        Doubt(f"{words} Choose the decimal mark.", "decimal", choices=("point", "comma"))
+    )

@@ -1,0 +1,1 @@
+"""Recordings of a response against minutes, and their lasting changes."""

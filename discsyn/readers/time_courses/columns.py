@@ -1,0 +1,325 @@
+"""Telling a time course from other tables, and which of its columns are recordings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...data.reading import UNUSED, Column, Doubt
+from ..data_points.row_values import finite_in, numbers_in, split_unit
+from ..meanings.cells import is_missing, is_numeric, is_text, words
+from ..meanings.units import dimension_of, is_physical, ms_per, unit_in
+from ..meanings.vocabulary import kind_of, mentions, scale_of_recording, undecorated
+from ..table.table import Table
+from .recordings import labels_in, line_labels, stages_in, turns
+
+Kinds = Mapping[int, str | None]
+_SHORTEST = 60_000  # ms; no time course is shorter, and no timing curve as long
+
+
+def find_clock(
+    table: Table, columns: Sequence[Column], kinds: Kinds
+) -> tuple[Column | None, list[Doubt]]:
+    """The column of minutes, if the table is a time course."""
+    chosen = next((column for column in columns if column.role == "minutes"), None)
+    if chosen:
+        return chosen, []
+    has_axis = any(column.role in ("delay", "frequency", "pre", "post") for column in columns)
+    free = [c for c in columns if c.role == UNUSED and c.role_from != "user"]
+    may_have_axis = any(_hints_at_axis(column) for column in free if not kinds[column.number])
+
+    def rank(column: Column) -> tuple[bool, bool]:
+        """Of two clocks, one that starts below 0 counts from the induction."""
+        is_time = kinds[column.number] == "time"
+        is_aligned = is_time and stated_unit(table, column) and (finite_in(table, column) < 0).any()
+        return not is_time, not is_aligned
+
+    for column in sorted(free, key=rank):
+        times, unit = finite_in(table, column), stated_unit(table, column)
+        is_time = kinds[column.number] == "time"
+        if len({*times}) < 2 or not (is_time or kinds[column.number] is None):
+            continue
+        is_aligned = unit in ("min", "h") and times.min() < 0
+        if has_axis and not (is_aligned or (is_time and _could_be_a_clock(times))):
+            continue
+        if may_have_axis and not _hints_at_axis(column) and not _could_be_a_clock(times):
+            continue
+        clock = replace(column, role="minutes", role_from="file")
+        if unit in ("min", "h") or (unit and np.ptp(times) * ms_per(unit) >= _SHORTEST):
+            return clock, []
+        if not (unit or has_axis) and (is_time or _has_flat_start(table, column, columns)):
+            unit = "s" if np.ptp(times) > 600 else "min"
+            clock = replace(clock, role_from="guess", unit=unit)
+            doubt = f"Is {column.name} the time of a time course, in {unit}, or a delay?"
+            return clock, [clock.doubt(doubt)]
+    return None, []
+
+
+def _hints_at_axis(column: Column) -> bool:
+    return any(mentions(column.heading, role, "measurements") for role in ("delay", "frequency"))
+
+
+def _could_be_a_clock(times: Array) -> bool:
+    """And not just how long each cell was recorded."""
+    steps = np.diff(np.unique(times))
+    return bool(times.min() < 0 or (len(steps) >= 9 and np.ptp(steps) < 0.05 * steps.min()))
+
+
+def stated_unit(table: Table, column: Column) -> str | None:
+    """The time unit in a column's heading, or else in its cells."""
+    in_cells = (split_unit(cell)[1] for cell in table.column(column.number - 1))
+    return unit_in(column.heading) or unit_in(next(filter(None, in_cells), ""))
+
+
+def _has_flat_start(table: Table, time: Column, columns: Sequence[Column]) -> bool:
+    """Whether the next column rests before time 0 and stays away after it, unlike a curve."""
+    if time.number == len(columns) or mentions(time.heading, "delay", "measurements"):
+        return False
+    times, values = numbers_in(table, time), numbers_in(table, columns[time.number])
+    before, after = (values[np.isfinite(values) & side] for side in (times < 0, times > 0))
+    if len(before) < 3 or len(after) < 3:
+        return False
+    return bool(np.abs(after - before.mean()).min() > 3 * np.ptp(before))
+
+
+def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[Doubt]:
+    """Give the responses their role, and any labels that tell recordings apart."""
+    clock = next(column for column in columns if column.role == "minutes")
+    times = numbers_in(table, clock)
+    is_long = len({*finite_in(table, clock)}) < np.isfinite(times).sum()
+    kinds = _free_numbered_labels(table, columns, kinds, is_long)
+    _take_further_clocks(columns, clock)
+    for stage in stages_in(table, columns, times):
+        if (stage.role, stage.role_from) == ("series", "file"):
+            columns[stage.number - 1] = replace(stage, role=UNUSED, role_from="guess")
+    if is_long:
+        _take_labels(table, columns, kinds, times)
+        _take_telling_column(table, columns, kinds, times)
+    chosen = [c for c in columns if (c.role, c.role_from) == ("strength", "user")]
+    responses = _responses(table, columns, kinds, times, is_long)
+    measures = {undecorated(column.heading) for column in responses}
+    is_one_of_several = len(measures) > 1 and (
+        is_long or all(kinds[c.number] and not table.group(c.number - 1) for c in responses)
+    )
+    if (
+        chosen
+        and (is_one_of_several or not all(column.unit for column in chosen))
+        and table.headings
+    ):
+        responses = chosen
+    doubts = []
+    if is_one_of_several and not chosen:
+        first, second, *_ = responses
+        doubt = f"The columns {first.name} and {second.name} could both be the response."
+        responses, doubts = [first], [replace(first, role="strength").doubt(doubt)]
+    if not responses and not chosen:
+        raise InputError(f"{clock.name} holds minutes, but no column holds a response.")
+    _set_responses(columns, responses)
+    if not (is_long or chosen):
+        doubts += [
+            column.assumption(f"{column.name} is not used, but could be another recording.")
+            for column in _candidates(table, columns, kinds, times)
+            if column.role == UNUSED and _is_like(table, column, responses, kinds, times)
+        ]
+    return doubts
+
+
+def _is_free(column: Column) -> bool:
+    return column.role == UNUSED and column.role_from != "user"
+
+
+def _free_numbered_labels(
+    table: Table, columns: list[Column], kinds: Kinds, is_long: bool
+) -> Kinds:
+    """Beside `Control` in a wide table, numbers under `Drug` are a recording and name no drug."""
+    kinds = dict(kinds)
+    for column in columns:
+        cells = {cell for cell in table.column(column.number - 1) if not is_missing(cell)}
+        is_drug = (column.role, column.role_from) == ("drug", "file")
+        if is_drug and not is_long and len(cells - {"0"}) > 1 and all(map(is_numeric, cells)):
+            columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
+            kinds[column.number] = None
+    return kinds
+
+
+def _take_further_clocks(columns: list[Column], clock: Column) -> None:
+    """The clock's heading again, or as pandas numbers it, gives the next recording's times."""
+    for column in filter(_is_free, columns[clock.number :]):
+        is_again = re.sub(r"\.\d+$", "", column.heading) == clock.heading
+        if clock.heading and is_again:
+            columns[column.number - 1] = replace(clock, number=column.number)
+
+
+def _set_responses(columns: list[Column], responses: Sequence[Column]) -> None:
+    for column in columns:
+        if column.role_from != "user" and column in responses:
+            columns[column.number - 1] = replace(column, role="strength")
+        elif column.role_from != "user" and column.role == "strength":
+            columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
+
+
+def _take_labels(table: Table, columns: list[Column], kinds: Kinds, times: Array) -> None:
+    """Words under an unknown heading name recordings, if each of them has its own start."""
+    for column in filter(_is_free, columns):
+        is_group = kinds[column.number] == "grouping"
+        labels = labels_in(table, column, times)
+        if not is_group and (kinds[column.number] or not all(map(is_text, labels))):
+            continue
+        cells = np.array(labels)
+        starts = [np.fmin.reduce(times[cells == label]) for label in {*labels}]
+        if len(starts) > 1 and (max(starts) < 0 or np.ptp(starts) == 0):
+            is_series = is_group or not any(c.role == "series" for c in columns)
+            columns[column.number - 1] = replace(
+                column, role="series" if is_series else "recording"
+            )
+
+
+def _take_telling_column(table: Table, columns: list[Column], kinds: Kinds, times: Array) -> None:
+    """Where times recur under one label, a column that parts them exactly names recordings."""
+    labels = line_labels(table, columns, times)
+    counts = turns(labels, times)
+    if max(counts) == 1:
+        return
+    recordings = len({*zip(labels, counts, strict=True)})
+    for column in filter(_is_free, columns):
+        own = labels_in(table, column, times)
+        finer = list(zip(labels, own, strict=True))
+        is_label = (
+            kinds[column.number] in (None, "other") and dimension_of(column.heading) == "none"
+        )
+        if is_label and len({*finer}) == recordings and max(turns(finer, times)) == 1:
+            columns[column.number - 1] = replace(column, role="recording")
+            return
+
+
+def _candidates(
+    table: Table, columns: Sequence[Column], kinds: Kinds, times: Array
+) -> list[Column]:
+    """The columns of numbers that could be responses."""
+    numeric = [
+        column
+        for column in columns
+        if (column.role == "strength" or _is_free(column))
+        and kinds[column.number] in (None, "strength", "response")
+        and dimension_of(column.heading) not in ("time", "frequency")
+        and len(finite_in(table, column))
+    ]
+    measured = [
+        column
+        for column in numeric
+        if kinds[column.number]
+        or not (_is_set(numbers_in(table, column), times) or _counts_for(column, numeric))
+    ]
+    return _without_summaries(table, measured or numeric, kinds, times)
+
+
+def _is_set(values: Array, times: Array) -> bool:
+    """Whether a column is constant, as a setting is, or counts the lines."""
+    if len(values) < 10 or not (np.isfinite(values) & np.isfinite(times)).all():
+        return False
+    steps = np.diff(values)
+    if not steps.any():
+        return values[0] not in (1, 100)  # which is a response that did not change
+    return bool((steps == 1).all())
+
+
+def _counts_for(column: Column, others: Sequence[Column]) -> bool:
+    """Such as `WT n` beside `WT mean`."""
+    named = {*words(column.heading)}
+    rest = {word for word in named if kind_of(word, "measurements") != "other"}
+    return "n" in named and any(rest <= {*words(c.heading)} for c in others if c != column)
+
+
+def _responses(
+    table: Table, columns: Sequence[Column], kinds: Kinds, times: Array, is_long: bool
+) -> list[Column]:
+    """Those that are headed as a response or as a recording; failing them, all that are unknown."""
+    numeric = _candidates(table, columns, kinds, times)
+    named = [column for column in numeric if _names_a_recording(column.heading)]
+    known = [
+        column
+        for column in numeric
+        if kinds[column.number]
+        or mentions(column.heading, "strength", "measurements")
+        or column in named
+        or (not is_long and _is_like(table, column, named, kinds, times))
+    ]
+    likely = known or [column for column in numeric if column.heading] or numeric
+    # The same recordings, once raw and once normalised, count once.
+    scaled = [
+        c for c in likely if kinds[c.number] and scale_of_recording(c.heading) and not table.groups
+    ]
+    has_raw = any(is_physical(column.heading) for column in likely)
+    if scaled and (is_long or has_raw):
+        return scaled
+    shapes = [_shape(numbers_in(table, column), times) for column in scaled]
+    return [
+        column
+        for column in likely
+        if scale_of_recording(column.heading)
+        or not any(_agree(_shape(numbers_in(table, column), times), shape) for shape in shapes)
+    ]
+
+
+def _names_a_recording(heading: str) -> bool:
+    """Such as `slice 2` or `cell A (mV)`, which are all decoration."""
+    is_one = any(map(str.isdigit, heading)) or mentions(heading, "recording", "measurements")
+    return is_one and not undecorated(heading)
+
+
+def _start(values: Array, times: Array) -> float:
+    """The level at which a column starts, before the minute of the induction is known."""
+    is_finite = np.isfinite(values)
+    first = values[is_finite & (times < 0)]
+    return float((first if len(first) else values[is_finite][:5]).mean())
+
+
+def _shape(values: Array, times: Array) -> Array:
+    return values / (_start(values, times) or np.nan)
+
+
+def _agree(first: Array, second: Array) -> bool:
+    both = np.isfinite(first) & np.isfinite(second)
+    return bool(both.any() and np.allclose(first[both], second[both], rtol=0.01))
+
+
+def _is_like(
+    table: Table, column: Column, recordings: Sequence[Column], kinds: Kinds, times: Array
+) -> bool:
+    """Whether a column with an unknown heading starts at about the level of these recordings."""
+    if kinds[column.number] or not column.heading:
+        return False
+    level = _start(numbers_in(table, column), times)
+    dimension = dimension_of(column.heading)
+    alike = (other for other in recordings if dimension in ("none", dimension_of(other.heading)))
+    starts = (_start(numbers_in(table, other), times) for other in alike)
+    return any(start and 1 / 3 < level / start < 3 for start in starts)
+
+
+def _without_summaries(
+    table: Table, responses: list[Column], kinds: Kinds, times: Array
+) -> list[Column]:
+    """The mean of the other columns, or of those just before it, is no further recording."""
+    values = np.array([numbers_in(table, column) for column in responses])
+    shapes = np.array([_shape(own, times) for own in values])
+    kept, since = [], 0
+    for index, column in enumerate(responses):
+        is_headed_so = kinds[column.number] or mentions(column.heading, "response", "measurements")
+        parts = [[i for i in range(len(responses)) if i != index], list(range(since, index))]
+        if (
+            is_headed_so
+            and not any(map(str.isdigit, column.heading))
+            and any(
+                _agree(np.ma.masked_invalid(grid[part]).mean(axis=0).filled(np.nan), grid[index])
+                for part in parts
+                for grid in (values, shapes)
+                if len(part) > 1
+            )
+        ):
+            since = index + 1
+        else:
+            kept.append(column)
+    return kept or responses
