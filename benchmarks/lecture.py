@@ -17,8 +17,8 @@ from harness import GUNICORN, Server, local_server
 from timing import verdict
 
 from components.lessons import Catalog, Lesson, Step
-from components.ranges import SLIDERS
-from components.workspace import Workspace
+from components.state.ranges import SLIDERS
+from components.state.workspace import Workspace
 
 STUDENTS, SECONDS, MOVES_PER_SECOND, MOVES_PER_DRAG = 100, 60, 4, 12
 STEPS = [

@@ -12,12 +12,12 @@ import flask
 import plotly
 
 from .config import Config
-from .layout import page_layout
 from .lessons import Catalog
 from .server.api import add_api
 from .server.http import configure_http
-from .server.jobs import Jobs
+from .server.scheduler import Jobs
 from .server.warm import compile_kernels, warm_in_background
+from .shell.layout import page_layout
 
 _HERE = Path(__file__).parent
 # Beside this package in a checkout, and inside it once installed.

@@ -11,6 +11,52 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "components.baths": "components.slice.baths",
+    "components.captions": "components.ui.captions",
+    "components.controls": "components.ui.controls",
+    "components.diagram": "components.explore.state_diagram",
+    "components.drawing": "components.explore.synapse_drawing",
+    "components.events": "components.shell.events",
+    "components.file_events": "components.lab_data.events",
+    "components.file_settings": "components.state.file_settings",
+    "components.glossary": "components.ui.glossary",
+    "components.layout": "components.shell.layout",
+    "components.navigation": "components.state.navigation",
+    "components.pages.classics": "components.classics.page",
+    "components.pages.context": "components.explore.context_curve",
+    "components.pages.courses": "components.lab_data.course_figure",
+    "components.pages.curve_figures": "components.curves.figures",
+    "components.pages.curves": "components.curves.page",
+    "components.pages.epsp": "components.classics.epsp",
+    "components.pages.explore": "components.explore.page",
+    "components.pages.lessons": "components.lessons.page",
+    "components.pages.marking": "components.lessons.marking",
+    "components.pages.measurements": "components.lab_data.measurements_page",
+    "components.pages.minutes": "components.slice.recording_figure",
+    "components.pages.model": "components.model.page",
+    "components.pages.opening": "components.ui.opening",
+    "components.pages.overlay": "components.lab_data.overlay",
+    "components.pages.questions": "components.lab_data.questions",
+    "components.pages.repeats": "components.ui.repeats",
+    "components.pages.row_axes": "components.lab_data.row_axes",
+    "components.pages.spikes": "components.lab_data.spikes_page",
+    "components.pages.stage_detail": "components.slice.event_detail",
+    "components.pages.stages": "components.slice.page",
+    "components.pages.synchrony": "components.synchrony.page",
+    "components.pages.traces": "components.explore.traces",
+    "components.pages.uploads": "components.lab_data.uploads",
+    "components.pins": "components.ui.pins",
+    "components.plots": "components.ui.plots",
+    "components.ranges": "components.state.ranges",
+    "components.rig": "components.slice.rig",
+    "components.scenes": "components.shell.scenes",
+    "components.server.jobs": "components.server.scheduler",
+    "components.sharing": "components.state.sharing",
+    "components.stage_events": "components.slice.events",
+    "components.typed": "components.state.typed",
+    "components.view": "components.state.view",
+    "components.widgets": "components.ui.widgets",
+    "components.workspace": "components.state.workspace",
     "discsyn.claims": "discsyn.evidence.claims",
     "discsyn.classics.caveats": "discsyn.evidence.caveats",
     "discsyn.classics.minutes": "discsyn.runs.minutes",
@@ -82,13 +128,17 @@ MOVED = {
 }
 # Names that left a module as it moved, each with its present place. Only the old path has them.
 RENAMED = {
+    "components.pages": {
+        "PAGES": "components.shell.pages.PAGES",
+        "Page": "components.shell.pages.Page",
+    },
     "discsyn.readers.arrays": {"as_table": "discsyn.readers.table.from_variables.as_table"},
     "discsyn.readers.frames": {
         "frame_table": "discsyn.readers.table.from_pandas.data_frame_table",
         "is_frame": "discsyn.readers.table.from_pandas.is_data_frame",
     },
 }
-_DISSOLVED = {"discsyn.classics"}  # packages whose modules have all moved
+_DISSOLVED = {"components.pages", "discsyn.classics"}  # packages whose modules have all moved
 
 _listed_as: dict[str, str] = {}  # our imported packages; another `components` is someone else's
 

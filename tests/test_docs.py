@@ -9,9 +9,9 @@ from harness import ROOT
 from nbclient import NotebookClient
 
 from components import Config
-from components.layout import page_layout
 from components.lessons import verify
 from components.lessons.format import read_lesson
+from components.shell.layout import page_layout
 from components.tasks import to_json
 from discsyn import load_experiment
 from discsyn.cli import main

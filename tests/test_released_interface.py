@@ -10,7 +10,7 @@ from harness import ROOT
 
 import discsyn
 from components import Config, create_app, serve
-from components.view import VIEW
+from components.state.view import VIEW
 from discsyn import cli
 from discsyn.runs.experiment import SETTINGS
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from discsyn import InputError
 from discsyn.base.errors import quoted
 
-from ..workspace import Workspace
+from ..state.workspace import Workspace
 from .format import Lesson, Step, read_lesson
 
 SHIPPED = Path(__file__).parent

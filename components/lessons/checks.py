@@ -8,22 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from discsyn import Coupling, DiscsynError, Result, Stage, couple, simulate_synapses
+from discsyn import DiscsynError, Result, Stage, couple, simulate_synapses
 from discsyn.base.settings import Number
 from discsyn.runs.experiment import stages_of
 from discsyn.runs.synchrony import for_synchrony
 
-from ..captions import with_rate
-from ..controls import CONTROLS
-from ..rig import event_names, is_moment
-from ..workspace import Workspace
+from ..slice.rig import event_names, is_moment
+from ..state.workspace import Workspace
+from ..synchrony.page import coupling_of
+from ..ui.captions import with_rate
+from ..ui.controls import CONTROLS
 from .conditions import MEASURES, Condition
 from .format import RIG, Lesson, Step
-
-
-def coupling_of(workspace: Workspace) -> Coupling:
-    names = ("conductance", "drive", "site", "scheme")
-    return Coupling(**{name: workspace[name] for name in names})
 
 
 class Observation:

@@ -11,7 +11,7 @@ from discsyn.base.errors import quoted, unknown
 from discsyn.base.settings import Number
 from discsyn.runs.experiment import SETTINGS
 
-from ..view import VIEW
+from ..state.view import VIEW
 
 MEASURES = (
     "change",

@@ -12,8 +12,8 @@ from discsyn.base.errors import unknown
 from discsyn.output.documents import FORMAT, check_format
 from discsyn.readers.containers.text import decode, read_bytes
 
-from ..controls import SIDEBAR
-from ..workspace import Workspace
+from ..state.workspace import Workspace
+from ..ui.controls import SIDEBAR
 from .conditions import Condition
 
 LESSON_PAGES = ("explore", "classics", "curves", "stages", "synchrony")

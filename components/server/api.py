@@ -13,14 +13,14 @@ import orjson
 from discsyn import DiscsynError, InputError
 from discsyn.readers.containers.text import MAX_BYTES
 
-from .. import events
 from ..config import Config
 from ..lessons import Catalog
-from ..scenes import check_runnable, compose, control_states
-from ..sharing import to_link
+from ..shell import events
+from ..shell.scenes import check_runnable, compose, control_states
+from ..state.sharing import to_link
+from ..state.workspace import Workspace
 from ..tasks import Scene, to_json
-from ..workspace import Workspace
-from .jobs import Jobs
+from .scheduler import Jobs
 
 try:
     from isal import isal_zlib as quick_zlib

@@ -12,10 +12,10 @@ from discsyn.fitting import Shortcut
 from discsyn.runs.simulation import thin
 
 from ..lessons import Catalog
-from ..pages import PAGES
-from ..view import CLASSIC, CURVE
-from ..workspace import Workspace
-from .jobs import Jobs, lower_priority  # noqa: F401 (released here)
+from ..shell.pages import PAGES
+from ..state.view import CLASSIC, CURVE
+from ..state.workspace import Workspace
+from .scheduler import Jobs, lower_priority  # noqa: F401 (released here)
 
 log = logging.getLogger("discsyn")
 

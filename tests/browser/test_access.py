@@ -3,7 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from harness import act, choose_from_menu, layout, wait_until_idle
 from playwright.sync_api import expect
 
-from components.view import PAGE
+from components.state.view import PAGE
 
 VIEWS = [
     "single=1&block=kinase&pins=%7B%22A%22:%7B%7D%7D&zoom=0,99&show_synapse=1",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 
-from components.ranges import SLIDERS, Span
+from components.state.ranges import SLIDERS, Span
 from discsyn import BLOCKERS, Experiment, Parameters, Protocol, simulate
 
 

@@ -6,8 +6,8 @@ import pytest
 from harness import ROOT
 
 from components import Config
-from components.pages.model import VIEWS
-from components.server import jobs
+from components.model.page import VIEWS
+from components.server import scheduler
 from components.server.http import FAILED
 from discsyn import Experiment, InputError
 from discsyn.evidence import claims
@@ -189,7 +189,7 @@ def test_a_fault_shows_no_traceback_and_logs_no_data(tab, monkeypatch, caplog):
     def broken(*_):
         raise RuntimeError(secret)
 
-    monkeypatch.setattr(jobs.Jobs, "_compute", broken)
+    monkeypatch.setattr(scheduler.Jobs, "_compute", broken)
     for response in (tab.client.post("/api/view", json={}), tab.start("context")):
         assert "log has the details" in response.text
         assert "Traceback" not in response.text

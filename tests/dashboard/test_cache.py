@@ -9,7 +9,7 @@ import pytest
 from components import tasks
 from components.lessons import Catalog
 from components.server import cache, warm
-from components.server.jobs import Jobs
+from components.server.scheduler import Jobs
 from discsyn import Experiment
 
 

@@ -42,7 +42,7 @@ def test_an_instant_task_that_overruns_becomes_a_job(tab):
 
 @pytest.mark.parametrize("ending", ["hang-up", "time limit"])
 def test_a_sweep_ends_inside_a_point_and_frees_its_slot(open_tab, monkeypatch, ending):
-    monkeypatch.setattr("components.server.jobs.Jobs.check_limits", lambda *_: None)
+    monkeypatch.setattr("components.server.scheduler.Jobs.check_limits", lambda *_: None)
     tab, before = open_tab(max_seconds=1 if ending == "time limit" else 900), threading.enumerate()
     slow = {"points": 2, "spikes": 1800, "isi": 1000, "fixed_step": True}
     tab.send("go", {"page": "curves", "curve": "sweep", **slow})

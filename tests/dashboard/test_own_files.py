@@ -5,7 +5,7 @@ import base64
 import numpy as np
 import pytest
 
-from components.pages.row_axes import places, x_axis
+from components.lab_data.row_axes import places, x_axis
 from discsyn import STUDIES, read_measurements
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from components.pages.repeats import repeats_of
+from components.ui.repeats import repeats_of
 from discsyn import Stage
 
 

@@ -7,9 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from components import Config, rig
-from components.pages import classics
-from components.pages.model import VIEWS
+from components import Config
+from components.classics import page as classics
+from components.model.page import VIEWS
+from components.slice import rig
 from discsyn import (
     BLOCKERS,
     Experiment,

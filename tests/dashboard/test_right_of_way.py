@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from components.pages import model
+from components.model import page as model
 from components.server import api, right_of_way
 from components.server.cache import private_folder
 from components.server.right_of_way import RightOfWay

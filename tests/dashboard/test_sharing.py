@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 from components.lessons import verify
 from components.lessons.format import read_lesson
-from components.sharing import from_file, from_link, to_file, to_link
-from components.view import SHARED
-from components.workspace import Workspace
+from components.state.sharing import from_file, from_link, to_file, to_link
+from components.state.view import SHARED
+from components.state.workspace import Workspace
 from discsyn import PRESETS, RECIPES, Experiment, Parameters, Stage
 from discsyn.base.settings import Choice, Flag, Number, Subset, Times
 from discsyn.cli import main

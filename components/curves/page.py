@@ -1,0 +1,248 @@
+"""Curves: the outcome against frequency, timing, any one setting or any two."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from discsyn import BLOCKERS, Experiment, InputError, theory
+from discsyn.display.palette import COLOURS, LTD, LTP
+from discsyn.display.tables import csv_text
+from discsyn.evidence.caveats import clamp_notes
+from discsyn.fitting.rivals import SPIKES_ONLY, can_express
+from discsyn.output.export import python_script
+from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
+from discsyn.runs.progress import Progress
+from discsyn.runs.stage import PROTOCOL
+from discsyn.runs.sweeps import sweep_cost
+
+from ..state.ranges import Span
+from ..state.workspace import Workspace
+from ..tasks import Files, Patch, Scene, Task
+from ..ui.captions import conditions
+from ..ui.controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
+from ..ui.pins import PIN_COLOURS, pin_patch, pin_style, pin_table
+from ..ui.plots import chart, line
+from ..ui.widgets import Component, graph, heading, panel
+from .figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
+
+ENZYMES = ("phosphatase", "kinase")
+CLICK = " Click a point to open that run."
+_VALUES = {
+    "frequency": Span(1, 100).values(61),
+    "delay": Span(-80, 80, 1).values(161),
+    "hold": Span(-100, 0, 1).values(41),
+}
+_PROTOCOLS = {"frequency": "burst", "timing": "pair", "doublet": "doublet", "voltage": "pairing"}
+# The ready curves: each one's protocol and axis.
+FIXED = {
+    kind: (protocol, {MAIN_AXIS[protocol]: _VALUES[MAIN_AXIS[protocol]]})
+    for kind, protocol in _PROTOCOLS.items()
+}
+_SLOTS = {"sweep": ("axis",), "map": ("x", "y")}  # the controls that choose the other curves' axes
+WITH_RIVALS = ("frequency", "timing", "doublet")
+WORDS = {
+    "frequency": (
+        "Frequency decides the sign",
+        "A presynaptic burst at each frequency: without drugs, and with each enzyme blocked.",
+    ),
+    "timing": ("The timing window", "One presynaptic and one postsynaptic spike, τ apart."),
+    "doublet": (
+        "Doublets widen the window",
+        "One presynaptic spike and two postsynaptic ones, Δt apart; τ runs to the second.",
+    ),
+    "voltage": ("Pairing against voltage", "100 pulses at 2 Hz, with the cell clamped."),
+    "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
+    "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
+}
+
+
+def layout() -> list[Component]:
+    plot = graph("curve", "The change in strength against the chosen setting.", clickable=True)
+    return [
+        panel("curve", heading("curve"), plot, look="card fill"),
+        pin_table("curve", "Pin to compare"),
+    ]
+
+
+def scene(workspace: Workspace, _: object) -> Scene:
+    kind = workspace["curve"]
+    if kind == "rates":
+        return _rates_scene(workspace)
+    axes = _axes(workspace)
+    run = _base(workspace, workspace.subject, axes)
+    rival, notes = _rival(workspace, run)
+    if kind == "map":
+        task, statements = _map_task(run, axes)
+    else:
+        task, statements = _curves_task(workspace, run, axes, rival)
+
+    varied = [setting_along(axis) for axis in axes]
+    hidden = [*varied, "protocol"] if kind in FIXED else varied
+    title, caption = WORDS[kind]
+    if run.repeats > 1 and "repeats" not in varied and "rate" not in varied:
+        caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
+    patch = pin_patch("curve", workspace, ignoring=hidden)
+    caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run)])
+    patch["text"] |= {"curve-title": title, "curve-caption": caption_words}
+    patch["attributes"] = {"curve-pinning": {"hidden": kind == "map"}}
+    return Scene(
+        controls=_controls(kind, run, hidden),
+        tasks=[task],
+        patch=patch,
+        script=partial(python_script, run, statements),
+        title=f"{title} · {_held_fixed(run, varied)} · {conditions(run)}",
+    )
+
+
+def _axes(workspace: Workspace) -> dict[str, list[float]]:
+    kind = workspace["curve"]
+    if kind in FIXED:
+        return FIXED[kind][1]
+    slots = _SLOTS[kind]
+    if len({setting_along(workspace[slot]) for slot in slots}) < len(slots):
+        raise InputError("A heat map needs two different settings on its axes.")
+    return {workspace[slot]: _values(workspace, slot) for slot in slots}
+
+
+def _base(workspace: Workspace, experiment: Experiment, axes: Mapping[str, Any]) -> Experiment:
+    """The experiment that the curve varies, without what the curve itself sets."""
+    kind = workspace["curve"]
+    settings = {setting_along(axis): AXES[setting_along(axis)].default for axis in axes}
+    settings.pop("repeats", None)
+    changes: dict[str, Any] = {"protocol": _PROTOCOLS.get(kind, experiment.protocol), **settings}
+    if kind == "frequency":
+        changes["block"] = [name for name in experiment.block if name not in ENZYMES]
+    if experiment.protocol == "pairing" != changes["protocol"]:
+        changes["hold"] = None  # the clamp came with that protocol
+    run = experiment.updated(changes)
+    return run if "repeats" in axes else run.essential()
+
+
+def _rival(workspace: Workspace, run: Experiment) -> tuple[str, list[str]]:
+    """The rule to draw, and what must be said of it."""
+    kind, rival = workspace["curve"], workspace["rival"]
+    if rival == "none" or kind not in WITH_RIVALS:
+        return "none", []
+    if not can_express(run):
+        return "none", [SPIKES_ONLY]
+    if kind == "frequency":
+        return rival, ["These bursts have no postsynaptic spikes, so STDP rules give no change."]
+    return rival, []
+
+
+def _map_task(run: Experiment, axes: Mapping[str, list[float]]) -> tuple[Task, str]:
+    (x, xs), (y, ys) = axes.items()
+    inputs, render = [run.settings(), list(axes.items())], partial(draw_map, run, axes)
+    task = Task("curve", inputs, sweep_cost(run, axes), render, points=len(xs) * len(ys))
+    call = f"discsyn.heat_map(experiment, {x!r}, {xs}, {y!r}, {ys})"
+    return task, f"grid = {call}\nprint(grid.delta_g.tolist())"
+
+
+def _curves_task(
+    workspace: Workspace, run: Experiment, axes: Mapping[str, list[float]], rival: str
+) -> tuple[Task, str]:
+    kind, ((axis, values),) = workspace["curve"], axes.items()
+    series = _frequency_series(run) if kind == "frequency" else [Series("now", run)]
+    if kind == "doublet":
+        pair = run.replace(protocol="pair").essential()
+        series.append(Series("a single pair", pair, COLOURS["static"], {"dash": "solid"}))
+    for name, pin in workspace.pins.items():
+        pinned = _base(workspace, pin, axes)
+        if kind == "frequency":  # a pin keeps its enzyme blockers
+            pinned = pinned.updated({"block": pin.doses})
+        if axis in applicable_axes(pinned):
+            series.append(Series(f"pin {name}", pinned, PIN_COLOURS[name], pin_style(name)))
+    inputs = [kind, rival, axes, [(each.name, each.run.settings()) for each in series]]
+    cost = sum(sweep_cost(each.run, axes) for each in series)
+    render = partial(
+        draw_curves, series, axis, values, logarithmic=kind == "frequency", rival=rival
+    )
+    call = f"discsyn.sweep(experiment, {axis!r}, {values})"
+    task = Task("curve", inputs, cost, render, points=len(values))
+    return task, f"curve = {call}\nprint(curve.delta_g.tolist())"
+
+
+def _controls(kind: str, run: Experiment, hidden: Sequence[str]) -> list[str]:
+    slots = _SLOTS.get(kind, ())
+    controls = ["curve", *(f"{slot}{end}" for slot in slots for end in ("", "_from", "_to"))]
+    if slots:
+        controls.append("points")
+    if kind in WITH_RIVALS:
+        controls.append("rival")
+    drugs = drug_controls(run, ENZYMES if kind == "frequency" else ())
+    others = [*stimulus_controls(run), *drugs, *PLASTICITY, *MODEL]
+    return controls + [name for name in others if name not in hidden]
+
+
+def _held_fixed(run: Experiment, varied: Sequence[str]) -> str:
+    """The protocol, with those of its numbers that stay the same along the curve."""
+    names = [name for name in (*run.protocol_settings, "hold") if name in AXES]
+    fixed = [name for name in names if name not in varied and run[name] is not None]
+    words = [
+        f"{AXES[name].label.lower()} {run[name]:g} {AXES[name].unit}".strip() for name in fixed
+    ]
+    return ", ".join([PROTOCOL.options[run.protocol], *words])
+
+
+def _values(workspace: Workspace, slot: str) -> list[float]:
+    axis = AXES[workspace[slot]]
+    low, high = (axis.check(workspace[f"{slot}_{end}"]) for end in ("from", "to"))
+    if low >= high:
+        raise InputError(f"The range is empty: From ({low:g}) must be less than To ({high:g}).")
+    values = Span(low, high, 1).values(workspace["points"])
+    return sorted({round(value) for value in values}) if axis.whole else values
+
+
+def _frequency_series(run: Experiment) -> list[Series]:
+    def blocked(enzyme: str) -> Experiment:
+        return run.replace(block=[*run.block, enzyme])
+
+    return [
+        Series("no enzyme blocked", run, style={"marker": {"symbol": "circle"}}),
+        Series(
+            "okadaic acid (g = 0)",
+            blocked("phosphatase"),
+            LTP,
+            {"marker": {"symbol": "triangle-up", "size": 8}},
+        ),
+        Series(
+            "K252a (f = 0)",
+            blocked("kinase"),
+            LTD,
+            {"marker": {"symbol": "triangle-down", "size": 8}},
+        ),
+    ]
+
+
+def _rates_scene(workspace: Workspace) -> Scene:
+    run = workspace.model
+    rises = Span(0, 20, 1).values(201)
+
+    def render(progress: Progress, _: Files) -> Patch:
+        f, g = theory.steady_rates(rises, run.effective)
+        traces = [
+            line("f, kinases: potentiation", rises, f, LTP),
+            line("g, phosphatases: depression", rises, g, LTD, "dash"),
+        ]
+        xaxis = {"title": "Rise in calcium, ΔCa (× basal level)"}
+        figure = chart(traces, xaxis, {"title": "Steady rate (1/ms)"}, hovermode="x")
+        text = csv_text(
+            ["ΔCa (multiples of C0)", "f (1/ms)", "g (1/ms)"], zip(rises, f, g, strict=True)
+        )
+        return Patch(figures={"curve": figure}, csv=text)
+
+    patch = Patch(
+        text={
+            "curve-title": "Calcium sets the two rates",
+            "curve-caption": "Where f and g settle when calcium is held at a constant level.",
+        },
+        attributes={"curve-pinning": {"hidden": True}},
+    )
+    statements = (
+        "parameters = experiment.effective\n"
+        "f, g = discsyn.theory.steady_rates([step / 10 for step in range(201)], parameters)\n"
+        "print(f.tolist())"
+    )
+    controls = ["curve", *drug_controls(run, BLOCKERS.keys() - {*ENZYMES}), "eta", "preset"]
+    task = Task("curve", ["rates", run.settings()], 0, render)
+    return Scene(controls, [task], patch, partial(python_script, run, statements))

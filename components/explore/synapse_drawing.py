@@ -1,0 +1,25 @@
+"""The variables that the drawing of the synapse follows: see assets/synapse.css."""
+
+from contextlib import suppress
+
+from discsyn import BLOCKERS, Experiment, IntegrationError, Parameters
+from discsyn.kernel.budget import OverBudget, step_limit
+from discsyn.kernel.curves import unblocked
+from discsyn.kernel.equations import V_DEND
+
+from ..tasks import INSTANT_BUDGET
+
+
+def drawing_style(run: Experiment) -> str:
+    """The drugs, and the magnesium plug at the resting or the clamped voltage."""
+    style = "".join(f"--{name}-block:{run.doses.get(name, 0) / 100:g};" for name in BLOCKERS)
+    with suppress(OverBudget, IntegrationError), step_limit(INSTANT_BUDGET):  # the run will tell
+        style += plug_style(run.model().rest[V_DEND], run.effective)
+    return style
+
+
+def plug_style(voltage: float, parameters: Parameters) -> str:
+    free = float(unblocked(voltage, parameters))
+    volts = f"{voltage:.0f}".replace("-0", "0").replace("-", "−")
+    words = f"At {volts} mV, magnesium plugs {1 - free:.0%} of the NMDA receptors."
+    return f"--unplugged:{free:.2f};--plug-text:'{words}';"

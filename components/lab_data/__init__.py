@@ -1,0 +1,1 @@
+"""The pages for spike trains and measurements, uploaded or published."""

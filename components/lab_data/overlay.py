@@ -1,0 +1,144 @@
+"""Measurements drawn with what the model, and a rival, predict for them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from discsyn import RULES, Experiment, Measurements, Stage, sweep
+from discsyn.base.arrays import Array
+from discsyn.display.palette import COLOURS, SERIES
+from discsyn.fitting.rivals import can_express
+from discsyn.runs.arguments import under, without_model
+from discsyn.runs.axes import AXES, setting_at
+from discsyn.runs.parallel import portion
+from discsyn.runs.progress import Progress
+
+from ..ui.opening import opening
+from ..ui.plots import DASHES, Figure, Trace, change_axis, chart, line, plain, rule, unsettled_marks
+from .row_axes import MAX_LABELS, by_row, pairings, places, x_axis  # noqa: F401 (released here)
+
+MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
+MAX_SERIES = 20  # beyond this many, they are drawn as one
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
+
+
+def overlay_figure(
+    data: Measurements,
+    model: Experiment,
+    predicted: Array,
+    progress: Progress,
+    rivals: Mapping[str, Array] | None = None,
+    settled: Any = np.True_,
+) -> Figure:
+    x, rivals, series = places(data), rivals or {}, series_rows(data)
+    runs = [opening(under(model, protocol)) for protocol in data.protocols]
+    traces = [
+        _measured(data, name, index, rows, x) | {"customdata": [runs[row] for row in rows]}
+        for index, (name, rows) in enumerate(series.items())
+    ]
+    aside = 0.18 if by_row(data) else 0
+    if pairings(data) and len(series) <= MAX_CURVES:
+        traces += _lines_through(data, x, predicted, runs) + _rival_points(x, rivals)
+    elif by_row(data) or pairings(data) or len(data.groups()) > MAX_CURVES:
+        ours = _points("this model", x + aside, predicted, COLOURS["strength"], "star")
+        traces += [ours | {"customdata": runs}, *_rival_points(x - aside, rivals)]
+    else:
+        traces += _curves(data, model, list(rivals), progress)
+    drifting = np.broadcast_to(~settled, x.shape)
+    traces += unsettled_marks(x[drifting], predicted[drifting])
+    limits = change_axis(data.delta_g, predicted, *map(np.nan_to_num, rivals.values()))
+    return chart(traces, x_axis(data), limits, shapes=[rule(0)])
+
+
+def series_rows(data: Measurements) -> dict[str, list[int]]:
+    """The rows under each name in the legend. Against frequency, each delay is a series."""
+    names = [plain(name) for name in data.series]
+    if found := pairings(data):
+        by_delay = [f"{n}, τ = {p.delay:+g} ms" for n, p in zip(names, found, strict=True)]
+        names = by_delay if len({*by_delay}) > len({*names}) else names
+    rows: dict[str, list[int]] = defaultdict(list)
+    for row, name in enumerate(names):
+        rows[name].append(row)
+    return rows if len(rows) <= MAX_SERIES else {"measured": list(range(len(names)))}
+
+
+def look_of(index: int) -> tuple[str, str]:
+    """The colour and the symbol of a series."""
+    return SERIES[index % len(SERIES)], SYMBOLS[index % len(SYMBOLS)]
+
+
+def error_bars(errors: Array, colour: str) -> dict[str, Any]:
+    lengths = [None if math.isnan(error) else error for error in errors.tolist()]
+    return {"error_y": {"array": lengths, "thickness": 1, "width": 0, "color": colour}}
+
+
+def _measured(data: Measurements, name: str, index: int, rows: list[int], x: Array) -> Trace:
+    colour, symbol = look_of(index)
+    points = _points(name, x[rows], data.delta_g[rows], colour, symbol)
+    return points | error_bars(data.error[rows], colour)
+
+
+def _points(name: str, x: Array, y: Array, colour: str, symbol: str) -> Trace:
+    marker = {"symbol": symbol, "size": 9, "color": colour}
+    return line(name, x, y, colour, mode="markers", marker=marker)
+
+
+def _rival_points(x: Array, rivals: Mapping[str, Array]) -> list[Trace]:
+    return [
+        _points(RULES[name].label, x, changes, COLOURS["static"], "square-open")
+        for name, changes in rivals.items()
+    ]
+
+
+def _lines_through(
+    data: Measurements, x: Array, predicted: Array, runs: Sequence[Any]
+) -> list[Trace]:
+    """The model's value for each row, joined within a series: the rows differ in more than x."""
+    traces = []
+    for index, (name, rows) in enumerate(series_rows(data).items()):
+        rows, (colour, _) = sorted(rows, key=x.__getitem__), look_of(index)
+        trace = line(
+            f"model: {name}", x[rows], predicted[rows], colour, DASHES[index % len(DASHES)]
+        )
+        marker = {"symbol": "star-open", "size": 8, "color": colour}
+        traces.append(
+            trace
+            | {"mode": "lines+markers", "marker": marker, "customdata": [runs[r] for r in rows]}
+        )
+    return traces
+
+
+def _along(data: Measurements) -> Array:
+    if data.axis != "delay":
+        return np.geomspace(data.x.min(), data.x.max(), 60)
+    # Closest near zero, where the curve is sharpest.
+    first, last = np.arcsinh([data.x.min() / 20 - 0.2, data.x.max() / 20 + 0.2])
+    delays: Array = 20 * np.sinh(np.linspace(first, last, 90))
+    return delays.clip(AXES["delay"].low, AXES["delay"].high)
+
+
+def _curve_name(series: str, protocol: Stage) -> str:
+    if protocol.repeats == 1:
+        return plain(series)
+    return f"{plain(series)}, {protocol.repeats}× at {protocol.rate:g} Hz"
+
+
+def _curves(
+    data: Measurements, model: Experiment, rivals: list[str], progress: Progress
+) -> list[Trace]:
+    along, groups, names, traces = _along(data), data.groups(), list(dict.fromkeys(data.series)), []
+    for index, ((name, protocol), rows) in enumerate(groups.items()):
+        run, (colour, _) = under(model, data.protocols[rows[0]]), look_of(names.index(name))
+        curve = sweep(run, data.axis, along, progress=portion(progress, index, len(groups)))
+        label, dash = _curve_name(name, protocol), DASHES[index % len(DASHES)]
+        traces.append(line(f"model: {label}", along, curve.delta_g, colour, dash))
+        if not can_express(run):
+            continue
+        for rival in rivals:
+            runs = [without_model(run).replace(**setting_at(data.axis, at)) for at in along]
+            changes = RULES[rival].predict(runs)
+            traces.append(line(f"rival: {label}", along, changes, colour, opacity=0.35))
+    return traces

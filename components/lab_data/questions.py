@@ -1,0 +1,199 @@
+"""A file's reading on the page: its first rows, a selector over each column, and the doubts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from discsyn import Question, Reading
+from discsyn.data.reading import MAX_ASKED, REVERSED, Column, Doubt
+from discsyn.readers.data_points.row_protocols import QUESTIONS
+from discsyn.readers.data_points.scales import SCALE
+
+from ..tasks import to_json
+from ..ui.widgets import Component, button, element, scrolling
+
+MAX_COLUMNS = 40
+_WORDS = {
+    **SCALE.options,
+    "us": "µs",
+    "unused": "not used",
+    "minutes": "time of a time course",
+    "spikes": "spikes per burst",
+    "pairings": "pairings per burst",
+    "post_spikes": "postsynaptic spikes",
+    "gap": "postsynaptic interval",
+    "pre": "presynaptic times",
+    "post": "postsynaptic times",
+    "bursts": "bursts per train",
+    "burst_rate": "burst rate (Hz)",
+    "rest": "rest between trains",
+    "rate": "repeat rate (Hz)",
+    "frequency": "frequency (Hz)",
+    "hold": "holding voltage (mV)",
+    "silent": "a silent cell",
+    "times": "Yes, they are times",
+}
+_ERROR_SCALES = {"fraction": "as a fraction", "percent": "in percent"}
+
+# What may be said of a time course, each with its label and what holds if it is left empty.
+_OF_AN_INDUCTION = {
+    "frequency": ("Frequency (Hz)", ""),
+    "spikes": ("Pulses per burst", ""),
+    "bursts": ("Bursts per train", "one"),
+    "burst_rate": ("Burst rate (Hz)", ""),
+    "trains": ("Trains", "one"),
+    "rest": ("Rest between (s)", ""),
+}
+_OF_A_COURSE = _OF_AN_INDUCTION | {
+    "induction": ("Induced at (min)", "zero"),
+    "window": ("Lasting (from-to)", "last five minutes"),
+}
+_TETANUS = {"frequency": 100, "spikes": 100}
+USUAL_PROTOCOLS: dict[str, dict[str, int]] = {
+    "100 Hz for 1 s": _TETANUS,
+    "The same, 3 times, 20 s apart": _TETANUS | {"trains": 3, "rest": 20},
+    "10 theta bursts": {"frequency": 100, "spikes": 4, "bursts": 10, "burst_rate": 5},
+    "900 pulses at 1 Hz": {"frequency": 1, "spikes": 900},
+}
+
+
+def check_unassumed(reading: Reading) -> None:
+    """Where Python and the CLI go on with a warning, the page asks."""
+    if reading.assumptions:
+        raise Question(*reading.assumptions, reading=replace(reading, assumptions=()))
+
+
+def reading_form(slot: str, reading: Reading, chosen: Mapping[str, Any]) -> list[Component]:
+    """`chosen` is what the user has answered about this file so far."""
+    doubts, answers = [*reading.doubts, *reading.assumptions][:MAX_ASKED], chosen.get("assume", {})
+    is_course = any(column.role == "minutes" for column in reading.columns)
+    is_course = is_course or (not reading.columns and bool(answers.keys() & _OF_A_COURSE.keys()))
+    boxed = _OF_A_COURSE if is_course else {}
+    form = [_question(slot, doubt, has_box=doubt.key in boxed) for doubt in doubts]
+    if is_course:
+        form += _course_settings(slot, reading, answers)
+    if is_course or any(map(_is_typed, doubts)):
+        send = element(html.Button, "Use these answers", className="button", data_send_answers="")
+        form.append(html.Div(send, className="row"))
+    if reading.first_rows:
+        form.append(_rows(slot, reading, doubts))
+    actions = _confirmation(slot, reading, [doubt for doubt in doubts if doubt.key not in boxed])
+    if given := [f"{key} = {value}" for key, value in answers.items() if key not in boxed]:
+        actions.append(html.Span(f"You said: {'; '.join(given)[:300]}.", className="note"))
+    if any(chosen.values()):
+        actions.append(button("Undo my choices", "choose", {"slot": slot}))
+    return [*form, html.Div(actions, className="row")]
+
+
+def _confirmation(slot: str, reading: Reading, doubts: Sequence[Doubt]) -> list[Component]:
+    """A button that accepts the guesses on show, if there are any."""
+    guesses = {str(d.key): d.guess for d in doubts if d.option == "assume" and d.guess}
+    if "skip" in guesses:
+        guesses["skip"] = ",".join(doubt.guess for doubt in doubts if doubt.key == "skip")
+    columns = {}
+    if any(doubt.option in ("columns", "scale", "layout") for doubt in doubts):
+        columns = {str(column.number): column.choice for column in reading.columns}
+        columns |= {str(doubt.key): doubt.guess for doubt in doubts if doubt.option == "columns"}
+    if not guesses and not columns:
+        return []
+    label = "Confirm this reading"
+    if [*guesses] == ["skip"] and not columns:
+        label = "Leave those lines out" if "," in guesses["skip"] else "Leave that line out"
+    answers = {"slot": slot, "columns": columns, "assume": guesses}
+    return [button(label, "choose", answers, "primary")]
+
+
+def _is_typed(doubt: Doubt) -> bool:
+    return doubt.option in ("assume", "sample_rate") and not doubt.choices and doubt.key != "skip"
+
+
+def _question(slot: str, doubt: Doubt, has_box: bool) -> Component:
+    key = str(doubt.key or doubt.option)
+    words = QUESTIONS.get(key, doubt.words) if doubt.assumed else doubt.words
+    if doubt.assumed and key == "rate":
+        words = "If more than one: how many a second, in Hz?"
+    parts: list[Component] = [html.Span(words)]
+    label = f"Answer: {words}"
+    if doubt.option == "assume" and doubt.choices:
+        options = {"": "Choose…"} | {choice: _WORDS.get(choice, choice) for choice in doubt.choices}
+        parts.append(_select([slot, "assume", key], options, doubt.guess, label))
+    elif _is_typed(doubt) and not has_box:
+        parts.append(_box(slot, key, aria_label=label, placeholder="Type, then Enter"))
+    return html.Div(parts, className="doubt row")
+
+
+def _box(slot: str, key: str, value: str = "", **more: Any) -> Component:
+    box = element(dmc.TextInput, size="xs", value=value, **more)
+    return element(html.Div, box, key=key + value, data_answer=to_json([slot, key]).decode())
+
+
+def _course_settings(slot: str, reading: Reading, answers: Mapping[str, str]) -> list[Component]:
+    stated = {column.role for column in reading.columns}
+    boxes = [
+        _box(slot, key, answers.get(key, ""), label=label, placeholder=if_empty)
+        for key, (label, if_empty) in _OF_A_COURSE.items()
+        if key not in stated
+    ]
+    form = [html.Div(boxes, className="row course-settings")]
+    if stated & {"frequency", "delay", "pre", "post"}:
+        return form
+    cleared = dict.fromkeys(_OF_AN_INDUCTION, "")
+    usual = [
+        button(label, "choose", {"slot": slot, "assume": cleared | settings})
+        for label, settings in USUAL_PROTOCOLS.items()
+    ]
+    return [html.Div([html.Span("Usual protocols:"), *usual], className="row"), *form]
+
+
+def _rows(slot: str, reading: Reading, doubts: Sequence[Doubt]) -> Component:
+    guesses = {doubt.key: doubt.guess for doubt in doubts if doubt.option == "columns"}
+    about = {"scale": ("strength",), "unit": ("time", "interval"), "layout": ("time", "id")}
+    roles = {role for doubt in doubts for role in about.get(doubt.option, ())}
+    head = [
+        element(
+            html.Th,
+            _selectors(slot, _as_guessed(column, guesses.get(column.number)), reading),
+            scope="col",
+            data_doubt=str(column.number in guesses or column.role in roles).lower(),
+        )
+        for column in reading.columns[:MAX_COLUMNS]
+    ]
+    body = [
+        html.Tr([html.Td(cell[:30]) for cell in row[:MAX_COLUMNS]]) for row in reading.first_rows
+    ]
+    return scrolling(html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), "The first rows")
+
+
+def _as_guessed(column: Column, guess: str | None) -> Column:
+    """What confirming would make of a column that is in doubt."""
+    if guess is None:
+        return column
+    role, *parts = guess.split(":")
+    return replace(column, role=role, unit=next((part for part in parts if part != REVERSED), ""))
+
+
+def _selectors(slot: str, column: Column, reading: Reading) -> list[Component]:
+    target = [slot, "columns", str(column.number)]
+    roles = {role: _WORDS.get(role, role) for role in reading.roles}
+    parts = [_select(target, roles, column.role, f"Role of {column.name}")]
+    if units := reading.roles[column.role]:
+        words = _ERROR_SCALES if column.role == "error" else _WORDS
+        listed = dict.fromkeys([*units, column.unit] if column.unit not in ("", "?") else units)
+        options = {f"{column.role}:{unit}": words.get(unit, unit) for unit in listed}
+        if column.role in ("delay", "strength"):
+            options |= {
+                f"{key}:{REVERSED}": f"{text}, sign reversed" for key, text in options.items()
+            }
+        options = options if column.choice in options else {"": "unit not stated"} | options
+        parts.append(_select(target, options, column.choice, f"Unit of {column.name}"))
+    return [*parts, html.Span(column.heading[:60] or f"column {column.number}")]
+
+
+def _select(target: Sequence[str], options: Mapping[str, str], value: str, label: str) -> Component:
+    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
+    choose = to_json(target).decode()
+    # A new key makes React start the element afresh, with the new option selected.
+    return element(html.Select, items, key=choose + value, data_choose=choose, aria_label=label)

@@ -1,0 +1,175 @@
+"""Lessons: the list of them, and the card that guides a step on any other page."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+
+from discsyn import PARAMETERS
+from discsyn.runs.progress import Progress
+
+from ..state.ranges import Span, axis_range
+from ..state.workspace import Workspace
+from ..tasks import Files, Patch, Scene, Task
+from ..ui.controls import IN_SIDEBAR, Control
+from ..ui.widgets import Component, button, command, element, heading, paragraphs
+from . import Catalog, Lesson, Step, marking
+from .format import RIG
+from .marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
+from .paths import Path, by_path, in_order
+
+INTRODUCTION = (
+    "Predict what the synapse will do, then watch it. Each lesson takes five to ten minutes, "
+    "and your answers stay in this browser until you download them. "
+    "Teachers: drop the class's files on this page to mark them."
+)
+NAME_WANTED = (
+    "Type your name before you download, so that your teacher knows whose answers they are."
+)
+NAMELESS_FILE = (
+    "That file has no name in it. Type your name, download again, and hand in the new file."
+)
+
+
+def layout() -> list[Component]:
+    actions = [
+        command("Download my answers", "request", "answers"),
+        command("Start over", "forgetAnswers"),
+    ]
+    content = [
+        heading("lessons", "Guided lessons", INTRODUCTION),
+        html.Div([Control("student"), *actions], className="row"),
+        element(html.P, id="nameless", className="note", role="status"),
+        html.Div(id="lesson-list"),
+        html.Div(id="lesson-problems"),
+    ]
+    return [html.Div(content, className="card"), marking.layout()]
+
+
+def scene(workspace: Workspace, catalog: Catalog) -> Scene:
+    (lessons, problems), answers = catalog.load(), workspace.recall("answers")
+    ordered = in_order(lessons)
+    tasks, patch = marking.tasks(workspace, ordered)
+    paths = [_path(path, listed, answers) for path, listed in by_path(lessons).items()]
+    patch["props"] = {
+        "lesson-list": {"children": paths},
+        "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
+    }
+    is_named = bool(workspace["student"].strip())
+    patch["text"] = {"nameless": NAME_WANTED if answers and not is_named else ""}
+
+    def download(progress: Progress, _: Files) -> Patch:
+        notice = "" if is_named else NAMELESS_FILE
+        return Patch(download=answer_file(ordered, answers), text={"notice-text": notice})
+
+    tasks.append(Task("answers", answers, 0, download, "on_request", private=True))
+    return Scene(["student"], tasks, patch)
+
+
+def _path(path: Path, lessons: Sequence[Lesson], answers: Mapping[str, Any]) -> Component:
+    entries = html.Ol([_entry(lesson, answers) for lesson in lessons])
+    return html.Section([html.H2(path.title), html.P(path.summary, className="note"), entries])
+
+
+def _open(label: str, lesson: Lesson, number: int, look: str = "", **more: Any) -> Component:
+    return button(label, "open_step", {"lesson": lesson.name, "step": number}, look, **more)
+
+
+def _entry(lesson: Lesson, answers: Mapping[str, Any]) -> Component:
+    asked = [step for step in lesson.steps if step.question]
+    left = [step for step in asked if step.key not in answers]
+    done = len(asked) - len(left)
+    label, number = "Start", 1
+    if done:
+        label, number = ("Continue", left[0].number) if left else ("Review", 1)
+    words = [html.H3(lesson.title), html.P(lesson.summary)]
+    progress = html.Span(f"{done} of {len(asked)} done{'' if left else ' ✓'}", className="note")
+    opener = _open(
+        label, lesson, number, "primary" if left else "", aria_label=f"{label}: {lesson.title}"
+    )
+    return html.Li([html.Div(words), progress, opener])
+
+
+def own_controls(step: Step) -> list[Component]:
+    """Sliders for a step's parameters that the sidebar lacks, around the step's values."""
+    names = [name for name in step.controls if name in PARAMETERS and name not in IN_SIDEBAR]
+    start = Workspace().change(step.settings) if names else Workspace()
+    ranges = {name: axis_range(name, start[name]) for name in names}
+    whole = {
+        name: ends if ends[0] < ends[1] else (PARAMETERS[name].low, PARAMETERS[name].high)
+        for name, ends in ranges.items()
+    }
+    return [
+        Control(name, Span(low, high, (high - low) / 100)) for name, (low, high) in whole.items()
+    ]
+
+
+def way_back(workspace: Workspace, catalog: Catalog) -> list[Component] | None:
+    """The banner for someone who has stepped out of a lesson."""
+    left = workspace.recall("left")
+    if not left or workspace["lesson"] or workspace["page"] == "lessons":
+        return None
+    lesson = catalog.find(left["lesson"])
+    if lesson is None:
+        return None
+    return [
+        html.Span(f"You have stepped out of the lesson “{lesson.title}”."),
+        _open(f"Back to step {left['step']}", lesson, left["step"], "primary"),
+        button("Dismiss", "forget_step"),
+    ]
+
+
+def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Component]:
+    """The step's words, its question, and once that is answered the explanation."""
+    waiting = bool(step.question) and step.key not in answers
+    task: list[Component] = [html.P(step.question, className="question")] if step.question else []
+    if step.written:
+        task.append(Control("written"))
+    if waiting:
+        task += _prompt(step)
+    else:
+        task += _verdict(step, str(answers.get(step.key, ""))) + paragraphs(step.explanation)
+    return [
+        html.P(f"{lesson.title} · step {step.number} of {len(lesson.steps)}", className="note"),
+        html.H2(step.title, id="lesson-title", tabIndex="-1"),
+        *paragraphs(step.text),
+        element(html.Div, task, id="lesson-task", aria_live="polite"),
+        html.Div(_moves(lesson, step, waiting), className="row"),
+    ]
+
+
+def _prompt(step: Step) -> list[Component]:
+    if step.options:
+        return [button(o.text, "answer", index, "option") for index, o in enumerate(step.options)]
+    if step.goal:
+        tools = "the buttons above the recording" if RIG in step.controls else "the controls below"
+        return [html.P(f"Not there yet: use {tools}.", className="note")]
+    return [button("Keep my answer", "go", {})]
+
+
+def _verdict(step: Step, answer: str) -> list[Component]:
+    if step.goal:
+        return [html.P(f"✓ Solved, with {answer}.", className="verdict true")]
+    if not step.options:
+        return []
+    result, right = mark(step, answer), step.options[step.answer].text
+    if result == RIGHT:
+        return [html.P(f"✓ Right: {right}", className="verdict true")]
+    if result == REAL:
+        why = why_the_model_differs(step, answer)
+        words = f"≈ Right about real synapses; this model differs, because {why}"
+        return [html.P(words, className="verdict real"), html.P(f"The model: {right}")]
+    return [html.P(f"✗ You said: {answer} The result: {right}", className="verdict false")]
+
+
+def _moves(lesson: Lesson, step: Step, waiting: bool) -> list[Component]:
+    look = "" if waiting else "primary"
+    if step.number == len(lesson.steps):
+        forward = button("Skip" if waiting else "Finish", "go", {"page": "lessons"}, look)
+    else:
+        forward = _open("Skip" if waiting else "Next", lesson, step.number + 1, look)
+    return [
+        _open("Back", lesson, step.number - 1, disabled=step.number == 1),
+        forward,
+        button("Leave lesson", "go", {"lesson": "", "step": 1}, "plain"),
+    ]

@@ -1,0 +1,1 @@
+"""The page of the equations, the parameters and the paper's claims."""

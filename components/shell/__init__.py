@@ -1,0 +1,1 @@
+"""What surrounds the pages: the layout, and the way from an event to a scene."""

@@ -1,0 +1,169 @@
+"""The frame around the pages: header, sidebar, messages and dialogs."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from discsyn import __version__
+
+from ..config import Config
+from ..state.sharing import TOO_LARGE
+from ..state.view import PAGE
+from ..ui.controls import drawer, sidebar_groups
+from ..ui.widgets import Component, command, element, event, panel
+from .pages import PAGES
+
+MAIN_PAGES = ("explore", "lessons", "stages", "classics")
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+THEME: Any = {
+    "fontFamily": FONT,
+    "primaryColor": "violet",
+    "primaryShade": 7,
+    "defaultRadius": "sm",
+}
+
+
+def page_layout(config: Config) -> Component:
+    setup = {
+        "api": f"{config.url_prefix}api/",
+        "uploadLimit": config.upload_mb * 1_000_000,
+        "assets": f"{config.url_prefix}assets/",
+        "tooLarge": TOO_LARGE,
+    }
+    pages = [
+        html.Div(page.layout(), id=f"page-{name}", className="page") for name, page in PAGES.items()
+    ]
+    veil = html.P("Make your prediction to see the result.", id="veil")
+    stage = html.Div([_sidebar(), html.Div([veil, *pages], id="pages")], id="stage")
+    shell = html.Div([_header(), html.Main([_messages(), stage])], id="shell")
+    content = [
+        shell,
+        drawer(),
+        _script_dialog(),
+        _embed_dialog(config),
+        dcc.Store(id="setup", data=setup),
+    ]
+    return dmc.MantineProvider(content, id="theme", theme=THEME)
+
+
+def _header() -> Component:
+    def go(page: str) -> dict[str, str]:
+        return {"data_event": event("set", page, "page"), "data_opens": page}
+
+    def label(page: str) -> list[Component]:  # a phone has room for the first word only
+        first, *rest = PAGE.options[page].split()
+        return [first, *(html.Span(f" {word}", className="wide") for word in rest)]
+
+    tabs = [element(html.Button, label(p), className="tab", **go(p)) for p in MAIN_PAGES]
+    more = [element(dmc.MenuItem, PAGE.options[p], **go(p)) for p in PAGES if p not in MAIN_PAGES]
+    share = [
+        ("Copy link", "copyLink", ""),
+        ("Save experiment", "request", "experiment-file"),
+        ("Open experiment…", "openExperiment", ""),
+        ("Download numbers (CSV)", "downloadCsv", ""),
+        ("Download figure (SVG)", "downloadFigures", "svg"),
+        ("Download figure (PNG)", "downloadFigures", "png"),
+        ("Copy as Python", "request", "script"),
+        ("Embed in a course page…", "showEmbed", ""),
+    ]
+    display = [
+        ("Light or dark", "toggleLook", "dark"),
+        ("Projector mode", "toggleLook", "projector"),
+    ]
+
+    def items(entries: list[tuple[str, str, str]]) -> list[Component]:
+        return [
+            element(dmc.MenuItem, label, data_command=name, data_argument=argument)
+            for label, name, argument in entries
+        ]
+
+    return html.Header(
+        [
+            html.H1(["discsyn", html.Small(f" {__version__}", className="wide")]),
+            element(html.Nav, [*tabs, _menu("More", more)], aria_label="Pages"),
+            html.Div([_menu("Share", items(share)), _menu("View", items(display))], id="tools"),
+        ]
+    )
+
+
+def _menu(label: str, items: list[Component]) -> Component:
+    target = {"component": "button", "className": f"tab menu {label.lower()}"}
+    menu: Component = dmc.Menu(
+        [dmc.MenuTarget(label, boxWrapperProps=target), dmc.MenuDropdown(items)],
+        shadow="md",
+        position="bottom-start",
+        withinPortal=False,
+        transitionProps={"duration": 0},
+    )
+    # Mantine's placeholder is no menu item, so it trips screen readers; dmc lacks the switch.
+    menu._prop_names.append("withInitialFocusPlaceholder")
+    menu.withInitialFocusPlaceholder = False
+    return menu
+
+
+def _sidebar() -> Component:
+    content = [
+        element(html.Section, id="lesson", aria_label="Lesson"),
+        html.H2(id="editing"),
+        html.Div(id="lesson-controls", className="group"),
+        *sidebar_groups(),
+        command("Open the full page", "openFullPage", look="plain", id="full-page"),
+    ]
+    return element(html.Section, content, id="sidebar", aria_label="Controls")
+
+
+def _messages() -> Component:
+    notice = [html.Span(id="notice-text", role="alert"), command("Dismiss", "dismiss")]
+    too_large = [
+        html.Span(
+            "This experiment is too large for a link. Save it as a file to keep or share it."
+        ),
+        command("Save experiment", "request", "experiment-file"),
+    ]
+    return html.Div(
+        [
+            html.Div(
+                [html.Span(id="offline", role="alert"), command("Try again", "reconnect")],
+                id="connection",
+                className="banner",
+            ),
+            html.Div(id="way-back", className="banner"),
+            html.Div(notice, id="notice", className="banner"),
+            html.Div(html.Span(id="unused", role="status"), className="banner"),
+            html.Div(too_large, id="too-large", className="banner"),
+            panel("request", look="request"),
+            html.P(id="figure-title", hidden=True),
+            html.P(id="tip", role="tooltip", hidden=True),
+            html.P(id="announcer", className="unseen", role="status"),
+        ]
+    )
+
+
+def _script_dialog() -> Component:
+    code = element(html.Pre, id="script", tabIndex="0")
+    return dmc.Modal(
+        [code, command("Copy", "copyText", "script", look="primary")],
+        id="script-dialog",
+        title="This view as Python",
+        size="lg",
+        closeButtonProps={"aria-label": "Close"},
+    )
+
+
+def _embed_dialog(config: Config) -> Component:
+    origins = ", ".join(config.framing_origins())
+    words = f"Paste this into a page at {origins}."
+    if not origins:
+        words = (
+            "This server lets no other site frame it yet. Ask whoever runs it to add your course's "
+            "address to DISCSYN_EMBED_FROM, and then paste this into the course page."
+        )
+    code = element(html.Pre, id="embed-code", tabIndex="0")
+    return dmc.Modal(
+        [html.P(words), code, command("Copy", "copyText", "embed-code", look="primary")],
+        id="embed-dialog",
+        title="This view in a course page",
+        size="lg",
+        closeButtonProps={"aria-label": "Close"},
+    )

@@ -1,0 +1,223 @@
+"""From a workspace to all that the browser should show: the page, a lesson, the controls."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from orjson import Fragment
+
+from discsyn import PRESETS, InputError
+from discsyn.display.wording import a_few
+from discsyn.kernel.budget import OverBudget, step_limit
+from discsyn.runs.experiment import SETTINGS
+from discsyn.runs.progress import Progress
+
+from ..lessons import Catalog, Lesson, Step, current_step, solution_found
+from ..lessons.format import RIG
+from ..lessons.page import card, own_controls, way_back
+from ..state.sharing import to_file
+from ..state.view import PAGE
+from ..state.workspace import Workspace
+from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, to_json
+from ..ui.captions import conditions
+from ..ui.controls import (
+    CONTROLS,
+    DRAWER,
+    DRAWER_PARAMETERS,
+    FOLDED,
+    IN_SIDEBAR,
+    MAIN_PRESETS,
+    MOVABLE,
+    SIDEBAR,
+)
+from .pages import PAGES
+
+MAX_TYPED_TIMES = 500  # longer trains come from files, and are not put in a box
+
+
+def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
+    """The scene for a workspace, and the workspace with any challenge it solves noted."""
+    page = workspace["page"]
+    scene = PAGES[page].scene(workspace, catalog)
+    scene = replace(scene, tasks=[*scene.tasks, *_sharing_tasks(workspace, scene)])
+    shell = {"data-lesson": False, "data-veiled": False, "data-rig": True}
+    lesson_card = extra_controls = None
+    if workspace["lesson"]:
+        lesson, step = current_step(workspace, catalog)
+        workspace, checking = _with_goal_checked(workspace, step)
+        answers = workspace.recall("answers")
+        veiled = step.is_veiled(answers)
+        shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
+        answer = str(answers[step.key]) if step.key in answers else None
+        if step.written and answer:  # the card does not show it, and the server must not keep it
+            answer = ""
+        lesson_card, extra_controls = _lesson_parts(lesson, step, answer)
+        scene = _within_step(scene, step, veiled, checking)
+
+    frame = {
+        "data-page": page,
+        "data-embed": workspace["embed"],
+        "data-bare": not any(name in IN_SIDEBAR for name in scene.controls),
+    }
+    scene.patch.setdefault("attributes", {}).update(
+        {f"page-{name}": {"data-open": name == page} for name in PAGES},
+        folded={"data-wanted": _folded_in_use(workspace, scene)},
+        shell=shell | frame,
+    )
+    scene.patch.setdefault("props", {}).update(
+        {
+            "lesson": {"children": lesson_card},
+            **_badges(workspace),
+            "lesson-controls": {"children": extra_controls},
+            "way-back": {"children": way_back(workspace, catalog)},
+        }
+    )
+    title = scene.title or f"{PAGE.options[page]} · {conditions(workspace.model)}"
+    scene.patch.setdefault("text", {})["figure-title"] = title
+    scene.patch["text"]["unused"] = _unused_words(workspace, scene)
+    scene.patch.setdefault("choices", {})["preset"] = _presets_offered(workspace)
+    return workspace, scene
+
+
+@lru_cache(maxsize=256)  # a class asks for the same few, on every frame of a drag
+def _lesson_parts(lesson: Lesson, step: Step, answer: str | None) -> tuple[Fragment, Fragment]:
+    """A step's card, and its own controls."""
+    answers = {} if answer is None else {step.key: answer}
+    controls = [] if step.is_veiled(answers) else own_controls(step)
+    return Fragment(to_json(card(lesson, step, answers))), Fragment(to_json(controls))
+
+
+def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -> Scene:
+    """The scene with a step's own controls, and without results while a prediction is due."""
+    if veiled:
+        tasks = [task for task in scene.tasks if task.name == "experiment-file"]
+        return replace(scene, controls=[], tasks=tasks + checking, idle={})
+    controls = [name for name in step.controls if name != RIG]
+    if step.written:
+        controls.append("written")
+    controls += [name for name in scene.controls if name == "shown_repeat"]
+    tasks = [task for task in scene.tasks if task.name != "context"]
+    return replace(scene, controls=controls, tasks=tasks + checking, idle={})
+
+
+def _unused_words(workspace: Workspace, scene: Scene) -> str:
+    """A sentence on the settings that the user has changed, and that this page ignores."""
+    if workspace["lesson"] or not scene.unused:
+        return ""
+    names = [name for name in workspace.experiment.settings() if name in scene.unused]
+    labels = [SETTINGS[name].label for name in names]
+    return f"This page does not use your changes to: {a_few(labels, '; ')}." if labels else ""
+
+
+def _presets_offered(workspace: Workspace) -> list[str]:
+    """A lesson may ask for any, and has no "All parameters"."""
+    if workspace["lesson"]:
+        return list(PRESETS)
+    return list(dict.fromkeys([*MAIN_PRESETS, workspace["preset"]]))
+
+
+def _promoted(workspace: Workspace) -> tuple[str, ...]:
+    """The movable controls that belong in plain sight. No drag changes this."""
+    if workspace["lesson"]:
+        return MOVABLE
+    promoted = ["hold"] if workspace["protocol"] == "pairing" else []
+    if workspace["page"] != "explore" or workspace["preset"] != "preprint":
+        promoted += ["spikes"]
+    return tuple(promoted)
+
+
+def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, list[Task]]:
+    """A challenge counts where a drag ends. If its run is long, a job checks it."""
+    answers = workspace.recall("answers")
+    if not step.goal or step.key in answers or workspace.dragging:
+        return workspace, []
+    run = workspace.subject
+    cost = run.cost()
+    with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost < INSTANT_BUDGET else 0):
+        if found := solution_found(step, workspace):
+            workspace = workspace.remember("answers", {**answers, step.key: found})
+        return workspace, []
+
+    def check(progress: Progress, _: Files) -> Patch:
+        found = solution_found(step, workspace)
+        return Patch(event={"do": "solved", "with": {step.key: found}}) if found else Patch()
+
+    return workspace, [
+        Task("goal", [workspace.settings(), answers], cost, check, private=True, apart=True)
+    ]
+
+
+def _folded_in_use(workspace: Workspace, scene: Scene) -> str:
+    """The folded controls that should be in sight. The page unfolds them when these change."""
+    shown = [name for name in SIDEBAR[FOLDED] if name in scene.controls]
+    shown = [name for name in shown if name not in _promoted(workspace)]
+    if workspace["lesson"]:
+        return " ".join(shown)
+    return " ".join(name for name in shown if workspace[name] != CONTROLS[name].default)
+
+
+def check_runnable(workspace: Workspace) -> None:
+    """Raise if the cell has no resting state: slow work would find that out too late."""
+    if workspace["page"] in ("curves", "stages", "measurements", "model", "explore"):
+        with suppress(OverBudget), step_limit(INSTANT_BUDGET):  # then it is left to that work
+            workspace.experiment.check_rest()
+
+
+def control_states(
+    workspace: Workspace,
+    shown: Iterable[str],
+    idle: Mapping[str, str] | None = None,
+    ends: Mapping[str, float] | None = None,
+) -> dict[str, Any]:
+    values = {name: workspace[name] for name in shown}
+    on_page = [*values, *(idle or {})]
+    if not workspace.dragging:  # a drag cannot reach the drawer, whose controls are the most by far
+        values |= workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
+        values |= {name: workspace[name] for name in (*DRAWER["Solver"], "any_preset")}
+    values |= {name: min(values[name], end) for name, end in (ends or {}).items() if name in values}
+    locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
+    values |= {name: f"{len(values[name]):,} spike times" for name in locked}
+    return {
+        "values": values,
+        "onPage": on_page,
+        "whole": not workspace.dragging,
+        "locked": locked,
+        "idle": {name: [workspace[name], protocol] for name, protocol in (idle or {}).items()},
+        "ends": ends or {},
+        "promoted": _promoted(workspace),
+        "changed": _changed(workspace),
+        "title": PAGE.options[workspace["page"]],
+    }
+
+
+def _changed(workspace: Workspace) -> list[str]:
+    switches = [name for name in DRAWER["Solver"] if workspace[name] != CONTROLS[name].default]
+    return [*workspace.experiment.parameters.changes, *switches]
+
+
+def _badges(workspace: Workspace) -> dict[str, dict[str, Any]]:
+    changed = set(_changed(workspace))
+    counts = [len(changed.intersection(names)) for names in DRAWER.values()]
+    badges = {
+        f"changed-{i}": {"children": f"{n} changed" if n else ""} for i, n in enumerate(counts)
+    }
+    label = f"All parameters ({sum(counts)} changed)" if sum(counts) else "All parameters"
+    total = f"{sum(counts)} changed" if sum(counts) else ""
+    return badges | {"open-drawer": {"children": label}, "changed-count": {"children": total}}
+
+
+def _sharing_tasks(workspace: Workspace, scene: Scene) -> list[Task]:
+    def file(progress: Progress, _: Files) -> Patch:
+        return Patch(download={"name": "discsyn-experiment.json", "text": to_file(workspace)})
+
+    def script(progress: Progress, _: Files) -> Patch:
+        if scene.script is None:
+            raise InputError("This page has no simulation to copy.")
+        return Patch(props={"script": {"children": scene.script()}}, dialog="script-dialog")
+
+    return [
+        Task("experiment-file", None, 0, file, "on_request", private=True),
+        Task("script", None, 0, script, "on_request", private=True),
+    ]

@@ -1,0 +1,1 @@
+"""The slice practical: its buttons, its baths and its recording."""

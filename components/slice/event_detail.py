@@ -1,0 +1,81 @@
+"""Inside the events of the slice practical: their traces, caveats, and the paper's formulas."""
+
+from collections.abc import Sequence
+
+from discsyn import Experiment, Result, predict
+from discsyn.display.wording import shares
+from discsyn.evidence.caveats import caveats_of
+from discsyn.runs.progress import Progress
+from discsyn.runs.stages import closed_form, unsaturated
+
+from ..ui.captions import drugs_of
+from ..ui.plots import Figure, Panel, TimeAxis, calcium_ceiling
+from ..ui.repeats import repeats_of
+from ..ui.widgets import Component, table
+from .rig import is_moment
+
+
+def event_figures(
+    run: Experiment, results: Sequence[Result], index: int, progress: Progress
+) -> tuple[Figure, Figure]:
+    """One event's calcium, and its states and strength."""
+    alone, result = run.with_stage(run.stages[index]), results[index]
+    axis = TimeAxis(result.time[0], result.time[-1])
+    strength = [axis.line("this event", result.time, result.strength, "strength", meta="strength")]
+    if index:
+        naive = alone.run(progress=progress)
+        strength.append(axis.line("on a fresh slice", naive.time, naive.strength, "static", "dot"))
+    panels = [
+        axis.occupancies(result.time, result.occupancies, result.scheme),
+        axis.strength(strength, result.scheme),
+    ]
+    panels[0].gap = 0.17
+    return _calcium(alone, result, axis), axis.stack(panels)
+
+
+def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
+    """The whole event, or of many repeats the last."""
+    title, onset = "Time (ms)", 0.0
+    if repeats := repeats_of(alone):
+        last = repeats.total
+        title, onset, axis = repeats.title(last), repeats.onset(last), TimeAxis(*repeats.span)
+        result = alone.run(start=result.occupancies[0], window=repeats.window(last))
+    trace = axis.line("calcium", result.time - onset, result.ca, "ca", meta="ca")
+    limits = (0, calcium_ceiling(result))
+    return axis.stack([Panel("<b>Calcium</b> (× basal level)", limits, [trace], key=False)], title)
+
+
+def event_caveats(run: Experiment, progress: Progress) -> list[str]:
+    """What Explore says of each induction, which it gives to naive synapses."""
+    alone = [run.with_stage(stage).updated({"wait": None}) for stage in run.stages]
+    inductions = [each for each in alone if not is_moment(each)]
+    changes = predict(inductions, progress=lambda _: progress(1))
+    notes = [note for each in zip(inductions, changes, strict=True) for note in caveats_of(*each)]
+    return list(dict.fromkeys(notes))
+
+
+def saturation_notes(run: Experiment, results: Sequence[Result]) -> list[str]:
+    short = [index for index in unsaturated(run, results) if not is_moment(run.stages[index])]
+    events = " and ".join(f"event {index + 1}" for index in short)
+    words = f"Not saturated, so the paper's formulas do not hold: give {events} more spikes."
+    return [words] if short else []
+
+
+def outcome_table(run: Experiment, results: Sequence[Result]) -> Component | None:
+    """Each event beside the paper's formula for saturation, if that covers any of them."""
+    rows, before, has_formula = [], results[0].scheme.start, False
+    for number, (stage, result) in enumerate(zip(run.stages, results, strict=True), start=1):
+        formula, before = closed_form(run.with_stage(stage), before), result.occupancy
+        if is_moment(stage):
+            continue
+        strength = f"{result.strength[-1]:.3f}"
+        row = [f"{number}: {drugs_of(stage) or 'no drug'}", shares(result.occupancy)]
+        row.append(strength if result.settled else f"{strength} (not settled)")
+        if formula:
+            row += [shares(formula), f"{result.scheme.strength(formula):.3f}"]
+            has_formula = True
+        else:
+            row += ["–", "–"]
+        rows.append(row)
+    headings = ["After event", "States", "Strength", "States, if saturated", "Their strength"]
+    return table("The outcome of each event", headings, rows) if has_formula else None

@@ -1,0 +1,164 @@
+"""The plot that LTP papers show: percent of baseline against minutes."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from discsyn import Experiment, Stage, TimeCourse
+from discsyn.evidence.slices import WINDOWS, SliceRecording
+from discsyn.runs.minutes import BASELINE
+
+from ..ui.captions import drugs_of
+from ..ui.plots import DASHES, Figure, Panel, TimeAxis, Trace, line
+from .rig import induction_name, is_moment
+
+SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+LANE = 0.09  # the height of a row of bars, as a share of a panel's
+SHORTEST_AXIS, LONG_AXIS = 30.0, 150.0  # minutes
+_NO_LABEL = " "  # Plotly.react loses a label whose point had none before
+_UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+
+
+class Recording(NamedTuple):
+    name: str
+    colour: str
+    run: Experiment
+    course: TimeCourse
+    real: Sequence[SliceRecording] = ()  # made in slices with the same protocol
+
+
+def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -> Figure:
+    """A panel for each title, under labelled bars for the inductions and the drugs."""
+    recordings = [recording for each in panels.values() for recording in each]
+    end = max(SHORTEST_AXIS, *(recording.course.minutes[-1] for recording in recordings))
+    limits, ticks = _percent_axis(recordings)
+    stacked = [_lanes(next(iter(panels.values())), end, len(panels))]  # the panels share protocols
+    for title, shown in panels.items():
+        traces = [_response(each, index, scattered) for index, each in enumerate(shown)]
+        traces += [_real(each, index) for index, each in enumerate(shown) if each.real]
+        caption = f"<b>Response</b> (% of baseline){title}"
+        stacked.append(Panel(caption, limits, traces, ticks, [(100, "solid")], key=False))
+    figure = TimeAxis(-BASELINE, end + 1).stack(stacked, "Time (min)")
+    figure["layout"]["margin"]["t"] = 6
+    figure["layout"]["xaxis"]["showgrid"] = False
+    return figure
+
+
+def _percent_axis(recordings: Sequence[Recording]) -> tuple[tuple[float, float], dict[str, Any]]:
+    drawn = [recording.course.percent for recording in recordings]
+    drawn += [np.array([*real.percent.values()]) for each in recordings for real in each.real]
+    values = np.concatenate(drawn)
+    low, high = min(47, values.min() - 5), max(155, values.max() + 8)
+    step = 25 if high < 300 else 50
+    return (low, high), {"tickvals": list(range(0, int(high) + 1, step)), "ticksuffix": "%"}
+
+
+def _response(recording: Recording, index: int, scattered: bool) -> Trace:
+    course, stages = recording.course, recording.run.stages
+    paused = [
+        end for (_, end), s in zip(course.inductions, stages, strict=True) if not is_moment(s)
+    ]
+    gaps = np.searchsorted(course.minutes, paused)
+    minutes = np.insert(course.minutes, gaps, course.minutes[gaps - 1])
+    percent = np.insert(course.percent, gaps, np.nan)
+    dash, hover = DASHES[index % len(DASHES)], "%{y:.0f}%"
+    trace = line(recording.name, minutes, percent, recording.colour, dash, hovertemplate=hover)
+    marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5, "color": recording.colour}
+    return trace | {"mode": "markers", "marker": marker} if scattered else trace
+
+
+def _real(recording: Recording, index: int) -> Trace:
+    """Each published value, in the middle of the minutes that it is the mean of."""
+    end = recording.course.inductions[-1][1]
+    points = [
+        (end + np.mean(WINDOWS[minute]), percent, real.study)
+        for real in recording.real
+        for minute, percent in real.percent.items()
+    ]
+    minutes, percents, studies = zip(*points, strict=True)
+    marker = {"symbol": f"{SYMBOLS[index % len(SYMBOLS)]}-open", "size": 9, "line": {"width": 2}}
+    return line(
+        f"real slices: {recording.name}",
+        minutes,
+        percents,
+        recording.colour,
+        mode="markers",
+        marker=marker | {"color": recording.colour},
+        text=studies,
+        hovertemplate="%{text}: %{y:.0f}%<extra></extra>",
+    )
+
+
+class _Bar(NamedTuple):
+    start: float
+    end: float
+    label: str
+
+
+def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
+    """A row of bars for each recording's inductions, and one for each of its drugs."""
+    traces, row = [], 0
+    for recording in recordings:
+        stages, times = recording.run.stages, recording.course.inductions
+        bars = [
+            _Bar(start, max(stop, start + end / 150), _label(stage, end))
+            for stage, (start, stop) in zip(stages, times, strict=True)
+            if not is_moment(stage)
+        ]
+        for index, bar in enumerate(bars):
+            is_crowded = index + 1 < len(bars) and bars[index + 1].start - bar.end < end / 15
+            traces.append(_induction_trace(bar, -row, recording.colour, is_crowded and not index))
+        row += 1
+        for drug in dict.fromkeys(name for stage in stages for name in stage.block):
+            baths = _drug_bars(drug, stages, times, end)
+            traces += [_drug_trace(bath, -row, recording.colour) for bath in baths]
+            row += 1
+    height = LANE * row * panels
+    return Panel("", (0.5 - row, 0.5), traces, {"visible": False}, weight=height, key=False)
+
+
+def _label(stage: Stage, end: float) -> str:
+    """A long recording has room for the first words only."""
+    name = induction_name(stage)
+    return re.split(" for | bursts|, ", name)[0] if end > LONG_AXIS else name
+
+
+def _drug_bars(
+    drug: str, stages: Sequence[Stage], times: Sequence[tuple[float, float]], end: float
+) -> Iterator[_Bar]:
+    """Where a drug is in the bath. If no stage marks its wash, that is just around the spikes."""
+    for dose, alike in groupby(range(len(stages)), lambda index: stages[index].doses.get(drug)):
+        if dose is None:
+            continue
+        indices = list(alike)
+        first, last = indices[0], indices[-1]
+        start, stop = times[first][0], times[last][1]
+        if not is_moment(stages[first]):
+            start = max(start - BASELINE / 2, times[first - 1][1] if first else -BASELINE)
+        if last == len(stages) - 1:
+            stop = end
+        elif is_moment(stages[last + 1]):
+            stop = times[last + 1][0]
+        yield _Bar(start, stop, drugs_of(Stage().replace(block={drug: dose})))
+
+
+def _induction_trace(bar: _Bar, height: float, colour: str, label_first: bool) -> Trace:
+    trace = line("", [bar.start, bar.end], [height, height], colour, **_UNLISTED)
+    trace["line"]["width"] = 9
+    text, side = [_NO_LABEL, f" {bar.label}"], "right"
+    if label_first:
+        text, side = [f"{bar.label} ", _NO_LABEL], "left"
+    return trace | {"mode": "lines+text", "text": text, "textposition": f"middle {side}"}
+
+
+def _drug_trace(bar: _Bar, height: float, colour: str) -> Trace:
+    trace = line("", [bar.start, bar.end], [height - 0.4, height - 0.4], colour, **_UNLISTED)
+    trace["line"]["width"] = 3
+    return trace | {
+        "mode": "lines+text",
+        "text": [bar.label, _NO_LABEL],
+        "textposition": "top right",
+    }

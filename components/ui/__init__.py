@@ -1,0 +1,1 @@
+"""Pieces that several pages use: controls, plots, captions and tables."""
