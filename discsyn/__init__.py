@@ -33,9 +33,9 @@ from .base.errors import (
 )
 from .data.measurements import Measurements
 from .data.reading import AssumptionWarning, Question, Reading
+from .evidence.ca1_preset import fit_classics
 from .evidence.claims import Claim, check_claims
 from .evidence.classics import Classic, check_classics
-from .evidence.preset import fit_classics
 from .evidence.published import STUDIES
 from .fitting import Comparison, Fit, compare, fit, fit_rivals, predict
 from .fitting.rivals import RULES, Rule
@@ -48,14 +48,14 @@ from .output.documents import dump_experiment, load_experiment
 from .readers.measurements.read import read_measurements
 from .readers.spike_trains.read import SpikeTrain, read_spike_file, read_spikes
 from .runs import theory
+from .runs.coupled.synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
 from .runs.experiment import Experiment, Stage
-from .runs.minutes import TimeCourse, time_course
 from .runs.result import Result
 from .runs.simulation import simulate
-from .runs.stages import RECIPES, run_stages, saturated_recipe
-from .runs.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
+from .runs.staged.minutes import TimeCourse, time_course
+from .runs.staged.sequences import RECIPES, run_stages, saturated_recipe
+from .runs.sweeping.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
-from .runs.synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
 
 __version__ = "0.3.0"
 

@@ -39,7 +39,7 @@ def test_every_released_name_imports():
 def test_an_old_path_is_the_new_module_and_needs_no_import():
     script = (
         "import discsyn\n"
-        "assert discsyn.sweeps is discsyn.runs.sweeps\n"
+        "assert discsyn.sweeps is discsyn.runs.sweeps is discsyn.runs.sweeping.sweeps\n"
         "assert discsyn.classics.minutes.time_course is discsyn.time_course\n"
         "from discsyn.classics import table\n"
         "assert table.__spec__.name == 'discsyn.evidence.classics'"

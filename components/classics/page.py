@@ -7,13 +7,13 @@ from dash import html
 
 from discsyn import PARAMETERS, Classic, Experiment, Result, run_stages, time_course
 from discsyn.display.palette import COLOURS, LTD, LTP, NEUTRAL
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.display.wording import percent
 from discsyn.evidence.classics import GROUPS, Group, Row
 from discsyn.evidence.slices import WINDOWS, SliceRecording, recordings_of
 from discsyn.output.export import python_script
-from discsyn.runs.minutes import FOLLOW_UP
 from discsyn.runs.progress import Progress
+from discsyn.runs.staged.minutes import FOLLOW_UP
 
 from ..slice.recording_figure import Recording, minutes_figure
 from ..state.workspace import Workspace

@@ -8,12 +8,12 @@ import numpy as np
 
 from discsyn import RULES, Experiment, heat_map, sweep
 from discsyn.display.palette import COLOURS, change_scale
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.display.wording import unsettled
-from discsyn.runs.arguments import without_model
-from discsyn.runs.axes import AXES, setting_at
+from discsyn.runs.from_arguments import without_model
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
+from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..tasks import Files, Patch
 from ..ui.opening import opening

@@ -6,14 +6,14 @@ from typing import Any
 
 from discsyn import BLOCKERS, Experiment, InputError, theory
 from discsyn.display.palette import COLOURS, LTD, LTP
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
 from discsyn.runs.progress import Progress
 from discsyn.runs.stage import PROTOCOL
-from discsyn.runs.sweeps import sweep_cost
+from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
+from discsyn.runs.sweeping.sweeps import sweep_cost
 
 from ..state.ranges import Span
 from ..state.workspace import Workspace

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from discsyn import Experiment, InputError, sweep
 from discsyn.display.palette import COLOURS
-from discsyn.runs.axes import AXES, MAIN_AXIS, setting_along
 from discsyn.runs.progress import Progress
+from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, setting_along
 
 from ..state.ranges import SLIDERS
 from ..tasks import SHORT_COST, Files, Patch, Task

@@ -18,9 +18,9 @@ from discsyn import (
 from discsyn.display import wording
 from discsyn.evidence.caveats import caveats_of
 from discsyn.output.export import python_script, trace_csv
-from discsyn.runs.axes import protocol_for
 from discsyn.runs.progress import Progress
 from discsyn.runs.simulation import LEAD
+from discsyn.runs.sweeping.axes import protocol_for
 
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from discsyn import BLOCKERS, Experiment, IntegrationError, Parameters
 from discsyn.kernel.budget import OverBudget, step_limit
-from discsyn.kernel.curves import unblocked
 from discsyn.kernel.equations import V_DEND
+from discsyn.kernel.lookup import unblocked
 
 from ..tasks import INSTANT_BUDGET
 

@@ -8,7 +8,7 @@ from discsyn import RULES, Experiment, Measurements, TimeCourse, time_course
 from discsyn.base.arrays import Array
 from discsyn.data.measurements import Course
 from discsyn.display.palette import COLOURS, NEUTRAL
-from discsyn.runs.arguments import under
+from discsyn.runs.from_arguments import under
 from discsyn.runs.progress import Progress
 
 from ..ui.opening import opening

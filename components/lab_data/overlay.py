@@ -11,10 +11,10 @@ from discsyn import RULES, Experiment, Measurements, Stage, sweep
 from discsyn.base.arrays import Array
 from discsyn.display.palette import COLOURS, SERIES
 from discsyn.fitting.rivals import can_express
-from discsyn.runs.arguments import under, without_model
-from discsyn.runs.axes import AXES, setting_at
+from discsyn.runs.from_arguments import under, without_model
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
+from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..ui.opening import opening
 from ..ui.plots import DASHES, Figure, Trace, change_axis, chart, line, plain, rule, unsettled_marks

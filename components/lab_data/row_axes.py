@@ -6,8 +6,8 @@ import numpy as np
 
 from discsyn import Measurements, Stage
 from discsyn.base.arrays import Array
-from discsyn.runs.axes import AXES
 from discsyn.runs.experiment import stages_of
+from discsyn.runs.sweeping.axes import AXES
 
 from ..slice.recording_figure import drugs_of
 from ..ui.plots import axis_title

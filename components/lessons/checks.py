@@ -10,8 +10,8 @@ import numpy as np
 
 from discsyn import DiscsynError, Result, Stage, couple, simulate_synapses
 from discsyn.base.settings import Number
+from discsyn.runs.coupled.synchrony import for_synchrony
 from discsyn.runs.experiment import stages_of
-from discsyn.runs.synchrony import for_synchrony
 
 from ..slice.rig import event_names, is_moment
 from ..state.workspace import Workspace

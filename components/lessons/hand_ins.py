@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from discsyn import InputError
-from discsyn.display.tables import unguarded
+from discsyn.display.tabular import unguarded
 from discsyn.display.wording import counted
 from discsyn.readers.containers.text import decode
 from discsyn.readers.table.rows import read_rows

@@ -8,7 +8,7 @@ from functools import partial
 import orjson
 from dash import html
 
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.display.wording import counted
 from discsyn.runs.progress import Progress
 

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 
 from .format import Lesson, Step
 

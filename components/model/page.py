@@ -8,11 +8,11 @@ from typing import Any
 from dash import dcc, html
 
 from discsyn import PARAMETERS, RECIPES, Claim, Parameters, Stage, check_claims
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.output.export import python_script
-from discsyn.runs.arguments import BESIDE_PARAMETERS
+from discsyn.runs.coupled.synchrony import RUN_COST
+from discsyn.runs.from_arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
-from discsyn.runs.synchrony import RUN_COST
 
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task

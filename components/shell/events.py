@@ -7,8 +7,8 @@ from typing import Any
 from discsyn import InputError
 from discsyn.base.errors import unknown
 from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
-from discsyn.runs.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
 from discsyn.runs.experiment import STAGE_SETTINGS
+from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
 
 from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step

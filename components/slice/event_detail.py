@@ -6,7 +6,7 @@ from discsyn import Experiment, Result, predict
 from discsyn.display.wording import shares
 from discsyn.evidence.caveats import caveats_of
 from discsyn.runs.progress import Progress
-from discsyn.runs.stages import closed_form, unsaturated
+from discsyn.runs.staged.sequences import closed_form, unsaturated
 
 from ..ui.captions import drugs_of
 from ..ui.plots import Figure, Panel, TimeAxis, calcium_ceiling

@@ -15,7 +15,7 @@ from discsyn import (
     time_course,
 )
 from discsyn.display.palette import COLOURS
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.display.wording import headline
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress

@@ -9,7 +9,7 @@ import numpy as np
 
 from discsyn import Experiment, Stage, TimeCourse
 from discsyn.evidence.slices import WINDOWS, SliceRecording
-from discsyn.runs.minutes import BASELINE
+from discsyn.runs.staged.minutes import BASELINE
 
 from ..ui.captions import drugs_of
 from ..ui.plots import DASHES, Figure, Panel, TimeAxis, Trace, line

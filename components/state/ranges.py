@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from discsyn.model.parameters import DOSES
-from discsyn.runs.axes import AXES
+from discsyn.runs.sweeping.axes import AXES
 
 
 class Span(NamedTuple):

@@ -3,10 +3,10 @@
 from discsyn import RULES, STUDIES
 from discsyn.base.settings import MAX_SPIKES, Choice, Flag, Number, Setting, Text, Times
 from discsyn.evidence.classics import GROUPS
-from discsyn.runs.axes import AXES
+from discsyn.runs.coupled.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
 from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.sweeping.axes import AXES
 from discsyn.runs.synapses import SEED, SYNAPSES
-from discsyn.runs.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
 
 from .file_settings import PRIVATE
 from .file_settings import REFIT as REFIT  # released here

@@ -15,12 +15,19 @@ from discsyn import (
     locking_curve,
 )
 from discsyn.display.palette import COLOURS
-from discsyn.display.tables import csv_text
+from discsyn.display.tabular import csv_text
 from discsyn.display.wording import percent
 from discsyn.output.export import python_script
+from discsyn.runs.coupled.synchrony import (
+    END,
+    INPUT_GRID,
+    NOT_IN_SYNCHRONY,
+    ONSET,
+    RUN_COST,
+    for_synchrony,
+)
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
-from discsyn.runs.synchrony import END, INPUT_GRID, NOT_IN_SYNCHRONY, ONSET, RUN_COST, for_synchrony
 
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task

@@ -13,9 +13,9 @@ from ..fitting import DEFAULT_FREE
 from ..fitting.optimise import DENDRITIC_SPIKE
 from ..model.parameters import BLOCKERS, PRESETS
 from ..model.schemes import SCHEME
+from ..runs.coupled.synchrony import CONDUCTANCE, DRIVE, SITE
 from ..runs.experiment import STAGE_SETTINGS
-from ..runs.stages import RECIPES
-from ..runs.synchrony import CONDUCTANCE, DRIVE, SITE
+from ..runs.staged.sequences import RECIPES
 from . import commands
 from .files import add_measurement_flags, add_spike_flags
 from .flags import add_choices

@@ -13,10 +13,10 @@ from .. import fitting
 from ..base.errors import InputError, quoted
 from ..data.measurements import Measurements
 from ..display.wording import headline, shares, unsettled
+from ..evidence.ca1_preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..evidence.caveats import clamp_notes
 from ..evidence.claims import check_claims
 from ..evidence.classics import check_classics
-from ..evidence.preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..evidence.slice_preset import SLICE_TRIALS, START, fit_slice
 from ..evidence.slices import slice_measurements
 from ..fitting.optimise import FREE, fit_cost
@@ -26,13 +26,13 @@ from ..model.parameters import Parameters
 from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
-from ..runs import sweeps
-from ..runs.arguments import under
-from ..runs.axes import PROTOCOL_AXES, protocol_for, setting_along
+from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from ..runs.experiment import Experiment, Stage, stages_of
+from ..runs.from_arguments import under
 from ..runs.progress import Progress
-from ..runs.stages import RECIPES, saturated_recipe
-from ..runs.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
+from ..runs.staged.sequences import RECIPES, saturated_recipe
+from ..runs.sweeping import sweeps
+from ..runs.sweeping.axes import PROTOCOL_AXES, protocol_for, setting_along
 from .files import measurements, spike_times, warn_of_table_flags
 from .flags import warn
 from .inputs import (

@@ -12,11 +12,11 @@ from ..base.settings import Number, finite, listed
 from ..fitting.optimise import SPIKE_SIZES
 from ..model.constants import PARAMETERS
 from ..model.parameters import DOSES, Parameters
-from ..runs.arguments import without_protocol
 from ..runs.experiment import STEPS_PER_SECOND, Experiment
+from ..runs.from_arguments import without_protocol
 from ..runs.parallel import cores
 from ..runs.stage import Stage
-from ..runs.sweeps import MAX_POINTS
+from ..runs.sweeping.sweeps import MAX_POINTS
 from .files import measurements, spike_times  # noqa: F401 (released here)
 from .flags import assignments, for_a_shell, warn
 

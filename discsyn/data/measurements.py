@@ -7,9 +7,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..display.tables import csv_text
+from ..display.tabular import csv_text
 from ..runs.experiment import Experiment, Stage, stages_of
-from ..runs.sweeps import sweep
+from ..runs.sweeping.sweeps import sweep
 from .reading import Reading, counted
 
 MAX_MEASUREMENTS = 2000

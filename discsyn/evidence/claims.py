@@ -10,13 +10,7 @@ from ..base.errors import DiscsynError
 from ..display.wording import shares
 from ..model.parameters import Parameters
 from ..runs import theory
-from ..runs.arguments import ModelLike, parameters_of
-from ..runs.experiment import Experiment, Stage
-from ..runs.progress import Progress, no_progress
-from ..runs.recipes import PURE_LTD, PURE_LTP, STRONG
-from ..runs.result import Result
-from ..runs.sweeps import Curve, frequency_curve, timing_curve
-from ..runs.synchrony import (
+from ..runs.coupled.synchrony import (
     CoupledRun,
     Coupling,
     LockingCurve,
@@ -25,6 +19,12 @@ from ..runs.synchrony import (
     is_locked,
     locking_curve,
 )
+from ..runs.experiment import Experiment, Stage
+from ..runs.from_arguments import ModelLike, parameters_of
+from ..runs.progress import Progress, no_progress
+from ..runs.recipes import PURE_LTD, PURE_LTP, STRONG
+from ..runs.result import Result
+from ..runs.sweeping.sweeps import Curve, frequency_curve, timing_curve
 
 FREQUENCIES = [*range(1, 21), 25, 30, 40, 50, 70, 100]
 DELAYS = range(-80, 101)

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..display.wording import percent
-from ..runs.arguments import ModelLike, only_model, under
 from ..runs.experiment import Experiment, Stage
+from ..runs.from_arguments import ModelLike, only_model, under
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
 from ..runs.result import Result
-from ..runs.stages import run_stages
+from ..runs.staged.sequences import run_stages
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,15 @@ from ..fitting.search import Space
 from ..fitting.shortcut import FINE, ROUGH, Resolution, Shortcut
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
-from ..runs.arguments import ModelLike, only_model, under, warn_of_left_out
 from ..runs.experiment import Experiment
-from ..runs.minutes import time_course
+from ..runs.from_arguments import ModelLike, only_model, under, warn_of_left_out
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.stage import Stage
+from ..runs.staged.minutes import time_course
 from ..runs.synapses import SEED
+from .ca1_preset import warn_of_fixed_step
 from .classics import ROWS
-from .preset import warn_of_fixed_step
 from .slices import LASTING, RECORDINGS, slice_measurements
 
 # Calcium's own driving force, a spike that reaches the dendrite, and a response that follows soon.
@@ -57,7 +57,9 @@ SENSORS_AT_REST, RATE_AT_REST = 0.04, 1e-11
 STRICT, LENIENT, CROSSOVER = 10, 0.3, 0.6  # weights, against the squared RMSE of the slices
 
 
-class _Cost:
+class _RecordingsCost:
+    """The errors on the slices and the pairings, and whatever lies beyond the limits above."""
+
     def __init__(
         self, pairings: Measurements, model: Experiment, space: Space, resolution: Resolution
     ) -> None:
@@ -126,7 +128,8 @@ def fit_slice(
     warn_of_fixed_step(model)
     space = Space(start.parameters, list(START))
     evolution = Evolution(space, int(SEED.check(seed)))
-    rough, fine = (_Cost(pairings, start, space, resolution) for resolution in (ROUGH, FINE))
+    rough = _RecordingsCost(pairings, start, space, ROUGH)
+    fine = _RecordingsCost(pairings, start, space, FINE)
     best = evolution.search(rough, np.zeros(len(START)), 0.3, GENERATIONS, portion(progress, 0, 2))
     best = evolution.search(fine, best.offset, 0.005, POLISHING, portion(progress, 1, 2))
     return fit_passing(start.replace(parameters=evolution.parameters(best)))

@@ -12,11 +12,11 @@ from ..base.arrays import Array
 from ..data.measurements import Measurements
 from ..display.drawing import Axes
 from ..display.wording import counted, unsettled
-from ..runs.arguments import ModelLike, as_runs, only_model
+from ..runs.from_arguments import ModelLike, as_runs, only_model
 from ..runs.progress import Progress, no_progress
 from .predict import predict_settled, rmse
 from .rivals import RULES, SPIKES_ONLY, Rule, checked_rules, predictions
-from .tables import beside, checked_data, draw_beside
+from .side_by_side import beside, checked_data, draw_beside
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,7 +9,7 @@ from ..display.drawing import Axes
 from ..display.wording import counted
 from ..model.parameters import Parameters
 from .predict import rmse
-from .tables import beside, draw_beside
+from .side_by_side import beside, draw_beside
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,8 +14,8 @@ from ..base.settings import Choice, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS
-from ..runs.arguments import ModelLike, only_model, only_protocols, under
 from ..runs.experiment import Experiment
+from ..runs.from_arguments import ModelLike, only_model, only_protocols, under
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.stage import Stage
@@ -25,7 +25,7 @@ from .predict import predict, predict_settled, rmse
 from .rivals import NO_MODEL, RULES, Rule, checked_rules, spike_trains
 from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
 from .shortcut import DOWNSTREAM, ROUGH, Shortcut
-from .tables import checked_data
+from .side_by_side import checked_data
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")
 MAX_FREE = 12

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..kernel.periodic import outcomes
-from ..runs.arguments import ModelLike, as_model, as_protocols, as_run, as_runs, under  # noqa: F401 (released here)
 from ..runs.experiment import Experiment
+from ..runs.from_arguments import ModelLike, as_model, as_protocols, as_run, as_runs, under  # noqa: F401 (released here)
 from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
 from ..runs.stage import ProtocolLike

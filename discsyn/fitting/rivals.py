@@ -14,10 +14,10 @@ from ..base.quantities import MINUTE
 from ..display.wording import counted
 from ..kernel.budget import spend
 from ..kernel.jit import jit
-from ..runs.arguments import only_protocols
 from ..runs.experiment import Stage, stages_of
-from ..runs.minutes import LONG_WAIT
+from ..runs.from_arguments import only_protocols
 from ..runs.stage import ProtocolLike
+from ..runs.staged.minutes import LONG_WAIT
 
 TAU_PLUS, TAU_MINUS = 16.8, 33.7  # ms
 THETA_D, THETA_P = 1.0, 1.3

@@ -26,8 +26,8 @@ from ..kernel.rk4 import STATE, TIME
 from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
-from ..runs.arguments import as_runs
 from ..runs.experiment import Experiment, Stage, stages_of
+from ..runs.from_arguments import as_runs
 from ..runs.memory import HIGH, Memory
 from ..runs.stage import as_stage
 

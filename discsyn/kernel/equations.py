@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from numba import uint64
 
 from ..base.arrays import Array
-from .curves import (
+from .jit import inline
+from .lookup import (
     DRIVE_D,
     DRIVE_P,
     GATE_A,
@@ -25,7 +26,6 @@ from .curves import (
     UNIT_ROWS,
     V_MIN,
 )
-from .jit import inline
 
 # The state vector. Each spiking compartment is a voltage followed by its gates m, h and n.
 V_SOMA, V_DEND, V_PRE = 0, 4, 8

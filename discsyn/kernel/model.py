@@ -15,8 +15,9 @@ from ..model.constants import PARAMETERS, PLASTICITY, STIMULUS, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.protocols import Protocol
 from ..model.schemes import Scheme, as_scheme
-from . import curves, rk4
 from . import equations as eq
+from . import lookup as curves
+from . import rk4
 from .budget import spend
 
 PAPER_STEP = 0.01  # ms

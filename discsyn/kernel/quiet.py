@@ -9,9 +9,9 @@ value and adds a lag, and the step is bounded so that the lag stays within the l
 from typing import NamedTuple
 
 from ..base.arrays import Array
-from .curves import GATE_A, GATE_H, GATE_M
 from .equations import V_DEND, V_PRE, V_SOMA, A, M, System, at_voltage, read
 from .jit import inline
+from .lookup import GATE_A, GATE_H, GATE_M
 
 STABLE = 2.4  # RK4 is stable while step × rate < 2.785
 LAG_M, LAG_A, LAG_GAP = 1e-4, 5e-6, 1.5e-3  # the last in mV

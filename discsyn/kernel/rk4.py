@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from ..base.arrays import Array
-from .curves import V_MAX, V_MIN
 from .equations import CA, V_DEND, V_SOMA, D, P, System, neuron, plasticity, release
 from .jit import inline, jit
+from .lookup import V_MAX, V_MIN
 from .quiet import Pace, change, plan, slow_down
 
 # Why `advance` returned.

@@ -8,8 +8,8 @@ from typing import Any
 from ..base.errors import InputError, quoted
 from ..model.schemes import Scheme
 from ..readers.containers.text import MAX_BYTES, Source, decode, read_bytes
-from ..runs.arguments import ModelLike, as_run
 from ..runs.experiment import Experiment
+from ..runs.from_arguments import ModelLike, as_run
 from ..runs.stage import ProtocolLike
 
 FORMAT = 1

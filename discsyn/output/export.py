@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..base.arrays import Array
-from ..display.tables import csv_text
+from ..display.tabular import csv_text
 from ..runs.experiment import Experiment
 from ..runs.result import Result
 from .documents import plain_settings

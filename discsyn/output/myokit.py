@@ -12,7 +12,7 @@ from ..kernel import equations as eq
 from ..kernel.model import onsets_of
 from ..model.constants import PARAMETERS
 from ..model.schemes import Scheme
-from ..runs.arguments import ModelLike, as_run
+from ..runs.from_arguments import ModelLike, as_run
 from ..runs.stage import ProtocolLike
 
 PRE, POST = 1, 2  # Myokit paces one variable, so its level is the sum of these while they are on

@@ -14,11 +14,11 @@ from ..display.drawing import CHANGE, add_legend, literal  # noqa: F401 (release
 from ..display.palette import COLOURS, SERIES
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
-from ..runs.arguments import ModelLike, parameters_of
+from ..runs.coupled.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
 from ..runs.experiment import Experiment
+from ..runs.from_arguments import ModelLike, parameters_of
 from ..runs.progress import Progress, no_progress
-from ..runs.sweeps import frequency_curve, sweep, timing_curve
-from ..runs.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
+from ..runs.sweeping.sweeps import frequency_curve, sweep, timing_curve
 from ..runs.theory import steady_rates
 
 

@@ -12,7 +12,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, warn_caller
 from ..base.settings import Number
 from ..display.drawing import Axes, Panel, draw_panels
-from ..display.tables import frame
+from ..display.tabular import data_frame
 from ..kernel.recording import NAMES
 from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
@@ -170,7 +170,7 @@ class Result:
             )
         traces = {name: getattr(self, name) for name in NAMES}
         shares = {f"p{level}": share for level, share in enumerate(self.occupancies.T)}
-        return frame(traces | shares | {"strength": self.strength})
+        return data_frame(traces | shares | {"strength": self.strength})
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw voltage, calcium, P and D, states and strength, and return the axes.

@@ -12,7 +12,7 @@ from ..kernel.thinning import thin_in_place
 from ..model.parameters import doses_of
 from ..model.protocols import Protocol
 from ..model.schemes import Scheme
-from .arguments import ModelLike, as_model, as_run
+from .from_arguments import ModelLike, as_model, as_run
 from .integration import TAIL, integrate  # noqa: F401 (released here)
 from .progress import Progress, no_progress
 from .result import Result

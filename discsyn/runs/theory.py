@@ -18,7 +18,7 @@ from ..base.settings import finite, listed
 from ..kernel.equations import CA, OCCUPANCY
 from ..kernel.model import Wiring, prepare, steady_p_and_d
 from ..kernel.rk4 import RATE_F, RATE_G
-from .arguments import ModelLike, parameters_of
+from .from_arguments import ModelLike, parameters_of
 
 Occupancy = tuple[float, float, float]
 

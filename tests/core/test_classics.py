@@ -19,7 +19,7 @@ from discsyn import (
     time_course,
 )
 from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
-from discsyn.runs.stages import PURE_LTD, STRONG
+from discsyn.runs.staged.sequences import PURE_LTD, STRONG
 
 # The outcomes of the sixteen constraints, apart from the table that ships.
 NONE, LTD, LTP = (-0.05, 0.05), (-0.34, -0.1), (0.3, 1)
@@ -147,8 +147,8 @@ def test_lock_in_that_a_stage_has_just_made_is_young():
 
 
 def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
-    monkeypatch.setattr("discsyn.evidence.preset.GENERATIONS", 12)
-    monkeypatch.setattr("discsyn.evidence.preset.POLISHING", 1)
+    monkeypatch.setattr("discsyn.evidence.ca1_preset.GENERATIONS", 12)
+    monkeypatch.setattr("discsyn.evidence.ca1_preset.POLISHING", 1)
     protocols = [Stage("free", post=[time]) for time in (0, 1, 2)]  # which tell the fit nothing
     data = Measurements("delay", protocols, predict(protocols, "ca1"), np.zeros(3), ["made up"] * 3)
     spoilt = Parameters("ca1", g_scale=0.001)

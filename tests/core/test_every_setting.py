@@ -41,7 +41,7 @@ from discsyn.model.constants import TIME_COURSE
 from discsyn.output.export import python_script
 from discsyn.output.myokit import myokit_text
 from discsyn.output.paper_figures import write_figures
-from discsyn.runs import synchrony
+from discsyn.runs.coupled import synchrony
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS, stages_of
 
 STAGES = [{"isi": 20}, {"isi": 80, "wait": 2}]
@@ -441,7 +441,7 @@ def public_functions():
         if kind not in (Experiment, Stage):  # these are the plain way
             yield from (f for n, f in vars(kind).items() if inspect.isfunction(f) and n[0] != "_")
     for found in pkgutil.walk_packages(discsyn.__path__, "discsyn."):
-        if found.name not in ("discsyn.__main__", "discsyn.runs.arguments"):
+        if found.name not in ("discsyn.__main__", "discsyn.runs.from_arguments"):
             for name, function in inspect.getmembers(importlib.import_module(found.name)):
                 is_own = inspect.isfunction(function) and function.__module__ == found.name
                 if is_own and name[0] != "_" and "ModelLike" in inspect.getsource(function):

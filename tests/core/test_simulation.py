@@ -18,7 +18,7 @@ from discsyn import (
     Protocol,
     simulate,
 )
-from discsyn.kernel.curves import gate_rates, voltage_table
+from discsyn.kernel.lookup import gate_rates, voltage_table
 from discsyn.model.schemes import SCHEME
 from discsyn.runs.simulation import thin
 

@@ -19,7 +19,7 @@ from discsyn.evidence import slice_preset
 from discsyn.evidence.caveats import unlike_real_synapses
 from discsyn.evidence.slices import recordings_of
 from discsyn.fitting import rmse
-from discsyn.runs.passing import passing_change
+from discsyn.runs.staged.jump_and_dip import passing_change
 
 SLICE, TETANUS, SLOW = (
     Experiment.of(preset="slice"),

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from discsyn.display.tables import csv_text, unguarded
+from discsyn.display.tabular import csv_text, unguarded
 
 TEXTS = st.lists(st.text("x=+@;,\t\r\n \"'", max_size=8), min_size=2, max_size=3)
 

@@ -16,7 +16,7 @@ from discsyn import (
     sweep,
     theory,
 )
-from discsyn.runs.stages import PURE_LTD, STRONG, closed_form
+from discsyn.runs.staged.sequences import PURE_LTD, STRONG, closed_form
 
 
 @pytest.mark.parametrize("a_over_b", [0.25, 1, 3])

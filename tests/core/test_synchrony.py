@@ -4,7 +4,7 @@ import reference
 from scipy.integrate import odeint
 
 from discsyn import Coupling, InputError, LockingCurve, couple, locking_curve
-from discsyn.runs.synchrony import presynaptic_current
+from discsyn.runs.coupled.synchrony import presynaptic_current
 
 
 def final_rate(slope, start, arguments=()):

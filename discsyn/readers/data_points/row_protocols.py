@@ -8,8 +8,8 @@ from ...base.quantities import MINUTE
 from ...base.settings import Number, check_spike_count
 from ...data.reading import Doubt, Question
 from ...model.protocols import GAP, SPIKES
-from ...runs.axes import FREQUENCY
 from ...runs.experiment import MAX_STAGES, Experiment, Stage
+from ...runs.sweeping.axes import FREQUENCY
 from ..table.choices import answer
 
 ASSUMABLE = (

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ..base.settings import Number
-from .experiment import SETTINGS, STAGE_SETTINGS, Experiment
+from ...base.settings import Number
+from ..experiment import SETTINGS, STAGE_SETTINGS, Experiment
 
 FREQUENCY = Number(
     "frequency", "Frequency", "1/ISI", "Hz", 10, 0.01, 1000, "Presynaptic spikes per second."

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..display.drawing import CHANGE, Axes, Panel, draw_panels, one_axes
-from ..display.tables import frame
-from ..display.wording import counted, extent_of
+from ...base.arrays import Array
+from ...display.drawing import CHANGE, Axes, Panel, draw_panels, one_axes
+from ...display.tabular import data_frame
+from ...display.wording import counted, extent_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,7 +53,7 @@ class CoupledRun:
     def to_frame(self) -> "DataFrame":
         """The traces as a pandas DataFrame."""
         names = ("time", "v_pre", "v_soma", "v_dend", "ca", "delta_g")
-        return frame({name: getattr(self, name) for name in names})
+        return data_frame({name: getattr(self, name) for name in names})
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw voltages, calcium and ΔG, or the last of them on fewer axes, and return the axes."""
@@ -102,7 +102,7 @@ class LockingCurve:
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each frequency. A silent cell's ratio is NaN."""
-        return frame({"frequency": self.frequency, "ratio": np.array(self.ratio, float)})
+        return data_frame({"frequency": self.frequency, "ratio": np.array(self.ratio, float)})
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> Axes:
         """Draw the points, with `style` for Matplotlib's `plot`, and return the axes."""

@@ -9,8 +9,8 @@ from ..base.arrays import Array
 from ..base.errors import InputError, quoted
 from ..data.measurements import Measurements
 from ..display.drawing import Axes, add_legend, draw_change, draw_measured, one_axes
-from ..display.tables import frame
-from ..runs.axes import AXES
+from ..display.tabular import data_frame
+from ..runs.sweeping.axes import AXES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,8 +29,9 @@ def checked_data(given: Any) -> Measurements:
 
 def beside(data: Measurements | None, columns: Mapping[str, Any]) -> "DataFrame":
     if data is None:
-        return frame(columns)
-    return frame({"series": list(data.series), data.axis: data.x, "error": data.error, **columns})
+        return data_frame(columns)
+    rows = {"series": list(data.series), data.axis: data.x, "error": data.error}
+    return data_frame({**rows, **columns})
 
 
 def draw_beside(

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.quantities import MINUTE
-from ..model.parameters import Parameters
+from ...base.arrays import Array
+from ...base.quantities import MINUTE
+from ...model.parameters import Parameters
 
 # All chosen. Test pulses come every 10 s or more, and must change nothing.
 FAST_INTERVAL, SLOW_INTERVAL = 20.0, 3000.0  # ms; a spike counts half at each

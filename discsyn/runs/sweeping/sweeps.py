@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Array
-from ..base.errors import InputError, unknown, warn_of_idle
-from ..base.settings import listed
-from ..kernel.periodic import outcomes
-from ..model.constants import PARAMETERS
-from ..model.parameters import DOSES, doses_of
-from .arguments import ModelLike, as_model, as_run, only_model, protocol_settings_of
+from ...base.arrays import Array
+from ...base.errors import InputError, unknown, warn_of_idle
+from ...base.settings import listed
+from ...kernel.periodic import outcomes
+from ...model.constants import PARAMETERS
+from ...model.parameters import DOSES, doses_of
+from ..experiment import Experiment
+from ..from_arguments import ModelLike, as_model, as_run, only_model, protocol_settings_of
+from ..parallel import cores, spread
+from ..progress import Progress, no_progress
+from ..stage import ProtocolLike
 from .axes import AXES, applicable_axes, setting_along, setting_at
 from .axes import FREQUENCY as FREQUENCY  # released here
-from .curves import Curve, HeatMap
-from .experiment import Experiment
-from .parallel import cores, spread
-from .progress import Progress, no_progress
-from .stage import ProtocolLike
+from .outcomes import Curve, HeatMap
 
 MAX_POINTS = 100_000
 BATCH_COST = 100_000  # steps; about 50 ms, which bounds the wait for progress or a cancel

@@ -12,11 +12,11 @@ from ..fitting.optimise import FREE
 from ..fitting.predict import rmse
 from ..fitting.search import Space
 from ..fitting.shortcut import DOWNSTREAM, FINE, ROUGH, Resolution, Shortcut
-from ..fitting.tables import checked_data
+from ..fitting.side_by_side import checked_data
 from ..kernel.model import steady_p_and_d
 from ..model.parameters import Parameters
-from ..runs.arguments import ModelLike, only_model, warn_of_left_out
 from ..runs.experiment import Experiment, Stage
+from ..runs.from_arguments import ModelLike, only_model, warn_of_left_out
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
@@ -41,7 +41,9 @@ _AIM_HIGH = _HIGH - _INSET
 _CROSSOVER = _ROWS.index(ROWS["10_hz"])
 
 
-class _Cost:
+class _ClassicsCost:
+    """The error on one table, the classic results that are missed, and P and D that teach badly."""
+
     def __init__(
         self, data: Measurements, model: Experiment, space: Space, resolution: Resolution
     ) -> None:
@@ -123,7 +125,7 @@ def fit_classics(
     start = model.parameters.replace(nmda_ca_offset=model["nmda_ca_offset"] or CALCIUM_OFFSET)
     model, space = model.replace(parameters=start), Space(start, names)
     evolution, origin = Evolution(space, int(SEED.check(seed))), np.zeros(len(names))
-    rough, fine = _Cost(data, model, space, ROUGH), _Cost(data, model, space, FINE)
+    rough, fine = _ClassicsCost(data, model, space, ROUGH), _ClassicsCost(data, model, space, FINE)
     found = [
         evolution.search(rough, origin, 0.7, GENERATIONS, portion(progress, part, STARTS + 1))
         for part in range(STARTS)

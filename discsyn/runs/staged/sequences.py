@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..base.errors import InputError, unknown
-from ..base.settings import MAX_SPIKES
-from ..model.protocols import MAX_DURATION
-from . import theory
-from .arguments import ModelLike, as_run, only_model, under
-from .experiment import Experiment
-from .progress import Progress, no_progress
-from .recipes import PURE_LTD, PURE_LTP, RECIPES, STRONG, Recipe, falls_short  # noqa: F401 (released here)
-from .result import Result
+from ...base.errors import InputError, unknown
+from ...base.settings import MAX_SPIKES
+from ...model.protocols import MAX_DURATION
+from .. import theory
+from ..experiment import Experiment
+from ..from_arguments import ModelLike, as_run, only_model, under
+from ..progress import Progress, no_progress
+from ..recipes import PURE_LTD, PURE_LTP, RECIPES, STRONG, Recipe, falls_short  # noqa: F401 (released here)
+from ..result import Result
 
 
 def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[Result]:

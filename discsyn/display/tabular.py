@@ -17,7 +17,7 @@ _FORMULA = re.compile(r"""^(?=[\s"']*[-=+@])|(?<=[;\t\r\n])(?=[ "']*[-=+@])""")
 _GUARD = re.compile(f"(?:{_FORMULA.pattern})'")
 
 
-def frame(columns: Mapping[str, Any]) -> "DataFrame":
+def data_frame(columns: Mapping[str, Any]) -> "DataFrame":
     try:
         from pandas import DataFrame
     except ImportError:

@@ -8,19 +8,19 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.optimize import brentq
 
-from ..base.arrays import Array
-from ..base.errors import InputError, quoted, warn_of_idle
-from ..base.settings import Choice, Number, listed
-from ..kernel import equations as eq
-from ..kernel.model import Model, Wiring, prepare
-from ..kernel.rk4 import STATE, TIME
-from ..model.constants import GATES, MEMBRANE, STIMULUS
-from ..model.parameters import Parameters
-from ..model.schemes import SCHEME, Scheme, as_scheme
-from .arguments import ModelLike, as_model, parameters_of, warn_of_left_out
+from ...base.arrays import Array
+from ...base.errors import InputError, quoted, warn_of_idle
+from ...base.settings import Choice, Number, listed
+from ...kernel import equations as eq
+from ...kernel.model import Model, Wiring, prepare
+from ...kernel.rk4 import STATE, TIME
+from ...model.constants import GATES, MEMBRANE, STIMULUS
+from ...model.parameters import Parameters
+from ...model.schemes import SCHEME, Scheme, as_scheme
+from ..from_arguments import ModelLike, as_model, parameters_of, warn_of_left_out
+from ..parallel import spread
+from ..progress import Progress, no_progress
 from .locking import LOCK_TOLERANCE, CoupledRun, LockingCurve, is_locked  # noqa: F401 (released here)
-from .parallel import spread
-from .progress import Progress, no_progress
 
 ONSET, MEASURE_FROM, END = 300.0, 1000.0, 2000.0  # ms
 SPIKE_LEVEL = -20.0  # mV; a spike's time is when it crosses this upwards

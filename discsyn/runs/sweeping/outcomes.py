@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Array
-from ..display.drawing import Axes, draw_change, draw_map, one_axes
-from ..display.tables import frame
-from ..display.wording import counted, extent_of
+from ...base.arrays import Array
+from ...display.drawing import Axes, draw_change, draw_map, one_axes
+from ...display.tabular import data_frame
+from ...display.wording import counted, extent_of
 from .axes import AXES
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Curve:
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each point."""
-        return frame({self.name: self.x, "delta_g": self.delta_g, "settled": self.settled})
+        return data_frame({self.name: self.x, "delta_g": self.delta_g, "settled": self.settled})
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> Axes:
         """Draw the curve, with `style` for Matplotlib's `plot`, and return the axes."""
@@ -89,7 +89,7 @@ class HeatMap:
         x, y = np.meshgrid(self.x, self.y)
         settled = np.broadcast_to(self.settled, x.shape)
         grids = {self.x_name: x, self.y_name: y, "delta_g": self.delta_g, "settled": settled}
-        return frame({name: grid.ravel() for name, grid in grids.items()})
+        return data_frame({name: grid.ravel() for name, grid in grids.items()})
 
     def plot(self, ax: "Axes | None" = None) -> Axes:
         """Draw the map with its colour bar, and return the axes."""

@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.errors import InputError
-from ..base.quantities import MINUTE
-from ..base.settings import Number
-from ..display.drawing import Axes, one_axes
-from ..display.palette import NEUTRAL
-from ..display.tables import frame
-from ..display.wording import extent_of
-from ..model.constants import PARAMETERS, TIME_COURSE
-from ..model.parameters import Parameters
-from .arguments import ModelLike, as_run, warn_of_left_out
-from .experiment import Experiment, stages_of
-from .memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
-from .passing import passing_change
-from .result import Result
-from .stage import ProtocolLike, Stage
-from .synapses import SEED, simulate_synapses
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...base.quantities import MINUTE
+from ...base.settings import Number
+from ...display.drawing import Axes, one_axes
+from ...display.palette import NEUTRAL
+from ...display.tabular import data_frame
+from ...display.wording import extent_of
+from ...model.constants import PARAMETERS, TIME_COURSE
+from ...model.parameters import Parameters
+from ..experiment import Experiment, stages_of
+from ..from_arguments import ModelLike, as_run, warn_of_left_out
+from ..memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
+from ..result import Result
+from ..stage import ProtocolLike, Stage
+from ..synapses import SEED, simulate_synapses
+from .jump_and_dip import passing_change
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -66,7 +66,7 @@ class TimeCourse:
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each test pulse."""
-        return frame({"minutes": self.minutes, "percent": self.percent})
+        return data_frame({"minutes": self.minutes, "percent": self.percent})
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> Axes:
         """Draw the points, with `style` for Matplotlib's `plot`, and return the axes."""

@@ -1,0 +1,1 @@
+"""Two cells, coupled by the synapse, and whether they lock."""

@@ -1,0 +1,1 @@
+"""One protocol after another, and the response over minutes."""

@@ -1,0 +1,1 @@
+"""Many runs along one axis or two: curves and heat maps."""
