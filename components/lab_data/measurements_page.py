@@ -22,9 +22,9 @@ from discsyn import (
     fit_rivals,
 )
 from discsyn.data.measurements import TEMPLATE, synthetic_example
-from discsyn.data.reading import counted
 from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
+from discsyn.display.wording import counted
 from discsyn.fitting import Refit
 from discsyn.fitting.optimise import verdict
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express

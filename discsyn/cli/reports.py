@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..data.measurements import Measurements
-from ..data.reading import counted
-from ..display.wording import unsettled
+from ..display.wording import counted, unsettled
 from ..evidence.classics import Classic
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict

@@ -8,9 +8,10 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..display.tabular import csv_text
+from ..display.wording import counted
 from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.sweeping.sweeps import sweep
-from .reading import Reading, counted
+from .reading import Reading
 
 MAX_MEASUREMENTS = 2000
 

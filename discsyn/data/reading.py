@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..base.errors import InputError, quoted
+from ..display.wording import counted
 
 Origin = Literal["file", "user", "guess"]
 Roles = Mapping[str, Sequence[str]]  # the units, or scales, that each role can have
@@ -98,10 +99,6 @@ def _one_for_each_option(doubts: Sequence[Doubt]) -> list[Doubt]:
             lines = dict.fromkeys(f"{first.guess},{doubt.guess}".split(","))
             firsts[doubt.option, doubt.key] = replace(first, guess=",".join(lines))
     return list(firsts.values())
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass(frozen=True, repr=False)

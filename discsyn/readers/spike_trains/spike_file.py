@@ -11,7 +11,8 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.settings import MAX_SPIKES
-from ...data.reading import Doubt, Question, Reading, counted, warn_of
+from ...data.reading import Doubt, Question, Reading, warn_of
+from ...display.wording import counted
 from ...model.protocols import MAX_DURATION
 from ..meanings.units import NEEDS_RATE, TIME_UNIT, UNCLEAR, in_ms
 from ..meanings.windows import window_of
