@@ -16,7 +16,7 @@ from discsyn import (
     simulate_synapses,
 )
 from discsyn.display import wording
-from discsyn.evidence.caveats import caveats_of
+from discsyn.evidence.caveats import caveats_of, slice_preset_may_help
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.simulation import LEAD
@@ -307,7 +307,7 @@ def _outcome(run: Experiment, result: Result) -> Patch:
             },
             "diagram": filling(result.scheme, result.occupancy, result.moved),
             "caveat": {"hidden": not caveats},
-            "try-slice": {"hidden": run["preset"] == "slice" or caveats.startswith("The clamp")},
+            "try-slice": {"hidden": not slice_preset_may_help(run)},
             "marker": marker(run, change),
         },
     )

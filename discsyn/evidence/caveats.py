@@ -15,17 +15,35 @@ def caveats_of(run: Experiment, delta_g: float) -> list[str]:
 
 
 def clamp_notes(run: Experiment) -> list[str]:
-    if run.hold is None:
-        return []
-    notes, reversal = [], run["e_nmda"] + run["nmda_ca_offset"]
-    if run.hold >= reversal:
+    notes = []
+    if _clamp_stops_calcium(run):
         notes.append(
-            f"No calcium enters at {run.hold:g} mV: here its flow reverses at {reversal:g} mV, "
-            "and in real cells near +130. The slice preset mends that."
+            f"No calcium enters at {run.hold:g} mV: here its flow reverses at "
+            f"{_calcium_reversal(run):g} mV, and in real cells near +130. "
+            "The slice preset mends that."
         )
-    if run.pattern.post:
+    if _clamp_hides_spikes(run):
         notes.append("The clamp holds the voltage, so postsynaptic spikes do nothing.")
     return notes
+
+
+def slice_preset_may_help(run: Experiment) -> bool:
+    """Whether to offer it beside the run's caveats. No preset frees the spikes under a clamp."""
+    if run["preset"] == "slice":
+        return False
+    return _clamp_stops_calcium(run) or not _clamp_hides_spikes(run)
+
+
+def _calcium_reversal(run: Experiment) -> float:
+    return float(run["e_nmda"] + run["nmda_ca_offset"])
+
+
+def _clamp_stops_calcium(run: Experiment) -> bool:
+    return run.hold is not None and run.hold >= _calcium_reversal(run)
+
+
+def _clamp_hides_spikes(run: Experiment) -> bool:
+    return run.hold is not None and bool(run.pattern.post)
 
 
 def unlike_real_synapses(run: Experiment, delta_g: float) -> str:

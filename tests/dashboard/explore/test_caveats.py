@@ -1,0 +1,16 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("link", "words", "is_offered"),
+    [
+        ("block=nmda&isi=10&spikes=100", "Real CA1 synapses show no LTP", True),
+        ("protocol=pair&hold=-70", "The clamp holds the voltage", False),
+        ("protocol=pair&hold=0", "No calcium enters at 0 mV", True),
+        ("protocol=pair&hold=0&preset=slice", "The clamp holds the voltage", False),
+    ],
+)
+def test_the_slice_preset_is_offered_where_it_may_help(tab, link, words, is_offered):
+    patch = tab.send("open_link", f"v=1&{link}")["tasks"]["traces"]["patch"]
+    assert patch["text"]["caveat-words"].startswith(words)
+    assert patch["attributes"]["try-slice"] == {"hidden": not is_offered}
