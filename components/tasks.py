@@ -29,7 +29,7 @@ class Patch(TypedDict, total=False):
     download: dict[str, Any]  # the name and text of a file to save now; text may come in parts
     upload: dict[str, str]  # the slot, name and text of a file to treat as the user's
     dialog: str  # a dialog to open
-    frames: list[str]  # styles of the diagram and the drawing, for Play to step through
+    frames: list[str]  # Play's pictures, under the name that core.js reads
     event: dict[str, Any]  # something to send back, as if the user had done it
 
 

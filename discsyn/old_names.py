@@ -141,6 +141,10 @@ MOVED = {
 }
 # Names that left a module as it moved, each with its present place. Only the old path has them.
 RENAMED = {
+    "components.diagram": {
+        "FRAMES": "components.explore.play.PICTURES",
+        "frames": "components.explore.play.pictures",
+    },
     "components.pages": {
         "PAGES": "components.shell.pages.PAGES",
         "Page": "components.shell.pages.Page",

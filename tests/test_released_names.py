@@ -54,3 +54,20 @@ def test_a_pickle_with_an_old_path_loads():
     old = stored.replace(b"discsyn.model.parameters", b"discsyn.parameters")
     assert old != stored
     assert pickle.loads(old) == discsyn.Parameters("ca1")
+
+
+def test_the_dashboards_old_paths_work_under_its_installed_name(tmp_path):
+    (tmp_path / "discsyn_dashboard").symlink_to(ROOT / "components")
+    (tmp_path / "discsyn").symlink_to(ROOT / "discsyn")
+    (tmp_path / "components").mkdir()  # as in many Dash apps
+    (tmp_path / "components/layout.py").write_text("OWNER = 'the user'")
+    script = (
+        "import discsyn_dashboard as ours, components.layout\n"
+        "assert components.layout.OWNER == 'the user'\n"
+        "assert ours.workspace is ours.state.workspace\n"
+        "from discsyn_dashboard.pages import PAGES, stages\n"
+        "assert PAGES['stages'] is stages is ours.slice.page\n"
+        "from discsyn_dashboard.diagram import frames\n"
+        "assert frames is ours.explore.play.pictures"
+    )
+    subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=tmp_path, check=True)

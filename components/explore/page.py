@@ -49,7 +49,8 @@ from .context_curve import (  # noqa: F401 (released here)
     context_task,
     marker,
 )
-from .state_diagram import diagram, filling, frames
+from .play import pictures
+from .state_diagram import diagram, filling
 from .synapse_drawing import drawing_style
 from .traces import CloseUp, traces_figure
 
@@ -59,6 +60,7 @@ INTRODUCTION = (
     "A simulated synapse: drag the spike interval, and watch spikes strengthen or weaken it."
 )
 MOST_SPIKES_KEPT = 1000
+_AXES_KEY = "frame"  # during a drag, axes.js holds the axes of figures that agree under this key
 _SHOWN = ("zoom", "show_rates", "single", "synapses", "seed")
 
 
@@ -244,8 +246,7 @@ def _traces(view: _View, progress: Progress, _: Files) -> Patch:
         drug_free=drug_free,
         close_up=view.repeats and _close_up(view, view.repeats, progress),
     )
-    # While a drag lasts, the browser keeps the axes of figures that have the same `frame`.
-    figure["layout"]["meta"] = {"frame": run.protocol, "delta_g": result.delta_g}
+    figure["layout"]["meta"] = {_AXES_KEY: run.protocol, "delta_g": result.delta_g}
     outcomes = {name: _briefly(each) for name, each in {"now": result, **pinned}.items()}
     patch, table = _outcome(run, result), pin_patch("explore", workspace, outcomes=outcomes)
     patch["text"] |= table["text"]
@@ -266,11 +267,11 @@ def _play(view: _View, progress: Progress, _: Files) -> Patch:
         window = view.repeats.window(view.workspace["shown_repeat"])
         detail = view.run.run(window=window, progress=progress)
         return Patch(
-            frames=frames(view.run.run(progress=progress), *window, view.run.effective, detail)
+            frames=pictures(view.run.run(progress=progress), *window, view.run.effective, detail)
         )
     result, window = _shown_run(view, progress)
     whole = view.run.run(progress=progress) if view.workspace["zoom"] else result
-    return Patch(frames=frames(whole, *window, view.run.effective, result))
+    return Patch(frames=pictures(whole, *window, view.run.effective, result))
 
 
 def _whole_run(runs: list[Experiment]) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """Answers that an embedded lesson hands to the full page.
 
-A browser keeps a frame's storage apart from the full page's. So `embed.js` adds the answers to the
-address that it opens, and the page's first reply replaces that address with a plain link.
+A browser keeps an iframe's storage apart from the full page's. So `embed.js` adds the answers to
+the address that it opens, and the page's first reply replaces that address with a plain link.
 """
 
 import json

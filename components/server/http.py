@@ -70,5 +70,5 @@ def configure_http(app: dash.Dash, config: Config) -> None:
 
 def log_failure(what: str, error: Exception) -> None:
     """Log where it happened but not the message, which could quote a user's data."""
-    frames = "".join(traceback.format_tb(error.__traceback__))
-    log.error("%s failed with %s\n%s", what, type(error).__name__, frames)
+    stack = "".join(traceback.format_tb(error.__traceback__))
+    log.error("%s failed with %s\n%s", what, type(error).__name__, stack)

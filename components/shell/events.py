@@ -174,9 +174,9 @@ def _unpin(workspace: Workspace, removed: str) -> Workspace:
     return workspace.change({"pins": pins})
 
 
-def _hold_axes(workspace: Workspace, frame: Mapping[str, Any]) -> Workspace:
-    """A drag starts, or with an empty frame ends. The browser holds the axes meanwhile."""
-    return workspace.remember("frame", {"held": 1} if frame else {})
+def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
+    """A drag starts, or with an empty table ends. The browser holds the axes meanwhile."""
+    return workspace.with_drag(bool(held))
 
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:

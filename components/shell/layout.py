@@ -1,4 +1,4 @@
-"""The frame around the pages: header, sidebar, messages and dialogs."""
+"""What surrounds the pages: header, sidebar, messages and dialogs."""
 
 from typing import Any
 

@@ -56,7 +56,7 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
         lesson_card, extra_controls = _lesson_parts(lesson, step, answer)
         scene = _within_step(scene, step, veiled, checking)
 
-    frame = {
+    of_page = {
         "data-page": page,
         "data-embed": workspace["embed"],
         "data-bare": not any(name in IN_SIDEBAR for name in scene.controls),
@@ -64,7 +64,7 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     scene.patch.setdefault("attributes", {}).update(
         {f"page-{name}": {"data-open": name == page} for name in PAGES},
         folded={"data-wanted": _folded_in_use(workspace, scene)},
-        shell=shell | frame,
+        shell=shell | of_page,
     )
     scene.patch.setdefault("props", {}).update(
         {

@@ -22,6 +22,7 @@ FRESH = (MOMENT,)  # the stages of a fresh slice
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
 _OUTLASTING = {*_PRIVATE_NAMES, "embed"}
+_DRAG = "frame"  # the topic of a drag under way, as released requests spell it
 _DEFAULT = Experiment()
 _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
 
@@ -51,7 +52,7 @@ class Workspace:
         )
 
     def afresh(self, settings: Mapping[str, Any]) -> "Workspace":
-        """The defaults with these settings; what is private, and a frame's view, carry over."""
+        """The defaults with these settings; what is private, and the compact view, carry over."""
         kept = {name: value for name, value in self.view.items() if name in _OUTLASTING}
         return Workspace(view=kept, local=self.local).change(settings)
 
@@ -91,7 +92,10 @@ class Workspace:
 
     @property
     def dragging(self) -> bool:
-        return bool(self.recall("frame"))
+        return bool(self.recall(_DRAG))
+
+    def with_drag(self, under_way: bool) -> "Workspace":
+        return self.remember(_DRAG, {"held": 1} if under_way else {})
 
     @property
     def model(self) -> Experiment:
