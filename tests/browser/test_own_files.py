@@ -6,7 +6,7 @@ import pytest
 from harness import ROOT, act, drawn, slide, type_into, upload, wait_until_idle
 from playwright.sync_api import expect
 
-FILES = ROOT / "tests/core/lab_files"
+FILES = ROOT / "tests/lab_files"
 
 
 def test_a_time_course_is_drawn_over_the_models_once_its_protocol_is_chosen(page_at):

@@ -12,7 +12,7 @@ from components.server.http import FAILED
 from discsyn import Experiment, InputError
 from discsyn.evidence import claims
 
-LAB_FILES = ROOT / "tests/core/lab_files"
+LAB_FILES = ROOT / "tests/lab_files"
 BIG_MAP = {"page": "curves", "curve": "map", "points": 100}
 
 

@@ -2,11 +2,11 @@
 
 import shlex
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from harness import ROOT
 
 from discsyn import (
     AssumptionWarning,
@@ -19,7 +19,7 @@ from discsyn import (
 )
 from discsyn.cli import main
 
-FILES = Path(__file__).with_name("lab_files")
+FILES = ROOT / "tests/lab_files"
 ONCE = {"repeats": 1}
 TIMES = [12, 47, 95, 160, 238]
 

@@ -1,15 +1,15 @@
 """Time courses: each recording becomes a measurement of its lasting change."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
+from harness import ROOT
 
 from discsyn import AssumptionWarning, InputError, Question, Stage, predict, read_measurements
 from discsyn.cli import main
 
-FILES = Path(__file__).with_name("lab_files")
+FILES = ROOT / "tests/lab_files"
 TETANUS = {"frequency": 100, "spikes": 100}
 
 

@@ -3,10 +3,10 @@
 # ruff: noqa: E501 (one case a line)
 
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
+from harness import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -22,7 +22,7 @@ from discsyn import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::discsyn.AssumptionWarning")
 
-FILES = Path(__file__).with_name("lab_files")
+FILES = ROOT / "tests/lab_files"
 CHANGES = [-0.24, 0.41, 0.03]
 
 
