@@ -1,0 +1,30 @@
+"""What keeps the page's scripts checked, and its libraries to the versions that were tested."""
+
+import re
+import tomllib
+
+import pytest
+from harness import ROOT
+from packaging.requirements import Requirement
+from packaging.version import Version
+
+PLAIN_SCRIPTS = {
+    *("answers", "axes", "commands", "connection", "control", "controls", "core", "embed"),
+    *("figures", "files", "live", "look", "marking", "play", "session", "slides", "tips", "work"),
+}
+
+
+def test_a_new_script_is_a_module_which_tsc_checks():
+    assets = ROOT / "assets"
+    found = {str(path.relative_to(assets).with_suffix("")) for path in assets.rglob("*.js")}
+    assert found - PLAIN_SCRIPTS == set(), "Write new JavaScript as an .mjs module."
+
+
+@pytest.mark.parametrize("name", ["dash", "dash-mantine-components", "plotly"])
+def test_no_untested_minor_release_is_allowed_where_the_page_uses_private_parts(name):
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (allowed,) = (each.specifier for each in map(Requirement, declared) if each.name == name)
+    pins = (ROOT / "requirements.txt").read_text()
+    tested = Version(re.search(rf"^{name}==(\S+)", pins, re.MULTILINE)[1])
+    assert tested in allowed
+    assert Version(f"{tested.major}.{tested.minor + 1}") not in allowed
