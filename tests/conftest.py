@@ -1,16 +1,26 @@
+import re
+
 import pytest
-from harness import launch_chromium, wait_until_idle
+from harness import PATIENCE, launch_chromium, wait_until_idle
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
+from programs import lacking
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="module")
 def chromium():
     with sync_playwright() as playwright:
-        yield launch_chromium(playwright)
+        try:
+            browser = launch_chromium(playwright)
+        except Error as error:
+            if not re.search("Executable doesn't exist|missing dependencies", error.message):
+                raise
+            lacking("Chromium", "chromium")
+        yield browser
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +52,7 @@ def visit(chromium, usual_tab):
     def open_page(url, offline_errors=False, size=(1366, 768), **options):
         page = chromium.new_page(**options) if options or pages else usual_tab
         page.set_viewport_size({"width": size[0], "height": size[1]})
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(PATIENCE)
         listeners = watchers(problems, "/".join(url.split("/")[:3]), offline_errors)
         for listener in listeners.items():
             page.on(*listener)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server"]
+PATIENCE = 120_000  # ms; only a failing test waits so long, even on a busy machine
 IDLE = (
     "body:not([data-syncing], [data-dragging]):has(#shell[data-page])"
     ":not(:has([data-state=working], [data-state=stale]))"
@@ -102,14 +103,14 @@ def launch_chromium(playwright):
 def wait_until_idle(page):
     """Until no request or work is under way, on two looks a few frames apart."""
     page.evaluate(
-        """async (idle) => {
-          const deadline = Date.now() + 120_000;
+        """async ([idle, patience]) => {
+          const deadline = Date.now() + patience;
           for (let looks = 0; looks < 2; looks = document.querySelector(idle) ? looks + 1 : 0) {
             if (Date.now() > deadline) throw new Error("The page is still busy.");
             await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 25)));
           }
         }""",
-        IDLE,
+        [IDLE, PATIENCE],
     )
 
 

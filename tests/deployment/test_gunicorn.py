@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -26,12 +25,9 @@ from harness import (
     wait_until_idle,
 )
 from playwright.sync_api import expect
+from programs import need
 
 from discsyn import Experiment
-
-
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
 def post(server, route, settings):
@@ -72,6 +68,7 @@ def test_thirty_identical_cold_requests_compute_once(server):
     ]
 
 
+@pytest.mark.slow
 def test_killing_the_workers_in_mid_request_loses_nothing(server, visit):
     page = visit(f"{server.url}#v=1&page=curves&curve=map&points=5&a_over_b=2", offline_errors=True)
     page.fill("#input-points", "50")
@@ -84,8 +81,8 @@ def test_killing_the_workers_in_mid_request_loses_nothing(server, visit):
     assert server.log.count("SIGKILL") == 2
 
 
-@needs("nginx")
 def test_behind_nginx_under_a_sub_path(server, visit, tmp_path):
+    need("nginx", "nginx-light")
     port = free_port()
     location = (ROOT / "deploy/nginx.conf").read_text().replace(":8050", f":{server.port}")
     folders = " ".join(
@@ -115,8 +112,8 @@ def test_behind_nginx_under_a_sub_path(server, visit, tmp_path):
             assert json.loads(stream.readline())["progress"] < 0.5, "progress must not be held back"
 
 
-@needs("redis-server")
 def test_two_servers_share_a_redis_and_outlive_it(tmp_path):
+    need("redis-server", "redis-server")
     port = free_port()
     command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
     settings = {
