@@ -50,6 +50,7 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_is_stored_without_outputs_and_runs():
     notebook = nbformat.read(ROOT / "examples/protocol_to_fit.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -10,9 +10,13 @@ import discsyn
 PUBLIC = {name: getattr(discsyn, name) for name in discsyn.__all__}
 TABLES = [name for name, value in PUBLIC.items() if isinstance(value, dict)]
 DOCUMENTED = {name: value for name, value in PUBLIC.items() if name not in TABLES}
+SLOW = ("check_claims", "fit", "fit_classics")
+EXAMPLES = [
+    pytest.param(name, marks=pytest.mark.slow) if name in SLOW else name for name in DOCUMENTED
+]
 
 
-@pytest.mark.parametrize("name", [*DOCUMENTED, "discsyn"])
+@pytest.mark.parametrize("name", [*EXAMPLES, "discsyn"])
 def test_the_examples_run(name):
     text = DOCUMENTED.get(name, discsyn).__doc__
     test = doctest.DocTestParser().get_doctest(text, dict(PUBLIC), name, None, None)

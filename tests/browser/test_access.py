@@ -48,6 +48,7 @@ def violations(page):
     return found + serious_problems(page, runOnly=["color-contrast", "link-in-text-block"])
 
 
+@pytest.mark.slow
 def test_axe_finds_nothing_serious_in_either_theme(page_at, server):
     page, found = page_at(color_scheme="dark"), {}
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
@@ -68,7 +69,8 @@ def test_axe_finds_nothing_serious_in_either_theme(page_at, server):
     assert {view: problems for view, problems in found.items() if problems} == {}
 
 
-@pytest.mark.parametrize("size", [(390, 800), pytest.param((820, 1100), marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [(390, 800), (820, 1100)])
 def test_nothing_spills_sideways_on_a_phone_or_tablet(page_at, server, size):
     page = page_at(size=size, has_touch=True)
     spill = "[document.documentElement, pages, sidebar].map(e => e.scrollWidth - e.clientWidth)"

@@ -3,6 +3,7 @@
 import csv
 import sys
 
+import pytest
 from harness import act, choose_from_menu, free_port, local_server, running, wait_until_idle
 from playwright.sync_api import expect
 
@@ -42,6 +43,7 @@ def test_a_name_typed_just_before_the_download_reaches_the_teachers_sheet(page_a
     )
 
 
+@pytest.mark.slow
 def test_a_listed_origin_frames_the_page_even_without_storage(chromium, visit, tmp_path):
     port = free_port()
     course = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", str(port)]
@@ -59,7 +61,7 @@ def test_a_listed_origin_frames_the_page_even_without_storage(chromium, visit, t
         page.add_init_script(DENY_STORAGE)
         page.goto(f"http://localhost:{port}/")
         frame, entries = page.frames[1], page.evaluate("history.length")
-        expect(frame.locator("#headline")).to_have_text("LTD: −11%", timeout=30_000)
+        expect(frame.locator("#headline")).to_have_text("LTD: −11%")
         expect(frame.locator("#shell > header")).to_be_hidden()
         for part in ("#headline", "#traces", "#control-isi", "#control-eta"):
             expect(frame.locator(part)).to_be_in_viewport(ratio=0.99)
@@ -91,8 +93,8 @@ def test_answers_given_in_a_frame_reach_the_full_page(chromium, tmp_path):
         with context.expect_page() as opened:
             frame.click("#full-page")
         full = opened.value
-        expect(full.locator("#lesson")).to_contain_text("Right about real", timeout=30_000)
+        expect(full.locator("#lesson")).to_contain_text("Right about real")
         wait_until_idle(full)
         assert "answers" not in full.url
         full.reload()
-        expect(full.locator("#lesson")).to_contain_text("Right about real", timeout=30_000)
+        expect(full.locator("#lesson")).to_contain_text("Right about real")

@@ -25,9 +25,9 @@ def differing(first, second):
     ("link", "graph", "looks", "density"),
     [
         (BUSY, "#traces", [], 1),
-        (BUSY, "#traces", ["dark", "projector"], 2),
-        ("protocol=doublet&repeats=60", "#traces", [], 1.5),
-        ("page=curves", "#curve", [], 1),
+        pytest.param(BUSY, "#traces", ["dark", "projector"], 2, marks=pytest.mark.slow),
+        pytest.param("protocol=doublet&repeats=60", "#traces", [], 1.5, marks=pytest.mark.slow),
+        pytest.param("page=curves", "#curve", [], 1, marks=pytest.mark.slow),
     ],
 )
 def test_the_canvas_and_plotly_draw_the_same_pixels(page_at, link, graph, looks, density):

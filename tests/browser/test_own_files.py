@@ -45,6 +45,7 @@ def test_a_part_of_a_long_recording_can_be_run(page_at, tmp_path):
     expect(page.locator("#protocol-words")).to_contain_text("30 presynaptic")
 
 
+@pytest.mark.slow
 def test_sliders_answer_while_a_file_holds_its_reader(page_at, tmp_path):
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()

@@ -75,6 +75,7 @@ def test_synchrony(page_at):
     expect(page.locator("#coupled-caption")).to_contain_text("silent")
 
 
+@pytest.mark.slow
 def test_the_scoreboard_follows_the_parameters_and_links_to_views(page_at):
     page = page_at("page=model")
     expect(page.locator("#claims-caption")).to_contain_text("16 of 17")
@@ -136,10 +137,11 @@ def test_a_spike_file_is_previewed_before_it_runs(page_at, tmp_path):
     expect(page.locator("#notice")).to_contain_text("the limit is 20 MB")
 
 
+@pytest.mark.slow
 def test_measurements_are_overlaid_fitted_and_applied(page_at):
     page = page_at("page=measurements")
     page.click("text=Try a synthetic example")
-    expect(page.locator("#overlay-title")).to_contain_text("RMSE 0.390", timeout=60_000)
+    expect(page.locator("#overlay-title")).to_contain_text("RMSE 0.390")
     assert "model: synthetic doublets, 10× at 2 Hz" in drawn(page, "overlay")
     for _ in range(4):  # leaves f_scale and g_scale
         act(page, "press", "#input-free", "Backspace")

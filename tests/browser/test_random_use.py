@@ -7,21 +7,21 @@ import urllib.request
 
 import numpy as np
 import pytest
-from harness import slide, wait_until_idle
+from harness import PATIENCE, slide, wait_until_idle
 from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as Vanished
 
-ACTIONS = [
-    ("", 50),
-    ("page=curves&points=6", 25),
-    ("page=stages", 35),
-    ("page=classics", 15),
-    ("page=lessons", 50),
-    ("page=spikes", 35),
-    ("page=measurements", 35),
-    pytest.param("page=synchrony", 20, marks=pytest.mark.slow),
-    pytest.param("page=model", 15, marks=pytest.mark.slow),
-]
+ELSEWHERE = {
+    "page=curves&points=6": 25,
+    "page=stages": 35,
+    "page=classics": 15,
+    "page=lessons": 50,
+    "page=spikes": 35,
+    "page=measurements": 35,
+    "page=synchrony": 20,
+    "page=model": 15,
+}
+ACTIONS = [("", 50), *(pytest.param(*each, marks=pytest.mark.slow) for each in ELSEWHERE.items())]
 TEXTS = ["1", "2.5", "7", "12", "-3", "0", "", "abc", "1e9", "3, 40"]
 OPERABLE = (
     "main :is([role=slider], [role=switch], select, textarea, button[data-event], #play, summary,"
@@ -107,7 +107,7 @@ def test_random_use_leaves_no_error_and_no_stale_plot(page_at, server, link, act
         except (Vanished, Error) as error:  # the page may have moved on under the user's hand
             assert isinstance(error, Vanished) or "not attached" in str(error)
             page.mouse.up()
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(PATIENCE)
         if count % 25 == 0 or count == actions:
             assert_up_to_date(page, server)
         if home != "lessons" and page.get_attribute("#shell", "data-page") != home:

@@ -58,6 +58,7 @@ def test_a_damaged_link(page_at):
     expect(page.locator("#headline")).to_have_text("LTP: +30%")
 
 
+@pytest.mark.slow
 def test_a_teachers_text_stays_text_and_the_page_outlives_its_server(visit, tmp_path):
     markup = "<img src=x onerror=alert(1)><b>bold</b>"
     (tmp_path / "own.toml").write_text(
@@ -77,6 +78,7 @@ def test_a_teachers_text_stays_text_and_the_page_outlives_its_server(visit, tmp_
         expect(page.locator("#offline")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_retries_back_off_and_end_until_the_user_asks_again(page_at):
     page = page_at(offline_errors=True, locale="en")
     page.evaluate(

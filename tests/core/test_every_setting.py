@@ -402,6 +402,7 @@ def test_a_change_in_strength_follows_the_plain_run(name):
                 check_follows(followed, route, name, noise=2e-4 if label == "Shortcut" else 5e-6)
 
 
+@pytest.mark.slow
 @EVERY_SETTING
 def test_work_with_protocols_of_its_own_takes_the_setting_to_the_kernel(name):
     for label, route in STOPPED.items():

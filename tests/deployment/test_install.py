@@ -106,6 +106,7 @@ def test_the_dockerfile_builds_and_serves_read_only_as_a_user_with_no_home(open_
     assert "data saved" in run("python", "-c", script, **options)
 
 
+@pytest.mark.slow
 def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
     source, environment = tmp_path / "source", tmp_path / "python"
     shutil.copytree(

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from xml.etree import ElementTree
 
 import pytest
@@ -74,11 +75,13 @@ def test_all_claims_but_one_hold(discsyn):
     assert [claim["key"] for claim in board if not claim["holds"]] == ["two_to_one"]
 
 
+@pytest.mark.slow
 def test_the_naive_pulse_width_breaks_several_claims(discsyn):
     failing = {claim["key"] for claim in discsyn("claims --set pre_width=1") if not claim["holds"]}
     assert failing >= {"frequency", "timing", "doublet", "two_peaks"}
 
 
+@pytest.mark.slow
 def test_compare_fit_and_figures(discsyn, tmp_path, monkeypatch):
     monkeypatch.setattr("discsyn.output.paper_figures.INPUT_GRID", (25, 60, 130))
     table = tmp_path / "synthetic.csv"
@@ -120,7 +123,10 @@ def test_a_console_without_greek_letters(line):
 
 def test_long_work_is_announced_and_one_interrupt_ends_it_inside_a_point():
     line = "sweep eta --values 2:7:50000 --set spikes=1800 --set isi=1000"
-    with subprocess.Popen([*DISCSYN, *line.split()], stderr=subprocess.PIPE, text=True) as process:
+    # A script's background job ignores Ctrl+C, and its children would inherit that.
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    with subprocess.Popen([*DISCSYN, *line.split()], **options) as process:
         assert "may take about" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
@@ -167,6 +173,7 @@ def test_it_prints_for_a_person_and_never_loads_the_web_stack():
     assert "LTP: +30%" in output
 
 
+@pytest.mark.slow
 def test_rivals_are_refitted_beside_the_model(discsyn):
     answer = discsyn("fit wang2005 --rivals --free f_scale")
     triplet = answer["rivals"]["triplet:hippocampus"]

@@ -146,6 +146,7 @@ def test_lock_in_that_a_stage_has_just_made_is_young():
     assert run.run().delta_g == pytest.approx(-1 / 3, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
     monkeypatch.setattr("discsyn.evidence.ca1_preset.GENERATIONS", 12)
     monkeypatch.setattr("discsyn.evidence.ca1_preset.POLISHING", 1)

@@ -91,6 +91,7 @@ def test_the_passing_change_is_that_of_spike_after_spike():
     assert found == pytest.approx(k.jump * jump - k.dip * dip)
 
 
+@pytest.mark.slow
 def test_a_short_fit_improves_on_its_start(monkeypatch):
     monkeypatch.setattr(slice_preset, "GENERATIONS", 8)
     monkeypatch.setattr(slice_preset, "POLISHING", 1)

@@ -104,6 +104,7 @@ def test_known_parameters_are_recovered(truth):
     assert not found.undetermined
 
 
+@pytest.mark.slow
 def test_with_noise_it_is_seeded_and_honest():
     data = synthetic({"f_scale": 0.3}, noise=0.05)
     free = ["f_scale", "g_scale", "rate_scale"]  # only two of these can matter
@@ -121,6 +122,7 @@ def test_a_held_out_point_has_no_say_in_its_own_prediction():
     assert fit(data, free=["f_scale"]).held_out[4] == honest.held_out[4]
 
 
+@pytest.mark.slow
 def test_the_default_fit_finds_the_large_spike_and_beats_no_change_on_wangs_means():
     found = fit(STUDIES["wang2005"].measurements())
     assert (found.parameters["g_to_dend"], found.free[-2:]) == (3, ("g_to_dend", "g_ampa"))

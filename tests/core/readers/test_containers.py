@@ -249,6 +249,7 @@ def tiny_chunks():
 ON_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps memory.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
