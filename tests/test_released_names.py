@@ -71,3 +71,10 @@ def test_the_dashboards_old_paths_work_under_its_installed_name(tmp_path):
         "assert frames is ours.explore.play.pictures"
     )
     subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=tmp_path, check=True)
+
+
+def test_an_experiment_that_a_release_pickled_still_runs():
+    stored = pickle.loads((ROOT / "tests/frozen/09c1044-experiment.pickle").read_bytes())
+    fresh = discsyn.Experiment.of(preset="ca1", eta=3, protocol="pairing")
+    assert stored == fresh
+    assert stored.run().delta_g == fresh.run().delta_g

@@ -201,7 +201,7 @@ class Parameters(Mapping[str, float]):
 
     def __init__(self, /, preset: str = "preprint", **changes: Any) -> None:
         values = _PRESET_VALUES[PRESET.check(preset)]
-        self.__setstate__((preset, values | _checked(changes) if changes else values))
+        self._adopt(preset, values | _checked(changes) if changes else values)
 
     def replace(self, /, **changes: Any) -> "Parameters":
         return self._with(self._values | _checked(changes)) if changes else self
@@ -246,14 +246,17 @@ class Parameters(Mapping[str, float]):
 
     def _with(self, values: dict[str, float]) -> "Parameters":
         copy = object.__new__(Parameters)
-        copy.__setstate__((self.preset, values))
+        copy._adopt(self.preset, values)
         return copy
 
     def __getstate__(self) -> tuple[str, dict[str, float]]:
         return self.preset, self._values
 
     def __setstate__(self, state: tuple[str, dict[str, float]]) -> None:
-        preset, values = state
+        preset, values = state  # an earlier release had fewer constants
+        self._adopt(preset, _PRESET_VALUES[preset] | values)
+
+    def _adopt(self, preset: str, values: dict[str, float]) -> None:
         object.__setattr__(self, "preset", preset)
         object.__setattr__(self, "_values", values)
         object.__setattr__(self, "_hash", hash(tuple(values.values())))
