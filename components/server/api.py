@@ -120,11 +120,11 @@ def _history(
     """The workspace before and after each event, with the control that an error would go to."""
     history = [(_workspace(request), "notice")]
     for event in request.get("events", []):
-        source = str(event.get("name") or "notice")
+        before, source = history[-1][0], str(event.get("name") or "notice")
         if event.get("do") == "open_link":  # what a link falls back on
-            history.append((history[-1][0].afresh({}), source))
+            history.append((before.afresh({}), source))
         try:
-            history.append((events.apply(history[-1][0], event, catalog), source))
+            history.append((events.apply(before, event, catalog), source))
         except DiscsynError as error:
             errors[source] = str(error)
     return history

@@ -14,7 +14,7 @@ from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step
 from ..lessons.hand_over import merged, split_answers
 from ..slice.events import STAGE_ACTIONS, choose_recipe, edit_stage
-from ..state.navigation import go, opened_afresh, turn_to, with_chosen_preset
+from ..state.navigation import go, opened_afresh, replaced, turn_to, with_chosen_preset
 from ..state.ranges import axis_range
 from ..state.sharing import from_file, from_link, names_only_a_step
 from ..state.typed import understood
@@ -181,7 +181,7 @@ def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
-    return workspace.remember("left", {}).afresh({**step.settings, **place})
+    return replaced(workspace.remember("left", {}), {**step.settings, **place})
 
 
 def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
@@ -207,7 +207,7 @@ _ACTIONS: dict[Any, Action] = {
         {"preset": w["preset"], "feedback": False, "fixed_step": False}
     ),
     "open_file": _open_file,
-    "restore": lambda w, settings: w.afresh(settings),
+    "restore": replaced,
     "pin": _pin,
     "unpin": _unpin,
     "reseed": lambda w, _: w.change({"seed": (w["seed"] + 1) % 2**31}),

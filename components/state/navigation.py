@@ -36,8 +36,8 @@ def _model(workspace: Workspace) -> dict[str, Any]:
 
 
 def _noting(workspace: Workspace, **notes: Any) -> Workspace:
-    """The notes are the models `of_slice` and `set_aside`, whether a preset has been `chosen`, and
-    whether the `slice_is` as usual, lent a model by a button, or chosen to be the paper's."""
+    """The notes are the models `of_slice`, `set_aside` and `lent`, whether a preset has been
+    `chosen`, and whether the `slice_is` as usual, lent a model, or chosen to be the paper's."""
     return workspace.remember("models", {**workspace.recall("models"), **notes})
 
 
@@ -48,13 +48,13 @@ def _enter_slice(workspace: Workspace) -> Workspace:
     if not own:  # the recipes are made for the paper's constants
         own = _USUAL | {"preset": "preprint" if workspace["recipe"] in RECIPES else "slice"}
         workspace = _noting(workspace, slice_is="usual")
-    return _noting(workspace, set_aside=_model(workspace)).change(own)
+    return _with_loan_checked(_noting(workspace, set_aside=_model(workspace)).change(own))
 
 
 def _leave_slice(workspace: Workspace) -> Workspace:
     """After a lesson's step nothing may be set aside, and then its model comes along."""
     set_aside = workspace.recall("models").get("set_aside")
-    workspace = _noting(workspace, of_slice=_model(workspace))
+    workspace = _noting(workspace, of_slice=_model(workspace), lent=_model(workspace))
     return workspace.change(set_aside) if set_aside else _given_back(workspace)
 
 
@@ -74,8 +74,30 @@ def _given_back(workspace: Workspace) -> Workspace:
 def go(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
     """A button that sets a whole view. One that leads to the slice lends it a model."""
     if settings.get("page") == "stages" != workspace["page"]:
-        workspace = _noting(workspace, set_aside=_model(workspace), slice_is="lent")
+        shown = workspace.change(settings)
+        return _noting(shown, set_aside=_model(workspace), slice_is="lent", lent=_model(shown))
     return workspace.change(settings)
+
+
+def _with_loan_checked(workspace: Workspace) -> Workspace:
+    """A loan ends when the slice comes to show another model."""
+    notes = workspace.recall("models")
+    if notes.get("slice_is") == "lent" and _model(workspace) != notes.get("lent"):
+        return _noting(workspace, slice_is="usual")
+    return workspace
+
+
+def replaced(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
+    """Another view altogether. If that is the slice, no stale note may outlive the old view."""
+    opened = workspace.afresh(settings)
+    if opened["page"] != "stages":
+        return opened
+    if workspace["page"] == "stages":
+        return opened if _model(opened) == _model(workspace) else _with_loan_checked(opened)
+    if opened.recall("models").get("set_aside"):
+        left = _given_back(workspace) if workspace["page"] == "measurements" else workspace
+        opened = _noting(opened, set_aside=_model(left))
+    return _with_loan_checked(opened)
 
 
 def with_chosen_preset(workspace: Workspace, preset: str) -> Workspace:
@@ -104,7 +126,7 @@ def opened_afresh(workspace: Workspace, settings: Mapping[str, Any]) -> Workspac
 
     Back and Forward open links too, so the model that is not shown stays as it was noted.
     """
-    opened = workspace.afresh(settings)
+    opened = replaced(workspace, settings)
     opened = _noting(opened, chosen="preset" in settings and opened["page"] not in _REAL)
     if opened["page"] == "stages" and not opened.recall("models").get("set_aside"):
         return _noting(opened, set_aside=_model(_given_back(opened)))

@@ -119,6 +119,47 @@ def test_a_model_that_a_claim_lends_the_slice_ends_with_a_fresh_one(tab):
     assert tab.set("page", "model")["settings"]["bath_ca"] == 2
 
 
+@pytest.mark.parametrize(
+    "arrival",
+    [
+        ("open_link", "v=1&page=stages&preset=slice"),
+        ("restore", {"page": "stages", "preset": "slice"}),
+        ("open_step", {"lesson": "slice-practical", "step": 2}),
+    ],
+)
+def test_any_way_to_the_slice_sets_the_latest_model_aside(tab, arrival):
+    for name, value in (("eta", 3), ("page", "stages"), ("page", "explore"), ("eta", 6)):
+        tab.set(name, value)
+    assert tab.send(*arrival)["settings"]["page"] == "stages"
+    assert tab.set("page", "explore")["settings"]["eta"] == 6
+
+
+@pytest.mark.parametrize("by_tab", [False, True])
+def test_a_loan_ends_when_the_slices_own_model_returns(tab, by_tab):
+    tab.set("page", "stages")
+    own = tab.set("eta", 5)["link"]
+    claims = tab.set("page", "model")["link"]
+    tab.send("go", VIEWS["reversal"])
+    tab.send("open_link", claims)
+    if by_tab:
+        tab.set("page", "stages")
+    else:
+        tab.send("open_link", own)
+    assert tab.send("fresh_slice")["settings"]["eta"] == 5
+
+
+def test_a_loan_lasts_through_edits_back_and_other_pages(tab):
+    tab.send("go", {"page": "model", "preset": "revised"})
+    tab.send("go", VIEWS["reversal"])
+    edited = tab.set("eta", 3)["link"]
+    tab.set("stage", 2)
+    tab.send("open_link", edited)
+    tab.set("page", "explore")
+    tab.set("page", "stages")
+    fresh = tab.send("fresh_slice")["settings"]
+    assert (fresh["preset"], "eta" in fresh) == ("slice", False)
+
+
 def test_a_reload_on_another_page_leaves_the_slice_a_slice(tab):
     tab.set("page", "stages")
     tetanus_in_apv(tab)
