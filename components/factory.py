@@ -60,6 +60,7 @@ def create_app(config: Config | None = None) -> dash.Dash:
         update_title=None,
         url_base_pathname=config.url_prefix,
         assets_folder=str(ASSETS),
+        assets_path_ignore=["^modules$"],  # scripts import these, so each would run twice
         external_scripts=[plotly_url],
         index_string=INDEX.replace("ICON", f"{config.url_prefix}assets/icon.svg"),
         add_log_handler=False,

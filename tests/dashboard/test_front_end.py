@@ -20,6 +20,18 @@ def test_a_new_script_is_a_module_which_tsc_checks():
     assert found - PLAIN_SCRIPTS == set(), "Write new JavaScript as an .mjs module."
 
 
+def test_the_page_loads_a_script_but_leaves_its_imports_to_it(open_tab, tmp_path, monkeypatch):
+    (tmp_path / "assets/modules").mkdir(parents=True)
+    for name in ("entry.mjs", "modules/part.mjs"):
+        (tmp_path / "assets" / name).write_text("export {};")
+    monkeypatch.setattr("components.factory.ASSETS", tmp_path / "assets")
+    client = open_tab().client
+    loaded = re.findall(r'src="/assets/(\S+)\?\S+ type="module"', client.get("/").text)
+    assert loaded == ["entry.mjs"]
+    part = client.get("/assets/modules/part.mjs")
+    assert (part.mimetype, part.headers["Cache-Control"]) == ("text/javascript", "no-cache")
+
+
 @pytest.mark.parametrize("name", ["dash", "dash-mantine-components", "plotly"])
 def test_no_untested_minor_release_is_allowed_where_the_page_uses_private_parts(name):
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
