@@ -75,6 +75,7 @@ def test_a_listed_origin_frames_the_page_even_without_storage(chromium, visit, t
         page.close()
 
 
+@pytest.mark.slow
 def test_answers_given_in_a_frame_reach_the_full_page(chromium, tmp_path):
     port = free_port()
     course = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", str(port)]

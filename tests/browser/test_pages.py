@@ -61,6 +61,7 @@ def test_a_heat_map_shows_progress_cancels_is_superseded_and_opens_a_cell(page_a
     assert page.url.endswith("isi=100&eta=3")
 
 
+@pytest.mark.slow
 def test_synchrony(page_at):
     page = page_at("page=synchrony")
     expect(page.locator("#locking-caption")).to_contain_text(

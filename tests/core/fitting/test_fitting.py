@@ -93,6 +93,7 @@ def test_the_short_cut_holds_its_bound_in_random_cases():
         assert replayed == pytest.approx(predict([protocol], model), abs=2e-3), (protocol, model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "truth", [{"f_scale": 0.3, "g_scale": 0.6, "ca_t": 3e-5}, {"pre_width": 0.25, "xi_d": 12}]
 )
