@@ -59,6 +59,10 @@ class Task:
         """Whether it is answered along with the controls, with no request of its own."""
         return self.when == "now" and not (self.uploads or self.apart) and self.cost <= INSTANT_COST
 
+    def description(self) -> dict[str, Any]:
+        """What `assets/work.js` needs in order to ask for it."""
+        return {"key": self.key, "when": self.when, "uploads": self.uploads}
+
 
 @dataclass(frozen=True)
 class Scene:

@@ -1,4 +1,4 @@
-"""The two requests that the page makes. Each carries the whole workspace."""
+"""The three requests that the page makes. Each carries the whole workspace."""
 
 import base64
 import threading
@@ -11,6 +11,7 @@ import flask
 import orjson
 
 from discsyn import DiscsynError, InputError
+from discsyn.base.settings import Number
 from discsyn.readers.containers.text import MAX_BYTES
 
 from ..config import Config
@@ -19,7 +20,9 @@ from ..shell import events
 from ..shell.scenes import check_runnable, compose, control_states
 from ..state.sharing import to_link
 from ..state.workspace import Workspace
-from ..tasks import Scene, to_json
+from ..tasks import Scene, Task, to_json
+from ..ui.controls import CONTROLS
+from .frames import MOST_FRAMES, Strip
 from .scheduler import Jobs
 
 try:
@@ -27,23 +30,15 @@ try:
 except ImportError:
     import zlib as quick_zlib  # type: ignore[no-redef]
 
+LINES = "application/x-ndjson"
 MAX_EVENTS = 200
 PATIENCE = 0.1  # s
 MAX_VIEW_BYTES = 16_000_000  # room for five runs of 100,000 spikes
+MAX_FRAMES_BYTES = 200_000
 
 
 def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -> None:
     prefix, turn = config.url_prefix, threading.Lock()
-
-    @contextmanager
-    def in_turn() -> Iterator[None]:
-        """Views that shared the GIL would all finish late. A slow one is not waited for."""
-        had = turn.acquire(timeout=PATIENCE)
-        try:
-            yield
-        finally:
-            if had:
-                turn.release()
 
     @server.get(f"{prefix}healthz")
     def health() -> dict[str, str]:
@@ -58,25 +53,43 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         ]
         if len(flask.request.get_data()) - sum(map(len, opened)) > MAX_VIEW_BYTES:
             flask.abort(413)
-        with jobs.right_of_way.taken(), in_turn():
+        with jobs.right_of_way.taken(), _in_turn(turn):
             reply, headers = to_json(_view(request, catalog, jobs)), {}
         if flask.request.accept_encodings["gzip"]:  # zlib would take a seventh of the request
             reply, headers = quick_zlib.compress(reply, 1, wbits=31), {"Content-Encoding": "gzip"}
         return flask.Response(reply, content_type="application/json", headers=headers)
+
+    @server.post(f"{prefix}api/frames")
+    def frames() -> flask.Response:
+        """Frames of a drag. Those that are not wanted `now` get no content from a busy server."""
+        request = _body(MAX_FRAMES_BYTES)
+        strip = _strip(request, catalog)
+        if request.get("now") is not True:
+            return _packed_lines(jobs.frames_ahead(strip))
+        with jobs.right_of_way.taken(), _in_turn(turn):
+            return _packed_lines(jobs.frames_now(strip))
 
     @server.post(f"{prefix}api/work/<name>")
     def work(name: str) -> flask.Response:
         """Run one task, as lines of JSON: progress, then a patch. Hanging up cancels it."""
         upload_limit = config.upload_mb * 1_000_000
         request = _body(MAX_VIEW_BYTES + 3 * upload_limit)
-        _, scene = compose(_workspace(request), catalog)
-        task = next((task for task in scene.tasks if task.name == name), None)
-        if task is None:
-            raise InputError("This page has no such work.")
+        task = _task(name, request, catalog)
         files = {slot: base64.b64decode(request["files"][slot]) for slot in task.uploads}
         if any(len(content) > upload_limit for content in files.values()):
             raise InputError(f"The file is larger than the limit of {config.upload_mb} MB.")
         return _stream(jobs.stream(task, files, in_parts=request.get("parts") is True))
+
+
+@contextmanager
+def _in_turn(turn: threading.Lock) -> Iterator[None]:
+    """Views that shared the GIL would all finish late. A slow one is not waited for."""
+    had = turn.acquire(timeout=PATIENCE)
+    try:
+        yield
+    finally:
+        if had:
+            turn.release()
 
 
 def _body(limit: int) -> dict[str, Any]:
@@ -92,6 +105,27 @@ def _body(limit: int) -> dict[str, Any]:
 def _workspace(request: Mapping[str, Any]) -> Workspace:
     local = {str(topic): dict(values) for topic, values in request.get("local", {}).items()}
     return Workspace(local=local).change(request.get("settings", {}))
+
+
+def _task(name: str, request: Mapping[str, Any], catalog: Catalog) -> Task:
+    _, scene = compose(_workspace(request), catalog)
+    for task in scene.tasks:
+        if task.name == name:
+            return task
+    raise InputError("This page has no such work.")
+
+
+def _strip(request: Mapping[str, Any], catalog: Catalog) -> Strip:
+    workspace, values = _workspace(request), request["values"]
+    if request.get("protocol"):  # a dimmed slider brings in its own
+        event = {"do": "set", "name": "protocol", "with": request["protocol"]}
+        workspace = events.apply(workspace, event, catalog)
+    most = 1 if request.get("now") is True else MOST_FRAMES
+    if not 1 <= len(values) <= most:
+        raise InputError(f"The limit is from 1 to {most} frames (got {len(values):,}).")
+    if workspace["page"] != "explore" or not isinstance(CONTROLS.get(request["name"]), Number):
+        raise InputError("Only the sliders of Explore have frames.")
+    return Strip(workspace, request["name"], [float(value) for value in values], catalog)
 
 
 class _Shown(NamedTuple):
@@ -154,12 +188,7 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         "controls": control_states(workspace, scene.controls, scene.idle, scene.ends),
         "patch": scene.patch,
         "tasks": {
-            task.name: {
-                "key": task.key,
-                "when": task.when,
-                "uploads": task.uploads,
-                "patch": patches.get(task.name),
-            }
+            task.name: task.description() | {"patch": patches.get(task.name)}
             for task in scene.tasks
         },
     }
@@ -172,11 +201,19 @@ def _fallbacks(history: list[tuple[Workspace, str]]) -> Iterator[tuple[Workspace
     yield history[0][0].afresh({}), "notice"
 
 
+def _packed_lines(gzipped: bytes | None) -> flask.Response:
+    if gzipped is None:
+        return flask.Response(status=204)
+    if not flask.request.accept_encodings["gzip"]:
+        return flask.Response(zlib.decompress(gzipped, wbits=31), mimetype=LINES)
+    return flask.Response(gzipped, mimetype=LINES, headers={"Content-Encoding": "gzip"})
+
+
 def _stream(lines: Iterator[bytes]) -> flask.Response:
     headers = {"X-Accel-Buffering": "no", "Vary": "Accept-Encoding"}  # nginx must pass each line on
     if flask.request.accept_encodings["gzip"]:
         lines, headers["Content-Encoding"] = _gzipped(lines), "gzip"
-    return flask.Response(lines, mimetype="application/x-ndjson", headers=headers)
+    return flask.Response(lines, mimetype=LINES, headers=headers)
 
 
 def _gzipped(lines: Iterator[bytes]) -> Iterator[bytes]:

@@ -21,26 +21,26 @@ LONGEST_PAUSE, LOOK_EVERY = 0.25, 0.002  # s
 
 
 class RightOfWay:
-    """Views share a lock on one file. A killed worker gives its share back."""
+    """Requests of a kind share a lock on one file. A killed worker gives its share back."""
 
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / "views.lock"
-        self._views: set[int] = set()  # the threads of this worker that are answering one
+    def __init__(self, folder: Path, kind: str = "views") -> None:
+        self._path = folder / f"{kind}.lock"
+        self._threads: set[int] = set()  # the threads of this worker that are answering one
 
     @contextmanager
     def taken(self) -> Iterator[None]:
-        """For as long as a view is being answered. It never waits."""
+        """For as long as one is being answered. It never waits."""
         with ExitStack() as held:
-            self._views.add(threading.get_ident())
-            held.callback(self._views.discard, threading.get_ident())
+            self._threads.add(threading.get_ident())
+            held.callback(self._threads.discard, threading.get_ident())
             if sys.platform != "win32":
                 with suppress(OSError):
                     fcntl.flock(self._open(held), fcntl.LOCK_SH | fcntl.LOCK_NB)
             yield
 
     def is_taken(self) -> bool:
-        if self._views or sys.platform == "win32":
-            return bool(self._views)
+        if self._threads or sys.platform == "win32":
+            return bool(self._threads)
         try:
             with ExitStack() as held:
                 fcntl.flock(self._open(held), fcntl.LOCK_EX | fcntl.LOCK_NB)

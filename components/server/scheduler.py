@@ -1,6 +1,7 @@
 """Running tasks: once each, a bounded number at a time, and behind the sliders."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -14,14 +15,20 @@ from ..config import Config
 from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json
 from .cache import PatchCache, private_folder
 from .downloads import download_lines
+from .frames import Answer, Strip
 from .http import FAILED, log_failure
 from .job import REPORT_EVERY, SHORT_BUDGET, Cancelled, Job, TimedOut, lower_priority  # noqa: F401 (released here)
 from .locks import Locks
-from .right_of_way import RightOfWay
+from .right_of_way import LOOK_EVERY, RightOfWay
 
 log = logging.getLogger("discsyn")
 
 BUSY = b'{"busy":true}\n'
+LONGEST_LOOK_AHEAD = 0.3  # s after which a strip stops for other work; its frames so far are kept
+
+
+class _Shed(Exception):
+    """The server has better things to do than to look ahead."""
 
 
 class Jobs:
@@ -29,6 +36,7 @@ class Jobs:
         folder = private_folder(config.cache_dir)
         self._config, self._locks = config, Locks(folder)
         self._cache, self.right_of_way = PatchCache(server, config, folder), RightOfWay(folder)
+        self._at_work = RightOfWay(folder, "jobs")
 
     def check_limits(self, task: Task) -> None:
         limits, seconds = self._config, task.cost / STEPS_PER_SECOND
@@ -53,6 +61,35 @@ class Jobs:
             return self.answer(task)
         return None
 
+    def frames_now(self, strip: Strip) -> bytes:
+        return self._frames(strip, self.answer)
+
+    def frames_ahead(self, strip: Strip) -> bytes | None:
+        """None if the server is busy. One strip is computed at a time, between all other work."""
+        if cached := self._cache.get(strip.key):
+            return cached
+        deadline = time.monotonic() + LONGEST_LOOK_AHEAD
+
+        def when_idle(task: Task) -> bytes:
+            while self.right_of_way.is_taken() or self._at_work.is_taken():
+                if time.monotonic() > deadline:
+                    raise _Shed
+                time.sleep(LOOK_EVERY)
+            return self._compute(task, no_progress, {})  # under no lock that a view would wait for
+
+        with self._locks.hold("ahead") as alone, suppress(_Shed):
+            if alone:
+                return self._frames(strip, when_idle)
+        return None
+
+    def _frames(self, strip: Strip, answer: Answer) -> bytes:
+        if cached := self._cache.get(strip.key):
+            return cached
+        log.debug("packing %d frames %s", len(strip.values), strip.key)
+        lines = strip.gzipped(answer)
+        self._cache.set(strip.key, lines)
+        return lines
+
     def warm(self, task: Task) -> None:
         with self._locks.hold(f"job-{task.key[:3]}") as alone:
             if alone:
@@ -68,7 +105,7 @@ class Jobs:
 
     def _run(self, task: Task, files: Files, in_parts: bool) -> Iterator[bytes]:
         def behind_sliders() -> bytes:
-            with watching(self.right_of_way.giving_way()):
+            with self._at_work.taken(), watching(self.right_of_way.giving_way()):
                 return self._last_line(task, job, files, in_parts)
 
         job = Job(task.name, self._config, self._locks)

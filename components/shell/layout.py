@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from discsyn import __version__
+from discsyn import Stage, __version__
 
 from ..config import Config
 from ..state.sharing import TOO_LARGE
@@ -30,6 +30,7 @@ def page_layout(config: Config) -> Component:
         "uploadLimit": config.upload_mb * 1_000_000,
         "assets": f"{config.url_prefix}assets/",
         "tooLarge": TOO_LARGE,
+        "protocol": Stage().protocol,
     }
     pages = [
         html.Div(page.layout(), id=f"page-{name}", className="page") for name, page in PAGES.items()
