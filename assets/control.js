@@ -44,11 +44,15 @@
     }
     // Several positions can round to one value, so the thumb keeps its own while that fits.
     const inside = Math.min(Math.max(value ?? span.low, span.low), span.high);
-    return h(Slider, {
-      id: `slider-${name}`,
+    const scale = {
       min: toPosition(span.low),
       max: logarithmic ? Math.ceil(100 * toPosition(span.high)) / 100 : span.high,
       step: span.step || 0.01,
+    };
+    discsyn.controls.scales.set(name, { ...scale, toValue });
+    return h(Slider, {
+      id: `slider-${name}`,
+      ...scale,
       value: position !== undefined && toValue(position) === value ? position : toPosition(inside),
       scale: toValue,
       label: null,

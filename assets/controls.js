@@ -26,16 +26,17 @@
   }
 
   // A dimmed control first brings in the protocol that it belongs to.
-  function set(name, value) {
+  function set(name, value, isSlid = false) {
     const { idle } = stateOf(name);
     if (idle) discsyn.session.send({ do: "set", name: "protocol", with: idle }, { alone: false });
     update(name, { idle: undefined });
-    discsyn.session.send({ do: "set", name, with: value });
+    const isInHand = isSlid && dragging && discsyn.ahead?.move(name, value);
+    discsyn.session.send({ do: "set", name, with: value }, { alone: !isInHand || Boolean(idle) });
   }
 
   function edit(name, value, extra = {}) {
     const isNew = `${value}` !== `${stateOf(name).value}` || stateOf(name).error;
-    if (isNew) set(name, value);
+    if (isNew) set(name, value, "position" in extra);
     update(name, { value, draft: undefined, ...extra });
   }
 
@@ -105,6 +106,7 @@
   return {
     start,
     stateOf,
+    scales: new Map(), // of the sliders, by name
     update,
     watch,
     edit,

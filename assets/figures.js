@@ -16,7 +16,18 @@
     }
   });
 
+  // See components/ui/pixels.py.
+  function summed({ origin, step, hops }) {
+    const values = new Float64Array(hops.length);
+    for (let i = 0, place = 0; i < hops.length; i++) {
+      place += hops[i];
+      values[i] = origin + step * place;
+    }
+    return values;
+  }
+
   function unpack(values) {
+    if (values?.hops) return summed(values);
     if (!ARRAYS[values?.dtype]) return values;
     const text = atob(values.bdata);
     const bytes = new Uint8Array(text.length);
@@ -36,8 +47,10 @@
     else loose.set(graph, sent);
     latest.set(graph, figure);
     if (id === "traces") discsyn.play.stop();
-    const canBeLive = discsyn.controls.dragging && graph.backdrop;
-    if (!canBeLive || graph.backdrop !== discsyn.live.backdrop(figure)) return plot(graph);
+    const backdrop = discsyn.controls.dragging && graph.backdrop && discsyn.live.backdrop(figure);
+    if (!backdrop) return plot(graph);
+    if (graph.backdrop !== backdrop) plot(graph, figure.data.map(withEndsOnly));
+    if (!graph.backdrop) return;
     discsyn.live.draw(graph, figure.data);
     showCaptions(graph, figure.layout.annotations ?? [], graph.layout);
   }
@@ -61,12 +74,18 @@
     layer.innerHTML = layer.markup = markup.join("");
   }
 
-  function plot(graph) {
+  // Under the canvas, Plotly only has to draw the axes.
+  function withEndsOnly(trace) {
+    const ends = (values) => (values.length ? [values[0], values.at(-1)] : []);
+    return trace.x ? { ...trace, x: ends(trace.x), y: ends(trace.y) } : trace;
+  }
+
+  function plot(graph, data = latest.get(graph).data) {
     graph.backdrop = null;
     if (graph.clientWidth < 50 || graph.clientHeight < 50) return; // hidden; it is drawn when it gets a size
     const isNew = !graph.layout;
     const { annotations = [], ...layout } = sized(graph);
-    Plotly.react(graph, latest.get(graph).data, layout, CONFIG);
+    Plotly.react(graph, data, layout, CONFIG);
     graph.backdrop = discsyn.live.backdrop(latest.get(graph));
     delete graph.dataset.live;
     showCaptions(graph, annotations, layout);
@@ -116,7 +135,7 @@
 
   function settle() {
     for (const [graph, figure] of loose) latest.set(graph, figure);
-    new Set([...loose.keys(), ...document.querySelectorAll("[data-live]")]).forEach(plot);
+    new Set([...loose.keys(), ...document.querySelectorAll("[data-live]")]).forEach((graph) => plot(graph));
     loose.clear();
   }
 

@@ -5,9 +5,11 @@
   const BUSY_LIMIT_MS = 300000;
   const drawn = {}; // the key of what each panel shows
   const tables = {}; // and the CSV behind it
+  const rough = new Set(); // the panels that show a drag's frame, which is only good to a pixel
   const running = new Map();
   const halted = {}; // keys that failed or were cancelled, and wait for "Run again"
   let wanted = {};
+  let workspace; // that the wanted tasks belong to
 
   function setStatus(name, state, text = "", fraction = 0) {
     const panel =
@@ -18,7 +20,13 @@
     panel.querySelector("progress").value = fraction;
   }
 
-  function update(tasks) {
+  function drawnWellEnough() {
+    const isEnough = ([name]) => discsyn.controls.dragging || !rough.has(name);
+    return Object.fromEntries(Object.entries(drawn).filter(isEnough));
+  }
+
+  function update(tasks, theirWorkspace) {
+    workspace = theirWorkspace;
     const dropped = Object.keys(wanted).filter((name) => !(name in tasks));
     wanted = tasks;
     for (const name of dropped) {
@@ -32,6 +40,7 @@
       if (task.patch) {
         hangUp(name);
         finish(name, task.key, task.patch);
+        if (task.rough) rough.add(name);
       } else review(name);
     }
   }
@@ -62,7 +71,7 @@
     const job = { key, started: performance.now(), controller: new AbortController() };
     const { signal } = job.controller;
     const body = structuredClone({
-      ...discsyn.session.workspace,
+      ...workspace,
       files: { ...discsyn.files.contents(uploads), ...discsyn.marking.contents(uploads) },
       parts: true,
     });
@@ -112,6 +121,7 @@
 
   function finish(name, key, patch) {
     delete halted[name];
+    rough.delete(name);
     if (wanted[name]?.when !== "on_request") [drawn[name], tables[name]] = [key, patch.csv];
     setStatus(name, "ready");
     discsyn.apply(patch);
@@ -160,5 +170,5 @@
     else discsyn.notify("This page has no finished numbers to download.");
   }
 
-  return { drawn, update, cancel, request, downloadCsv };
+  return { drawn, drawnWellEnough, update, cancel, request, downloadCsv };
 })();

@@ -67,6 +67,8 @@ def test_a_listed_origin_frames_the_page_even_without_storage(chromium, visit, t
             expect(frame.locator(part)).to_be_in_viewport(ratio=0.99)
         frame.fill("#input-isi", "20")
         expect(frame.locator("#headline")).to_have_text("LTP: +76%")
+        with page.expect_response(lambda each: each.url.endswith("/frames") and each.status == 200):
+            frame.press("#slider-eta [role=slider]", "ArrowLeft")
         wait_until_idle(frame)
         assert (page.evaluate("history.length"), errors) == (entries, [])
 

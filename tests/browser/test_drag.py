@@ -48,6 +48,21 @@ def test_the_canvas_and_plotly_draw_the_same_pixels(page_at, link, graph, looks,
     assert not page.locator("[data-live]").count()
 
 
+def test_a_frame_that_was_fetched_ahead_looks_like_the_exact_figure(page_at):
+    page = page_at("isi=45&show_rates=1", size=(1920, 1080))
+    exact = picture(page, "#traces")
+    page.evaluate(
+        """async () => {
+          const body = { ...discsyn.session.workspace, name: "isi", values: [45], now: true };
+          discsyn.session.preview(await (await discsyn.post("frames", body)).json());
+        }"""
+    )
+    assert page.evaluate("traces.data[0].y instanceof Float64Array"), "the frame was not drawn"
+    rough = picture(page, "#traces")
+    page.add_style_tag(content=".scatterlayer { display: none }")
+    assert differing(rough, exact) < 0.02 * differing(exact, picture(page, "#traces"))
+
+
 def test_the_outcome_and_the_traces_change_in_the_same_frame(page_at):
     page = page_at()
     page.evaluate(

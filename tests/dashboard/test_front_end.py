@@ -1,12 +1,14 @@
 """What keeps the page's scripts checked, and its libraries to the versions that were tested."""
 
 import re
+import subprocess
 import tomllib
 
 import pytest
 from harness import ROOT
 from packaging.requirements import Requirement
 from packaging.version import Version
+from programs import need
 
 PLAIN_SCRIPTS = {
     *("answers", "axes", "commands", "connection", "control", "controls", "core", "embed"),
@@ -18,6 +20,13 @@ def test_a_new_script_is_a_module_which_tsc_checks():
     assets = ROOT / "assets"
     found = {str(path.relative_to(assets).with_suffix("")) for path in assets.rglob("*.js")}
     assert found - PLAIN_SCRIPTS == set(), "Write new JavaScript as an .mjs module."
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("tests/scripts/*.test.mjs")))
+def test_the_modules_that_need_no_browser(file):
+    need("node", "nodejs")
+    done = subprocess.run(["node", "--test", file], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_the_page_loads_a_script_but_leaves_its_imports_to_it(open_tab, tmp_path, monkeypatch):

@@ -101,6 +101,9 @@ def test_behind_nginx_under_a_sub_path(server, visit, tmp_path):
         assert page.url == f"{proxy.url}#v=1&isi=100"
         assert layout(visit(page.url))["meta"]["delta_g"] == pytest.approx(-0.11258, abs=1e-3)
 
+        with page.expect_response(lambda each: each.url.endswith("/frames") and each.status == 200):
+            page.hover("#slider-eta [role=slider]")
+
         choose_from_menu(page, "more", "Your spike trains")
         (tmp_path / "large.txt").write_text(
             "# padding\n" * 150_000 + "0\n50\n"
