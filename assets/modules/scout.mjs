@@ -5,7 +5,7 @@ import { FrameStore } from "./frame-store.mjs";
 
 export const REST_MS = 20; // without a move, after which the thumb's own frame is asked for
 const STILL_MS = 100; // without a move, after which the thumb has no speed
-const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [120, 8000]; // before asking a busy server again
+const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [150, 8000]; // before asking a busy server again
 
 /** @typedef {import("./frame-store.mjs").Frame} Frame */
 /**
@@ -129,7 +129,7 @@ export class Scout {
         pause = FIRST_PAUSE_MS;
       } else {
         await new Promise((resume) => setTimeout(resume, pause * (0.5 + Math.random())));
-        pause = Math.min(2 * pause, LONGEST_PAUSE_MS);
+        pause = Math.min(3 * pause, LONGEST_PAUSE_MS);
       }
     }
     this.#isLooking = false;

@@ -13,7 +13,7 @@ import orjson
 from discsyn import DiscsynError
 from discsyn.kernel.budget import OverBudget, step_limit
 
-from ..lessons import Catalog
+from ..lessons import Catalog, current_step
 from ..shell.scenes import compose
 from ..state.workspace import Workspace
 from ..tasks import INSTANT_BUDGET, VERSION, Task, to_json
@@ -36,16 +36,15 @@ class Strip:
 
     @cached_property
     def key(self) -> str:
-        """The same for everyone who would get the same frames, wherever their thumbs are.
-
-        One frame's outline holds all that the others depend on, and no student's name or answer.
-        """
-        outline = None
-        for value in self.values:
-            with suppress(DiscsynError):
-                outline, _ = self._outline(value)
-                break
-        return hashlib.sha256(to_json([VERSION, self.name, self.values, outline])).hexdigest()[:32]
+        """The same for everyone who would get these frames, whatever their thumbs and answers."""
+        others = self.workspace.settings(private=True)
+        others.pop(self.name, None)
+        is_veiled = False
+        if self.workspace["lesson"]:
+            _, step = current_step(self.workspace, self.catalog)
+            is_veiled = step.is_veiled(self.workspace.recall("answers"))
+        inputs = [VERSION, self.name, self.values, others, is_veiled]
+        return hashlib.sha256(to_json(inputs)).hexdigest()[:32]
 
     def gzipped(self, answer: Answer) -> bytes:
         """A line of JSON for each value, which is `null` if the page must ask for a view."""

@@ -1,14 +1,13 @@
 """Running tasks: once each, a bounded number at a time, and behind the sliders."""
 
 import logging
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 
 import flask
 
 from discsyn import DiscsynError, InputError
-from discsyn.kernel.budget import OverBudget, step_limit, watching
+from discsyn.kernel.budget import OverBudget, spend, step_limit, watching
 from discsyn.runs.progress import Progress, no_progress
 
 from ..config import Config
@@ -19,16 +18,12 @@ from .frames import Answer, Strip
 from .http import FAILED, log_failure
 from .job import REPORT_EVERY, SHORT_BUDGET, Cancelled, Job, TimedOut, lower_priority  # noqa: F401 (released here)
 from .locks import Locks
-from .right_of_way import LOOK_EVERY, RightOfWay
+from .right_of_way import RightOfWay
+from .spare_time import SpareTime
 
 log = logging.getLogger("discsyn")
 
 BUSY = b'{"busy":true}\n'
-LONGEST_LOOK_AHEAD = 0.3  # s after which a strip stops for other work; its frames so far are kept
-
-
-class _Shed(Exception):
-    """The server has better things to do than to look ahead."""
 
 
 class Jobs:
@@ -37,6 +32,7 @@ class Jobs:
         self._config, self._locks = config, Locks(folder)
         self._cache, self.right_of_way = PatchCache(server, config, folder), RightOfWay(folder)
         self._at_work = RightOfWay(folder, "jobs")
+        self._spare_time = SpareTime(self._locks, self.right_of_way, self._at_work)
 
     def check_limits(self, task: Task) -> None:
         limits, seconds = self._config, task.cost / STEPS_PER_SECOND
@@ -65,22 +61,13 @@ class Jobs:
         return self._frames(strip, self.answer)
 
     def frames_ahead(self, strip: Strip) -> bytes | None:
-        """None if the server is busy. One strip is computed at a time, between all other work."""
-        if cached := self._cache.get(strip.key):
-            return cached
-        deadline = time.monotonic() + LONGEST_LOOK_AHEAD
+        """None if the strip is not cached, and the server has no time to spare."""
 
-        def when_idle(task: Task) -> bytes:
-            while self.right_of_way.is_taken() or self._at_work.is_taken():
-                if time.monotonic() > deadline:
-                    raise _Shed
-                time.sleep(LOOK_EVERY)
-            return self._compute(task, no_progress, {})  # under no lock that a view would wait for
+        def answer(task: Task) -> bytes:  # under no lock that a view would wait for
+            spend(0)  # a cached run takes no steps, and must give way too
+            return self._compute(task, no_progress, {})
 
-        with self._locks.hold("ahead") as alone, suppress(_Shed):
-            if alone:
-                return self._frames(strip, when_idle)
-        return None
+        return self._cache.get(strip.key) or self._spare_time.run(self._frames, strip, answer)
 
     def _frames(self, strip: Strip, answer: Answer) -> bytes:
         if cached := self._cache.get(strip.key):

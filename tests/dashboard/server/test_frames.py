@@ -8,7 +8,7 @@ import logging
 import numpy as np
 import pytest
 
-from components.server import scheduler
+from components.server import spare_time
 from components.server.cache import private_folder
 from components.server.locks import Locks
 from components.server.right_of_way import RightOfWay
@@ -126,7 +126,7 @@ def test_a_frame_shows_no_result_before_the_prediction(tab):
 
 @pytest.mark.parametrize("other", ["views", "jobs", "ahead"])
 def test_looking_ahead_is_shed_for_any_other_work(tab, tmp_path, monkeypatch, caplog, other):
-    monkeypatch.setattr(scheduler, "LONGEST_LOOK_AHEAD", 0)
+    monkeypatch.setattr(spare_time, "REST", 0)
     folder = private_folder(str(tmp_path / "cache"))
     known = ask(tab, "isi", [10, 20]).data
     caplog.set_level(logging.DEBUG, "discsyn")
@@ -135,7 +135,20 @@ def test_looking_ahead_is_shed_for_any_other_work(tab, tmp_path, monkeypatch, ca
         assert logged(caplog, "computing") == 0
         assert ask(tab, "isi", [10, 20]).data == known
         assert ask(tab, "isi", [30], now=True).status_code == 200
+    with Locks(folder).hold("ahead", wait=60):
+        pass
     assert ask(tab, "isi", [30, 40]).status_code == 200
+
+
+def test_a_server_that_was_busy_rests_from_looking_ahead(tab, tmp_path, monkeypatch):
+    timers = []
+    monkeypatch.setattr(spare_time.threading.Timer, "start", lambda timer: timers.append(timer))
+    with RightOfWay(private_folder(str(tmp_path / "cache"))).taken():
+        assert ask(tab, "isi", [30]).status_code == 204
+    assert ask(tab, "isi", [30]).status_code == 204
+    (timer,) = timers
+    timer.function()
+    assert ask(tab, "isi", [30]).status_code == 200
 
 
 def test_a_job_is_seen_by_the_look_ahead(tab, tmp_path, monkeypatch):
