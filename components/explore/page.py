@@ -277,7 +277,9 @@ def _play(view: _View, progress: Progress, _: Files) -> Patch:
 def _whole_run(runs: list[Experiment]) -> tuple[float, float]:
     starts = [run.pattern.start for run in runs]
     first, last = min(starts), max(s + run.extent()[1] for s, run in zip(starts, runs, strict=True))
-    return first - max(LEAD, (last - first) / 50), last + min(150 + (last - first) / 6, 300)
+    margin = (last - first) / 50
+    tail = max(min(150 + (last - first) / 6, 300), min(margin, 2000))  # room to settle
+    return first - max(LEAD, margin), last + tail
 
 
 def _still_moving(result: Result, samples: int | slice = slice(None)) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from orjson import Fragment
 from discsyn import PRESETS, InputError
 from discsyn.display.wording import a_few
 from discsyn.kernel.budget import OverBudget, step_limit
+from discsyn.runs.coupled.synchrony import RUN_COST
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 
@@ -20,7 +21,7 @@ from ..lessons.page import card, own_controls, way_back
 from ..state.sharing import to_file
 from ..state.view import PAGE
 from ..state.workspace import Workspace
-from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, to_json
+from ..tasks import INSTANT_BUDGET, INSTANT_COST, Files, Patch, Scene, Task, to_json
 from ..ui.captions import conditions
 from ..ui.controls import (
     CONTROLS,
@@ -133,9 +134,8 @@ def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, lis
     answers = workspace.recall("answers")
     if not step.goal or step.key in answers or workspace.dragging:
         return workspace, []
-    run = workspace.subject
-    cost = run.cost()
-    with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost < INSTANT_BUDGET else 0):
+    cost = RUN_COST if workspace["page"] == "synchrony" else workspace.subject.cost()
+    with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost <= INSTANT_COST else 0):
         if found := solution_found(step, workspace):
             workspace = workspace.remember("answers", {**answers, step.key: found})
         return workspace, []

@@ -180,6 +180,11 @@ def test_a_challenge_counts_where_a_drag_ends(tab):
         assert bool(tab.send("hold_axes", {})["local"].get("answers")) == solved
 
 
+def test_two_coupled_cells_are_judged_by_a_job_and_hold_up_no_view(tab):
+    reply = tab.send("open_step", {"lesson": "7-synchrony", "step": 3})
+    assert reply["tasks"]["goal"]["patch"] is None
+
+
 def test_an_authors_long_challenge_own_control_and_written_answer(open_tab, tmp_path):
     (tmp_path / "mine.toml").write_text(
         GOOD + "set = { spikes = 400, isi = 1000, feedback = true }\ncontrols = ['g_scale']\n"
