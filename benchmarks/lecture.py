@@ -64,17 +64,9 @@ def play(server: Server, seeds: range, **plan: Any) -> dict[str, Any]:
     return json.loads(subprocess.check_output(["node", script], input=given, text=True))
 
 
-def hall(server: Server, looks_ahead: bool) -> dict[str, dict[str, Any]]:
-    play(server, range(8), seconds=5, uncached=True)  # loads every worker's kernels
-    return {
-        kind: play(
-            server,
-            range(number * STUDENTS, (number + 1) * STUDENTS),
-            reading=reading,
-            looksAhead=looks_ahead,
-        )
-        for number, (kind, reading) in enumerate(CLASSES.items())
-    }
+def hall(server: Server, number: int, reading: float, looks_ahead: bool) -> dict[str, Any]:
+    seeds = range(number * STUDENTS, (number + 1) * STUDENTS)
+    return play(server, seeds, reading=reading, looksAhead=looks_ahead)
 
 
 def p95(*samples: list[float]) -> float:
@@ -108,15 +100,20 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", PEER], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
-        with local_server(GUNICORN, cwd=folder) as server:
-            peer = hall(server, looks_ahead=False)
-    with local_server(GUNICORN) as server:
-        ours = hall(server, looks_ahead=True)
-        alone = play(server, range(1), uncached=True)["asked"]
+        with local_server(GUNICORN, cwd=folder) as peer, local_server(GUNICORN) as ours:
+            compare(ours, peer)
+
+
+def compare(ours: Server, peer: Server) -> None:
+    """The two take each class in turn, so that other load on the machine hits both alike."""
+    for server in (peer, ours):
+        play(server, range(8), seconds=5, uncached=True)  # loads every worker's kernels
+    alone = play(ours, range(1), seconds=30, uncached=True)["asked"]
     lone = float(np.median(alone))
     print(f"A lone student, uncached: median {lone:.1f} ms, 95th percentile {p95(alone):.1f} ms")
-    for kind in CLASSES:
-        report(kind, ours[kind], peer[kind], lone)
+    for number, (kind, reading) in enumerate(CLASSES.items()):
+        before = hall(peer, number, reading, looks_ahead=False)
+        report(kind, hall(ours, number, reading, looks_ahead=True), before, lone)
 
 
 if __name__ == "__main__":

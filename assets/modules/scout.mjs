@@ -67,7 +67,8 @@ export class Scout {
     this.lookAhead();
     if (!this.#store.nearest(value)) return false;
     this.#showNearest();
-    this.#restTimer = setTimeout(() => this.#askForOwn(), REST_MS);
+    // After a lone step, as of an arrow key, there is no next move to wait for.
+    this.#restTimer = setTimeout(() => this.#askForOwn(), this.#velocity ? REST_MS : 0);
     return true;
   }
 

@@ -21,7 +21,7 @@ from ..lessons.page import card, own_controls, way_back
 from ..state.sharing import to_file
 from ..state.view import PAGE
 from ..state.workspace import Workspace
-from ..tasks import INSTANT_BUDGET, INSTANT_COST, Files, Patch, Scene, Task, to_json
+from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, to_json
 from ..ui.captions import conditions
 from ..ui.controls import (
     CONTROLS,
@@ -134,8 +134,10 @@ def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, lis
     answers = workspace.recall("answers")
     if not step.goal or step.key in answers or workspace.dragging:
         return workspace, []
-    cost = RUN_COST if workspace["page"] == "synchrony" else workspace.subject.cost()
-    with suppress(OverBudget), step_limit(INSTANT_BUDGET if cost <= INSTANT_COST else 0):
+    is_coupled = workspace["page"] == "synchrony"
+    cost = RUN_COST if is_coupled else workspace.subject.cost()
+    is_quick = cost < INSTANT_BUDGET and not is_coupled
+    with suppress(OverBudget), step_limit(INSTANT_BUDGET if is_quick else 0):
         if found := solution_found(step, workspace):
             workspace = workspace.remember("answers", {**answers, step.key: found})
         return workspace, []

@@ -59,6 +59,7 @@ test("with no frames, a move is left to the usual way", (t) => {
 
 test("a fast thumb is shown the nearest frames, and at rest its own", async (t) => {
   const w = await withCoarseStrip(t);
+  w.scout.move(151);
   for (const value of [170, 190, 210]) {
     assert.equal(w.scout.move(value), true);
     await w.pass(REST_MS - 1);
@@ -68,6 +69,13 @@ test("a fast thumb is shown the nearest frames, and at rest its own", async (t) 
   assert.deepEqual(w.urgent(), [210]);
   await w.answer(true);
   assert.equal(w.shown.at(-1), 210);
+});
+
+test("a lone step asks for its own frame at once", async (t) => {
+  const w = await withCoarseStrip(t);
+  w.scout.move(151);
+  await w.pass(0);
+  assert.deepEqual(w.urgent(), [151]);
 });
 
 test("a small step does not jump to a frame that is farther than what is shown", async (t) => {
