@@ -6,6 +6,7 @@ import { Scout } from "./modules/scout.mjs";
 
 const HOVER_MS = 50; // a pointer that only crosses a slider asks for nothing
 const TIMEOUT_MS = 10000;
+const UNSET = Number.NEGATIVE_INFINITY; // where the thumb of a setting that is off lies, as a clamp's
 const LARGEST_CONTEXT = 50000; // characters; long spike trains are too much to send for each strip
 
 /** @typedef {{ do: string, name?: string, with: any }} PageEvent */
@@ -56,6 +57,7 @@ async function fetchFrames(name, values, now) {
     const response = await discsyn.post("frames", body, AbortSignal.timeout(TIMEOUT_MS));
     /** @type {string[]} */
     const lines = (await response.text()).split("\n").slice(0, -1);
+    if (response.status >= 400) return values.map(() => null); // asking again would not help
     if (response.status !== 200 || lines.length !== values.length) return null;
     return lines.map((line) => (line === "null" ? null : line));
   } catch {
@@ -86,7 +88,7 @@ function scoutFor(name) {
   });
   const { value, idle } = discsyn.controls.stateOf(name);
   const isShown = !idle && !discsyn.session.unanswered.some(isChange);
-  scout.wait(value ?? Number.NEGATIVE_INFINITY);
+  scout.wait(value ?? UNSET);
   scout.see(isShown ? value : null);
   current = { name, context, scout };
   return scout;
@@ -99,7 +101,7 @@ function review() {
   if (current && contextOf(current.name) !== current.context) current = null;
   if (attended === null) return;
   const scout = scoutFor(attended);
-  if (!hasMoved) scout?.wait(discsyn.controls.stateOf(attended).value ?? Number.NEGATIVE_INFINITY);
+  if (!hasMoved) scout?.wait(discsyn.controls.stateOf(attended).value ?? UNSET);
   scout?.lookAhead();
 }
 

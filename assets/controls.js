@@ -36,7 +36,8 @@
 
   function edit(name, value, extra = {}) {
     const isNew = `${value}` !== `${stateOf(name).value}` || stateOf(name).error;
-    if (isNew) set(name, value, "position" in extra);
+    const isSlid = "position" in extra; // only a slider gives one
+    if (isNew) set(name, value, isSlid);
     update(name, { value, draft: undefined, ...extra });
   }
 

@@ -6,7 +6,7 @@ Object.assign((window.discsyn ??= {}), {
     const headers = { "Content-Type": "application/json" };
     const options = { method: "POST", headers, body: JSON.stringify(body), signal };
     const response = await fetch(discsyn.setup.api + path, options);
-    if (response.status > 500) throw new Error("A proxy answered, with no server behind it.");
+    if (response.status > 500 || response.status === 429) throw new Error("A proxy answered: ask again later.");
     if (response.ok || response.headers.get("Content-Type")?.includes("json")) return response;
     const error = `The request was refused on its way to the server (${response.status}).`;
     return Response.json({ error }, { status: response.status });

@@ -2,7 +2,7 @@
 // What the user does is queued as events; the server applies them and says what to show.
 (window.discsyn ??= {}).session = (() => {
   const TIMEOUT_MS = 20000;
-  const REST_MS = 350; // a thumb that is held still for so long is sent, and written in the address
+  const SEND_AFTER_MS = 350; // a thumb that is held still for so long is sent, and written in the address
   let workspace = { settings: {}, local: {} };
   let queue = [];
   let inFlight = [];
@@ -47,7 +47,7 @@
     queue.push(event);
     clearTimeout(restTimer);
     if (event.do === "set") document.body.dataset.syncing = "";
-    if (event.do === "set" && discsyn.controls.dragging) restTimer = setTimeout(rest, REST_MS);
+    if (event.do === "set" && discsyn.controls.dragging) restTimer = setTimeout(rest, SEND_AFTER_MS);
     if (alone) flush();
   }
 

@@ -85,7 +85,7 @@ def check_frame(page: Page, name: str) -> None:
     settings = page.evaluate("discsyn.session.workspace.settings")
     settings.pop("single", None), settings.pop("synapses", None)
     thumb = float(page.locator(f"#slider-{name} [role=slider]").get_attribute("aria-valuenow"))
-    expected = discsyn.Experiment.of(**settings | {name: thumb}).run().delta_g
+    expected = discsyn.Experiment().updated(settings | {name: thumb}).run().delta_g
     assert abs(page.evaluate("probe.deltaG") - expected) < 1e-6
 
 

@@ -11,7 +11,7 @@ import flask
 import orjson
 
 from discsyn import DiscsynError, InputError
-from discsyn.base.settings import Number
+from discsyn.base.settings import Number, finite
 from discsyn.readers.containers.text import MAX_BYTES
 
 from ..config import Config
@@ -120,12 +120,15 @@ def _strip(request: Mapping[str, Any], catalog: Catalog) -> Strip:
     if request.get("protocol"):  # a dimmed slider brings in its own
         event = {"do": "set", "name": "protocol", "with": request["protocol"]}
         workspace = events.apply(workspace, event, catalog)
-    most = 1 if request.get("now") is True else MOST_FRAMES
-    if not 1 <= len(values) <= most:
-        raise InputError(f"The limit is from 1 to {most} frames (got {len(values):,}).")
+    if not isinstance(values, list) or not 1 <= len(values) <= MOST_FRAMES:
+        raise InputError(f"Give a list of 1 to {MOST_FRAMES} values.")
+    if request.get("now") is True and len(values) > 1:
+        raise InputError("Only one frame can be wanted now.")
     if workspace["page"] != "explore" or not isinstance(CONTROLS.get(request["name"]), Number):
         raise InputError("Only the sliders of Explore have frames.")
-    return Strip(workspace, request["name"], [float(value) for value in values], catalog)
+    return Strip(
+        workspace, request["name"], [finite(value, "A value") for value in values], catalog
+    )
 
 
 class _Shown(NamedTuple):

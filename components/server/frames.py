@@ -37,13 +37,13 @@ class Strip:
     @cached_property
     def key(self) -> str:
         """The same for everyone who would get these frames, whatever their thumbs and answers."""
-        others = self.workspace.settings(private=True)
+        others = self.workspace.settings()
         others.pop(self.name, None)
-        is_veiled = False
+        of_step = None
         if self.workspace["lesson"]:
             _, step = current_step(self.workspace, self.catalog)
-            is_veiled = step.is_veiled(self.workspace.recall("answers"))
-        inputs = [VERSION, self.name, self.values, others, is_veiled]
+            of_step = [step.controls, step.is_veiled(self.workspace.recall("answers"))]
+        inputs = [VERSION, self.name, self.values, others, of_step]
         return hashlib.sha256(to_json(inputs)).hexdigest()[:32]
 
     def gzipped(self, answer: Answer) -> bytes:
@@ -66,7 +66,7 @@ class Strip:
         moved = self.workspace.change({self.name: value}).with_drag(True)
         workspace, scene = compose(moved, self.catalog)
         outline = {
-            "settings": workspace.settings(private=True),
+            "settings": workspace.settings(),
             # The components around the page, such as a lesson's card, wait for the thumb to rest.
             "patch": {part: each for part, each in scene.patch.items() if part != "props"},
             "tasks": {task.name: task.description() for task in scene.tasks},

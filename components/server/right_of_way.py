@@ -25,11 +25,11 @@ class RightOfWay:
 
     def __init__(self, folder: Path, kind: str = "views") -> None:
         self._path = folder / f"{kind}.lock"
-        self._threads: set[int] = set()  # the threads of this worker that are answering one
+        self._threads: set[int] = set()  # the threads of this worker that hold the lock
 
     @contextmanager
     def taken(self) -> Iterator[None]:
-        """For as long as one is being answered. It never waits."""
+        """For as long as such a request is being answered. It never waits."""
         with ExitStack() as held:
             self._threads.add(threading.get_ident())
             held.callback(self._threads.discard, threading.get_ident())

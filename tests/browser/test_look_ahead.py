@@ -256,3 +256,32 @@ def check_last_frame(page):
     change = workspace.subject.run().delta_g
     assert page.evaluate("net.deltaG") == pytest.approx(change, abs=1e-6)
     assert page.evaluate("traces.layout.meta.delta_g") == pytest.approx(change, abs=1e-6)
+
+
+def test_play_straight_after_an_arrow_key_plays(slow_page):
+    page = slow_page()
+    thumb(page, "eta").focus()
+    wait_for_frames(page)
+    page.keyboard.press("ArrowLeft")
+    page.evaluate("void net.close()")
+    page.click("#play")
+    page.evaluate("net.reopen()")
+    expect(page.locator("#play")).to_contain_text("Pause")
+
+
+def test_a_drag_is_not_lost_if_a_proxy_says_too_many_requests(slow_page):
+    page = slow_page()
+    thumb(page, "eta").focus()
+    wait_for_frames(page)
+    page.evaluate(
+        """() => {
+          const { fetch } = window;
+          window.fetch = (url, options) => {
+            if (!url.endsWith("view")) return fetch(url, options);
+            window.fetch = fetch;
+            return new Response("", { status: 429 });
+          };
+        }"""
+    )
+    page.keyboard.press("ArrowLeft")
+    page.wait_for_url(re.compile("eta=3"))

@@ -106,6 +106,13 @@ def test_a_class_shares_one_computation_of_a_strip(open_tab, caplog):
     assert b"Student" not in gzip.decompress(strips.pop())
 
 
+def test_a_strip_holds_nothing_of_an_upload(tab):
+    plain = ask(tab, "isi", [10]).data
+    tab.set("pre_train", "mouse 17")
+    assert ask(tab, "isi", [10]).data == plain
+    assert "pre_train" not in frames(tab, "isi", [20])[0]["settings"]
+
+
 def test_no_strip_is_served_for_other_settings(tab):
     changes = [{}, {"eta": 3}, {"zoom": [0, 50]}, {"show_rates": True}, {"pins": {"A": {}}}]
     strips = set()
@@ -163,12 +170,14 @@ def test_a_job_is_seen_by_the_look_ahead(tab, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "values", "more", "words"),
     [
-        ("isi", [], {}, "from 1 to 40 frames"),
-        ("isi", list(range(1, 42)), {}, "from 1 to 40 frames"),
-        ("isi", [1, 2], {"now": True}, "from 1 to 1 frames"),
+        ("isi", [], {}, "1 to 40 values"),
+        ("isi", list(range(1, 42)), {}, "1 to 40 values"),
+        ("isi", [1, 2], {"now": True}, "Only one frame"),
         ("seed", [1], {}, "sliders of Explore"),
         ("eta", [1], {"settings": {"page": "curves"}}, "sliders of Explore"),
-        ("isi", ["fast"], {}, "could not understand"),
+        ("isi", ["fast"], {}, "finite number"),
+        ("isi", [True], {}, "finite number"),
+        ("isi", "123", {}, "1 to 40 values"),
     ],
 )
 def test_what_is_no_strip_is_refused(tab, name, values, more, words):
