@@ -54,6 +54,7 @@ from .runs.result import Result
 from .runs.simulation import simulate
 from .runs.staged.minutes import TimeCourse, time_course
 from .runs.staged.sequences import RECIPES, run_stages, saturated_recipe
+from .runs.staged.slices import SimulatedSlice, record_slice
 from .runs.sweeping.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
 
@@ -90,6 +91,7 @@ __all__ = [
     "Result",
     "Rule",
     "Scheme",
+    "SimulatedSlice",
     "SpikeTrain",
     "Stage",
     "Synapses",
@@ -111,6 +113,7 @@ __all__ = [
     "read_measurements",
     "read_spike_file",
     "read_spikes",
+    "record_slice",
     "run_stages",
     "saturated_recipe",
     "simulate",

@@ -13,7 +13,7 @@ PREPRINT = {
     "nmda_ca_offset": 0, "ca_nmda": 0.15, "ca_t": 3.5e-5, "f_scale": 1, "g_scale": 1,
     "bath_ca": 1,
 }  # fmt: skip
-DRUGS = ("mg", "nmda", "t_channel", "kinase", "phosphatase")
+DRUGS = ("mg", "nmda", "t_channel", "kinase", "phosphatase", "ampa")
 
 
 def trap(x, k):
@@ -39,7 +39,8 @@ def slope(y, _, v_pre, injected, k, block, feedback, clamped=False):
     nmda *= left["nmda"]
     ghk = -trap(-vd, 12.846) * (ca - k["bath_ca"] * 15000 * exp(-vd / 12.846))
     t_flow = ghk * mc**2 * hc * left["t_channel"]
-    ampa = k["g_ampa"] * sa * -vd * (2 / 3 * p0 + 2 * p1 + 2 * p2 if feedback else 1)
+    opened = sa * left["ampa"]
+    ampa = k["g_ampa"] * opened * -vd * (2 / 3 * p0 + 2 * p1 + 2 * p2 if feedback else 1)
     tau_mc = 0.204 + 0.333 / (exp(-(131 + vd) / 16.7) + exp((15 + vd) / 18.2))
     tau_hc = 0.333 * exp((vd + 466) / 66.6) if vd <= -81 else 9.32 + 0.333 * exp(-(vd + 21) / 10.5)
     x, L, M = max(ca - 1, 0), k["hill_p"], k["hill_d"]
@@ -47,7 +48,7 @@ def slope(y, _, v_pre, injected, k, block, feedback, clamped=False):
     g = k["rate_scale"] * max(P, 0) ** k["eta"] * D * k["g_scale"] * left["phosphatase"]
     locking = k["b"] * f * (p1 - k["a_over_b"] * p2)
     i_dend += (100 * a * b + 6.7 * u**2) * (-95 - vd) - 7 + ampa - 0.05 * nmda * vd + 1e-6 * t_flow
-    entry = k["ca_nmda"] * nmda * (k["nmda_ca_offset"] - vd) - 1.5e-5 * sa * vd
+    entry = k["ca_nmda"] * nmda * (k["nmda_ca_offset"] - vd) - 1.5e-5 * opened * vd
     entry = k["bath_ca"] * entry + k["ca_t"] * t_flow
     return [
         0 if clamped else i_soma - 7 + injected + 3.5 * (vd - vs),

@@ -25,6 +25,7 @@ from discsyn.runs.coupled.synchrony import (
     ONSET,
     RUN_COST,
     for_synchrony,
+    in_bath,
 )
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
@@ -61,13 +62,14 @@ def layout() -> list[Component]:
 
 def coupling_of(workspace: Workspace) -> Coupling:
     names = ("conductance", "drive", "site", "scheme")
-    return Coupling(**{name: workspace[name] for name in names})
+    coupling = Coupling(**{name: workspace[name] for name in names})
+    return in_bath(coupling, workspace.experiment.doses)
 
 
 def scene(workspace: Workspace, _: object) -> Scene:
     model = workspace.model
     model = model.updated({"parameters": for_synchrony(model.parameters)})
-    parameters, coupling = model.effective, coupling_of(workspace)
+    parameters, coupling = for_synchrony(model.effective), coupling_of(workspace)
     frequency, inputs = workspace["input_frequency"], [model.settings(), asdict(coupling)]
     tasks = [
         Task(
@@ -98,8 +100,11 @@ def scene(workspace: Workspace, _: object) -> Scene:
 
 
 def _script(model: Experiment, coupling: Coupling, frequency: float) -> str:
+    parameters = "experiment.effective"
+    if "ampa" in model.block:
+        parameters += f".replace(g_ampa={model['g_ampa']!r})  # CNQX acts on the coupling"
     statements = (
-        "parameters = experiment.effective\n"
+        f"parameters = {parameters}\n"
         f"coupling = discsyn.{coupling!r}\n"
         f"run = discsyn.couple({frequency!r}, coupling, parameters)\n"
         "print(run.ratio)  # discsyn.locking_curve gives a whole curve"

@@ -1,14 +1,13 @@
 """A run in words, for titles and labels."""
 
-from discsyn import BLOCKERS, Experiment, Stage
+from discsyn import Experiment, Stage
 from discsyn.display.wording import counted
-from discsyn.model.parameters import PRESET
+from discsyn.model.parameters import PRESET, bath_in_words
 from discsyn.model.schemes import SCHEME
 
 
 def drugs_of(stage: Stage) -> str:
-    names = [(BLOCKERS[name].label, dose) for name, dose in stage.doses.items()]
-    return ", ".join(f"{label} {dose:g}%" if dose < 100 else label for label, dose in names)
+    return bath_in_words(stage.doses)
 
 
 def protocol_of(stage: Stage) -> str:

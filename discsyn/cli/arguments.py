@@ -15,6 +15,7 @@ from ..model.parameters import BLOCKERS, PRESETS
 from ..model.schemes import SCHEME
 from ..runs.coupled.synchrony import CONDUCTANCE, DRIVE, SITE
 from ..runs.experiment import STAGE_SETTINGS
+from ..runs.staged.minutes import FOLLOW_UP
 from ..runs.staged.sequences import RECIPES
 from . import commands
 from .files import add_measurement_flags, add_spike_flags
@@ -42,7 +43,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     run, export = command(commands.run, "run"), command(commands.export, "export")
     run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
     export.add_argument("target", type=Path, metavar="MMT", help="the file to write")
-    for sub in (run, export):
+    slices = command(commands.slices, "slices")
+    slices.add_argument("target", type=Path, metavar="CSV", help="the file to write")
+    slices.add_argument("--count", default=6, help="how many slices; 6 by default")
+    slices.add_argument("--seed", default=1, help="the first slice's number; 1 by default")
+    slices.add_argument("--group", default="slices", metavar="NAME", help="the group's name")
+    slices.add_argument("--minutes", default=FOLLOW_UP, help="recorded after the last stage")
+    for sub in (run, export, slices):
         sub.add_argument("file", nargs="?", help="an experiment file saved from the dashboard")
         sub.add_argument("--recipe", choices=RECIPES, help="a ready-made staged experiment")
         add_spike_flags(sub)
@@ -99,7 +106,7 @@ def _shared_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help=f"a name from `discsyn parameters`; for run and sweep also {protocol_names}",
+        help=f"a name from `discsyn parameters`; for run, slices and sweep also {protocol_names}",
     )
     parser.add_argument(
         "--block", action="append", default=[], metavar="NAME", help=", ".join(BLOCKERS)

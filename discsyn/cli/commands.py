@@ -11,8 +11,9 @@ import numpy as np
 
 from .. import fitting
 from ..base.errors import InputError, quoted
+from ..base.settings import Number
 from ..data.measurements import Measurements
-from ..display.wording import headline, shares, unsettled
+from ..display.wording import counted, headline, shares, unsettled
 from ..evidence.ca1_preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..evidence.caveats import clamp_notes
 from ..evidence.claims import check_claims
@@ -22,15 +23,17 @@ from ..evidence.slices import slice_measurements
 from ..fitting.optimise import FREE, fit_cost
 from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
-from ..model.parameters import Parameters
+from ..model.parameters import PRESET, Parameters, bath_in_words
 from ..output.documents import load_experiment
 from ..output.export import trace_csv
 from ..output.myokit import myokit_text
+from ..output.slice_table import KeptSlice, slices_csv
 from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.from_arguments import under
 from ..runs.progress import Progress
 from ..runs.staged.sequences import RECIPES, saturated_recipe
+from ..runs.staged.slices import SLICE, record_slice
 from ..runs.sweeping import sweeps
 from ..runs.sweeping.axes import PROTOCOL_AXES, protocol_for, setting_along
 from .files import measurements, spike_times, warn_of_table_flags
@@ -46,6 +49,7 @@ from .inputs import (
 from .reports import Answer, classics_report, comparison_report, fit_report, table
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
+_SLICES = Number("--count", "The number of slices", "", "", 6, 1, 1000, "", whole=True)
 _OF_THE_SPIKES = {axis for axes in PROTOCOL_AXES.values() for axis in axes} - {"hold"}
 
 
@@ -101,10 +105,7 @@ def _saturated(
 
 def export(arguments: Namespace, progress: Progress) -> Answer:
     """Write the model, its resting state and a protocol as a Myokit file."""
-    if arguments.target.suffix.lower() != ".mmt":
-        raise InputError(
-            f"The file to write must end in .mmt (got {quoted(str(arguments.target))})."
-        )
+    _check_suffix(arguments.target, ".mmt")
     experiment, notes = _experiment_to_run(arguments)
     _write(arguments.target, [myokit_text(experiment)])
     return {"file": str(arguments.target), "notes": notes}, "\n".join(
@@ -112,9 +113,31 @@ def export(arguments: Namespace, progress: Progress) -> Answer:
     )
 
 
-def _experiment_to_run(arguments: Namespace) -> tuple[Experiment, list[str]]:
+def slices(arguments: Namespace, progress: Progress) -> Answer:
+    """Write the recordings of simulated slices. The preset is `slice`, unless one is given."""
+    _check_suffix(arguments.target, ".csv")
+    experiment, notes = _experiment_to_run(arguments, usual_preset="slice")
+    first, count = SLICE.check(arguments.seed) or 0, int(_SLICES.check(arguments.count))
+    announce(count * experiment.cost(), in_parallel=False)
+    stages, kept = stages_of(experiment), []
+    events = [stage.spike_times().description for stage in stages]
+    baths = [bath_in_words(stage.doses) for stage in stages]
+    for seed in range(first, first + count):
+        recording = record_slice(experiment, seed, model=experiment, follow_up=arguments.minutes)
+        kept.append(KeptSlice(arguments.group, recording, stages, events, baths))
+        progress(len(kept) / count)
+    _write(arguments.target, [slices_csv(kept)])
+    said = f"{arguments.target}: {counted(count, 'simulated slice')}, from number {first}"
+    return {"file": str(arguments.target), "notes": notes}, "\n".join([*notes, said])
+
+
+def _experiment_to_run(
+    arguments: Namespace, usual_preset: str = PRESET.default
+) -> tuple[Experiment, list[str]]:
     """From the file, the recipe, the spikes and the settings; and what was read of each file."""
-    saved = load_experiment(arguments.file) if arguments.file else Experiment()
+    saved = Experiment.of(preset=usual_preset)
+    if arguments.file:
+        saved = load_experiment(arguments.file)
     experiment = saved
     if arguments.recipe:
         experiment = experiment.updated({"stages": RECIPES[arguments.recipe].stages})
@@ -128,6 +151,11 @@ def _experiment_to_run(arguments: Namespace) -> tuple[Experiment, list[str]]:
         warn("The file's stages are left out, since a recipe was given.")
     warn(experiment.idle_note([*saved.settings(), *trains]))
     return experiment, notes
+
+
+def _check_suffix(path: Path, suffix: str) -> None:
+    if path.suffix.lower() != suffix:
+        raise InputError(f"The file to write must end in {suffix} (got {quoted(str(path))}).")
 
 
 def _write(path: Path, parts: Iterable[str]) -> None:
@@ -202,9 +230,9 @@ def sync(arguments: Namespace, progress: Progress) -> Answer:
     )
     given = arguments.frequencies
     frequencies = INPUT_GRID if given is None else values(given, "--frequencies")
-    constants = model_parameters(arguments, allow=["scheme"])
+    model_parameters(arguments, allow=["scheme"])  # refuses any other setting
     announce(len(frequencies) * RUN_COST)
-    curve = locking_curve(frequencies, coupling, constants, progress=progress)
+    curve = locking_curve(frequencies, coupling, experiment, progress=progress)
     rows = [
         (f"{frequency:g}", "silent" if ratio is None else f"{ratio:.3f}")
         for frequency, ratio in zip(curve.frequency, curve.ratio, strict=True)

@@ -46,13 +46,17 @@ def _clamp_hides_spikes(run: Experiment) -> bool:
     return run.hold is not None and bool(run.pattern.post)
 
 
+def has_real_counterpart(run: Experiment) -> bool:
+    """Of the drugs, only APV is compared with real synapses."""
+    return not run.block or run.doses.get("nmda", 0) > 90
+
+
 def unlike_real_synapses(run: Experiment, delta_g: float) -> str:
     """What real synapses do, if this run is of a kind that they are known to answer otherwise."""
     pulses, potentiates = run.repeats * len(run.pattern.pre), delta_g > MARKED
-    if potentiates and run.doses.get("nmda", 0) > 90:
-        return "Real CA1 synapses show no LTP in APV."
     if run.block:
-        return ""
+        is_unlike = potentiates and has_real_counterpart(run)
+        return "Real CA1 synapses show no LTP in APV." if is_unlike else ""
     if run.hold is not None:
         if potentiates and pulses < FEW:
             return "Real pairing takes tens of pulses: so few do nothing."

@@ -140,6 +140,13 @@ BLOCKERS = {
         action="Less calcium",
         dose="T channels blocked",
     ),
+    "ampa": Blocker(
+        label="CNQX",
+        hint="Blocks AMPA receptors, which make the response to a test pulse.",
+        zeroes=("g_ampa", "ca_ampa"),
+        action="Block AMPA receptors",
+        dose="AMPA receptors blocked",
+    ),
 }
 BLOCK = Subset(
     "block",
@@ -168,6 +175,11 @@ def doses_of(blockers: Iterable[str]) -> dict[str, float]:
     if isinstance(blockers, Mapping):
         return {name: DOSES[name].check(blockers[name]) for name in BLOCK.check(list(blockers))}
     return dict.fromkeys(BLOCK.check(blockers), 100)
+
+
+def bath_in_words(doses: Mapping[str, float]) -> str:
+    names = [(BLOCKERS[name].label, dose) for name, dose in doses.items()]
+    return ", ".join(f"{label} {dose:g}%" if dose < 100 else label for label, dose in names)
 
 
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}

@@ -226,21 +226,31 @@ class Experiment(Stage):
         scheme, count = as_scheme(self.scheme, self.parameters), len(self.stages)
         memory = Memory.mature(scheme.start if start is None else scheme.check_occupancy(start))
         for index, stage in enumerate(self.stages):
-            memory = memory.aged(stage.wait, self["tau_lock"])
-            result = self.with_stage(stage).run(
-                start=memory.start,
-                window=window if index == count - 1 else None,
-                progress=portion(progress, index, count),
+            result, memory = self.stage_from(
+                memory.aged(stage.wait, self["tau_lock"]),
+                stage,
+                window if index == count - 1 else None,
+                portion(progress, index, count),
             )
-            young, memory = tuple(memory.young.tolist()), memory.after(result, self["tau_lock"])
-            lasting = tuple(memory.occupancy.tolist())
-            result = dataclasses.replace(result, occupancy=lasting, young=young)
             if recipe and falls_short(stage, result):
                 warn_caller(
                     f"Stage {index + 1} of this recipe is too short to saturate this model, so the "
                     f"paper's formulas do not apply. Run saturated_recipe({recipe!r}, model)."
                 )
             yield result
+
+    def stage_from(
+        self,
+        memory: Memory,
+        stage: Stage,
+        window: tuple[float, float] | None = None,
+        progress: Progress = no_progress,
+    ) -> tuple[Result, Memory]:
+        """One stage, given to synapses with this past, and how it leaves them."""
+        result = self.with_stage(stage).run(start=memory.start, window=window, progress=progress)
+        young, after = tuple(memory.young.tolist()), memory.after(result, self["tau_lock"])
+        lasting = tuple(after.occupancy.tolist())
+        return dataclasses.replace(result, occupancy=lasting, young=young), after
 
     def check_waits(self) -> None:
         if isinstance(self.scheme, Scheme) and any(s.wait is not None for s in self.stages):

@@ -125,6 +125,7 @@ class Stage:
     dose_nmda: float = 100
     dose_mg: float = 100
     dose_t_channel: float = 100
+    dose_ampa: float = 100
 
     _clamp_is_implied = False  # `hold` came with the protocol, and not from the user
     # `dataclasses.replace` hands the old `hold` back as if it were new, and this along with it.

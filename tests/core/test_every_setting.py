@@ -72,6 +72,7 @@ CONTEXTS = {"tau_lock": {"stages": STAGES}} | {
 }
 DOSE_NAMES = [f"dose_{name}" for name in discsyn.BLOCKERS]
 OF_THE_SPIKES = STAGE_SETTINGS.keys() - {"block", "hold", "wait", *DOSE_NAMES}
+ACT_ON_TEST_PULSES = ("dose_mg", "dose_ampa")
 OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
 
 
@@ -231,6 +232,10 @@ FOLLOWERS = {
         (as_model, lambda e: lasting(discsyn.time_course(OWN, model=e, follow_up=200))),
         (itself, lambda e: lasting(discsyn.time_course(e, [Experiment().run()], follow_up=200))),
     ],
+    "record_slice": [
+        (itself, lambda e: lasting(discsyn.record_slice(e, model=e, follow_up=200))),
+        (as_model, lambda e: lasting(discsyn.record_slice(OWN, model=e, follow_up=200))),
+    ],
     "compare": [
         (as_model, lambda e: discsyn.compare(table_of(OWN), e, {}).predicted[0]),
         (itself, lambda e: discsyn.compare(table_of(e), None, {}).predicted[0]),
@@ -321,6 +326,9 @@ STOPPED = {
     "fit_classics": lambda e: discsyn.fit_classics(DATA, e, ["tau_ltp", "tau_ltd"]),
     "fit_slice": lambda e: slice_preset.fit_slice(DATA, e),
     "write_figures": in_folder(write_figures),
+    "discsyn slices": in_folder(
+        lambda folder, e: command(f"slices {folder}/s.csv --preset preprint", e)
+    ),
     "discsyn sync": partial(command, "sync --frequencies=74"),
     "discsyn claims": partial(command, "claims"),
     "discsyn classics": partial(command, "classics"),
@@ -329,6 +337,7 @@ STOPPED = {
     "discsyn figures": in_folder(lambda folder, e: command(f"figures {folder}", e)),
 }
 FITTED = {"fit_classics": {"tau_ltp", "tau_ltd"}, "fit_slice": {*slice_preset.START}}
+FITTED["discsyn slices"] = {"f_scale", "g_scale"}  # each slice multiplies them by its own factors
 
 
 def check_reaches(route, name, fitted):
@@ -337,6 +346,10 @@ def check_reaches(route, name, fitted):
         return
     before, after = (settings_of(each.model()) for each in experiments(name))
     assert before != after, "The setting is left out, and nothing says so."
+    if (
+        name == "dose_ampa"
+    ):  # between two cells it scales the coupling; see test_simulated_slices.py
+        fitted = fitted | {"g_ampa"}
     assert {key for key, _ in after - before - seen} <= fitted
 
 
@@ -397,6 +410,8 @@ EVERY_SETTING = pytest.mark.parametrize("name", [*SETTINGS, "stages"])
 @EVERY_SETTING
 def test_a_change_in_strength_follows_the_plain_run(name):
     for label, routes in FOLLOWERS.items():
+        if label in ("time_course", "record_slice") and name in ACT_ON_TEST_PULSES:
+            continue  # see test_simulated_slices.py
         for followed, route in routes:
             with blaming(label):
                 check_follows(followed, route, name, noise=2e-4 if label == "Shortcut" else 5e-6)

@@ -15,6 +15,7 @@ _NAMES = {
     "phosphatase": r"okadaic( acid)?|calyculin( a)?",
     "mg": r"(0|zero)[ -]?(mm )?mg(2\+)?|mg(2\+)?[ -]?free( bath)?",
     "t_channel": r"nickel|ni2\+|nicl2|mibefradil|tta-?[ap]2|t-channel block",
+    "ampa": r"[cd]nqx|nbqx",
 }
 _CONTROL = re.compile(r"control|ctrl|ctl|con|acsf|vehicle|veh|dmso|no( drug)?|untreated|0|false")
 _FILLER = re.compile(r"\d*\.?\d+ ?[mnuμ]m|\b(in|with|and|dl?)\b|\W")

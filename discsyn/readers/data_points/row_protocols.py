@@ -98,6 +98,8 @@ def _pattern(row: Mapping[str, Any], assume: Mapping[str, Any]) -> dict[str, Any
         return {"protocol": "free", "pre": row.get("pre", ()), "post": row.get("post", ())}
     if "delay" in row:
         return _pairings(row, to_first=answer(assume, "delay_to", _ANCHORS) == "first")
+    if row.get("spikes") == 0:  # a control pathway
+        return {"protocol": "free"}
     if "frequency" in row:
         isi = 1000 / FREQUENCY.check(row["frequency"])
         return {"isi": isi, "spikes": row.get("spikes", USUAL_SPIKES)}

@@ -12,7 +12,7 @@ from ...data.reading import UNUSED, Column, Doubt
 from ..data_points.row_values import finite_in, numbers_in, split_unit
 from ..meanings.cells import is_missing, is_numeric, is_text, words
 from ..meanings.units import dimension_of, is_physical, ms_per, unit_in
-from ..meanings.vocabulary import kind_of, mentions, scale_of_recording, undecorated
+from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_of_recording, undecorated
 from ..table.table import Table
 from .recordings import labels_in, line_labels, stages_in, turns
 
@@ -249,9 +249,7 @@ def _responses(
     ]
     likely = known or [column for column in numeric if column.heading] or numeric
     # The same recordings, once raw and once normalised, count once.
-    scaled = [
-        c for c in likely if kinds[c.number] and scale_of_recording(c.heading) and not table.groups
-    ]
+    scaled = [c for c in likely if kinds[c.number] and _is_scaled(c, is_long) and not table.groups]
     has_raw = any(is_physical(column.heading) for column in likely)
     if scaled and (is_long or has_raw):
         return scaled
@@ -262,6 +260,10 @@ def _responses(
         if scale_of_recording(column.heading)
         or not any(_agree(_shape(numbers_in(table, column), times), shape) for shape in shapes)
     ]
+
+
+def _is_scaled(column: Column, is_long: bool) -> bool:
+    return bool(scale_of_recording(column.heading)) or (is_long and is_percent(column.heading))
 
 
 def _names_a_recording(heading: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.quantities import MINUTE
+from ...data.groups import LASTING
 from ...data.measurements import Course
 from ...data.reading import Column, Doubt, Question
 from ...runs.experiment import Stage
@@ -19,8 +20,6 @@ from ..data_points.scales import RAW, SCALES
 from ..meanings.windows import window_of
 from ..table.table import Table
 from .recordings import clock_of, induction_of, recordings_in, stages_in
-
-LASTING = 5.0  # minutes at the end whose mean is the lasting change
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A spiking presynaptic cell drives the oscillating postsynaptic one (Figs 8–11)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -124,13 +124,19 @@ def _checked(coupling: Coupling | None, parameters: ModelLike) -> tuple[Coupling
     if not isinstance(coupling, Coupling):
         raise InputError(f"Expected a Coupling (got {quoted(coupling)}). The model comes third.")
     given = parameters_of(model, honoured=["scheme", "feedback"])  # feedback is always on here
-    unused = [name for name in given.changes if name in NOT_IN_SYNCHRONY]
+    unused = [name for name in model.parameters.changes if name in NOT_IN_SYNCHRONY]
+    coupling = in_bath(coupling, model.doses)
     warn_of_left_out(unused, "the coupling sets the conductance and the drive, and gives no pulses")
     if isinstance(coupling.scheme, _Unstated):
         return replace(coupling, scheme=model.scheme), given
     if note := model.updated({"scheme": coupling.scheme}).idle_note(given.changes):
         warn_of_idle(note)
     return coupling, given
+
+
+def in_bath(coupling: Coupling, doses: Mapping[str, float]) -> Coupling:
+    """The coupling holds the AMPA conductance, so that is where CNQX acts."""
+    return replace(coupling, conductance=coupling.conductance * (1 - doses.get("ampa", 0) / 100))
 
 
 def for_synchrony(parameters: Parameters) -> Parameters:

@@ -27,6 +27,7 @@ from ..result import Result
 from ..stage import ProtocolLike, Stage
 from ..synapses import SEED, simulate_synapses
 from .jump_and_dip import passing_change
+from .pulses import INTERVAL, Change, Tested, by_pulses_alone, tested
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 BASELINE, FOLLOW_UP = 10.0, 30.0  # minutes before the first stage, and after the last
 LONG_WAIT = 30.0  # minutes drawn before a stage that states no wait
 RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test pulses in a point
+WASH_IN, WASH_OUT = 2.0, 4.0  # chosen: CNQX's time constants, in minutes
 _FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
 # The rest of a model only shapes the response over minutes, so one result serves for any values.
 _OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
@@ -95,7 +97,8 @@ def time_course(
     """The response to test pulses, in percent of baseline against minutes.
 
     Each stage's change accrues evenly while it lasts, and the response follows with `tau_ltp` or
-    `tau_ltd`. The parameters `jump` and `dip` add a passing change.
+    `tau_ltd`. The parameters `jump` and `dip` add a passing change. A stage's bath lasts until
+    the next stage: CNQX takes the response away, and without magnesium the test pulses potentiate.
 
     Parameters
     ----------
@@ -135,24 +138,75 @@ def time_course(
         run = _with_model_of(results[0].experiment, run)
     differing = _not_in(results, run, states_bath=isinstance(experiment, Experiment))
     warn_of_left_out(differing, "the results that were given were run with another value")
-    inductions = _inductions(stages_of(run), results)
-    minutes = _test_pulses(inductions, _FOLLOW_UP.check(follow_up))
+    recorded = pathways(run, results, follow_up)
+    return TimeCourse(recorded.minutes, recorded.percent(synapses, seed), recorded.inductions)
 
-    scheme, random = results[0].scheme, np.random.default_rng(int(SEED.check(seed)))
-    strengths = [scheme.naive_strength, *(scheme.strength(r.occupancy) for r in results)]
-    if synapses:
-        strengths = _sampled_strengths(results, synapses, random)
-    baseline = strengths[0] or scheme.naive_strength  # a few synapses may all start at 0
-    response = _lagged(minutes, strengths, inductions, run.parameters) / baseline
-    trains = [
-        start + (np.array(result.protocol.pre) - result.protocol.start) / MINUTE
-        for (start, _), result in zip(inductions, results, strict=True)
-    ]
-    response = (response + passing_change(minutes, trains, run.parameters)).clip(min=0)
-    if synapses:
-        chances = synapses * TRIALS
-        response *= random.binomial(chances, RELEASE, len(minutes)) / (chances * RELEASE)
-    return TimeCourse(minutes, 100 * response, tuple(inductions))
+
+@dataclass(frozen=True, eq=False)
+class Pathways:
+    """A recording's two sets of synapses, in one bath. Only `test` gets the stages' spikes."""
+
+    run: Experiment
+    minutes: Array
+    inductions: tuple[tuple[float, float], ...]
+    end: float  # of the follow-up
+    test: Tested
+
+    @property
+    def delta_g(self) -> float:
+        """The lasting change of the test pathway, with all that the test pulses have done."""
+        last = self.test.results[-1]
+        later = (each.size for each in self.test.by_pulses if each.start >= self.inductions[-1][1])
+        return last.delta_g + sum(later) / last.scheme.naive_strength
+
+    def percent(self, synapses: int = 0, seed: int = 0) -> Array:
+        """The test pathway's response. The arguments are those of `time_course`."""
+        results, random = self.test.results, np.random.default_rng(int(SEED.check(seed)))
+        naive = results[0].scheme.naive_strength
+        first, gains = naive, self.test.gains
+        if synapses:
+            strengths = _sampled_strengths(results, synapses, random, not self.test.by_pulses)
+            first, gains = strengths[0], np.diff(strengths).tolist()
+        changes = [Change(gain, *span) for gain, span in zip(gains, self.inductions, strict=True)]
+        lagged = _lagged(self.minutes, [*changes, *self.test.by_pulses], self.run.parameters)
+        response = (first + lagged) / (first or naive)  # a few synapses may all start at 0
+        trains = [
+            start + (np.array(result.protocol.pre) - result.protocol.start) / MINUTE
+            for (start, _), result in zip(self.inductions, results, strict=True)
+        ]
+        passing = passing_change(self.minutes, trains, self.run.parameters)
+        response = (response + passing).clip(min=0)
+        if synapses:
+            chances = synapses * TRIALS
+            response *= random.binomial(chances, RELEASE, len(response)) / (chances * RELEASE)
+        return 100 * response * self._unblocked()
+
+    def control(self) -> Array:
+        """The response of the control pathway, which gets the test pulses alone."""
+        changes = by_pulses_alone(self.run, self.inductions, self.end)
+        lagged = _lagged(self.minutes, changes, self.run.parameters)
+        return 100 * (1 + lagged / self.test.results[0].scheme.naive_strength) * self._unblocked()
+
+    def _unblocked(self) -> Array:
+        """The share of the AMPA receptors that CNQX leaves, as it washes in and out."""
+        shares, share = np.ones(len(self.minutes)), 1.0
+        starts = [start for start, _ in self.inductions]
+        for stage, start, until in zip(
+            stages_of(self.run), starts, [*starts[1:], math.inf], strict=True
+        ):
+            target = 1 - stage.doses.get("ampa", 0) / 100
+            tau, later = WASH_IN if target < share else WASH_OUT, self.minutes > start
+            shares[later] = target + (share - target) * np.exp((start - self.minutes[later]) / tau)
+            share = target + (share - target) * math.exp((start - until) / tau)
+        return shares
+
+
+def pathways(run: Experiment, results: Sequence[Result], follow_up: float) -> Pathways:
+    """`results` are those of the run's stages, with no test pulses between them."""
+    inductions = tuple(_inductions(stages_of(run), results))
+    end = inductions[-1][1] + _FOLLOW_UP.check(follow_up)
+    minutes, test = _test_pulses(inductions, end), tested(run, results, inductions, end)
+    return Pathways(run=run, minutes=minutes, inductions=inductions, end=end, test=test)
 
 
 def _model_of(run: Experiment) -> Experiment:
@@ -194,34 +248,31 @@ def _inductions(stages: Sequence[Stage], results: Sequence[Result]) -> list[tupl
     return inductions
 
 
-def _test_pulses(inductions: Sequence[tuple[float, float]], follow_up: float) -> Array:
-    last = inductions[-1][1] + follow_up
-    minutes = np.arange(-BASELINE, last + 0.25, 0.5 * math.ceil(last / 500))
+def _test_pulses(inductions: Sequence[tuple[float, float]], last: float) -> Array:
+    minutes = np.arange(-BASELINE, last + 0.25, INTERVAL * math.ceil(last / 500))
     for start, end in inductions:
         minutes = minutes[(minutes <= start) | (minutes >= end)]
     return minutes
 
 
-def _lagged(
-    minutes: Array,
-    strengths: Sequence[float],
-    inductions: Sequence[tuple[float, float]],
-    parameters: Parameters,
-) -> Array:
-    """The strength as measured: each stage's change is a ramp, followed with a lag."""
-    response = np.full(len(minutes), strengths[0])
-    for change, (start, end) in zip(np.diff(strengths), inductions, strict=True):
-        tau = parameters.tau_ltp if change > 0 else parameters.tau_ltd
+def _lagged(minutes: Array, changes: Iterable[Change], parameters: Parameters) -> Array:
+    """The change in strength as measured: each one is a ramp, followed with a lag."""
+    response = np.zeros(len(minutes))
+    for size, start, end in changes:
+        tau = parameters.tau_ltp if size > 0 else parameters.tau_ltd
         begun, over = (minutes - start).clip(min=0), (minutes - end).clip(min=0)
         followed = begun - over + tau * (np.exp(-begun / tau) - np.exp(-over / tau))
-        response += change * followed / (end - start)
+        response += size * followed / (end - start)
     return response
 
 
 def _sampled_strengths(
-    results: Sequence[Result], count: int, random: np.random.Generator
+    results: Sequence[Result], count: int, random: np.random.Generator, rest_between: bool
 ) -> list[float]:
-    """The mean strength of `count` synapses, before the first stage and after each."""
+    """The mean strength of `count` synapses before the first stage, plus each stage's change.
+
+    Unless they `rest_between` the stages, their levels are drawn anew for each.
+    """
     strengths: list[float] = []
     levels = None
     for result in results:
@@ -230,7 +281,8 @@ def _sampled_strengths(
             redrawn = HIGH + random.choice(len(strong), count, p=strong / strong.sum())
             levels = np.where(levels >= HIGH, redrawn, levels)
         sample = simulate_synapses(result, count, int(random.integers(2**31)), levels)
-        levels = sample.states(np.array([math.inf]))[:, 0].astype(np.intp)
+        if rest_between:
+            levels = sample.states(np.array([math.inf]))[:, 0].astype(np.intp)
         before, after = sample.strength(np.array([-math.inf, math.inf]))
         of_young = result.strength_of_young  # the sample counts them as high
         if not strengths:

@@ -1,0 +1,218 @@
+"""Slices that differ. The model gives the plasticity; size, drift and noise are laid over it.
+
+The spreads are chosen to match those of 25 real slices: see docs/practical.md.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...base.settings import OptionalNumber, finite
+from ...display.drawing import Axes
+from ...display.palette import NEUTRAL
+from ...display.tabular import data_frame
+from ...model.constants import PARAMETERS
+from ...model.parameters import DEFAULT_PARAMETERS
+from ..experiment import Experiment
+from ..from_arguments import ModelLike, as_run
+from ..progress import Progress, no_progress
+from ..stage import ProtocolLike
+from .field_potential import TIME, field_potential
+from .minutes import BASELINE, FOLLOW_UP, Pathways, TimeCourse, pathways
+from .pulses import INTERVAL
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# fmt: off
+SLICE = OptionalNumber("slice", "Slice number", "", "", None, 0, 2**31 - 1,
+                       "The same number gives the same slice.", whole=True, absent="none")
+# fmt: on
+PATHWAYS = ("test", "control")
+SLOPE, NOISE = -0.13, 4.8  # of the median slice: its baseline in mV/ms, and its scatter in points
+# The standard deviations of the logarithms of the factors by which slices differ.
+RATE_SPREADS = {"f_scale": 0.6, "g_scale": 0.3}
+SIZE_SPREAD, NOISE_SPREAD = 0.3, 0.25
+SHARED_DRIFT, OWN_DRIFT = 0.085, 0.03  # of a slice, and of each pathway
+DRIFT_TIME = 15.0  # minutes over which a slice settles
+_RATES, _TISSUE, _POINTS, _SWEEPS = range(4)  # streams of random numbers
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedSlice(TimeCourse):
+    """One slice's recording, from `record_slice`. Its `percent` is that of the test pathway.
+
+    Attributes
+    ----------
+    minutes, percent, inductions
+        As in a `TimeCourse`.
+    control : ndarray
+        The response of a second pathway, which gets the test pulses and the bath alone.
+    seed : int or None
+        The slice's number, or None for the average slice.
+    baselines : mapping
+        The mean slope of each pathway's field EPSP before minute 0, in mV/ms.
+
+    Examples
+    --------
+    >>> from discsyn import Protocol
+    >>> recording = record_slice(Protocol.burst(isi=10, spikes=100), seed=7)
+    >>> time, millivolts = recording.sweep(20)
+    >>> print(time[[0, -1]], recording.slopes("control").shape)
+    [-2. 25.] (81,)
+    """
+
+    control: Array
+    seed: int | None
+    baselines: Mapping[str, float]
+
+    def responses(self, pathway: str = "test") -> Array:
+        """A pathway's points, in percent of its baseline."""
+        if pathway not in PATHWAYS:
+            raise InputError(f"The pathway must be 'test' or 'control' (got {pathway!r}).")
+        return self.percent if pathway == "test" else self.control
+
+    def slopes(self, pathway: str = "test") -> Array:
+        """The same points as the slopes of the field EPSP, in mV/ms."""
+        return self.responses(pathway) / 100 * self.baselines[pathway]
+
+    def sweep(self, minute: float, pathway: str = "test") -> tuple[Array, Array]:
+        """The ms from the stimulus, and the mV, behind the point at that minute."""
+        found = np.flatnonzero(self.minutes == finite(minute, "The minute"))
+        if not len(found):
+            raise InputError(f"No test pulse was given at minute {minute}.")
+        slope, noise = self.slopes(pathway)[found[0]], np.zeros(len(TIME))
+        if self.seed is not None:
+            place = [PATHWAYS.index(pathway), int(_count(minute))]
+            noise = _random(self.seed, _SWEEPS, *place).standard_normal(len(TIME))
+        return TIME.copy(), field_potential(slope, self.baselines[pathway], noise)
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each test pulse."""
+        columns = {"minutes": self.minutes, "percent": self.percent, "control": self.control}
+        return data_frame(columns | {"source": "simulated"})
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> Axes:
+        """Draw both pathways, with `style` for the test pathway, and return the axes."""
+        ax = super().plot(ax, **{"label": "test pathway"} | style)
+        ax.plot(self.minutes, self.control, ".", color=NEUTRAL, label="control pathway", zorder=1)
+        ax.set_title(self.title)
+        ax.legend()
+        return ax
+
+    @property
+    def title(self) -> str:
+        return (
+            "The average simulated slice" if self.seed is None else f"Simulated slice {self.seed}"
+        )
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace("TimeCourse", f"{self.title},")
+
+
+def record_slice(
+    protocol: ProtocolLike,
+    seed: int | None = None,
+    *,
+    model: ModelLike = None,
+    follow_up: float = FOLLOW_UP,
+) -> SimulatedSlice:
+    """A simulated recording from one slice, with its own size, plasticity, drift and noise.
+
+    Parameters
+    ----------
+    protocol : Protocol, Stage or Experiment
+        What the test pathway is given, in stages or not.
+    seed : int, optional
+        The slice's number, as on the dashboard. Without one, it is the noiseless average slice.
+    model : str, mapping, Parameters or Experiment, optional
+        By default the `slice` preset, unless the experiment has another preset or changed
+        parameters. For the paper's constants, give "preprint".
+    follow_up : float
+        The minutes recorded after the last stage.
+
+    Returns
+    -------
+    SimulatedSlice
+        A further stage would leave its points as they are.
+
+    Examples
+    --------
+    >>> from discsyn import Protocol
+    >>> record_slice(Protocol.burst(isi=10, spikes=100))
+    <The average simulated slice, from -10 to 30 min, ending at 145% of baseline>
+    """
+    run = as_run(protocol, model)
+    names_a_preset = isinstance(protocol, Mapping) and "preset" in protocol
+    if model is None and not names_a_preset and run.parameters == DEFAULT_PARAMETERS:
+        run = run.updated({"preset": "slice"})
+    seed = SLICE.check(seed)
+    return as_recorded(run_slice(run, seed, follow_up), seed)
+
+
+def run_slice(
+    run: Experiment, seed: int | None, follow_up: float, progress: Progress = no_progress
+) -> Pathways:
+    """The model's part of a recording."""
+    run = with_own_rates(run, seed)
+    results = list(run.each_stage(progress=progress, quiet=True)) if run.stages else [run.run()]
+    return pathways(run, results, follow_up)
+
+
+def with_own_rates(run: Experiment, seed: int | None) -> Experiment:
+    if seed is None:
+        return run
+    factors = _random(seed, _RATES).lognormal(0, list(RATE_SPREADS.values()))
+    rates = zip(RATE_SPREADS, factors, strict=True)
+    return run.updated({n: min(run[n] * factor, PARAMETERS[n].high) for n, factor in rates})
+
+
+def as_recorded(
+    model: Pathways, seed: int | None, sample: tuple[int, int] = (0, 0)
+) -> SimulatedSlice:
+    """What an electrode would show. `sample` is the `synapses` and `seed` of `time_course`."""
+    kept = model.minutes <= model.end  # where a next stage would start
+    average = SimulatedSlice(
+        minutes=model.minutes[kept],
+        percent=model.percent(*sample)[kept],
+        inductions=model.inductions,
+        control=model.control()[kept],
+        seed=None,
+        baselines=dict.fromkeys(PATHWAYS, SLOPE),
+    )
+    return average if seed is None else _with_scatter(average, seed)
+
+
+def _with_scatter(average: SimulatedSlice, seed: int) -> SimulatedSlice:
+    tissue, counts = _random(seed, _TISSUE), _count(average.minutes)
+    drift, noise = tissue.normal(0, SHARED_DRIFT), NOISE * tissue.lognormal(0, NOISE_SPREAD)
+    settling = np.tanh((average.minutes + BASELINE / 2) / DRIFT_TIME)
+    percents, baselines = {}, {}
+    for index, pathway in enumerate(PATHWAYS):
+        drifted = np.exp((drift + tissue.normal(0, OWN_DRIFT)) * settling)
+        scatter = _random(seed, _POINTS, index).normal(0, noise, counts[-1] + 1)[counts]
+        measured = average.responses(pathway) * drifted + scatter
+        baseline = measured[average.minutes < 0].mean() / 100
+        percents[pathway] = measured / baseline
+        baselines[pathway] = float(SLOPE * tissue.lognormal(0, SIZE_SPREAD) * baseline)
+    return replace(
+        average,
+        percent=percents["test"],
+        control=percents["control"],
+        seed=seed,
+        baselines=baselines,
+    )
+
+
+def _count(minutes: Array | float) -> Any:
+    """The number of each test pulse, by which it keeps its noise whatever else is recorded."""
+    return np.rint((np.asarray(minutes, float) + BASELINE) / INTERVAL).astype(int)
+
+
+def _random(seed: int, *stream: int) -> np.random.RandomState:
+    """NumPy never changes this generator's numbers, so a link keeps its slice."""
+    return np.random.RandomState([seed, *stream])
