@@ -10,11 +10,19 @@
     toggleLook: (name) => discsyn.look.toggle(name),
     downloadCsv: () => discsyn.work.downloadCsv(),
     downloadFigures: (format) => discsyn.slides.download(format),
+    downloadNotebookFigure: (format) => discsyn.slides.download(format, "groups"),
+    removeGroup: (name) =>
+      confirm(`Remove “${name}” and its slices?`) && discsyn.session.send({ do: "remove_group", with: name }),
+    makeClassLink() {
+      const code = `c${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
+      const link = `${location.origin}${location.pathname}#v=1&lesson=unknown-bottles&step=1&class=${code}`;
+      document.getElementById("class-link").textContent = `${copy(link) ? "Copied" : "Copy this"}: ${link}`;
+    },
     chooseFile: (slot) => discsyn.files.choose((files) => discsyn.files.acceptFiles(slot, files), true),
     removeFile: (slot) => discsyn.files.remove(slot),
     openExperiment: () => discsyn.files.choose(([file]) => discsyn.files.openExperiment(file)),
     forgetAnswers: () =>
-      confirm("Delete all your answers?") && discsyn.session.send({ do: "forget_answers" }),
+      confirm("Delete all your answers, your notebook and your bottles?") && discsyn.session.send({ do: "forget_answers" }),
     chooseClassFiles: () => discsyn.files.choose(discsyn.marking.add, true),
     clearClassFiles: () => discsyn.marking.clear(),
     showEmbed: () => discsyn.embed.showCode(),
@@ -33,7 +41,7 @@
     },
   };
 
-  const READS_WORKSPACE = ["request", "downloadCsv", "downloadFigures", "copyLink", "showEmbed", "openFullPage"];
+  const READS_WORKSPACE = ["play", "request", "downloadNotebookFigure", "downloadCsv", "downloadFigures", "copyLink", "showEmbed", "openFullPage"];
 
   function start() {
     addEventListener("click", ({ target }) => {

@@ -125,7 +125,7 @@
       if (event.key === "Enter") return open(trace, rows[row][column]);
       const [x, y] = [trace.x[column], trace.y[isMap ? row : column]];
       const point = { curveNumber: graph.data.indexOf(trace), pointNumber: column };
-      Plotly.Fx.hover(graph, isMap ? { xval: x, yval: y } : [point]);
+      Plotly.Fx.hover(graph, isMap ? { xval: x, yval: y } : [point], `x${trace.yaxis ?? "y"}`);
       const numbers = isMap ? [x, y, trace.z[row][column]] : [x, y];
       discsyn.announce(
         `${trace.name ?? ""} ${numbers.map((n) => Number(n.toPrecision(3))).join(", ")}`,

@@ -37,8 +37,8 @@ discsyn.slides = (() => {
     };
   }
 
-  function download(format) {
-    const shown = discsyn.figures.shown().filter(([id]) => id !== "context");
+  function download(format, only) {
+    const shown = discsyn.figures.shown().filter(([id]) => (only ? id === only : id !== "context"));
     if (!shown.length) discsyn.notify("This page has no figure to download.");
     for (const [id, figure] of shown) {
       const scale = format === "png" ? 2 : 1;

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, cast
 
 import orjson
 
@@ -34,6 +34,14 @@ class Patch(TypedDict, total=False):
 
 
 Files = Mapping[str, bytes]
+
+
+def joined(*patches: Patch) -> Patch:
+    whole: dict[str, Any] = {}
+    for patch in patches:
+        for part, changes in patch.items():
+            whole[part] = whole.get(part, {}) | changes if isinstance(changes, dict) else changes
+    return cast(Patch, whole)
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,9 @@ def test_python_examples(capsys):
     assert capsys.readouterr().out == "+0.52\n"
     exec("\n".join(blocks("docs/api.md", "python")), {})
     assert len(capsys.readouterr().out.splitlines()) == 5
+    exec(*blocks("docs/practical.md", "python"), {})
+    test, control = map(float, capsys.readouterr().out.split())
+    assert test > control
     exec(*blocks("docs/rivals.md", "python"), {})
     published, refitted = map(float, capsys.readouterr().out.split())
     assert published != refitted

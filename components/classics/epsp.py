@@ -38,9 +38,11 @@ def add_inset(figure: Figure, before: Trace, after: Sequence[Trace]) -> None:
         "anchor": f"y{up}",
         "range": WINDOW,
         "title": {
-            "text": "EPSP (mV, ms)<br>grey: before",
+            "text": "EPSP (mV)<br>grey: before",
             "font": {"size": 11},
         },
+        "tickvals": [0, 15],
+        "ticktext": ["0", "15 ms"],
         "showgrid": False,
         "tickangle": 0,
         "fixedrange": True,

@@ -8,7 +8,7 @@ from dash import html
 from discsyn import PARAMETERS, Classic, Experiment, Result, run_stages, time_course
 from discsyn.display.palette import COLOURS, LTD, LTP, NEUTRAL
 from discsyn.display.tabular import csv_text
-from discsyn.display.wording import percent
+from discsyn.display.wording import MARKED, percent
 from discsyn.evidence.classics import GROUPS, Group, Row
 from discsyn.evidence.slices import WINDOWS, SliceRecording, recordings_of
 from discsyn.output.export import python_script
@@ -156,4 +156,7 @@ def _verdict(found: Classic) -> list[Component]:
     words = f"{percent(found.delta_g)}, {'agrees' if found.agrees else 'differs'}"
     if not found.settled:
         words += " (not settled)"
-    return [mark(found.agrees, words), " ", html.Small(f"accepted: {found.accepted}")]
+    verdict = mark(found.agrees, words)
+    if found.agrees and found.expected == "No change" and abs(found.delta_g) > MARKED:
+        verdict = html.Span(f"≈ {percent(found.delta_g)}, borderline", className="verdict real")
+    return [verdict, " ", html.Small(f"accepted: {found.accepted}")]

@@ -22,6 +22,7 @@ from discsyn.runs.progress import Progress
 from discsyn.runs.simulation import LEAD
 from discsyn.runs.sweeping.axes import protocol_for
 
+from ..state.view import PANELS
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.captions import conditions, protocol_of
@@ -61,7 +62,7 @@ INTRODUCTION = (
 )
 MOST_SPIKES_KEPT = 1000
 _AXES_KEY = "frame"  # during a drag, axes.js holds the axes of figures that agree under this key
-_SHOWN = ("zoom", "show_rates", "single", "synapses", "seed")
+_SHOWN = ("zoom", "show_rates", "single", "synapses", "seed", "panels")
 
 
 def layout() -> list[Component]:
@@ -135,6 +136,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
         tasks.append(Task("context", settings, 0, partial(_curve, run), "on_request"))
     patch = Patch(
         attributes={
+            "page-explore": {"data-without": " ".join(_hidden(workspace))},
             "unzoom": {"hidden": not workspace["zoom"]},
             "reseed": {"hidden": not workspace["single"]},
             "task-context": {"hidden": not workspace["show_curve"]},
@@ -154,6 +156,12 @@ def scene(workspace: Workspace, _: object) -> Scene:
         ends={"shown_repeat": repeats.total} if repeats else {},
         title=f"{protocol_of(run)} · {conditions(run)}",
     )
+
+
+def _hidden(workspace: Workspace) -> list[str]:
+    """The panels that a lesson leaves out."""
+    chosen = workspace["panels"] or PANELS.options
+    return [name for name in PANELS.options if name not in chosen]
 
 
 class _View(NamedTuple):
@@ -245,6 +253,7 @@ def _traces(view: _View, progress: Progress, _: Files) -> Patch:
         synapses=synapses,
         drug_free=drug_free,
         close_up=view.repeats and _close_up(view, view.repeats, progress),
+        hidden=_hidden(workspace),
     )
     figure["layout"]["meta"] = {_AXES_KEY: run.protocol, "delta_g": result.delta_g}
     outcomes = {name: _briefly(each) for name, each in {"now": result, **pinned}.items()}

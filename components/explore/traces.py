@@ -1,6 +1,6 @@
 """Explore's main figure: every signal of one run, on one time axis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,11 +34,14 @@ def traces_figure(
     synapses: Synapses | None,
     drug_free: Result | None = None,
     close_up: CloseUp | None = None,
+    hidden: Collection[str] = (),
 ) -> Figure:
     whole = CloseUp(axis, onset=0, title="", result=result, pinned=pinned, drug_free=drug_free)
-    fast = _fast_panels(close_up or whole, ceilings, show_rates)
+    fast = _fast_panels(close_up or whole, ceilings, show_rates, hidden)
     slow = _slow_panels(result, axis, _others(pinned, drug_free), synapses)
-    if close_up is None:
+    if "states" in hidden:
+        del slow[0]
+    if close_up is None or not fast:
         return axis.stack([*fast, *slow], zoomable=True)
     detail = Detail(close_up.axis, close_up.title, fast)
     for panel in slow:
@@ -60,7 +63,9 @@ def _others(pinned: Mapping[str, Result], drug_free: Result | None) -> list[_Oth
     return others
 
 
-def _fast_panels(shown: CloseUp, ceilings: Mapping[str, float], show_rates: bool) -> list[Panel]:
+def _fast_panels(
+    shown: CloseUp, ceilings: Mapping[str, float], show_rates: bool, hidden: Collection[str]
+) -> list[Panel]:
     """What each spike moves: voltage, calcium, the sensors and the rates."""
     axis, result = shown.axis, shown.result
     time = result.time - shown.onset
@@ -82,11 +87,14 @@ def _fast_panels(shown: CloseUp, ceilings: Mapping[str, float], show_rates: bool
         axis.line("D", time, result.d, "d", "dash", meta="d"),
     ]
     millivolts = {"tickvals": [-80, -40, 0, 40]}
-    panels = [
-        Panel("<b>Voltage</b> (mV)", (-104, 76), voltage, millivolts, weight=1.25),
-        Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium, key=False),
-        Panel("<b>Calcium sensors</b>", (-0.04, 1.04), sensors, {"tickvals": [0, 0.5, 1]}),
-    ]
+    usual = {
+        "voltage": Panel("<b>Voltage</b> (mV)", (-104, 76), voltage, millivolts, weight=1.25),
+        "calcium": Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium, key=False),
+        "sensors": Panel(
+            "<b>Calcium sensors</b>", (-0.04, 1.04), sensors, {"tickvals": [0, 0.5, 1]}
+        ),
+    }
+    panels = [panel for name, panel in usual.items() if name not in hidden]
     if show_rates:
         rates = [
             axis.line("kinases f", time, result.f, "f", meta="f"),

@@ -9,7 +9,7 @@ from discsyn.base.arrays import Array
 from discsyn.runs.experiment import stages_of
 from discsyn.runs.sweeping.axes import AXES
 
-from ..slice.recording_figure import drugs_of
+from ..ui.captions import drugs_of
 from ..ui.plots import axis_title
 
 MAX_LABELS = 14  # beyond this many rows, they go by number

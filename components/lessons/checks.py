@@ -1,25 +1,25 @@
 """Asking the model: whether a challenge is solved, and whether a lesson tells the truth."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from discsyn import DiscsynError, Result, Stage, couple, simulate_synapses
+from discsyn import DiscsynError, Experiment, couple, simulate_synapses
 from discsyn.base.settings import Number
 from discsyn.runs.coupled.synchrony import for_synchrony
-from discsyn.runs.experiment import stages_of
+from discsyn.runs.staged.slices import run_slice
 
-from ..slice.rig import event_names, is_moment
+from ..slice.rig import event_names, follow_up
 from ..state.workspace import Workspace
 from ..synchrony.page import coupling_of
 from ..ui.captions import with_rate
 from ..ui.controls import CONTROLS
 from .conditions import MEASURES, Condition
 from .format import RIG, Lesson, Step
+from .inductions import measures_of
 
 
 class Observation:
@@ -40,11 +40,14 @@ class Observation:
             cells = couple(workspace["input_frequency"], coupling_of(workspace), parameters)
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
-        results = list(run.each_stage(quiet=True)) if run.stages else [run.run()]
-        result = results[-1]
+        slices = [
+            run_slice(each, None, follow_up(each.stages) if each.stages else 0)
+            for each in (*earlier_slices(workspace), run)
+        ]
+        result = slices[-1].test.results[-1]
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {
-            "change": 100 * result.delta_g,
+            "change": 100 * slices[-1].delta_g,
             "peak_ca": result.peak_ca,
             "low": low,
             "high": high,
@@ -54,7 +57,7 @@ class Observation:
             "flow_up": result.moved[0],
             "flow_down": result.moved[1],
             "lowest_high": 100 * result.occupancies[:, 1].min(),
-            **_of_inductions(stages_of(run), results),
+            **measures_of(slices),
         }
         if workspace["single"]:
             synapses = simulate_synapses(result, workspace["synapses"], workspace["seed"])
@@ -63,40 +66,30 @@ class Observation:
         return dict(measures)
 
 
-def _of_inductions(stages: Sequence[Stage], results: Sequence[Result]) -> dict[str, float]:
-    """What the last induction added, and the most that one gained over itself earlier in APV."""
-    gains = 100 * np.diff([0, *(result.delta_g for result in results)])
-    given = [
-        (stage, gain) for stage, gain in zip(stages, gains, strict=True) if not is_moment(stage)
-    ]
-    effects = [
-        control_gain - gain
-        for (stage, gain), (control, control_gain) in combinations(given, 2)
-        if stage.block == ("nmda",) and not control.block and _same_spikes(stage, control)
-    ]
-    if not given:
-        return {}
-    last, last_gain = given[-1]
-    return {
-        "last_change": last_gain,
-        "last_drugs": len(last.block),
-        "apv_effect": max(effects, default=math.nan),
-    }
+def earlier_slices(workspace: Workspace) -> list[Experiment]:
+    """What the slices got that the student has left for a fresh one, within this step."""
+    return [Experiment().updated(each) for each in workspace.recall("slices").get("earlier", [])]
 
 
-def _same_spikes(stage: Stage, other: Stage) -> bool:
-    return stage.hold == other.hold and stage.spike_times() == other.spike_times()
+def judged(step: Step, workspace: Workspace) -> tuple[str | None, str]:
+    """The settings that meet a challenge's goal, in words; or else None, and what is missing."""
+    if not step.goal:
+        return None, ""
+    observed = Observation(workspace)
+    if not step.goal.holds(observed):
+        hints = (hint.text for hint in step.hints if not hint.when or hint.when.holds(observed))
+        return None, next(hints, "") or step.goal.shortfall(observed)
+    if RIG in step.controls:
+        earlier = earlier_slices(workspace) if "apv_effect" in step.goal.names else []
+        slices = [*(run.stages for run in earlier), workspace.stages]
+        return "; a fresh slice; ".join("; ".join(event_names(stages)) for stages in slices), ""
+    start = Workspace().change(step.settings)
+    moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
+    return ", ".join(_in_words(name, workspace[name]) for name in moved), ""
 
 
 def solution_found(step: Step, workspace: Workspace) -> str | None:
-    """The settings that meet a challenge's goal, in words, if the workspace does."""
-    if not step.goal or not step.goal.holds(Observation(workspace)):
-        return None
-    if RIG in step.controls:
-        return "; ".join(event_names(workspace.stages))
-    start = Workspace().change(step.settings)
-    moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
-    return ", ".join(_in_words(name, workspace[name]) for name in moved)
+    return judged(step, workspace)[0]
 
 
 def _in_words(name: str, value: Any) -> str:

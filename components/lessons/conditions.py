@@ -1,5 +1,6 @@
 """Conditions on a run, such as `change < -10 and isi > 50`. They are parsed, never evaluated."""
 
+import math
 import operator
 import re
 from collections.abc import Callable
@@ -13,24 +14,31 @@ from discsyn.runs.experiment import SETTINGS
 
 from ..state.view import VIEW
 
-MEASURES = (
-    "change",
-    "peak_ca",
-    "low",
-    "high",
-    "locked",
-    "ratio",
-    "lag",
-    "sample_change",
-    "peak_f",
-    "peak_g",
-    "flow_up",
-    "flow_down",
-    "lowest_high",
-    "last_change",
-    "last_drugs",
-    "apv_effect",
-)
+_IN_WORDS = {
+    "change": "the change in strength (%)",
+    "peak_ca": "peak calcium (× basal level)",
+    "low": "the share of low synapses (%)",
+    "high": "the share of high synapses (%)",
+    "locked": "the share of locked-in synapses (%)",
+    "ratio": "the number of spikes per input",
+    "lag": "the soma's lag (ms)",
+    "sample_change": "the change in the single synapses' mean (%)",
+    "peak_f": "the highest rate f",
+    "peak_g": "the highest rate g",
+    "flow_up": "the flow from low to high",
+    "flow_down": "the flow from high to low",
+    "lowest_high": "the lowest share of high synapses (%)",
+    "last_change": "the last induction's gain (points)",
+    "last_drugs": "the number of drugs during the last induction",
+    "inductions": "the number of inductions",
+    "in_apv": "the number of inductions in APV alone",
+    "apv_controls": "the number of controls for them",
+    "apv_fair": "the number of fair controls for them",
+    "apv_effect": "the gain that APV prevents (points)",
+}
+MEASURES = tuple(_IN_WORDS)
+_MUST_BE = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
+_TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -63,6 +71,21 @@ class Condition:
             return value_of(term) if isinstance(term, str) else term
 
         return all(_COMPARISONS[sign](value(a), value(b)) for a, sign, b in self.comparisons)
+
+    def shortfall(self, value_of: Callable[[str], float]) -> str:
+        """The first quantity that misses its limit, in words, or else ""."""
+        for name, sign, limit in self.comparisons:
+            if not isinstance(name, str):
+                name, sign, limit = limit, _TURNED[sign], name
+            if not isinstance(name, str) or isinstance(limit, str) or math.isnan(value_of(name)):
+                continue
+            if not _COMPARISONS[sign](value_of(name), limit):
+                what = _IN_WORDS.get(name) or f"“{(SETTINGS | VIEW)[name].label}”"
+                numbers = (
+                    f"{round(value_of(name), 3) + 0:.3g}, and must be {_MUST_BE[sign]} {limit:g}"
+                )
+                return f"{what} is {numbers.replace('-', '−')}."
+        return ""
 
 
 def _term(text: str) -> str | float:

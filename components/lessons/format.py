@@ -47,6 +47,14 @@ class Fact:
 
 
 @dataclass(frozen=True)
+class Hint:
+    """What an attempt at a challenge lacks, if it meets the condition."""
+
+    when: Condition | None
+    text: str
+
+
+@dataclass(frozen=True)
 class Step:
     key: str  # under which a student's answer is kept
     number: int
@@ -62,6 +70,7 @@ class Step:
     explanation: str
     facts: Sequence[Fact]
     written: bool = False  # the question wants an answer in words
+    hints: Sequence[Hint] = ()
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -149,7 +158,7 @@ def _each(noun: str, items: list[Any], parse: Callable[[Any, int], Parsed]) -> l
 
 def _step(values: Any, lesson: str, number: int) -> Step:
     keys = "title text set controls question options answer goal solution written explanation facts"
-    step = _Table(values, *keys.split())
+    step = _Table(values, *keys.split(), "hints")
     settings, controls = step.settings("set", {}), step.get("controls", list)
     for name in controls:
         if not isinstance(name, str) or name not in (*_CONTROLS, *PARAMETERS):
@@ -198,4 +207,15 @@ def _step(values: Any, lesson: str, number: int) -> Step:
         explanation=step.get("explanation", str),
         facts=_each("fact", step.get("facts", list), fact),
         written=written,
+        hints=_hints(step.get("hints", list), goal),
     )
+
+
+def _hints(given: list[Any], goal: Condition | None) -> list[Hint]:
+    def hint(values: Any, _: int) -> Hint:
+        table = _Table({"text": values} if isinstance(values, str) else values, "text", "when")
+        return Hint(table.condition("when"), table.get("text", str, True))
+
+    if given and not goal:
+        raise InputError("`hints` are for a challenge, which needs a `goal`.")
+    return _each("hint", given, hint)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from discsyn import InputError
@@ -15,6 +15,7 @@ from discsyn.readers.table.rows import read_rows
 
 from .format import Lesson
 from .marks import HEADINGS, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, mark
+from .practical_marks import Practical
 
 _STRAY = "It is not a file of answers."
 _COPY_MARKS = re.compile(r"\.\w+$|\(\d+\)|copy( of| \d+)?|[ _-]", re.IGNORECASE)
@@ -39,6 +40,7 @@ class HandIn:
     file: str
     student: str
     answers: Mapping[Asked, Answer]
+    practical: Practical = field(default_factory=Practical)
 
 
 def read_class(
@@ -60,13 +62,16 @@ def read_class(
             problems += _doubts(hand_in, alike)
             continue
         joined, words = _joined(original, hand_in)
-        kept[kept.index(original)] = joined
+        further = max(original, hand_in, key=lambda each: each.practical.progress)
+        if original.practical != hand_in.practical:
+            words += f" The bottles and the notebook are those of “{further.file}”."
+        kept[kept.index(original)] = replace(joined, practical=further.practical)
         problems.append(words)
     return sorted(kept, key=lambda each: (each.student or each.file).casefold()), problems
 
 
 def _doubts(hand_in: HandIn, alike: Sequence[HandIn]) -> list[str]:
-    doubts = []
+    doubts = [f"“{hand_in.file}” {doubt}." for doubt in hand_in.practical.doubts(hand_in.student)]
     if alike:
         shared = "student's name" if hand_in.student else "answers"
         doubts.append(f"“{hand_in.file}” counts, but has the same {shared} as “{alike[0].file}”.")
@@ -119,8 +124,8 @@ def _repeats(later: HandIn, fuller: HandIn) -> bool:
 
 
 def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
-    answers, student = {}, ""
-    for row in _records(content):
+    answers, student, records = {}, "", _records(content)
+    for row in records:
         student = student or row.get("student", "")
         number = re.fullmatch(r"([0-9]{1,3})(?:[.,]0*)?", row["step"])
         if number is None or not row["answer"] or row["result"] == UNANSWERED:
@@ -130,9 +135,10 @@ def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
         if lesson := next((own for own in lessons if _same_words(own.title, asked.lesson)), None):
             asked, answer = Asked(lesson.title, asked.number), _marked_again(lesson, asked, answer)
         answers[asked] = answer
-    if not (answers or student):
+    practical = Practical.read(records)
+    if not (answers or student or practical.answers):
         raise InputError("It holds no answers.")
-    return HandIn(file, student, answers)
+    return HandIn(file, student, answers, practical)
 
 
 def _records(content: bytes) -> list[dict[str, str]]:

@@ -18,6 +18,7 @@ from ..ui.widgets import Component, command, element, heading, panel
 from . import Lesson, Step
 from .hand_ins import Answer, Asked, HandIn, read_class
 from .marks import REAL, RIGHT, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, WRONG, mark
+from .practical_marks import SHEET_HEADINGS, TITLE
 
 SLOT = "class"
 INTRODUCTION = (
@@ -36,7 +37,15 @@ def layout() -> Component:
         ),
         command("Clear", "clearClassFiles", id="class-clear"),
     ]
-    zone = [heading("marking", "For the teacher", INTRODUCTION), html.Div(actions, className="row")]
+    linking = [
+        command("Make a class's link to the practical", "makeClassLink"),
+        element(html.Span, id="class-link", role="status"),
+    ]
+    zone = [
+        heading("marking", "For the teacher", INTRODUCTION),
+        html.Div(actions, className="row"),
+        html.Div(linking, className="row"),
+    ]
     left_out = [html.Summary("Files to check (fold this to project)"), html.Ul(id="class-problems")]
     results = [
         element(html.P, id="class-count", role="status"),
@@ -82,6 +91,8 @@ def _marks(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch
         )
         for asked, step in _questions(hand_ins, lessons).items()
     ]
+    if any(hand_in.practical.token for hand_in in hand_ins):
+        charts.append(_bottles_chart(hand_ins))
     return Patch(
         text={"class-count": f"Answers from {counted(len(hand_ins), 'student')}."},
         attributes={"class-left-out": {"hidden": not problems}},
@@ -114,6 +125,17 @@ def _chart(asked: Asked, step: Step | None, answers: Sequence[Answer], students:
     return html.Section(content, className="tally")
 
 
+def _bottles_chart(hand_ins: Sequence[HandIn]) -> Component:
+    counts = Counter(each.practical.right for each in hand_ins if each.practical.is_committed)
+    bars = [
+        _bar(f"{right} of 3", RIGHT if right == 3 else WRONG, counts[right], len(hand_ins))
+        for right in (3, 2, 1, 0)
+    ]
+    committed = html.P(f"{counts.total()} of {len(hand_ins)} committed.", className="note")
+    content = [html.P(TITLE, className="note"), html.H3("How many bottles were named rightly?")]
+    return html.Section([*content, *bars, committed], className="tally")
+
+
 def _bar(text: str, result: str, count: int, students: int) -> Component:
     words = html.Span([text, " ", html.Small(_NOTES.get(result, ""))])
     style = {"--share": f"{count / students:.3f}"}
@@ -127,12 +149,17 @@ def _sheet(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch
     questions = _questions(hand_ins, lessons)
     results = (RIGHT, REAL, WRONG, SOLVED, WRITTEN, UNMATCHED)
     headings = ["student", "file", *results]
+    has_practical = any(hand_in.practical.answers for hand_in in hand_ins)
+    if has_practical:
+        headings += SHEET_HEADINGS
     for lesson, number in questions:
         headings += [f"{lesson}, step {number}: answer", f"{lesson}, step {number}: result"]
     rows = []
     for hand_in in hand_ins:
         totals = Counter(answer.result for answer in hand_in.answers.values())
         row = [hand_in.student, hand_in.file, *(totals[result] for result in results)]
+        if has_practical:
+            row += hand_in.practical.sheet_cells()
         for asked in questions:
             answer = hand_in.answers.get(asked, Answer("", "", UNANSWERED))
             others = (f"In another file: {text}" for text in answer.other_versions)

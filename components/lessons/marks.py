@@ -8,6 +8,7 @@ from typing import Any
 from discsyn.display.tabular import csv_text
 
 from .format import Lesson, Step
+from .practical_marks import practical_rows
 
 RIGHT, REAL, WRONG = "right", "right about real synapses", "wrong"
 SOLVED, WRITTEN, UNANSWERED = "solved", "written", "not answered"
@@ -45,5 +46,6 @@ def answer_file(lessons: Iterable[Lesson], answers: Mapping[str, Any]) -> dict[s
         for step in lesson.steps
         if step.question
     ]
+    rows += [[*row, student] for row in practical_rows(answers)]
     owner = "-".join(re.findall(r"\w+", student))[:60] or f"unnamed-{secrets.token_hex(3)}"
     return {"name": f"discsyn-answers-{owner}.csv", "text": csv_text(HEADINGS, rows)}

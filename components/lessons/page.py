@@ -19,7 +19,7 @@ from .marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
 from .paths import Path, by_path, in_order
 
 INTRODUCTION = (
-    "Predict what the synapse will do, then watch it. Each lesson takes five to ten minutes, "
+    "Predict what the synapse will do, then watch it. Most lessons take five to ten minutes, "
     "and your answers stay in this browser until you download them. "
     "Teachers: drop the class's files on this page to mark them."
 )
@@ -119,14 +119,16 @@ def way_back(workspace: Workspace, catalog: Catalog) -> list[Component] | None:
     ]
 
 
-def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Component]:
+def card(
+    lesson: Lesson, step: Step, answers: Mapping[str, Any], missing: str = ""
+) -> list[Component]:
     """The step's words, its question, and once that is answered the explanation."""
     waiting = bool(step.question) and step.key not in answers
     task: list[Component] = [html.P(step.question, className="question")] if step.question else []
     if step.written:
         task.append(Control("written"))
     if waiting:
-        task += _prompt(step)
+        task += _prompt(step, missing)
     else:
         task += _verdict(step, str(answers.get(step.key, ""))) + paragraphs(step.explanation)
     return [
@@ -138,12 +140,12 @@ def card(lesson: Lesson, step: Step, answers: Mapping[str, Any]) -> list[Compone
     ]
 
 
-def _prompt(step: Step) -> list[Component]:
+def _prompt(step: Step, missing: str) -> list[Component]:
     if step.options:
         return [button(o.text, "answer", index, "option") for index, o in enumerate(step.options)]
     if step.goal:
         tools = "the buttons above the recording" if RIG in step.controls else "the controls below"
-        return [html.P(f"Not there yet: use {tools}.", className="note")]
+        return [html.P(f"Not there yet: {missing or f'use {tools}.'}", className="note missing")]
     return [button("Keep my answer", "go", {})]
 
 

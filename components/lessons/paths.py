@@ -19,6 +19,11 @@ PATHS = (
         ("real-ltp", "8-coincidence", "slice-practical"),
     ),
     Path(
+        "A practical with a lab report",
+        "Slices that differ, a notebook, and drugs to identify.",
+        ("unknown-bottles",),
+    ),
+    Path(
         "Inside the paper's model",
         "How calcium and three states make the curves, and how far to trust them.",
         (

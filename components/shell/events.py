@@ -13,12 +13,15 @@ from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, protoco
 from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step
 from ..lessons.hand_over import merged, split_answers
-from ..slice.events import STAGE_ACTIONS, choose_recipe, edit_stage
+from ..slice import bottles
+from ..slice.events import STAGE_ACTIONS, choose_recipe, edit_stage, numbered
+from ..slice.notebook_events import NOTEBOOK_ACTIONS, is_notebook, open_notebook
 from ..state.navigation import go, opened_afresh, replaced, turn_to, with_chosen_preset
+from ..state.practical import OF_BOTTLES
 from ..state.ranges import axis_range
 from ..state.sharing import from_file, from_link, names_only_a_step
 from ..state.typed import understood
-from ..state.workspace import BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
+from ..state.workspace import AMONG_ANSWERS, BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
 from ..ui.controls import CONTROLS
 
 RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing
@@ -49,8 +52,10 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     if name in BLOCKER_SWITCHES:
         blocker, present = BLOCKER_SWITCHES[name], set(workspace.edited.block)
         name, value = "block", present | {blocker} if value is True else present - {blocker}
-    if name in ("student", "written"):
+    if name in AMONG_ANSWERS:
         return _write_answer(workspace, name, value)
+    if name == "average" and value is False:
+        return numbered(workspace)
     if name == "dendritic_spike":
         return workspace.change(SPIKE_SIZES[DENDRITIC_SPIKE.check(value)])
     if name == "recipe":
@@ -65,6 +70,8 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
 
 def _write_answer(workspace: Workspace, control: str, text: Any) -> Workspace:
     answers = dict(workspace.recall("answers"))
+    if control in OF_BOTTLES and bottles.is_committed(answers, workspace.bottle_token):
+        raise InputError("You have committed to your answers, so they can no longer be changed.")
     answers[workspace.answer_key(control)] = CONTROLS[control].check(text)
     return workspace.remember("answers", {key: words for key, words in answers.items() if words})
 
@@ -72,6 +79,8 @@ def _write_answer(workspace: Workspace, control: str, text: Any) -> Workspace:
 def _entailed(workspace: Workspace, name: str, value: Any) -> dict[str, Any]:
     if name == "protocol" and workspace["protocol"] == "pairing" and workspace["hold"] == 0:
         return {"hold": None}  # released links spell out the clamp that came with pairing
+    if name == "slice":
+        return {"average": False}
     adds_rival = name == "rival" and value != "none" and workspace["page"] == "curves"
     return {"repeats": RIVAL_REPEATS} if adds_rival and workspace["repeats"] == 1 else {}
 
@@ -123,7 +132,7 @@ def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
         return workspace.afresh({})
     if workspace["page"] == "classics":  # its own settings only vouch for the step's facts
         return workspace.afresh({"page": "classics", "classic": workspace["classic"]})
-    return workspace.change({"lesson": "", "step": 1})
+    return workspace.change({"lesson": "", "step": 1, "panels": ()})
 
 
 def _reset(workspace: Workspace, _: None) -> Workspace:
@@ -144,8 +153,13 @@ def _open(
         raise InputError(f"This {what} cannot be opened. {error}") from None
 
 
-def _open_file(workspace: Workspace, content: str) -> Workspace:
-    return _open(workspace, "file", lambda: from_file(base64.b64decode(content)))[0]
+def _open_file(workspace: Workspace, encoded: str, catalog: Catalog) -> Workspace:
+    content = base64.b64decode(encoded)
+    if not is_notebook(content):
+        return _open(workspace, "file", lambda: from_file(content))[0]
+    if workspace["page"] != "stages":
+        workspace = turn_to(_leave_lesson(workspace, catalog), "stages")
+    return open_notebook(workspace, content)
 
 
 def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
@@ -181,7 +195,9 @@ def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
-    return replaced(workspace.remember("left", {}), {**step.settings, **place})
+    cleared = workspace.remember("left", {}).remember("slices", {})
+    opened = replaced(cleared, {**step.settings, **place})
+    return numbered(opened) if opened["notebook"] or opened["bottles"] else opened
 
 
 def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
@@ -206,12 +222,12 @@ _ACTIONS: dict[Any, Action] = {
     "reset_parameters": lambda w, _: w.change(
         {"preset": w["preset"], "feedback": False, "fixed_step": False}
     ),
-    "open_file": _open_file,
     "restore": replaced,
     "pin": _pin,
     "unpin": _unpin,
     "reseed": lambda w, _: w.change({"seed": (w["seed"] + 1) % 2**31}),
     **STAGE_ACTIONS,
+    **NOTEBOOK_ACTIONS,
     "hold_axes": _hold_axes,
     **FILE_ACTIONS,
     "solved": _solved,
@@ -220,6 +236,7 @@ _ACTIONS: dict[Any, Action] = {
     "forget_answers": lambda w, _: w.remember("answers", {}),
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
+    "open_file": _open_file,
     "open_link": _open_link,
     "open_step": _open_step,
     "answer": _answer,

@@ -15,9 +15,11 @@ from discsyn.runs.coupled.synchrony import RUN_COST
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 
-from ..lessons import Catalog, Lesson, Step, current_step, solution_found
+from ..lessons import Catalog, Lesson, Step, current_step
+from ..lessons.checks import earlier_slices, judged
 from ..lessons.format import RIG
 from ..lessons.page import card, own_controls, way_back
+from ..state.practical import ON_THE_PAGE
 from ..state.sharing import to_file
 from ..state.view import PAGE
 from ..state.workspace import Workspace
@@ -47,14 +49,14 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     lesson_card = extra_controls = None
     if workspace["lesson"]:
         lesson, step = current_step(workspace, catalog)
-        workspace, checking = _with_goal_checked(workspace, step)
+        workspace, checking, missing = _with_goal_checked(workspace, lesson, step)
         answers = workspace.recall("answers")
         veiled = step.is_veiled(answers)
         shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
         answer = str(answers[step.key]) if step.key in answers else None
         if step.written and answer:  # the card does not show it, and the server must not keep it
             answer = ""
-        lesson_card, extra_controls = _lesson_parts(lesson, step, answer)
+        lesson_card, extra_controls = _lesson_parts(lesson, step, answer, missing)
         scene = _within_step(scene, step, veiled, checking)
 
     of_page = {
@@ -62,8 +64,10 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
         "data-embed": workspace["embed"],
         "data-bare": not any(name in IN_SIDEBAR for name in scene.controls),
     }
-    scene.patch.setdefault("attributes", {}).update(
-        {f"page-{name}": {"data-open": name == page} for name in PAGES},
+    attributes = scene.patch.setdefault("attributes", {})
+    for name in PAGES:
+        attributes.setdefault(f"page-{name}", {})["data-open"] = name == page
+    attributes.update(
         folded={"data-wanted": _folded_in_use(workspace, scene)},
         shell=shell | of_page,
     )
@@ -75,6 +79,8 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
             "way-back": {"children": way_back(workspace, catalog)},
         }
     )
+    if workspace.dragging and workspace["lesson"]:  # a card that changed would move the slider
+        del scene.patch["props"]["lesson"]
     title = scene.title or f"{PAGE.options[page]} · {conditions(workspace.model)}"
     scene.patch.setdefault("text", {})["figure-title"] = title
     scene.patch["text"]["unused"] = _unused_words(workspace, scene)
@@ -83,11 +89,13 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
 
 
 @lru_cache(maxsize=256)  # a class asks for the same few, on every frame of a drag
-def _lesson_parts(lesson: Lesson, step: Step, answer: str | None) -> tuple[Fragment, Fragment]:
+def _lesson_parts(
+    lesson: Lesson, step: Step, answer: str | None, missing: str
+) -> tuple[Fragment, Fragment]:
     """A step's card, and its own controls."""
     answers = {} if answer is None else {step.key: answer}
     controls = [] if step.is_veiled(answers) else own_controls(step)
-    return Fragment(to_json(card(lesson, step, answers))), Fragment(to_json(controls))
+    return Fragment(to_json(card(lesson, step, answers, missing))), Fragment(to_json(controls))
 
 
 def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -> Scene:
@@ -98,7 +106,7 @@ def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -
     controls = [name for name in step.controls if name != RIG]
     if step.written:
         controls.append("written")
-    controls += [name for name in scene.controls if name == "shown_repeat"]
+    controls += [name for name in scene.controls if name in ("shown_repeat", *ON_THE_PAGE)]
     tasks = [task for task in scene.tasks if task.name != "context"]
     return replace(scene, controls=controls, tasks=tasks + checking, idle={})
 
@@ -129,26 +137,33 @@ def _promoted(workspace: Workspace) -> tuple[str, ...]:
     return tuple(promoted)
 
 
-def _with_goal_checked(workspace: Workspace, step: Step) -> tuple[Workspace, list[Task]]:
-    """A challenge counts where a drag ends. If its run is long, a job checks it."""
+def _with_goal_checked(
+    workspace: Workspace, lesson: Lesson, step: Step
+) -> tuple[Workspace, list[Task], str]:
+    """A challenge counts where a drag ends. If its run is long, a job checks it.
+
+    Gives that job too, or else what the attempt lacks.
+    """
     answers = workspace.recall("answers")
     if not step.goal or step.key in answers or workspace.dragging:
-        return workspace, []
-    is_coupled = workspace["page"] == "synchrony"
-    cost = RUN_COST if is_coupled else workspace.subject.cost()
+        return workspace, [], ""
+    is_coupled, runs = workspace["page"] == "synchrony", earlier_slices(workspace)
+    cost = RUN_COST if is_coupled else sum(run.cost() for run in (*runs, workspace.subject))
     is_quick = cost < INSTANT_BUDGET and not is_coupled
     with suppress(OverBudget), step_limit(INSTANT_BUDGET if is_quick else 0):
-        if found := solution_found(step, workspace):
+        found, missing = judged(step, workspace)
+        if found:
             workspace = workspace.remember("answers", {**answers, step.key: found})
-        return workspace, []
+        return workspace, [], missing
 
     def check(progress: Progress, _: Files) -> Patch:
-        found = solution_found(step, workspace)
-        return Patch(event={"do": "solved", "with": {step.key: found}}) if found else Patch()
+        found, missing = judged(step, workspace)
+        if found:
+            return Patch(event={"do": "solved", "with": {step.key: found}})
+        return Patch(props={"lesson": {"children": card(lesson, step, {}, missing)}})
 
-    return workspace, [
-        Task("goal", [workspace.settings(), answers], cost, check, private=True, apart=True)
-    ]
+    inputs = [workspace.settings(), answers, workspace.recall("slices")]
+    return workspace, [Task("goal", inputs, cost, check, private=True, apart=True)], ""
 
 
 def _folded_in_use(workspace: Workspace, scene: Scene) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from discsyn import Experiment, Result, predict
 from discsyn.display.wording import shares
-from discsyn.evidence.caveats import caveats_of
+from discsyn.evidence.caveats import caveats_of, has_real_counterpart
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.sequences import closed_form, unsaturated
 
@@ -49,8 +49,9 @@ def event_caveats(run: Experiment, progress: Progress) -> list[str]:
     """What Explore says of each induction, which it gives to naive synapses."""
     alone = [run.with_stage(stage).updated({"wait": None}) for stage in run.stages]
     inductions = [each for each in alone if not is_moment(each)]
-    changes = predict(inductions, progress=lambda _: progress(1))
-    notes = [note for each in zip(inductions, changes, strict=True) for note in caveats_of(*each)]
+    compared = list(filter(has_real_counterpart, inductions))
+    changes = dict(zip(compared, predict(compared, progress=lambda _: progress(1)), strict=True))
+    notes = [note for each in inductions for note in caveats_of(each, changes.get(each, 0))]
     return list(dict.fromkeys(notes))
 
 

@@ -4,11 +4,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from discsyn import RECIPES, InputError, Parameters, Stage
+from discsyn.base.errors import unknown
 from discsyn.runs.experiment import MAX_STAGES
 
 from ..state.navigation import with_real_slice
-from ..state.workspace import Workspace
-from . import baths, rig
+from ..state.practical import LETTERS
+from ..state.workspace import FRESH, Workspace
+from . import baths, bottles, rig
+from .notebook import fresh_numbers
+from .trial import Trial
+
+MOST_EARLIER = 3  # slices that a challenge takes into account, beside the one on the page
 
 
 def choose_recipe(workspace: Workspace, name: str) -> Workspace:
@@ -17,29 +23,78 @@ def choose_recipe(workspace: Workspace, name: str) -> Workspace:
         return workspace
     if workspace.experiment.parameters == Parameters("slice"):
         workspace = workspace.change({"preset": "preprint"})
-    return _showing(workspace, RECIPES[name].stages)
+    return _showing(workspace, RECIPES[name].stages).change({"slice": None})
 
 
 def edit_stage(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
     stages = baths.edited(workspace.stages, workspace.stage_index, changes)
-    return workspace.change({"stages": stages})
+    return workspace.change({"stages": stages, "washes": workspace["washes"]})
 
 
-def _showing(workspace: Workspace, stages: rig.Stages) -> Workspace:
+def numbered(workspace: Workspace) -> Workspace:
+    """With one slice in the place of the average one."""
+    number = workspace["slice"]
+    if number is None:
+        (number,) = fresh_numbers(workspace, 1)
+    return workspace.change({"slice": number, "average": False})
+
+
+def _showing(workspace: Workspace, stages: rig.Stages, washes: str = "") -> Workspace:
     """These stages, with the last one selected."""
-    return workspace.change({"stages": stages, "stage": len(stages), "shown_repeat": 1})
+    shown = {"stages": stages, "washes": washes, "stage": len(stages), "shown_repeat": 1}
+    return workspace.change(shown)
+
+
+def _pressed(workspace: Workspace, press: Callable[..., rig.Stages], *which: str) -> Workspace:
+    ends_in_a_wash = len(workspace.stages) - 1 in Trial.of(workspace).washed
+    return _showing(workspace, press(workspace.stages, *which, ends_in_a_wash), workspace["washes"])
+
+
+def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:
+    if letter not in LETTERS:
+        raise unknown("bottle", letter, LETTERS)
+    workspace = _pressed(numbered(bottles.take(workspace)), rig.wait)
+    washes = [workspace["washes"], f"{letter}{len(workspace.stages)}"]
+    return workspace.change({"washes": ",".join(filter(None, washes))})
+
+
+def _take_bottles(workspace: Workspace, _: None) -> Workspace:
+    workspace = bottles.take(workspace)
+    return numbered(workspace.change({"slice": None}) if workspace.stages == FRESH else workspace)
+
+
+def _undo(workspace: Workspace, _: None) -> Workspace:
+    last, washed = len(workspace.stages) - 1, Trial.of(workspace).washed
+    washes = ",".join(f"{letter}{index + 1}" for index, letter in washed.items() if index < last)
+    return _showing(workspace, rig.undo(workspace.stages), washes)
 
 
 def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
-    return _showing(with_real_slice(workspace), rig.FRESH)
+    """A lesson that works on the average slice keeps to it, and notes what the last one got."""
+    if workspace["lesson"] and workspace.stages != FRESH:
+        earlier = [
+            *workspace.recall("slices").get("earlier", []),
+            Trial.of(workspace).run.settings(),
+        ]
+        workspace = workspace.remember("slices", {"earlier": earlier[-MOST_EARLIER:]})
+    if workspace["slice"] is not None or not workspace["lesson"]:
+        workspace = workspace.change({"slice": fresh_numbers(workspace, 1)[0]})
+    return _showing(with_real_slice(workspace), FRESH).change({"sweep": None})
 
 
 def _add_stage(workspace: Workspace, _: None) -> Workspace:
     stages = [*workspace.stages, Stage()]
-    return workspace.change({"stages": stages, "stage": min(len(stages), MAX_STAGES)})
+    shown = {"stage": min(len(stages), MAX_STAGES), "washes": workspace["washes"]}
+    return workspace.change({"stages": stages} | shown)
+
+
+def _check_no_bottles(workspace: Workspace) -> None:
+    if workspace["washes"]:
+        raise InputError("Once a bottle has been washed in, events can only be undone in turn.")
 
 
 def _remove_stage(workspace: Workspace, index: int) -> Workspace:
+    _check_no_bottles(workspace)
     stages = baths.without(workspace.stages, index)
     if not stages:
         raise InputError("An experiment needs at least one stage.")
@@ -47,6 +102,7 @@ def _remove_stage(workspace: Workspace, index: int) -> Workspace:
 
 
 def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
+    _check_no_bottles(workspace)
     stages, (source, target) = workspace.stages, places
     if not (0 <= source < len(stages) and 0 <= target < len(stages)):
         return workspace
@@ -54,10 +110,13 @@ def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
 
 
 STAGE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
-    "induce": lambda w, name: _showing(w, rig.induce(w.stages, name)),
-    "wash": lambda w, blocker: _showing(w, rig.wash(w.stages, blocker)),
-    "wait": lambda w, _: _showing(w, rig.wait(w.stages)),
-    "undo_stage": lambda w, _: _showing(w, rig.undo(w.stages)),
+    "induce": lambda w, name: _pressed(w, rig.induce, name),
+    "wash": lambda w, blocker: _pressed(w, rig.wash, blocker),
+    "wait": lambda w, _: _pressed(w, rig.wait),
+    "wash_bottle": _wash_bottle,
+    "take_bottles": _take_bottles,
+    "commit_bottles": lambda w, _: bottles.commit(w),
+    "undo_stage": _undo,
     "fresh_slice": _fresh_slice,
     "add_stage": _add_stage,
     "remove_stage": _remove_stage,

@@ -1,29 +1,19 @@
 """The slice practical: a recording that each press of a button extends, as at a rig."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import partial
 
 from dash import html
 
-from discsyn import (
-    BLOCKERS,
-    RECIPES,
-    Experiment,
-    InputError,
-    Stage,
-    theory,
-    time_course,
-)
-from discsyn.display.palette import COLOURS
-from discsyn.display.tabular import csv_text
-from discsyn.display.wording import headline
+from discsyn import BLOCKERS, RECIPES, InputError, Result, theory
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
-from discsyn.runs.recipes import recipe_behind
+from discsyn.runs.staged.pulses import pulses_act
+from discsyn.runs.staged.slices import with_own_rates
 
 from ..state.workspace import Workspace
-from ..tasks import Files, Patch, Scene, Task
-from ..ui.captions import conditions, drugs_of, model_of, protocol_of
+from ..tasks import Files, Patch, Scene, Task, joined
+from ..ui.captions import model_of, protocol_of
 from ..ui.controls import (
     MODEL,
     PLASTICITY,
@@ -32,13 +22,16 @@ from ..ui.controls import (
     stimulus_controls,
     synapse_controls,
 )
-from ..ui.widgets import Component, button, command, element, graph, heading, panel
-from . import rig
-from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
-from .recording_figure import Recording, minutes_figure
+from ..ui.widgets import Component, button, command, element, event, graph, heading, panel
+from . import bottles_view, notebook_view, rig
+from .recording import Shown, is_the_papers_experiment, recording_patch
+from .trial import Trial, shown_number
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
-INTRODUCTION = "Each dot is the response to a test pulse, which measures the synapses' strength."
+INTRODUCTION = (
+    "Each dot is the response to a test pulse, which measures the synapses' strength. "
+    "Choose one to see its sweep."
+)
 INVERSE = (
     "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
     "the remaining strength, as in the table above, depends on a/b alone."
@@ -47,29 +40,46 @@ INVERSE = (
 
 def layout() -> list[Component]:
     mend = button("Try a real slice", "go", {"preset": "slice"}, "small", id="slice-try-slice")
+    close = button("×", "go", {"sweep": None}, "small", aria_label="Close the sweep")
+    sweep = [
+        html.Div([html.P(id="sweep-words"), close], className="toolbar"),
+        graph("sweep", "The chosen sweep, in mV against ms, over the baseline's average."),
+    ]
+    plots = [
+        graph("stage-minutes", "The response in percent of baseline, against minutes.", True),
+        html.Div(sweep, id="sweep-pane", hidden=True),
+    ]
+    extras = [
+        button("Notebook", "go", {}, id="show-notebook"),
+        button("Unknown bottles", "go", {}, id="show-bottles"),
+    ]
     recording = [
         html.Div([heading("stages"), html.P(id="slice-now")], id="slice-top"),
         _buttons(),
         html.P([html.Span(id="slice-caveat-words"), mend], id="slice-caveat", hidden=True),
-        graph("stage-minutes", "The response as a percentage of baseline, against minutes."),
-        html.Ol(id="stage-list"),
+        html.Div(plots, id="slice-plots"),
+        html.Div([html.Ol(id="stage-list"), html.Div(extras, className="row")], id="slice-foot"),
     ]
-    plots = [
-        graph("stage-calcium", "Calcium during the selected event."),
-        graph("timeline", "The states and the strength during the selected event."),
-    ]
-    title = [html.H3(id="event-title"), command("Download traces", "request", "csv", "small")]
-    detail = html.Div(
-        [html.Div(title, className="toolbar"), html.Div(plots, id="stage-plots")], id="stage-detail"
-    )
     inverse = [
         heading("inverse", "From a measurement to a/b", INVERSE),
         html.Div([Control("measured"), html.Output(id="inferred")], className="row"),
     ]
     return [
-        panel("timeline", *recording, detail, html.Div(id="stage-table"), look="card"),
+        panel("timeline", *recording, _detail(), html.Div(id="stage-table"), look="card"),
+        notebook_view.layout(),
+        bottles_view.layout(),
         html.Div(inverse, id="inverse", className="card"),
     ]
+
+
+def _detail() -> Component:
+    title = [html.H3(id="event-title"), command("Download traces", "request", "csv", "small")]
+    plots = [
+        graph("stage-calcium", "Calcium during the selected event."),
+        graph("timeline", "The states and the strength during the selected event."),
+    ]
+    content = [html.Div(title, className="toolbar"), html.Div(plots, id="stage-plots")]
+    return html.Div(content, id="stage-detail")
 
 
 def _buttons() -> Component:
@@ -86,32 +96,65 @@ def _buttons() -> Component:
         button("Fresh slice", "fresh_slice"),
     ]
     drugs = [
-        button(None, "wash", name, id=f"wash-{name}", title=blocker.hint)
+        button(
+            None,
+            "wash",
+            name,
+            id=f"wash-{name}",
+            title=blocker.hint,
+            data_widest=f"Wash out {blocker.label}",
+        )
         for name, blocker in BLOCKERS.items()
     ]
-    return html.Div([group("Stimulate", inductions + others), group("Drugs", drugs)], id="rig")
+    rows = [group("Stimulate", inductions + others), group("Drugs", drugs), bottles_view.buttons()]
+    return html.Div(rows, id="rig")
 
 
 def scene(workspace: Workspace, _: object) -> Scene:
-    stages, index = workspace.stages, workspace.stage_index
-    run = workspace.subject.with_stage(Stage()).updated({"stages": stages})
-    cost = 2 * run.cost() + 2 * run.with_stage(stages[index]).cost()
-    sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
-    render = partial(_timeline, run, index, sample)
-    tasks = [
-        Task("timeline", [run.settings(), index, sample], cost, render),
-        Task("csv", run.settings(), 4 * cost, partial(_csv, run), "on_request", private=True),
-    ]
-    recipe, names, bath = (
-        RECIPES.get(workspace["recipe"]),
-        rig.event_names(stages),
-        stages[-1].block,
+    trial, shown = Trial.of(workspace), _shown(workspace)
+    run, cost = trial.run, 2 * trial.run.cost()
+    if shown.detailed is not None:
+        cost += 2 * run.with_stage(run.stages[shown.detailed]).cost()
+    inputs = [run.settings(), trial.washes, trial.token, list(shown)]
+    tasks = [Task("timeline", inputs, cost, partial(recording_patch, trial, shown))]
+    if not shown.is_secret:
+        traces = partial(_csv, trial, shown.number)
+        tasks.append(Task("csv", inputs, 4 * cost, traces, "on_request", private=True))
+    of_notebook, notebook = notebook_view.tasks(workspace)
+    which = "The average slice" if shown.number is None else f"Slice {shown.number}"
+    return Scene(
+        controls=_controls(workspace),
+        tasks=tasks + of_notebook,
+        patch=joined(
+            _patch(workspace, trial, shown), notebook, bottles_view.patch(workspace, trial)
+        ),
+        script=partial(_script, trial, shown),
+        title=f"{' → '.join(trial.labels)} · {which}, simulated · {model_of(run)}",
     )
-    patch = Patch(
+
+
+def _shown(workspace: Workspace) -> Shown:
+    is_secret, index = bottles_view.are_secret(workspace), workspace.stage_index
+    has_detail = not (is_secret or workspace["notebook"] or rig.is_moment(workspace.edited))
+    return Shown(
+        number=shown_number(workspace),
+        sample=(workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0),
+        sweep=workspace["sweep"],
+        pathway=workspace["pathway"],
+        detailed=index if has_detail else None,
+        is_secret=is_secret,
+    )
+
+
+def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
+    stages, index = workspace.stages, workspace.stage_index
+    recipe, bath, is_fresh = RECIPES.get(workspace["recipe"]), stages[-1].block, stages == rig.FRESH
+    title = "A slice to experiment on" if shown.number is None else f"Slice {shown.number}"
+    return Patch(
         text={
-            "stages-title": recipe.title if recipe else "A slice to experiment on",
+            "stages-title": recipe.title if recipe else title,
             "stages-caption": recipe.purpose if recipe else INTRODUCTION,
-            "editing": "" if stages == rig.FRESH else f"Event {index + 1}: {names[index]}",
+            "editing": "" if is_fresh else f"Event {index + 1}: {trial.names[index]}",
             "inferred": _inferred(workspace),
             **{
                 f"wash-{name}": f"Wash {'out' if name in bath else 'in'} {blocker.label}"
@@ -119,24 +162,31 @@ def scene(workspace: Workspace, _: object) -> Scene:
             },
         },
         attributes={
-            "inverse": {"hidden": not _is_the_papers_experiment(stages)},
-            "stage-detail": {"hidden": rig.is_moment(stages[index])},
-            "undo-stage": {"disabled": stages == rig.FRESH},
+            "inverse": {"hidden": shown.is_secret or not is_the_papers_experiment(trial.run)},
+            "stage-detail": {"hidden": shown.detailed is None},
+            "undo-stage": {"disabled": is_fresh},
+            "show-notebook": _toggle("notebook", workspace["notebook"]),
+            "show-bottles": _toggle("bottles", bottles_view.are_out(workspace))
+            | {"disabled": bool(trial.washes)},
             **{f"wash-{name}": {"data-on": name in bath} for name in BLOCKERS},
         },
-        props={"stage-list": {"children": _events(stages, names, index)}},
+        props={"stage-list": {"children": [] if is_fresh else _events(trial, index)}},
     )
-    return Scene(
-        controls=_controls(workspace),
-        tasks=tasks,
-        patch=patch,
-        script=partial(python_script, run, SCRIPT),
-        title=f"{' → '.join(map(_in_bath, names, stages))} · {model_of(run)}",
-    )
+
+
+def _toggle(name: str, is_on: bool) -> dict[str, str | bool]:
+    return {"aria-pressed": str(is_on).lower(), "data-event": event("go", {name: not is_on})}
 
 
 def _controls(workspace: Workspace) -> list[str]:
     controls = ["recipe", *PLASTICITY, *MODEL, *synapse_controls(workspace), "measured"]
+    controls += bottles_view.controls(workspace)
+    if not (bottles_view.are_secret(workspace) and workspace["washes"]):
+        controls.append("average")
+    if shown_number(workspace) is not None:
+        controls.append("slice")
+    if workspace["notebook"]:
+        controls += ["group", "reason", "window_from", "window_to"]
     if not rig.is_moment(workspace.edited):
         controls += stimulus_controls(workspace.edited)
     elif workspace.stages == rig.FRESH:
@@ -144,11 +194,6 @@ def _controls(workspace: Workspace) -> list[str]:
     if workspace.stage_index > 0:
         controls.append("wait")
     return controls + drug_controls(workspace.edited)
-
-
-def _is_the_papers_experiment(stages: Sequence[Stage]) -> bool:
-    baths = [stage.block for stage in stages if not rig.is_moment(stage)]
-    return ("phosphatase",) in baths and ("kinase",) in baths
 
 
 def _inferred(workspace: Workspace) -> str:
@@ -159,20 +204,14 @@ def _inferred(workspace: Workspace) -> str:
         return str(error)
 
 
-def _in_bath(name: str, stage: Stage) -> str:
-    return f"{name} in {drugs_of(stage)}" if stage.block and not rig.is_moment(stage) else name
-
-
-def _events(stages: Sequence[Stage], names: Sequence[str], selected: int) -> list[Component]:
+def _events(trial: Trial, selected: int) -> list[Component]:
     """A button that selects each event, and beside the selected one its tools."""
-    if tuple(stages) == rig.FRESH:
-        return []
-    items = []
-    for index, (stage, name) in enumerate(zip(stages, names, strict=True)):
-        label, pressed = f"{index + 1}. {_in_bath(name, stage)}", str(index == selected).lower()
-        parts = [button(label, "go", {"stage": index + 1}, "stage", aria_pressed=pressed)]
-        if index == selected:
-            parts.append(_tools(index, len(stages)))
+    items, labels = [], trial.labels
+    for index, label in enumerate(labels):
+        pressed, place = str(index == selected).lower(), {"stage": index + 1}
+        parts = [button(f"{index + 1}. {label}", "go", place, "stage", aria_pressed=pressed)]
+        if index == selected and not trial.washes:
+            parts.append(_tools(index, len(labels)))
         items.append(html.Li(parts))
     return items
 
@@ -196,41 +235,22 @@ def _tools(index: int, count: int) -> Component:
     return html.Div(tools, className="stage-tools")
 
 
-def _timeline(
-    run: Experiment, index: int, sample: tuple[int, int], progress: Progress, _: Files
-) -> Patch:
-    results = list(run.each_stage(progress=progress, quiet=True))
-    course = time_course(run, results, *sample, follow_up=rig.follow_up(run.stages))
-    recording = Recording("response", COLOURS["strength"], run, course)
-    calcium, states = event_figures(run, results, index, progress)
-    change, minutes = results[-1].delta_g, minutes_figure({"": [recording]}, scattered=True)
-    event = f"event {index + 1}: {protocol_of(run.stages[index])}"
-    title = f"During {event} · {conditions(run.with_stage(run.stages[index]))}"
-    calcium["layout"]["meta"] = {"title": title}
-    states["layout"]["meta"] = {"title": title, "delta_g": change}
-    lasting = "" if tuple(run.stages) == rig.FRESH else headline(change)
-    caveats = event_caveats(run, progress)
-    is_mendable = bool(caveats) and run["preset"] != "slice"
-    if recipe_behind(run.stages, any_length=True) or _is_the_papers_experiment(run.stages):
-        caveats += saturation_notes(run, results)
-    points = zip(course.minutes, course.percent, strict=True)
-    return Patch(
-        figures={"stage-minutes": minutes, "stage-calcium": calcium, "timeline": states},
-        props={"stage-table": {"children": outcome_table(run, results)}},
-        text={
-            "slice-now": lasting,
-            "slice-caveat-words": " ".join(caveats),
-            "event-title": f"During {event}",
-            "announcer": f"After the last event: {headline(change)}.",
-        },
-        attributes={
-            "slice-caveat": {"hidden": not caveats},
-            "slice-try-slice": {"hidden": not is_mendable},
-        },
-        csv=csv_text(["time (min)", "response (% of baseline)"], points),
+def _script(trial: Trial, shown: Shown) -> str:
+    if shown.is_secret and trial.washes:
+        raise InputError("The script would name your bottles. Commit to your answers first.")
+    follow_up = rig.follow_up(trial.run.stages)
+    recording = (
+        f"recording = discsyn.record_slice(\n"
+        f"    experiment, seed={shown.number}, model=experiment, follow_up={follow_up:g}\n"
+        f")\nprint(recording.percent[-1])  # the last dot"
     )
+    is_plain = shown.number is None and not pulses_act(trial.true_run)
+    return python_script(trial.true_run, SCRIPT if is_plain else recording)
 
 
-def _csv(run: Experiment, progress: Progress, _: Files) -> Patch:
-    text = trace_csv(run.each_stage(progress=progress, quiet=True), staged=True)
-    return Patch(download={"name": "discsyn-stages.csv", "text": text})
+def _csv(trial: Trial, number: int | None, progress: Progress, _: Files) -> Patch:
+    run = with_own_rates(trial.true_run, number)
+    results: Iterable[Result] = run.each_stage(progress=progress, quiet=True)  # one at a time
+    if pulses_act(run):
+        results = trial.on_slice(number, progress).test.results
+    return Patch(download={"name": "discsyn-stages.csv", "text": trace_csv(results, staged=True)})

@@ -6,16 +6,18 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from discsyn import Experiment, Stage, TimeCourse
+from discsyn import Experiment, SimulatedSlice, Stage, TimeCourse
+from discsyn.display.palette import LTP, NEUTRAL
 from discsyn.evidence.slices import WINDOWS, SliceRecording
 from discsyn.runs.staged.minutes import BASELINE
 
 from ..ui.captions import drugs_of
+from ..ui.groups import SYMBOLS
 from ..ui.plots import DASHES, Figure, Panel, TimeAxis, Trace, line
 from .rig import induction_name, is_moment
 
-SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 LANE = 0.09  # the height of a row of bars, as a share of a panel's
 SHORTEST_AXIS, LONG_AXIS = 30.0, 150.0  # minutes
 _NO_LABEL = " "  # Plotly.react loses a label whose point had none before
@@ -28,6 +30,7 @@ class Recording(NamedTuple):
     run: Experiment
     course: TimeCourse
     real: Sequence[SliceRecording] = ()  # made in slices with the same protocol
+    bottles: Sequence[Mapping[str, str]] = ()  # for each stage, the labels of those in the bath
 
 
 def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -> Figure:
@@ -47,8 +50,41 @@ def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -
     return figure
 
 
+def slice_figure(recording: Recording, chosen: tuple[float, str] | None) -> Figure:
+    """One slice's dots, each of which opens its sweep. `chosen` is a minute and a pathway."""
+    course = recording.course
+    assert isinstance(course, SimulatedSlice)
+    colours, key = {"test": recording.colour}, ""
+    if course.seed is not None or (course.control != 100).any():
+        colours["control"] = NEUTRAL
+        key = f'   <span style="color:{recording.colour}">●</span> test   ○ control pathway'
+    figure = minutes_figure({key: [recording]}, scattered=True)
+    figure["layout"]["hovermode"] = "closest"
+    del figure["data"][-1]  # the plain response
+    sweeps = [{"sweep": minute} for minute in course.minutes.tolist()]
+    for pathway, colour in colours.items():
+        symbol = "circle" if pathway == "test" else "circle-open"
+        dots = _dots(pathway, course.minutes, course.responses(pathway), colour, symbol, 5)
+        names = {"name": "response" if pathway == "test" else "control pathway"}
+        figure["data"].append(dots | names | {"customdata": sweeps, "meta": {"pathway": pathway}})
+    if chosen:
+        minute, pathway = chosen
+        percent = course.responses(pathway)[course.minutes == minute]
+        figure["data"].append(
+            _dots("chosen", [minute], percent, LTP, "circle-open", 14) | _UNLISTED
+        )
+    return figure
+
+
+def _dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size: int) -> Trace:
+    marker = {"symbol": symbol, "size": size, "color": colour}
+    hover = "%{x} min: %{y:.0f}%<extra></extra>"
+    return line(name, x, y, colour, mode="markers", marker=marker, yaxis="y2", hovertemplate=hover)
+
+
 def _percent_axis(recordings: Sequence[Recording]) -> tuple[tuple[float, float], dict[str, Any]]:
     drawn = [recording.course.percent for recording in recordings]
+    drawn += [r.course.control for r in recordings if isinstance(r.course, SimulatedSlice)]
     drawn += [np.array([*real.percent.values()]) for each in recordings for real in each.real]
     values = np.concatenate(drawn)
     low, high = min(47, values.min() - 5), max(155, values.max() + 8)
@@ -112,8 +148,7 @@ def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
             is_crowded = index + 1 < len(bars) and bars[index + 1].start - bar.end < end / 15
             traces.append(_induction_trace(bar, -row, recording.colour, is_crowded and not index))
         row += 1
-        for drug in dict.fromkeys(name for stage in stages for name in stage.block):
-            baths = _drug_bars(drug, stages, times, end)
+        for baths in _bath_bars(recording, end):
             traces += [_drug_trace(bath, -row, recording.colour) for bath in baths]
             row += 1
     height = LANE * row * panels
@@ -126,23 +161,41 @@ def _label(stage: Stage, end: float) -> str:
     return re.split(" for | bursts|, ", name)[0] if end > LONG_AXIS else name
 
 
-def _drug_bars(
-    drug: str, stages: Sequence[Stage], times: Sequence[tuple[float, float]], end: float
+def _bath_bars(recording: Recording, end: float) -> Iterator[list[_Bar]]:
+    """A row for each drug and each bottle."""
+    stages, times = recording.run.stages, recording.course.inductions
+    drugs = [
+        {name: drugs_of(stage.updated({"block": [name]})) for name in stage.block}
+        for stage in stages
+    ]
+    for baths in (drugs, recording.bottles):
+        for name in dict.fromkeys(name for bath in baths for name in bath):
+            labels = [bath.get(name) for bath in baths]
+            # A bath that acts between the inductions is drawn just where the recording has it.
+            is_wash = [is_moment(stage) or name in ("ampa", "mg") for stage in stages]
+            yield list(_bars(labels, is_wash, times, end))
+
+
+def _bars(
+    labels: Sequence[str | None],
+    is_wash: Sequence[bool],
+    times: Sequence[tuple[float, float]],
+    end: float,
 ) -> Iterator[_Bar]:
     """Where a drug is in the bath. If no stage marks its wash, that is just around the spikes."""
-    for dose, alike in groupby(range(len(stages)), lambda index: stages[index].doses.get(drug)):
-        if dose is None:
+    for label, alike in groupby(range(len(labels)), labels.__getitem__):
+        if label is None:
             continue
         indices = list(alike)
         first, last = indices[0], indices[-1]
         start, stop = times[first][0], times[last][1]
-        if not is_moment(stages[first]):
+        if not is_wash[first]:
             start = max(start - BASELINE / 2, times[first - 1][1] if first else -BASELINE)
-        if last == len(stages) - 1:
+        if last == len(labels) - 1:
             stop = end
-        elif is_moment(stages[last + 1]):
+        elif is_wash[last + 1]:
             stop = times[last + 1][0]
-        yield _Bar(start, stop, drugs_of(Stage().replace(block={drug: dose})))
+        yield _Bar(start, stop, label)
 
 
 def _induction_trace(bar: _Bar, height: float, colour: str, label_first: bool) -> Trace:

@@ -35,23 +35,23 @@ def follow_up(stages: Sequence[Stage]) -> float:
     return PAUSE if is_moment(stages[-1]) else AFTER_SPIKES
 
 
-def induce(stages: Stages, name: str) -> Stages:
+def induce(stages: Stages, name: str, keep_last: bool = False) -> Stages:
     if name not in INDUCTIONS:
         raise unknown("induction", name, INDUCTIONS)
     _, induction = INDUCTIONS[name]
-    return _extended(stages, induction.replace(block=stages[-1].doses))
+    return _extended(stages, induction.replace(block=stages[-1].doses), keep_last)
 
 
-def wash(stages: Stages, blocker: str) -> Stages:
+def wash(stages: Stages, blocker: str, keep_last: bool = False) -> Stages:
     """Wash a drug in, or out if the bath holds it."""
     doses = stages[-1].doses
     if doses.pop(blocker, None) is None:
         doses[blocker] = 100
-    return _extended(stages, MOMENT.replace(block=doses))
+    return _extended(stages, MOMENT.replace(block=doses), keep_last)
 
 
-def wait(stages: Stages) -> Stages:
-    return _extended(stages, MOMENT.replace(block=stages[-1].doses))
+def wait(stages: Stages, keep_last: bool = False) -> Stages:
+    return _extended(stages, MOMENT.replace(block=stages[-1].doses), keep_last)
 
 
 def undo(stages: Stages) -> Stages:
@@ -65,11 +65,12 @@ def undo(stages: Stages) -> Stages:
     return (*earlier, MOMENT.replace(block=earlier[-1].doses, wait=(last.wait or 0) - PAUSE))
 
 
-def _extended(stages: Stages, added: Stage) -> Stages:
+def _extended(stages: Stages, added: Stage, keep_last: bool) -> Stages:
+    """A wait needs no stage of its own once another follows. A bottle's wash looks like one."""
     minutes = follow_up(stages)
     if stages == FRESH and not _is_wait(added, MOMENT):
         return (added,)
-    if len(stages) > 1 and _is_wait(stages[-1], stages[-2]):  # it needs no stage of its own now
+    if len(stages) > 1 and _is_wait(stages[-1], stages[-2]) and not keep_last:
         stages, minutes = stages[:-1], minutes + (stages[-1].wait or 0)
     if len(stages) == MAX_STAGES:
         raise InputError(FULL)

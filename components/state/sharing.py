@@ -27,7 +27,7 @@ def to_link(settings: Mapping[str, Any]) -> str:
 
 
 def names_only_a_step(settings: Mapping[str, Any]) -> bool:
-    return bool(settings.get("lesson")) and settings.keys() <= {"lesson", "step", "embed"}
+    return bool(settings.get("lesson")) and settings.keys() <= {"lesson", "step", "embed", "class"}
 
 
 def from_link(link: str) -> dict[str, Any]:

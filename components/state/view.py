@@ -1,14 +1,14 @@
 """The settings that choose what is shown, as opposed to what is simulated."""
 
 from discsyn import RULES, STUDIES
-from discsyn.base.settings import MAX_SPIKES, Choice, Flag, Number, Setting, Text, Times
+from discsyn.base.settings import MAX_SPIKES, Choice, Flag, Number, Setting, Subset, Text, Times
 from discsyn.evidence.classics import GROUPS
 from discsyn.runs.coupled.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
 from discsyn.runs.experiment import MAX_STAGES
 from discsyn.runs.sweeping.axes import AXES
 from discsyn.runs.synapses import SEED, SYNAPSES
 
-from .file_settings import PRIVATE
+from . import file_settings, practical
 from .file_settings import REFIT as REFIT  # released here
 
 PAGE = Choice(
@@ -64,6 +64,13 @@ RIVAL = Choice(
     {"none": "None"} | {name: rule.label for name, rule in RULES.items()},
     "Another published rule of plasticity, drawn beside this model.",
 )
+PANELS = Subset(
+    "panels",
+    "Panels",
+    "panel",
+    {name: name for name in ("voltage", "calcium", "sensors", "states", "diagram", "drawing")},
+    "What a lesson shows on Explore beside the strength; by default all.",
+)
 ZOOM = Times("zoom", "Time window", "From and to, in ms; leave it empty to see the whole run.")
 
 
@@ -103,7 +110,11 @@ SHARED: list[Setting] = [
     INPUT_FREQUENCY, CONDUCTANCE, DRIVE, SITE,
     Text("lesson", "Lesson", "The lesson under way."),
     Number("step", "Step", "", "", 1, 1, 100, "The step of that lesson.", whole=True),
+    PANELS,
+    *practical.SHARED,
 ]
 # fmt: on
+
+PRIVATE = [*file_settings.PRIVATE, *practical.PRIVATE]
 
 VIEW = {setting.name: setting for setting in (*SHARED, *PRIVATE)}

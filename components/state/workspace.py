@@ -12,6 +12,7 @@ from discsyn.fitting.optimise import SPIKE_SIZES
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 from discsyn.runs.recipes import recipe_named
 
+from .practical import OF_BOTTLES, OWN_NAME
 from .view import PRIVATE, VIEW
 
 MAX_PINS = 4
@@ -19,9 +20,10 @@ PIN_NAMES = "ABCD"
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
 MOMENT = Stage("free")  # a stage with no spikes, which marks a moment in the slice's recording
 FRESH = (MOMENT,)  # the stages of a fresh slice
+AMONG_ANSWERS = ("student", "written", OWN_NAME.name, *OF_BOTTLES)  # controls that are kept there
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
-_OUTLASTING = {*_PRIVATE_NAMES, "embed"}
+_OUTLASTING = {*_PRIVATE_NAMES, "embed", "class"}
 _DRAG = "frame"  # the topic of a drag under way, as released requests spell it
 _DEFAULT = Experiment()
 _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
@@ -39,6 +41,8 @@ class Workspace:
         """A copy with these flat settings, of the experiment or the view, validated."""
         if strange := settings.keys() - _KNOWN:
             raise unknown("setting", min(strange), _KNOWN)
+        if "stages" in settings:  # washes go by the numbers of the stages
+            settings = {"washes": "", **settings}
         view = {**self.view, **{n: VIEW[n].check(v) for n, v in settings.items() if n in VIEW}}
         zoom = view.get("zoom", ())
         if zoom and (len(zoom) != 2 or zoom[1] - zoom[0] < 0.01):
@@ -72,11 +76,13 @@ class Workspace:
 
     def __getitem__(self, name: str) -> Any:
         """The value that the control `name` shows."""
+        if name == "average":
+            return "average" in self.view or "slice" not in self.view
         if name in VIEW:
             return self.view.get(name, VIEW[name].default)
         if name in BLOCKER_SWITCHES:
             return BLOCKER_SWITCHES[name] in self.edited.block
-        if name in ("student", "written"):
+        if name in AMONG_ANSWERS:
             return str(self.recall("answers").get(self.answer_key(name), ""))
         if name == "dendritic_spike":
             return "large" if self["g_to_dend"] >= SPIKE_SIZES["large"]["g_to_dend"] else "small"
@@ -87,8 +93,16 @@ class Workspace:
         return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]
 
     def answer_key(self, control: str) -> str:
-        """Where the student's name, or this step's written answer, is kept among the answers."""
-        return control if control == "student" else f"{self['lesson']}/{self['step']}"
+        """Where the student's name, or what they wrote or chose, is kept among the answers."""
+        if control in OF_BOTTLES:
+            return f"{self.bottle_token}/{control}"
+        return f"{self['lesson']}/{self['step']}" if control == "written" else "student"
+
+    @property
+    def bottle_token(self) -> str:
+        """That of the bottles which the student has taken, unless the link is another class's."""
+        token = str(self.recall("answers").get("bottles", ""))
+        return token if self["class"] in ("", token.rpartition(":")[0]) else ""
 
     @property
     def dragging(self) -> bool:

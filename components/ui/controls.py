@@ -14,6 +14,7 @@ from discsyn.model.constants import GROUPS
 from discsyn.model.parameters import DOSES, PRESET
 from discsyn.runs.experiment import SETTINGS
 
+from ..state import practical
 from ..state.ranges import SLIDERS, Span
 from ..state.view import PRIVATE, VIEW
 from ..state.workspace import BLOCKER_SWITCHES, Workspace
@@ -37,12 +38,16 @@ _DERIVED: list[Setting] = [
     replace(PRESET, name="any_preset"),
     Text("student", "Your name", "It goes into the file of answers."),
     Text("written", "Your answer", "It goes into the file of answers.", longest=2000),
+    practical.OWN_NAME,
+    *practical.OF_BOTTLES.values(),
 ]
 _DECLARED: dict[str, Setting] = {**SETTINGS, **VIEW, **_SWITCHES, **{s.name: s for s in _DERIVED}}
 
 PLASTICITY = ("a_over_b", "eta")
 MODEL = ("preset", "scheme")
 MAIN_PRESETS = ("preprint", "slice")  # the others are under "All parameters"
+_OF_DRUGS = (*BLOCKER_SWITCHES, *(dose.name for dose in DOSES.values()))
+_RARE_DRUG = ("block_ampa", "dose_ampa")  # CNQX tells most on the slice, which has a button for it
 # The sidebar, in order. A page shows the controls that apply to it, and a group shows if any do.
 FOLDED = "More controls"
 SIDEBAR = {
@@ -55,10 +60,11 @@ SIDEBAR = {
         *("wait", "protocol", "isi", "delay", "gap", "spikes", "bursts", "pre", "post"),
         *("hold", "repeats", "rate"),
     ),
-    "Drugs": (*BLOCKER_SWITCHES, *(dose.name for dose in DOSES.values())),
+    "Drugs": tuple(name for name in _OF_DRUGS if name not in _RARE_DRUG),
+    "Slice": ("average", "slice"),
     "Synapse": (*PLASTICITY, "preset", "dendritic_spike", "recipe"),
     FOLDED: (
-        *("spikes", "repeats", "rate", "hold", "scheme"),
+        *("spikes", "repeats", "rate", "hold", *_RARE_DRUG, "scheme"),
         *("show_rates", "show_curve", "single", "synapses", "zoom"),
     ),
 }
@@ -75,6 +81,7 @@ _ON_PAGES = (
     "measured",
     "student",
     "written",
+    *practical.ON_THE_PAGE,
     *(setting.name for setting in PRIVATE),
 )
 CONTROLS = {

@@ -13,6 +13,7 @@ def opening(run: Experiment) -> dict[str, Any]:
             "page": "stages",
             "stages": [stage.settings() for stage in run.stages],
             "stage": len(run.stages),
+            "slice": None,
         }
     else:
         shown = {"page": "explore", "zoom": []} | {n: run[n] for n in ("rate", *run.used_settings)}

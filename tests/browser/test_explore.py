@@ -53,6 +53,7 @@ def test_the_four_named_sliders_drive_the_model(page_at):
 
 def test_each_blocker(page_at):
     page = page_at()
+    page.click("#folded summary")  # for CNQX
     for name, blocker in discsyn.BLOCKERS.items():
         switch = page.get_by_role("switch", name=blocker.label)
         switch.press("Space")
@@ -77,7 +78,9 @@ def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_aft
     expect(page.locator("#headline")).to_contain_text("LTP: +7")
     held_time, grown_calcium = ends()
     assert held_time == time
-    assert grown_calcium > max(drawn(page)["ca"]["y"]) > calcium
+    on_canvas = "discsyn.figures.shown().find(([id]) => id === 'traces')[1].data"
+    peak = page.evaluate(f"Math.max(...{on_canvas}.find(({{ meta }}) => meta === 'ca').y)")
+    assert grown_calcium > peak > calcium
     page.mouse.move(left + 0.85 * width, y)
     expect(page.locator("#headline")).not_to_contain_text("LTP")
     assert ends()[0] > 9 * float(page.input_value("#input-isi")) > time

@@ -59,3 +59,50 @@ def test_the_papers_experiment_is_still_there_to_reorder_and_edit(page_at):
     type_into(page, "isi", 100)
     stages = [discsyn.RECIPES["a_over_b"].stages[0].replace(isi=100)]
     assert strength() - 1 == pytest.approx(discsyn.Experiment(stages=stages).run().delta_g)
+
+
+def test_a_student_measures_keeps_and_reloads(page_at):
+    page = page_at("lesson=unknown-bottles&step=2")
+    press(page, "Tetanus")
+    page.focus("#stage-minutes")
+    for key in ("ArrowRight", "ArrowUp", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#sweep-words")).to_contain_text("Minute −9.5, control pathway")
+    page.fill("#input-group", "Mine")
+    act(page, "click", "text=Repeat on 6 slices >> visible=true >> nth=-1")
+    before = drawn(page, "groups")["Mine (n = 6)"]
+    page.reload()
+    expect(page.locator("#notebook-groups")).to_contain_text("Mine")
+    assert drawn(page, "groups")["Mine (n = 6)"] == before
+    with page.expect_download() as saved:
+        page.click("#notebook >> text=Figure (SVG)")
+    figure = saved.value.path().read_text()
+    assert "Simulated slices" in figure and "Mine (n = 6)" in figure
+
+
+def test_a_teachers_link_leads_to_bottles(page_at, visit):
+    page = page_at("page=lessons")
+    page.click("text=Make a class's link")
+    link = page.text_content("#class-link").partition(": ")[2]
+    student = visit(link)
+    for _ in range(4):
+        act(student, "click", "#lesson >> text=Skip")
+    student.fill("#input-own_name", "Student One")
+    press(student, "Take my bottles", "Wash in bottle A", "Tetanus")
+    expect(student.locator("#stage-minutes text:text('Bottle A')")).to_be_visible()
+    expect(student.locator("#stage-detail")).to_be_hidden()
+    assert link.partition("&class=")[2] in student.url
+
+
+def test_on_a_phone_the_recording_stays_in_sight_and_no_button_moves(page_at):
+    page = page_at("lesson=slice-practical&step=3", viewport={"width": 390, "height": 844})
+    places = """() => [...document.querySelectorAll("#rig button")].map((button) => {
+      const { x, y, height } = button.getBoundingClientRect();
+      return height ? [x, Math.round(y + pages.scrollTop), height >= 24] : [];
+    })"""
+    before = page.evaluate(places)
+    for label in ("Tetanus", "Wash in Okadaic acid", "Wash in CNQX"):
+        press(page, label)
+        expect(page.locator("#stage-minutes")).to_be_in_viewport(ratio=0.95)
+        assert page.evaluate(places) == before
+    assert all(place[2] for place in before if place)

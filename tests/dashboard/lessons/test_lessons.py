@@ -14,8 +14,8 @@ STEPS = [(lesson, step) for lesson in LESSONS.values() for step in lesson.steps]
 GOOD = 'title = "Mine"\n[[step]]\ntitle = "One"\n'
 
 
-def test_eleven_lessons_ship_and_the_model_vouches_for_every_option():
-    assert (len(LESSONS), PROBLEMS) == (11, [])
+def test_twelve_lessons_ship_and_the_model_vouches_for_every_option():
+    assert (len(LESSONS), PROBLEMS) == (12, [])
     assert all(option.when for _, step in STEPS for option in step.options)
     assert all(step.facts and bool(step.goal) == bool(step.solution) for _, step in STEPS)
 
@@ -82,6 +82,11 @@ def test_knowing_real_synapses_is_not_wrong(tab, place):
         ("nmda tetanus nmda tetanus", True),
         ("nmda theta nmda theta", True),
         ("tetanus nmda tetanus nmda tetanus", True),
+        ("nmda tetanus fresh tetanus", True),
+        ("tetanus fresh nmda tetanus", True),
+        ("pairing fresh theta fresh nmda pairing", True),
+        ("tetanus fresh tetanus nmda tetanus", False),
+        ("nmda tetanus fresh theta", False),
         ("nmda tetanus", False),
         ("nmda slow nmda tetanus", False),
         ("tetanus nmda tetanus", False),
@@ -90,9 +95,55 @@ def test_knowing_real_synapses_is_not_wrong(tab, place):
 )
 def test_the_slices_challenge_needs_the_drug_and_its_control(tab, presses, solved):
     tab.send("open_step", {"lesson": "slice-practical", "step": 3})
-    for press in presses.split():
-        tab.send("wash" if press in ("nmda", "kinase") else "induce", press)
+    press_all(tab, presses)
     assert ("slice-practical/3" in tab.reply["local"].get("answers", {})) == solved
+
+
+def press_all(tab, presses):
+    actions = {"nmda": "wash", "kinase": "wash", "fresh": "fresh_slice"}
+    for press in presses.split():
+        tab.send(actions.get(press, "induce"), press)
+
+
+@pytest.mark.parametrize(
+    ("presses", "words", "following_it"),
+    [
+        ("nmda", "no stimulus has been given in APV", "tetanus nmda tetanus"),
+        ("nmda tetanus", "the control is missing", "fresh tetanus"),
+        ("tetanus nmda tetanus", "came after LTP", "fresh nmda tetanus"),
+        ("nmda slow nmda slow", "little LTP even without APV", "fresh nmda tetanus nmda tetanus"),
+    ],
+)
+def test_a_wrong_experiment_is_told_what_it_lacks(tab, presses, words, following_it):
+    tab.send("open_step", {"lesson": "slice-practical", "step": 3})
+    press_all(tab, presses)
+    assert words in json.dumps(tab.reply["patch"]["props"]["lesson"])
+    press_all(tab, following_it)
+    assert "slice-practical/3" in tab.reply["local"]["answers"]
+
+
+def test_a_slice_from_an_earlier_step_is_no_control(tab):
+    tab.send("open_step", {"lesson": "slice-practical", "step": 2})
+    press_all(tab, "tetanus fresh")
+    tab.send("open_step", {"lesson": "slice-practical", "step": 3})
+    press_all(tab, "nmda tetanus")
+    assert not tab.reply["local"].get("answers")
+
+
+def test_a_challenge_without_hints_names_the_quantity_that_misses(tab):
+    tab.send("open_step", {"lesson": "5-locked-in", "step": 3})
+    card = json.dumps(tab.reply["patch"]["props"]["lesson"])
+    assert "the change in strength (%) is 73.3, and must be below 35." in card
+
+
+def test_a_lesson_chooses_its_panels_and_leaving_it_brings_all_back(tab):
+    def panels(reply):
+        layout = reply["tasks"]["traces"]["patch"]["figures"]["traces"]["layout"]
+        return [note["name"][3:].partition("<")[0] for note in layout["annotations"]]
+
+    tab.send("open_step", {"lesson": "8-coincidence", "step": 2})
+    assert panels(tab.send("answer", 0)) == ["Calcium", "Strength"]
+    assert len(panels(tab.send("go", {"lesson": "", "step": 1}))) == 5
 
 
 def test_a_tetanus_that_apv_blocks_does_not_show_saturation(tab):
@@ -194,7 +245,8 @@ def test_an_authors_long_challenge_own_control_and_written_answer(open_tab, tmp_
     tab = open_tab(lessons=str(tmp_path))
     tab.send("open_step", {"lesson": "mine", "step": 1})
     assert "g_scale" in json.dumps(tab.reply["patch"]["props"]["lesson-controls"])
-    assert tab.work("goal")["patch"] == {}
+    unsolved = tab.work("goal")["patch"]
+    assert "event" not in unsolved and "must be above" in json.dumps(unsolved["props"])
     tab.set("g_scale", 0)
     tab.send("solved", tab.work("goal")["patch"]["event"]["with"])
     tab.send("open_step", {"lesson": "mine", "step": 2})

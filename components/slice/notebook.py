@@ -1,0 +1,109 @@
+"""The slices that a student keeps. Each is stored as what was done to it, and as its number.
+
+The notebook lies among the answers, in the same versioned JSON as a saved notebook's file.
+"""
+
+import json
+import random
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from discsyn import Experiment, InputError
+from discsyn.base.errors import quoted
+from discsyn.output.documents import FORMAT, check_format
+from discsyn.runs.staged.slices import SLICE
+
+from ..state.practical import GROUP, REASON
+from ..state.workspace import Workspace
+from . import bottles
+from .trial import Trial
+
+KEY = "notebook"
+MOST_SLICES, LONGEST = 240, 30_000  # characters, which fit in a spreadsheet's cell
+
+
+class Entry(NamedTuple):
+    group: str
+    number: int
+    trial: Trial
+    excluded: str = ""  # the reason
+
+
+def entries_of(answers: Mapping[str, Any]) -> list[Entry]:
+    return from_text(answers[KEY]) if KEY in answers else []
+
+
+def from_text(text: str) -> list[Entry]:
+    try:
+        document = json.loads(text)
+        check_format(document["format"])
+        return [entry for batch in document[KEY] for entry in _batch(batch)]
+    except InputError as error:
+        raise InputError(f"The notebook cannot be read. {error}") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError("The notebook cannot be read: it is cut short or garbled.") from None
+
+
+def _batch(batch: Mapping[str, Any]) -> list[Entry]:
+    run = Experiment().updated(batch["experiment"])
+    trial = Trial(run, str(batch.get("washes", "")), str(batch.get("bottles", "")))
+    if not trial.true_run.stages:
+        raise InputError(f"The group {quoted(batch['group'])} has no events.")
+    return [
+        Entry(GROUP.check(batch["group"]), int(SLICE.check(number)), trial, REASON.check(reason))
+        for number, reason in batch["slices"].items()
+    ]
+
+
+def to_text(entries: Sequence[Entry]) -> str:
+    alike: dict[tuple[str, Trial], dict[int, str]] = defaultdict(dict)
+    for entry in entries:
+        alike[entry.group, entry.trial][entry.number] = entry.excluded
+    batches = [
+        {"group": group, "experiment": trial.run.settings(), "slices": slices}
+        | ({"washes": trial.washes, "bottles": trial.token} if trial.washes else {})
+        for (group, trial), slices in alike.items()
+    ]
+    return json.dumps({"format": FORMAT, KEY: batches}, separators=(",", ":"))
+
+
+def with_entries(workspace: Workspace, entries: Sequence[Entry]) -> Workspace:
+    text = to_text(entries)
+    if len(entries) > MOST_SLICES or len(text) > LONGEST:
+        raise InputError("The notebook is full. Save it, and remove a group to make room.")
+    answers = {key: value for key, value in workspace.recall("answers").items() if key != KEY}
+    return workspace.remember("answers", answers | {KEY: text} if entries else answers)
+
+
+def with_added(workspace: Workspace, added: Sequence[Entry]) -> Workspace:
+    """A slice counts once. One that is kept again takes the place of its shorter recording."""
+    entries = {entry.number: entry for entry in entries_of(workspace.recall("answers"))}
+    for entry in added:
+        old = entries.get(entry.number, entry)
+        if old.group != entry.group or not _goes_on(old.trial, entry.trial):
+            raise InputError(
+                f"Slice {old.number} is in the group “{old.group}” already, and a slice counts "
+                "once. Take a fresh slice, or remove that group."
+            )
+        entries[entry.number] = entry._replace(excluded=old.excluded or entry.excluded)
+    return with_entries(workspace, list(entries.values()))
+
+
+def _goes_on(old: Trial, new: Trial) -> bool:
+    start = new.run.updated({"stages": new.run.stages[: len(old.run.stages)]})
+    return start == old.run and new.washes.startswith(old.washes) and old.token in ("", new.token)
+
+
+def fresh_numbers(workspace: Workspace, count: int) -> list[int]:
+    """Of slices that are neither kept nor shown. A student with bottles has a series of them."""
+    used = {entry.number for entry in entries_of(workspace.recall("answers"))}
+    if workspace["slice"] is not None:
+        used.add(workspace["slice"])
+    if workspace.bottle_token:
+        own = bottles.own_slices(workspace.bottle_token)
+        first = max((number + 1 for number in used if number in own), default=own.start)
+        candidates = list(range(first, first + count + len(used)))
+    else:
+        candidates = random.sample(range(1, 100_000), count + len(used))
+    return [number for number in candidates if number not in used][:count]

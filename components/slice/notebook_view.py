@@ -1,0 +1,190 @@
+"""The notebook on the page: each group's mean course, its lasting change, and its slices."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+from dash import html
+
+from discsyn import SimulatedSlice
+from discsyn.data.groups import lasting_change
+from discsyn.output.slice_table import KeptSlice, slices_csv
+from discsyn.runs.progress import Progress, no_progress
+from discsyn.runs.staged.slices import as_recorded
+
+from ..state.workspace import Workspace
+from ..tasks import Files, Patch, Task
+from ..ui.captions import model_of
+from ..ui.controls import Control
+from ..ui.groups import difference_words, groups_figure, mean_words, points
+from ..ui.widgets import Component, button, command, graph, heading, panel, table
+from .notebook import KEY, Entry, entries_of, to_text
+from .notebook_events import REPEATS
+from .trial import Trial
+
+EMPTY = "Run an experiment above. Then keep that slice, or repeat its events on fresh ones."
+CAPTION = "Each group's test pathway, as mean ± SEM. Minute 0 is the first induction."
+Window = tuple[float | None, float | None]
+
+
+def layout() -> Component:
+    keeping = [
+        Control("group"),
+        button("Keep this slice", "keep_slice", look="primary"),
+        button(f"Repeat on {REPEATS} slices", "repeat_slices", look="primary"),
+        command("Open a notebook…", "openExperiment"),
+    ]
+    downloads = [
+        command("Download the data (CSV)", "request", "notebook-csv"),
+        command("Figure (SVG)", "downloadNotebookFigure", "svg"),
+        command("Figure (PNG)", "downloadNotebookFigure", "png"),
+        command("Save the notebook", "request", "notebook-file"),
+    ]
+    slices = [html.Summary("Each slice"), Control("reason"), html.Div(id="notebook-slices")]
+    results = [
+        graph("groups", "Each group's mean response, with its standard error, against minutes."),
+        html.Div([Control("window_from"), Control("window_to")], className="row"),
+        html.Div(id="notebook-groups"),
+        html.P(id="notebook-notes", className="note"),
+        html.Details(slices, id="notebook-details"),
+        html.Div(downloads, className="row"),
+    ]
+    content = [
+        heading("notebook", "Notebook"),
+        html.Div(keeping, className="row"),
+        html.Div(panel("notebook", *results), id="notebook-results"),
+    ]
+    return html.Div(content, id="notebook", className="card", hidden=True)
+
+
+def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
+    """They are private, since the names of groups are the student's own words."""
+    answers = workspace.recall("answers")
+    entries = entries_of(answers) if workspace["notebook"] else []
+    hidden = {"notebook": not workspace["notebook"], "notebook-results": not entries}
+    patch = Patch(
+        text={"notebook-caption": CAPTION if entries else EMPTY},
+        attributes={name: {"hidden": is_hidden} for name, is_hidden in hidden.items()},
+    )
+    if not entries:
+        return [], patch
+    window, reference = (workspace["window_from"], workspace["window_to"]), workspace["reference"]
+    inputs = [answers[KEY], [entry.trial.is_known(answers) for entry in entries]]
+    cost = sum(entry.trial.run.cost() for entry in entries)
+
+    def data(progress: Progress, _: Files) -> Patch:
+        text = slices_csv(_kept(entries, answers, progress))
+        return Patch(download={"name": "discsyn-simulated-slices.csv", "text": text})
+
+    def file(progress: Progress, _: Files) -> Patch:
+        return Patch(download={"name": "discsyn-notebook.json", "text": to_text(entries)})
+
+    results = partial(_results, entries, answers, window, reference)
+    return [
+        Task("notebook", [inputs, window, reference], cost, results, private=True),
+        Task("notebook-csv", inputs, cost, data, "on_request", private=True),
+        Task("notebook-file", inputs, 0, file, "on_request", private=True),
+    ], patch
+
+
+@lru_cache(maxsize=4096)  # a few kB each; every change to a notebook needs all its slices
+def _recording(trial: Trial, number: int) -> SimulatedSlice:
+    return as_recorded(trial.on_slice(number, no_progress), number)
+
+
+def _kept(
+    entries: Sequence[Entry], answers: Mapping[str, Any], progress: Progress
+) -> list[KeptSlice]:
+    kept = []
+    for group, number, trial, excluded in entries:
+        each = trial.kept(group, _recording(trial, number), trial.is_known(answers))
+        kept.append(each._replace(excluded=excluded))
+        progress(len(kept) / len(entries))
+    return kept
+
+
+def _results(
+    entries: Sequence[Entry],
+    answers: Mapping[str, Any],
+    window: Window,
+    reference: str,
+    progress: Progress,
+    _: Files,
+) -> Patch:
+    slices, groups = _kept(entries, answers, progress), defaultdict[str, list[KeptSlice]](list)
+    for each in slices:
+        groups[each.group] += [] if each.excluded else [each]
+    courses = {
+        name: [(each.minutes, each.recording.percent) for each in group]
+        for name, group in groups.items()
+    }
+    figure = groups_figure(courses, window)
+    models = "; ".join(dict.fromkeys(model_of(entry.trial.run) for entry in entries))
+    figure["layout"]["meta"] = {"title": f"Simulated slices, mean ± SEM · {models}"}
+    reference = reference if reference in groups else next(iter(groups))
+    return Patch(
+        figures={"groups": figure},
+        props={
+            "notebook-groups": {"children": _groups_table(groups, window, reference)},
+            "notebook-slices": {"children": _slices_table(slices, window)},
+        },
+        text={"notebook-notes": " ".join(_notes(entries, slices, window))},
+    )
+
+
+def _change(kept: KeptSlice, window: Window, pathway: str = "test") -> float | None:
+    return lasting_change(kept.minutes, kept.recording.responses(pathway), *window)
+
+
+def _groups_table(
+    groups: Mapping[str, Sequence[KeptSlice]], window: Window, reference: str
+) -> Component:
+    def changes(name: str, pathway: str = "test") -> list[float]:
+        found = (_change(each, window, pathway) for each in groups[name])
+        return [change for change in found if change is not None]
+
+    rows = []
+    for name in groups:
+        is_reference, own = name == reference, changes(name)
+        refer = button("Compare with this", "go", {"reference": name}, "small")
+        remove = command("Remove", "removeGroup", name, "small", aria_label=f"Remove {name}")
+        rows.append(
+            [
+                name,
+                str(len(own)),
+                mean_words(own),
+                mean_words(changes(name, "control")),
+                "" if is_reference else difference_words(own, changes(reference)),
+                html.Div([remove] if is_reference else [remove, refer], className="row"),
+            ]
+        )
+    headings = ["Group", "n", "Lasting change (%)", "Control pathway (%)"]
+    headings += [f"Difference from “{reference}” (95% interval)", "Actions"]
+    return table("The groups", headings, rows)
+
+
+def _slices_table(slices: Sequence[KeptSlice], window: Window) -> Component:
+    rows = []
+    for each in slices:
+        number = each.recording.seed
+        word, action = (
+            ("Include", "include_slice") if each.excluded else ("Exclude", "exclude_slice")
+        )
+        toggle = button(word, action, number, "small", aria_label=f"{word} slice {number}")
+        changes = [points(_change(each, window, pathway)) for pathway in ("test", "control")]
+        rows.append([each.group, str(number), *changes, [toggle, f" {each.excluded}"]])
+    return table("The slices", ["Group", "Slice", "Test (%)", "Control (%)", "Excluded"], rows)
+
+
+def _notes(entries: Sequence[Entry], slices: Sequence[KeptSlice], window: Window) -> list[str]:
+    notes, trials = [], defaultdict(set)
+    if window == (None, None):
+        notes.append("The lasting change is the mean of each recording's last five minutes.")
+    if outside := sum(_change(each, window) is None for each in slices):
+        notes.append(f"{outside} of the slices have no point in this window, and do not count.")
+    for entry in entries:
+        if not entry.excluded:
+            trials[entry.group].add(entry.trial)
+    mixed = [group for group, own in trials.items() if len(own) > 1]
+    return notes + [f"The slices of “{group}” did not all get the same events." for group in mixed]

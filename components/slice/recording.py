@@ -1,0 +1,116 @@
+"""The slice's recording, with the chosen sweep and what the model did inside the chosen event."""
+
+from typing import NamedTuple
+
+from discsyn import Experiment, SimulatedSlice
+from discsyn.display.palette import COLOURS
+from discsyn.display.tabular import csv_text
+from discsyn.display.wording import headline
+from discsyn.output.slice_table import slices_csv
+from discsyn.runs.progress import Progress
+from discsyn.runs.recipes import recipe_behind
+from discsyn.runs.staged.minutes import Pathways
+from discsyn.runs.staged.slices import as_recorded
+
+from ..tasks import Files, Patch, joined
+from ..ui.captions import conditions, protocol_of
+from . import rig
+from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
+from .recording_figure import Recording, slice_figure
+from .sweep_figure import sweep_figure
+from .trial import Trial
+
+HIDDEN_BY_CNQX = "CNQX hides the synapses' strength. The headline is what a washout would show."
+PULSES_ACT = "In this bath the test pulses alone change the synapses, in both pathways."
+
+
+class Shown(NamedTuple):
+    """All that the recording depends on, beside its trial."""
+
+    number: int | None
+    sample: tuple[int, int]  # the number of single synapses, and their seed
+    sweep: float | None
+    pathway: str
+    detailed: int | None  # the index of the event to look into
+    is_secret: bool  # then nothing is said that the recording itself does not show
+
+
+def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) -> Patch:
+    model = trial.on_slice(shown.number, progress)
+    recording = as_recorded(model, shown.number, shown.sample)
+    chosen, words, figures = None, "", {}
+    if shown.sweep is not None and shown.sweep in recording.minutes:
+        chosen = shown.sweep, shown.pathway
+        figures["sweep"], words = sweep_figure(recording, *chosen)
+    bottles = trial.bottle_bars(is_known=not shown.is_secret)
+    drawn = Recording("response", COLOURS["strength"], trial.run, recording, bottles=bottles)
+    figures["stage-minutes"] = slice_figure(drawn, chosen)
+    seen = Patch(
+        figures=figures,
+        text={"sweep-words": words},
+        attributes={"sweep-pane": {"hidden": not chosen}},
+        csv=_numbers(trial, recording, shown.is_secret),
+    )
+    told = _told(trial, model, shown, progress)
+    if chosen:
+        told["text"]["announcer"] = words
+    if shown.detailed is None:
+        return joined(seen, told)
+    return joined(seen, told, _detail(model, shown.detailed, progress))
+
+
+def _numbers(trial: Trial, recording: SimulatedSlice, is_secret: bool) -> str:
+    if recording.seed is not None:
+        return slices_csv([trial.kept("this slice", recording, is_known=not is_secret)])
+    rows = [
+        (*point, "simulated") for point in zip(recording.minutes, recording.percent, strict=True)
+    ]
+    return csv_text(["time (min)", "response (% of baseline)", "source"], rows)
+
+
+def _told(trial: Trial, model: Pathways, shown: Shown, progress: Progress) -> Patch:
+    """What the model says of the outcome."""
+    lasting, caveats, is_mendable, table = "", list[str](), False, None
+    if not shown.is_secret and tuple(trial.run.stages) != rig.FRESH:
+        run, results = model.run, model.test.results
+        lasting, caveats = headline(model.delta_g), event_caveats(trial.true_run, progress)
+        is_mendable = bool(caveats) and run["preset"] != "slice"
+        if recipe_behind(run.stages, any_length=True) or is_the_papers_experiment(run):
+            caveats += saturation_notes(run, results)
+        if model.test.by_pulses:
+            caveats.append(PULSES_ACT)
+        if "ampa" in run.stages[-1].block:
+            caveats.append(HIDDEN_BY_CNQX)
+        table = outcome_table(run, results)
+    return Patch(
+        props={"stage-table": {"children": table}},
+        text={
+            "slice-now": lasting,
+            "slice-caveat-words": " ".join(caveats),
+            "announcer": f"After the last event: {lasting}."
+            if lasting
+            else "The slice is recorded.",
+        },
+        attributes={
+            "slice-now": {"data-beside-noise": shown.number is not None},
+            "slice-caveat": {"hidden": not caveats},
+            "slice-try-slice": {"hidden": not is_mendable},
+        },
+    )
+
+
+def _detail(model: Pathways, index: int, progress: Progress) -> Patch:
+    run = model.run
+    calcium, states = event_figures(run, model.test.results, index, progress)
+    event = f"During event {index + 1}: {protocol_of(run.stages[index])}"
+    title = f"{event} · {conditions(run.with_stage(run.stages[index]))}"
+    calcium["layout"]["meta"] = {"title": title}
+    states["layout"]["meta"] = {"title": title, "delta_g": model.delta_g}
+    return Patch(
+        figures={"stage-calcium": calcium, "timeline": states}, text={"event-title": event}
+    )
+
+
+def is_the_papers_experiment(run: Experiment) -> bool:
+    baths = [stage.block for stage in run.stages if not rig.is_moment(stage)]
+    return ("phosphatase",) in baths and ("kinase",) in baths

@@ -1,0 +1,61 @@
+"""Groups of recordings as a paper shows them: mean ± SEM against minutes, and in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from discsyn.base.arrays import Array
+from discsyn.data.groups import LASTING, difference, mean_course, mean_of
+from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
+
+from .plots import Figure, band, chart, line, packed, plain, rule
+
+COLOURS_IN_TURN = (COLOURS["strength"], *SERIES)
+SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+
+
+def groups_figure(
+    groups: Mapping[str, Sequence[tuple[Array, Array]]], window: tuple[float | None, float | None]
+) -> Figure:
+    """Each group holds its recordings' minutes and percents. A stated window is shaded."""
+    traces, last = [], 0.0
+    for index, (name, courses) in enumerate(groups.items()):
+        if not courses:
+            continue
+        minutes, means, errors = mean_course(courses)
+        colour, last = COLOURS_IN_TURN[index % len(COLOURS_IN_TURN)], max(last, minutes[-1])
+        traces.append(
+            line(
+                f"{plain(name)} (n = {len(courses)})",
+                minutes,
+                means,
+                colour,
+                mode="markers",
+                marker={"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 6, "color": colour},
+                error_y={"array": packed(errors), "color": colour, "thickness": 1, "width": 0},
+                hovertemplate="%{x} min: %{y:.0f}%",
+            )
+        )
+    shapes, (start, end) = [rule(100)], window
+    if start is not None or end is not None:
+        end = last if end is None else end
+        shapes.append(band(end - LASTING if start is None else start, end, NEUTRAL))
+    across, up = {"title": "Time from the induction (min)"}, {"title": "EPSP slope (% of baseline)"}
+    return chart(traces, across | {"showgrid": False}, up, shapes=shapes, showlegend=True)
+
+
+def points(change: float | None) -> str:
+    return "–" if change is None else f"{change:+.1f}".replace("-", "−")
+
+
+def mean_words(changes: Sequence[float]) -> str:
+    if not changes:
+        return "–"
+    mean, sem, _ = mean_of(changes)
+    return points(mean) if math.isnan(sem) else f"{points(mean)} ± {sem:.1f}"
+
+
+def difference_words(changes: Sequence[float], reference: Sequence[float]) -> str:
+    found = difference(changes, reference)
+    if found is None:
+        return "Each group needs two slices."
+    return f"{points(found.size)} ({points(found.low)} to {points(found.high)})"

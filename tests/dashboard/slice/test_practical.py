@@ -1,0 +1,289 @@
+"""Slices that differ, the notebook, and the unknown bottles, through the page's requests."""
+
+import base64
+import csv
+import io
+import json
+import re
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import discsyn
+from components.slice import bottles
+from components.state.practical import CONTENTS
+from discsyn import Experiment, Stage, record_slice
+
+TETANUS = Stage(isi=10, spikes=100)
+STEP = "v=1&lesson=unknown-bottles&step=5&class=cone"
+
+
+def patch(tab, task):
+    return tab.reply["tasks"][task]["patch"] or tab.work(task)["patch"]
+
+
+def download(tab, task):
+    return tab.work(task)["patch"]["download"]["text"]
+
+
+def dots(tab, name="response"):
+    (trace,) = [
+        t for t in patch(tab, "timeline")["figures"]["stage-minutes"]["data"] if t["name"] == name
+    ]
+    return np.frombuffer(base64.b64decode(trace["y"]["bdata"]), "f4")
+
+
+def press(tab, *presses):
+    for each in presses:
+        action, _, argument = each.partition(":")
+        assert not tab.send(action, argument or None)["errors"]
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def groups(tab):
+    table = json.dumps(patch(tab, "notebook")["props"]["notebook-groups"], ensure_ascii=False)
+    return re.findall(r'"children": "([^"]*)"', table)
+
+
+@pytest.fixture
+def rig(tab):
+    tab.set("page", "stages")
+    tab.send("go", {"notebook": True})
+    return tab
+
+
+def with_bottles(tab, name="Student One", link=STEP):
+    tab.send("open_link", link)
+    tab.set("own_name", name)
+    press(tab, "take_bottles")
+    return bottles.contents(tab.workspace["local"]["answers"]["bottles"])
+
+
+def test_a_fresh_slice_is_another_and_its_link_gives_the_librarys_recording(rig, open_tab):
+    press(rig, "induce:tetanus")
+    average = dots(rig)
+    assert average == pytest.approx(record_slice(TETANUS, follow_up=20).percent)
+    numbers = set()
+    for _ in range(3):
+        press(rig, "fresh_slice", "induce:tetanus")
+        numbers.add(rig.settings["slice"])
+    assert len(numbers) > 1
+    other = open_tab()
+    other.send("open_link", rig.reply["link"])
+    expected = record_slice(TETANUS, rig.settings["slice"], follow_up=20)
+    assert dots(other) == pytest.approx(expected.percent)
+    assert dots(other, "control pathway") == pytest.approx(expected.control)
+    exec(other.work("script")["patch"]["props"]["script"]["children"], scope := {})
+    assert scope["recording"].percent.tolist() == expected.percent.tolist()
+    other.set("average", True)
+    assert dots(other) == pytest.approx(average)
+    other.set("average", False)
+    assert dots(other) == pytest.approx(expected.percent)
+
+
+def test_a_chosen_dot_shows_its_slope_until_it_is_undone(rig):
+    press(rig, "fresh_slice", "induce:tetanus")
+    rig.send("go", {"sweep": 12, "pathway": "control"})
+    recording = record_slice(TETANUS, rig.settings["slice"])
+    (percent,) = recording.control[recording.minutes == 12]
+    assert patch(rig, "timeline")["text"]["sweep-words"].endswith(f" {percent:.0f}%")
+    press(rig, "undo_stage")
+    assert patch(rig, "timeline")["attributes"]["sweep-pane"]["hidden"]
+
+
+def test_without_magnesium_the_headline_follows_the_test_pulses(rig):
+    press(rig, "wash:mg", "wait")
+    assert patch(rig, "timeline")["text"]["slice-now"] == "LTP: +80%"
+    assert dots(rig)[-1] == pytest.approx(180, abs=1)
+
+
+def test_the_notebooks_table_follows_from_its_export(rig):
+    press(rig, "fresh_slice", "induce:tetanus", "keep_slice", "repeat_slices")
+    excluded = rig.settings["slice"]
+    press(rig, "fresh_slice", "wash:nmda", "induce:tetanus", "repeat_slices")
+    assert "reason" in rig.send("exclude_slice", excluded)["errors"]["notice"]
+    rig.set("reason", "It drifts")
+    rig.send("exclude_slice", excluded)
+    rig.send("go", {"window_from": 10, "window_to": 18})
+    text = download(rig, "notebook-csv")
+    data = discsyn.read_measurements(text.encode(), assume={"window": "10.25-18"})
+    control, drug = (
+        100 * data.delta_g[np.array(data.series) == f"{group}, test"]
+        for group in ("Tetanus", "Tetanus in APV")
+    )
+    assert (len(control), len(drug)) == (6, 6)
+    low, high = stats.ttest_ind(drug, control, equal_var=False).confidence_interval()
+    shown = " ".join(groups(rig)).replace("−", "-")
+    mean, sem = re.search(r"Tetanus 6 (\S+) ± (\S+)", shown).groups()
+    interval = re.search(r"\(([-+]\S+) to (\S+)\)", shown).groups()
+    expected = [control.mean(), stats.sem(control), low, high]
+    assert [float(n) for n in (mean, sem, *interval)] == pytest.approx(expected, abs=0.07)
+    left_out = {(row["slice"], row["excluded"]) for row in rows_of(text) if row["excluded"]}
+    assert left_out == {(str(excluded), "It drifts")}
+
+
+def test_a_slice_counts_once(rig):
+    assert "average slice" in rig.send("keep_slice")["errors"]["notice"]
+    press(rig, "fresh_slice")
+    assert "Nothing has been done" in rig.send("keep_slice")["errors"]["notice"]
+    rig.set("group", "mine")
+    press(rig, "induce:tetanus", "keep_slice", "wait", "keep_slice")
+    rows = rows_of(download(rig, "notebook-csv"))
+    assert (len({row["slice"] for row in rows}), rows[-1]["minute"]) == (1, "30")
+    press(rig, "undo_stage", "undo_stage", "induce:theta")
+    assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
+
+
+def test_a_saved_notebook_opens_anywhere_and_joins_what_is_there(rig, open_tab):
+    rig.set("group", "<b>=1")
+    press(rig, "induce:tetanus", "repeat_slices")
+    saved, data = download(rig, "notebook-file"), download(rig, "notebook-csv")
+    other = open_tab()
+    for _ in range(2):
+        assert not other.send("open_file", base64.b64encode(saved.encode()).decode())["errors"]
+    assert download(other, "notebook-csv") == data
+    legend = patch(other, "notebook")["figures"]["groups"]["data"][0]["name"]
+    assert legend == "&lt;b&gt;=1 (n = 6)"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('{"format": 2, "notebook": []}', "upgrade"),
+        ('{"format": 1, "notebook": [{"group": "a"}]}', "garbled"),
+        (
+            '{"format": 1, "notebook": [{"group": "a", "experiment": {}, "slices": {}}]}',
+            "no events",
+        ),
+    ],
+)
+def test_a_bad_notebook_is_refused_and_loses_nothing(rig, text, words):
+    press(rig, "induce:tetanus", "repeat_slices")
+    before = rig.workspace["local"]["answers"]
+    reply = rig.send("open_file", base64.b64encode(text.encode()).decode())
+    assert words in reply["errors"]["notice"]
+    assert reply["local"]["answers"] == before
+
+
+def test_a_name_and_a_class_give_the_same_bottles_in_every_release():
+    token = bottles.token_for("cone", "Élève  Deux")
+    assert token == bottles.token_for("cone", "deux, eleve")
+    assert (token, bottles.contents(token)) == (
+        "cone:5ec2a1cdf3",
+        {"A": "saline", "B": "ampa", "C": "nmda"},
+    )
+    tokens = [bottles.token_for("cone", f"Student {number}") for number in range(500)]
+    assert all(len({*bottles.contents(each).values()}) == 3 for each in tokens)
+    counts = Counter(bottles.contents(each)["A"] for each in tokens)
+    assert counts.keys() == CONTENTS.keys() and min(counts.values()) > 70
+
+
+def test_a_bottle_acts_as_its_drug_through_waits_and_undo(tab):
+    inside = with_bottles(tab)
+    press(tab, "wash_bottle:B", "wait", "induce:tetanus", "wash_bottle:B", "wash_bottle:A")
+    press(tab, "undo_stage")
+    bath = {inside["B"]} - {"saline"}
+    assert bath, "this student's bottle B must hold a drug"
+    stages = [
+        Stage("free", block=bath),
+        TETANUS.replace(block=bath, wait=20),
+        Stage("free", wait=20),
+    ]
+    expected = record_slice(Experiment(stages=stages), tab.settings["slice"], follow_up=10)
+    assert dots(tab) == pytest.approx(expected.percent, abs=0.01)
+    assert "undone" in tab.send("remove_stage", 1)["errors"]["notice"]
+    press(tab, "fresh_slice")
+    assert "washes" not in tab.settings
+
+
+def everything_said(tab):
+    """All replies and downloads, but for the measured numbers and what names the student."""
+    tab.send("go", {"slice": 5, "average": True, "sweep": 3})
+    said = [{part: value for part, value in tab.reply.items() if part != "tasks"}]
+    said += [tab.work(name) for name in tab.reply["tasks"] if not name.startswith("notebook-f")]
+    text = json.dumps(said, ensure_ascii=False)
+    text = re.sub(r'"bdata": "[^"]*"|cone:\w+|"tickvals": \[[^]]*\]|Student \w+', "", text)
+    return re.sub(r"[-+−]?\d[\d.e-]*", "", text)
+
+
+def test_until_the_student_commits_nothing_but_the_data_depends_on_the_bottle(open_tab):
+    said = {}
+    for number in range(30):
+        name = f"Student {number}"
+        drug = bottles.contents(bottles.token_for("cone", name))["A"]
+        if drug not in said:
+            tab = open_tab()
+            with_bottles(tab, name)
+            press(tab, "wash_bottle:A", "induce:tetanus", "repeat_slices")
+            said[drug] = everything_said(tab)
+            assert not patch(tab, "timeline")["text"]["slice-now"]
+            assert dots(tab)[:10].std() > 1, "the average slice would have no noise"
+    assert said.keys() == CONTENTS.keys()
+    assert len(set(said.values())) == 1
+
+
+def commit(tab, guesses):
+    for letter, guess in guesses.items():
+        tab.set(f"guess_{letter}", guess)
+    press(tab, "commit_bottles")
+
+
+def test_committing_shows_the_bottles_and_is_final(tab):
+    inside = with_bottles(tab)
+    press(tab, "wash_bottle:B", "induce:tetanus", "repeat_slices")
+    assert "bottle A" in tab.send("commit_bottles")["errors"]["notice"]
+    assert {row["drugs"] for row in rows_of(download(tab, "notebook-csv"))} == {"", "bottle B"}
+    commit(tab, inside)
+    assert json.dumps(tab.reply["patch"]["props"]["bottles-verdict"]).count("verdict true") == 3
+    assert patch(tab, "timeline")["text"]["slice-now"]
+    drugs = {row["drugs"] for row in rows_of(download(tab, "notebook-csv"))}
+    assert drugs == {"", CONTENTS[inside["B"]]}
+    assert "no longer" in tab.set("guess_A", inside["B"])["errors"]["guess_A"]
+
+
+def test_bottles_outlast_a_corrected_name_and_not_another_class(tab):
+    with_bottles(tab)
+    token = tab.workspace["local"]["answers"]["bottles"]
+    tab.set("student", "Student Uno")
+    tab.send("open_step", {"lesson": "unknown-bottles", "step": 6})
+    assert (tab.settings["class"], tab.settings["slice"]) == ("cone", bottles.own_slices(token)[0])
+    press(tab, "wash_bottle:A")
+    assert tab.workspace["local"]["answers"]["bottles"] == token
+    tab.send("open_link", STEP.replace("cone", "ctwo"))
+    assert "own_name" in tab.reply["controls"]["values"]
+
+
+def hand_in(tab):
+    tab.set("page", "lessons")
+    return download(tab, "answers")
+
+
+def test_the_classs_sheet_marks_the_bottles_anew(open_tab):
+    student, teacher = open_tab(), open_tab()
+    inside = with_bottles(student)
+    press(student, "wash_bottle:B", "induce:tetanus", "repeat_slices")
+    early = hand_in(student)
+    assert not any(label in row["answer"] for label in CONTENTS.values() for row in rows_of(early))
+    student.send("open_link", STEP)
+    student.set("why_B", "=No LTP")
+    commit(student, inside | {"C": inside["A"]})
+    final = hand_in(student)
+    copied = final.replace("Student One", "Student Two")
+    files = [("a (1).csv", final), ("a.csv", early), ("b.csv", copied)]
+    listed = [[name, base64.b64encode(text.encode()).decode()] for name, text in files]
+    teacher.set("page", "lessons")
+    teacher.files["class"] = base64.b64encode(json.dumps(listed).encode()).decode()
+    teacher.send("class_files", {"count": 3})
+    row, _ = rows_of(download(teacher, "class-sheet"))
+    assert (row["class"], row["bottles right"], row["slices kept"]) == ("cone", "2", "6")
+    assert [row[f"bottle {n}: truly"] for n in "ABC"] == [CONTENTS[inside[n]] for n in "ABC"]
+    assert [row[f"bottle {n}: result"] for n in "ABC"] == ["right", "right", "wrong"]
+    assert (row["bottle A: n"], row["bottle B: n"]) == ("0", "6")
+    assert row["bottle B: reason"] == "'=No LTP"
+    problems = json.dumps(patch(teacher, "marks")["props"]["class-problems"], ensure_ascii=False)
+    assert "“b.csv” has bottles that were taken under another name" in problems
