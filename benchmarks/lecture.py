@@ -7,14 +7,11 @@ step. Another never stops, which no real class does. `students.mjs` plays them, 
 
 import json
 import subprocess
-import tarfile
-import tempfile
-from io import BytesIO
 from typing import Any
 
 import numpy as np
 from harness import GUNICORN, ROOT, Server, local_server
-from timing import verdict
+from timing import released, verdict
 
 from components.lessons import Catalog
 from components.state.ranges import SLIDERS
@@ -96,12 +93,12 @@ def report(kind: str, ours: dict[str, Any], peer: dict[str, Any], lone: float) -
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", PEER], cwd=ROOT)
-        with tarfile.open(fileobj=BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-        with local_server(GUNICORN, cwd=folder) as peer, local_server(GUNICORN) as ours:
-            compare(ours, peer)
+    with (
+        released(PEER) as folder,
+        local_server(GUNICORN, cwd=folder) as peer,
+        local_server(GUNICORN) as ours,
+    ):
+        compare(ours, peer)
 
 
 def compare(ours: Server, peer: Server) -> None:
@@ -114,6 +111,19 @@ def compare(ours: Server, peer: Server) -> None:
     for number, (kind, reading) in enumerate(CLASSES.items()):
         before = hall(peer, number, reading, looks_ahead=False)
         report(kind, hall(ours, number, reading, looks_ahead=True), before, lone)
+    practical(ours)
+
+
+def practical(server: Server) -> None:
+    """No two students share a slice, so nothing is cached. The peer is one of them alone."""
+    alone = play(server, range(1), practical=True)["waits"]
+    for students in (30, STUDENTS):
+        seeds = range(1000 * students, 1001 * students)
+        waits = play(server, seeds, practical=True)["waits"]
+        print(
+            f"{students} students test their bottles: a press takes {np.median(waits):.0f} ms, and "
+            f"{p95(waits):.0f} ms at the 95th percentile, {p95(waits) / p95(alone):.1f}× one alone"
+        )
 
 
 if __name__ == "__main__":

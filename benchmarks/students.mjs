@@ -9,7 +9,7 @@ import { Scout } from "../assets/modules/scout.mjs";
 
 const MOVE_MS = 250;
 const MOVES_PER_DRAG = 12;
-const REST_MS = 350; // as in assets/session.js
+const SEND_AFTER_MS = 350; // as in assets/session.js
 
 const plan = JSON.parse(await text(process.stdin));
 const end = performance.now() + 1000 * plan.seconds;
@@ -52,6 +52,21 @@ class Tab {
     if (Object.keys(reply.errors).length) throw new Error(JSON.stringify(reply.errors));
     this.workspace = { settings: reply.settings, local: reply.local };
     this.draw(reply);
+    return reply;
+  }
+
+  /** A press, and the jobs that it needs before the page is whole. */
+  async pressAndWork(event) {
+    const { tasks } = await this.view([event]);
+    for (const [name, { key, when }] of Object.entries(tasks)) {
+      while (when === "now" && this.drawn[name] !== key) {
+        const lines = await this.post(`work/${name}`, {}, []);
+        const last = JSON.parse(lines.trim().split("\n").at(-1));
+        if (last.error) throw new Error(last.error);
+        if (last.busy) await sleep(100);
+        else this.drawn[name] = key;
+      }
+    }
   }
 
   draw({ tasks }) {
@@ -126,7 +141,7 @@ async function drag(tab, { name, stops, start, onExplore }, random, extra) {
     await timed(async () => {
       isUnsent = await move(value);
     }, pause);
-    if (isUnsent && pause > REST_MS) await send();
+    if (isUnsent && pause > SEND_AFTER_MS) await send();
   }
   isHeld = false;
   if (hasFrames) delete tab.drawn.traces; // the last figure comes with all its digits
@@ -152,5 +167,29 @@ async function student(seed) {
   }
 }
 
-await Promise.all(plan.seeds.map(student));
+/** The handout's longest step, with a press every 2 to 6 s. */
+async function testBottles(seed) {
+  const [tab, random] = [new Tab(), seeded(seed)];
+  await tab.view([
+    { do: "open_link", with: "v=1&lesson=unknown-bottles&step=5&class=hall" },
+    { do: "set", name: "own_name", with: `Student ${seed}` },
+    { do: "take_bottles" },
+  ]);
+  await sleep(16000 * random());
+  const groups = [..."ABC"].flatMap((letter) => [
+    [letter, "tetanus"],
+    [letter, "slow"],
+  ]);
+  const presses = groups.flatMap(([letter, induction]) => [
+    { do: "fresh_slice" },
+    { do: "wash_bottle", with: letter },
+    { do: "induce", with: induction },
+    { do: "repeat_slices" },
+  ]);
+  for (const press of presses) {
+    if (performance.now() < end) await timed(() => tab.pressAndWork(press), 2000 + 4000 * random());
+  }
+}
+
+await Promise.all(plan.seeds.map(plan.practical ? testBottles : student));
 process.stdout.write(JSON.stringify(found), () => process.exit());

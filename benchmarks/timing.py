@@ -1,6 +1,12 @@
 """Timing contenders in turn, so that a slow moment of the machine hits all of them alike."""
 
-from collections.abc import Callable
+import subprocess
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 
@@ -18,3 +24,13 @@ def race(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, 
 
 def verdict(holds: bool) -> str:
     return "met" if holds else "MISSED"
+
+
+@contextmanager
+def released(commit: str) -> Iterator[str]:
+    """A folder that holds this commit's files."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+        with tarfile.open(fileobj=BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        yield folder
