@@ -31,6 +31,7 @@ class Patch(TypedDict, total=False):
     dialog: str  # a dialog to open
     frames: list[str]  # Play's pictures, under the name that core.js reads
     event: dict[str, Any]  # something to send back, as if the user had done it
+    numbers: dict[str, Any]  # of a task's part, which only that task sees
 
 
 Files = Mapping[str, bytes]
@@ -57,6 +58,9 @@ class Task:
     private: bool = False  # nor is this
     points: int = 1
     apart: bool = False  # never instant, so that it cannot slow a drag
+    parts: Sequence[
+        "Task"
+    ] = ()  # cached one by one; it finds their patches among its files, by key
 
     @cached_property
     def key(self) -> str:

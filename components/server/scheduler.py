@@ -8,10 +8,11 @@ import flask
 
 from discsyn import DiscsynError, InputError
 from discsyn.kernel.budget import OverBudget, spend, step_limit, watching
+from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress, no_progress
 
 from ..config import Config
-from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Task, to_json
+from ..tasks import INSTANT_BUDGET, SHORT_COST, STEPS_PER_SECOND, Files, Patch, Task, to_json
 from .cache import PatchCache, private_folder
 from .downloads import download_lines
 from .frames import Answer, Strip
@@ -96,7 +97,8 @@ class Jobs:
                 return self._last_line(task, job, files, in_parts)
 
         job = Job(task.name, self._config, self._locks)
-        is_long = max(task.cost, sum(map(len, files.values()))) > SHORT_COST
+        done = sum(part.cost for part in task.parts if self._cache.get(part.key))
+        is_long = max(task.cost - done, sum(map(len, files.values()))) > SHORT_COST
         if job.admit(task.key if _shareable(task) else None, is_long):
             yield from job.run(behind_sliders)
         else:
@@ -106,7 +108,7 @@ class Jobs:
         try:
             if not task.private:
                 return _patch_line(self._compute(task, job.progress, files))
-            patch = task.render(job.progress, files)
+            patch = self._render(task, job.progress, files)
             download = patch.get("download", {})
             if isinstance(download.get("text", ""), str):
                 return _patch_line(to_json(patch))
@@ -130,10 +132,17 @@ class Jobs:
         if _shareable(task) and (cached := self._cache.get(task.key)):
             return cached
         log.debug("computing %s %s", task.name, task.key)
-        patch = to_json(task.render(progress, files))
+        patch = to_json(self._render(task, progress, files))
         if _shareable(task):
             self._cache.set(task.key, patch)
         return patch
+
+    def _render(self, task: Task, progress: Progress, files: Files) -> Patch:
+        parts = {
+            part.key: self._compute(part, portion(progress, index, len(task.parts)), {})
+            for index, part in enumerate(task.parts)
+        }
+        return task.render(progress, {**files, **parts})
 
 
 def _shareable(task: Task) -> bool:

@@ -197,7 +197,8 @@ def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog)
     _, step = current_step(workspace.change(place), catalog)
     cleared = workspace.remember("left", {}).remember("slices", {})
     opened = replaced(cleared, {**step.settings, **place})
-    return numbered(opened) if opened["notebook"] or opened["bottles"] else opened
+    wants_a_slice = (opened["notebook"] or opened["bottles"]) and "average" not in step.settings
+    return numbered(opened) if wants_a_slice else opened
 
 
 def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
+import orjson
 from dash import html
 
 from discsyn import SimulatedSlice
 from discsyn.data.groups import lasting_change
 from discsyn.output.slice_table import KeptSlice, slices_csv
-from discsyn.runs.progress import Progress, no_progress
+from discsyn.runs.progress import Progress
 from discsyn.runs.staged.slices import as_recorded
 
 from ..state.workspace import Workspace
@@ -71,48 +72,49 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
         return [], patch
     window, reference = (workspace["window_from"], workspace["window_to"]), workspace["reference"]
     inputs = [answers[KEY], [entry.trial.is_known(answers) for entry in entries]]
-    cost = sum(entry.trial.run.cost() for entry in entries)
+    parts = [_recording_task(entry.trial, entry.number) for entry in entries]
+    cost = sum(part.cost for part in parts)
 
-    def data(progress: Progress, _: Files) -> Patch:
-        text = slices_csv(_kept(entries, answers, progress))
+    def kept(files: Files) -> list[KeptSlice]:
+        return [_kept(e, files[part.key], answers) for e, part in zip(entries, parts, strict=True)]
+
+    def results(progress: Progress, files: Files) -> Patch:
+        return _results(entries, kept(files), window, reference)
+
+    def data(progress: Progress, files: Files) -> Patch:
+        text = slices_csv(kept(files))
         return Patch(download={"name": "discsyn-simulated-slices.csv", "text": text})
 
     def file(progress: Progress, _: Files) -> Patch:
         return Patch(download={"name": "discsyn-notebook.json", "text": to_text(entries)})
 
-    results = partial(_results, entries, answers, window, reference)
     return [
-        Task("notebook", [inputs, window, reference], cost, results, private=True),
-        Task("notebook-csv", inputs, cost, data, "on_request", private=True),
+        Task("notebook", [inputs, window, reference], cost, results, private=True, parts=parts),
+        Task("notebook-csv", inputs, cost, data, "on_request", private=True, parts=parts),
         Task("notebook-file", inputs, 0, file, "on_request", private=True),
     ], patch
 
 
-@lru_cache(maxsize=4096)  # a few kB each; every change to a notebook needs all its slices
-def _recording(trial: Trial, number: int) -> SimulatedSlice:
-    return as_recorded(trial.on_slice(number, no_progress), number)
+def _recording_task(trial: Trial, number: int) -> Task:
+    """Every change to a notebook needs all its slices, on whichever worker it reaches."""
+
+    def record(progress: Progress, _: Files) -> Patch:
+        return Patch(numbers=vars(as_recorded(trial.on_slice(number, progress), number)))
+
+    return Task("slice", [trial.inputs, number], trial.cost, record)
 
 
-def _kept(
-    entries: Sequence[Entry], answers: Mapping[str, Any], progress: Progress
-) -> list[KeptSlice]:
-    kept = []
-    for group, number, trial, excluded in entries:
-        each = trial.kept(group, _recording(trial, number), trial.is_known(answers))
-        kept.append(each._replace(excluded=excluded))
-        progress(len(kept) / len(entries))
-    return kept
+def _kept(entry: Entry, patch: bytes, answers: Mapping[str, Any]) -> KeptSlice:
+    numbers = orjson.loads(patch)["numbers"]
+    numbers |= {name: np.array(numbers[name]) for name in ("minutes", "percent", "control")}
+    kept = entry.trial.kept(entry.group, SimulatedSlice(**numbers), entry.trial.is_known(answers))
+    return kept._replace(excluded=entry.excluded)
 
 
 def _results(
-    entries: Sequence[Entry],
-    answers: Mapping[str, Any],
-    window: Window,
-    reference: str,
-    progress: Progress,
-    _: Files,
+    entries: Sequence[Entry], slices: Sequence[KeptSlice], window: Window, reference: str
 ) -> Patch:
-    slices, groups = _kept(entries, answers, progress), defaultdict[str, list[KeptSlice]](list)
+    groups = defaultdict[str, list[KeptSlice]](list)
     for each in slices:
         groups[each.group] += [] if each.excluded else [each]
     courses = {

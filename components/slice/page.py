@@ -112,10 +112,10 @@ def _buttons() -> Component:
 
 def scene(workspace: Workspace, _: object) -> Scene:
     trial, shown = Trial.of(workspace), _shown(workspace)
-    run, cost = trial.run, 2 * trial.run.cost()
+    run, cost = trial.run, 2 * trial.cost
     if shown.detailed is not None:
         cost += 2 * run.with_stage(run.stages[shown.detailed]).cost()
-    inputs = [run.settings(), trial.washes, trial.token, list(shown)]
+    inputs = [trial.inputs, list(shown)]
     tasks = [Task("timeline", inputs, cost, partial(recording_patch, trial, shown))]
     if not shown.is_secret:
         traces = partial(_csv, trial, shown.number)

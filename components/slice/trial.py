@@ -32,6 +32,15 @@ class Trial:
         return cls(run, washes, workspace.bottle_token if washes else "")
 
     @cached_property
+    def inputs(self) -> list[Any]:
+        """For a task's key."""
+        return [self.run.settings(), self.washes, self.token]
+
+    @cached_property
+    def cost(self) -> float:
+        return self.run.cost()
+
+    @cached_property
     def washed(self) -> dict[int, str]:
         """The bottle that each of these stages washes in or out, by the stage's index."""
         washed = {}
@@ -52,7 +61,7 @@ class Trial:
             baths.append(sorted(bath))
         return baths
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         names = rig.event_names(self.run.stages)
         for index, letter in self.washed.items():

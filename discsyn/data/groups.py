@@ -1,11 +1,11 @@
 """Groups of recordings: their mean course, their lasting change, and how two groups differ."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..base.arrays import Array
 
@@ -32,13 +32,11 @@ def mean_of(values: Sequence[float]) -> Mean:
 
 def mean_course(courses: Iterable[tuple[Array, Array]]) -> tuple[Array, Array, Array]:
     """Minutes, and the mean and SEM of the recordings that have a point at each."""
-    points = defaultdict(list)
-    for minutes, percent in courses:
-        for minute, value in zip(minutes.tolist(), percent.tolist(), strict=True):
-            points[minute].append(value)
-    times = sorted(points)
-    means, errors, _ = np.transpose([mean_of(points[minute]) for minute in times])
-    return np.array(times), means, errors
+    every_minute, values = map(np.concatenate, zip(*courses, strict=True))
+    minutes, place, counts = np.unique(every_minute, return_inverse=True, return_counts=True)
+    means = np.bincount(place, values) / counts
+    squares = np.bincount(place, (values - means[place]) ** 2)
+    return minutes, means, np.sqrt(squares / np.where(counts > 1, counts * (counts - 1), np.nan))
 
 
 def lasting_change(
@@ -56,9 +54,12 @@ def lasting_change(
 
 def difference(values: Sequence[float], reference: Sequence[float]) -> Difference | None:
     """Of the two means, by Welch's method. Each group needs two values."""
-    from scipy.stats import ttest_ind  # slow to import
-
     if min(len(values), len(reference)) < 2:
         return None
-    low, high = ttest_ind(values, reference, equal_var=False).confidence_interval(0.95)
-    return Difference(float(np.mean(values) - np.mean(reference)), float(low), float(high))
+    first, second = mean_of(values), mean_of(reference)
+    variance = first.sem**2 + second.sem**2
+    freedom = variance**2 / (first.sem**4 / (first.n - 1) + second.sem**4 / (second.n - 1))
+    # Student's quantile, without the second that each worker would take to import scipy.stats.
+    half = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
+    size = first.mean - second.mean
+    return Difference(size, size - half, size + half)

@@ -58,10 +58,8 @@ def test_the_command_writes_the_librarys_slices(tmp_path, capsys):
 
 def test_a_difference_has_welchs_interval():
     first, second = [40, 55, 31, 70], [2, -4, 5]
-    parts = [np.var(values, ddof=1) / len(values) for values in (first, second)]
-    freedom = sum(parts) ** 2 / (parts[0] ** 2 / 3 + parts[1] ** 2 / 2)
-    half = stats.t.ppf(0.975, freedom) * math.sqrt(sum(parts))
-    assert difference(first, second) == pytest.approx((48, 48 - half, 48 + half))
+    interval = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
+    assert difference(first, second) == pytest.approx((48, *interval))
     assert difference(first, [1]) is None
 
 

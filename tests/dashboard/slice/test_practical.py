@@ -127,6 +127,17 @@ def test_the_notebooks_table_follows_from_its_export(rig):
     assert left_out == {(str(excluded), "It drifts")}
 
 
+def test_another_worker_runs_only_the_slices_that_are_new(rig, open_tab, caplog):
+    press(rig, "induce:tetanus", "repeat_slices")
+    patch(rig, "notebook")
+    other = open_tab()
+    other.workspace = rig.workspace
+    with caplog.at_level("DEBUG", "discsyn"):
+        press(other, "repeat_slices")
+        assert "12" in groups(other)
+    assert caplog.text.count("computing slice") == 6
+
+
 def test_a_slice_counts_once(rig):
     assert "average slice" in rig.send("keep_slice")["errors"]["notice"]
     press(rig, "fresh_slice")
