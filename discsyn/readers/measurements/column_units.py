@@ -142,6 +142,9 @@ def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselin
         if np.abs(levels / SCALES[name][0] - 1).max() <= (0.2 if is_stated else 0.02):
             is_change = "change" in str(scale_of_recording(heading))
             return Scale(name, "stated" if is_stated and not is_change else "plain")
+    starts = np.concatenate([baseline[:10] for baseline in baselines[column.number]])
+    if is_percent(heading) and abs(starts.mean() - 100) < 10:  # and then a drug moved the baseline
+        return Scale("percent_of_baseline", "stated")
     return Scale(RAW, "plain")
 
 

@@ -174,11 +174,11 @@ def with_own_rates(run: Experiment, seed: int | None) -> Experiment:
 def as_recorded(
     model: Pathways, seed: int | None, sample: tuple[int, int] = (0, 0)
 ) -> SimulatedSlice:
-    """What an electrode would show. `sample` is the `synapses` and `seed` of `time_course`."""
+    """What an electrode would show. The average slice takes a `sample`, as `time_course` does."""
     kept = model.minutes <= model.end  # where a next stage would start
     average = SimulatedSlice(
         minutes=model.minutes[kept],
-        percent=model.percent(*sample)[kept],
+        percent=(model.percent(*sample) if seed is None else model.percent())[kept],
         inductions=model.inductions,
         control=model.control()[kept],
         seed=None,
@@ -190,13 +190,14 @@ def as_recorded(
 def _with_scatter(average: SimulatedSlice, seed: int) -> SimulatedSlice:
     tissue, counts = _random(seed, _TISSUE), _count(average.minutes)
     drift, noise = tissue.normal(0, SHARED_DRIFT), NOISE * tissue.lognormal(0, NOISE_SPREAD)
-    settling = np.tanh((average.minutes + BASELINE / 2) / DRIFT_TIME)
+    every_minute = INTERVAL * np.arange(counts[-1] + 1) - BASELINE  # a long recording skips some
+    settling, before = np.tanh((every_minute + BASELINE / 2) / DRIFT_TIME), every_minute < 0
     percents, baselines = {}, {}
     for index, pathway in enumerate(PATHWAYS):
         drifted = np.exp((drift + tissue.normal(0, OWN_DRIFT)) * settling)
-        scatter = _random(seed, _POINTS, index).normal(0, noise, counts[-1] + 1)[counts]
-        measured = average.responses(pathway) * drifted + scatter
-        baseline = measured[average.minutes < 0].mean() / 100
+        scatter = _random(seed, _POINTS, index).normal(0, noise, len(every_minute))
+        baseline = np.mean(drifted[before] + scatter[before] / 100)
+        measured = average.responses(pathway) * drifted[counts] + scatter[counts]
         percents[pathway] = measured / baseline
         baselines[pathway] = float(SLOPE * tissue.lognormal(0, SIZE_SPREAD) * baseline)
     return replace(

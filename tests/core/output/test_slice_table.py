@@ -36,6 +36,14 @@ def test_our_reader_reads_the_table_back_with_its_protocols_and_drugs():
     assert predicted[1::2] == pytest.approx(np.zeros(5), abs=1e-9)
 
 
+@pytest.mark.parametrize("drug", ["mg", "ampa"])
+def test_a_drug_that_moves_the_baseline_does_not_make_the_reader_normalise_again(drug):
+    stages = [Stage("free", block=[drug]), TETANUS.replace(block=[drug], wait=10)]
+    one = kept("a", [*stages, Stage("free", wait=20)], 7)
+    course, _ = discsyn.read_measurements(slices_csv([one]).encode()).courses
+    assert course.percent == pytest.approx(one.recording.percent, abs=0.01)
+
+
 def test_minutes_count_from_the_induction_and_an_exclusion_keeps_its_reason():
     rows = list(csv.DictReader(io.StringIO(slices_csv([kept("=a", IN_APV, 2, "drifts")]))))
     marked = [(row["minute"], row["events"], row["drugs"]) for row in rows if row["events"]]

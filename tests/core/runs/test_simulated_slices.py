@@ -83,6 +83,11 @@ def test_a_new_event_never_changes_the_points_before_it(seed):
         before = after
 
 
+def test_a_recording_so_long_that_it_skips_points_keeps_the_others():
+    short, long = (record_slice(TETANUS, 7, follow_up=minutes) for minutes in (20, 600))
+    assert long.percent[:31] == pytest.approx(short.percent[::2])
+
+
 @pytest.mark.parametrize("pathway", ["test", "control"])
 def test_a_point_is_the_slope_of_its_sweep(pathway):
     recording = record_slice(TETANUS, 3)
