@@ -17,7 +17,7 @@ discsyn.slides = (() => {
     const layout = discsyn.look.styled(structuredClone(own));
     const top = 50 + 22 * (heading.length + subtitle.length);
     return {
-      data,
+      data: data.filter(({ visible }) => visible !== "legendonly"),
       layout: {
         ...layout,
         ...SIZE,

@@ -89,6 +89,7 @@ def judged(step: Step, workspace: Workspace) -> tuple[str | None, str]:
 
 
 def solution_found(step: Step, workspace: Workspace) -> str | None:
+    """As released: the solution alone."""
     return judged(step, workspace)[0]
 
 

@@ -170,6 +170,7 @@ def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
             "answers", merged(workspace.recall("answers"), handed, lessons)
         )
     opened, settings = _open(workspace.change({"embed": False}), "link", lambda: from_link(link))
+    opened = bottles.in_class(opened, opened["class"])
     if names_only_a_step(settings):
         return _open_step(opened, {name: opened[name] for name in ("lesson", "step")}, catalog)
     return opened
@@ -195,7 +196,7 @@ def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
 
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
-    cleared = workspace.remember("left", {}).remember("slices", {})
+    cleared = workspace.remember("left", {}).remember("slices", {}).change({"group": ""})
     opened = replaced(cleared, {**step.settings, **place})
     wants_a_slice = (opened["notebook"] or opened["bottles"]) and "average" not in step.settings
     return numbered(opened) if wants_a_slice else opened

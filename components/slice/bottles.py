@@ -12,10 +12,9 @@ from typing import Any
 
 from discsyn import InputError
 
-from ..state.practical import CONTENTS, GUESSES, LETTERS
+from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS
 from ..state.workspace import Workspace
 
-NO_CLASS = "none"
 OWN_SLICES = 1000  # numbers in a row that belong to one student
 
 
@@ -47,9 +46,15 @@ def is_committed(answers: Mapping[str, Any], token: str) -> bool:
     return f"{token}/committed" in answers
 
 
+def in_class(workspace: Workspace, code: str) -> Workspace:
+    if code in ("", NO_CLASS):
+        return workspace
+    return workspace.remember("answers", {**workspace.recall("answers"), "class": code})
+
+
 def take(workspace: Workspace) -> Workspace:
     """The bottles stay the same from now on, even if the name is corrected."""
-    token = workspace.bottle_token or token_for(workspace["class"], workspace["student"])
+    token = workspace.bottle_token or token_for(workspace.class_code, workspace["student"])
     return workspace.remember("answers", {**workspace.recall("answers"), "bottles": token})
 
 

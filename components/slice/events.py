@@ -11,6 +11,7 @@ from ..state.navigation import with_real_slice
 from ..state.practical import LETTERS
 from ..state.workspace import FRESH, Workspace
 from . import baths, bottles, rig
+from .bottles_view import are_secret
 from .notebook import fresh_numbers
 from .trial import Trial
 
@@ -66,7 +67,13 @@ def _take_bottles(workspace: Workspace, _: None) -> Workspace:
 def _undo(workspace: Workspace, _: None) -> Workspace:
     last, washed = len(workspace.stages) - 1, Trial.of(workspace).washed
     washes = ",".join(f"{letter}{index + 1}" for index, letter in washed.items() if index < last)
+    if are_secret(workspace):  # the same noise under a known drug would give a bottle away
+        workspace = _another_slice(workspace)
     return _showing(workspace, rig.undo(workspace.stages), washes)
+
+
+def _another_slice(workspace: Workspace) -> Workspace:
+    return workspace.change({"slice": fresh_numbers(workspace, 1)[0], "average": False})
 
 
 def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
@@ -78,7 +85,7 @@ def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
         ]
         workspace = workspace.remember("slices", {"earlier": earlier[-MOST_EARLIER:]})
     if workspace["slice"] is not None or not workspace["lesson"]:
-        workspace = workspace.change({"slice": fresh_numbers(workspace, 1)[0]})
+        workspace = _another_slice(workspace)
     return _showing(with_real_slice(workspace), FRESH).change({"sweep": None})
 
 

@@ -7,6 +7,7 @@ import json
 import random
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from discsyn import Experiment, InputError
@@ -76,18 +77,44 @@ def with_entries(workspace: Workspace, entries: Sequence[Entry]) -> Workspace:
     return workspace.remember("answers", answers | {KEY: text} if entries else answers)
 
 
-def with_added(workspace: Workspace, added: Sequence[Entry]) -> Workspace:
-    """A slice counts once. One that is kept again takes the place of its shorter recording."""
-    entries = {entry.number: entry for entry in entries_of(workspace.recall("answers"))}
-    for entry in added:
-        old = entries.get(entry.number, entry)
-        if old.group != entry.group or not _goes_on(old.trial, entry.trial):
+def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Workspace:
+    """A slice counts once: one that is kept again takes the place of its shorter recording."""
+    entries, reasons = [], {}
+    for old in entries_of(workspace.recall("answers")):
+        if old.number not in numbers:
+            entries.append(old)
+        elif _goes_on(old.trial, trial):
+            reasons[old.number] = old.excluded
+        else:
             raise InputError(
                 f"Slice {old.number} is in the group “{old.group}” already, and a slice counts "
                 "once. Take a fresh slice, or remove that group."
             )
-        entries[entry.number] = entry._replace(excluded=old.excluded or entry.excluded)
-    return with_entries(workspace, list(entries.values()))
+    typed = workspace["group"].strip()
+    group = _free_name(typed or trial.title, trial, entries)
+    if typed and group != typed:
+        raise InputError(
+            f"The group “{typed}” holds slices with other events or another model. "
+            "Type another name, or empty the box."
+        )
+    added = [Entry(group, number, trial, reasons.get(number, "")) for number in numbers]
+    return with_entries(workspace, entries + added)
+
+
+def with_opened(workspace: Workspace, opened: Sequence[Entry]) -> Workspace:
+    """A file's slices join those that are there, of which none changes."""
+    entries = entries_of(workspace.recall("answers"))
+    for new in opened:
+        if not any(old.number == new.number and _goes_on(new.trial, old.trial) for old in entries):
+            entries.append(new._replace(group=_free_name(new.group, new.trial, entries)))
+    return with_entries(workspace, entries)
+
+
+def _free_name(name: str, trial: Trial, entries: Sequence[Entry]) -> str:
+    """One group holds one experiment, so a name that another has taken gets a number."""
+    taken = {entry.group for entry in entries if entry.trial.design != trial.design}
+    numbered = (f"{name[: GROUP.longest - 6]} ({number})" for number in count(2))
+    return next(each for each in chain([name[: GROUP.longest]], numbered) if each not in taken)
 
 
 def _goes_on(old: Trial, new: Trial) -> bool:
@@ -95,7 +122,7 @@ def _goes_on(old: Trial, new: Trial) -> bool:
     return start == old.run and new.washes.startswith(old.washes) and old.token in ("", new.token)
 
 
-def fresh_numbers(workspace: Workspace, count: int) -> list[int]:
+def fresh_numbers(workspace: Workspace, wanted: int) -> list[int]:
     """Of slices that are neither kept nor shown. A student with bottles has a series of them."""
     used = {entry.number for entry in entries_of(workspace.recall("answers"))}
     if workspace["slice"] is not None:
@@ -103,7 +130,7 @@ def fresh_numbers(workspace: Workspace, count: int) -> list[int]:
     if workspace.bottle_token:
         own = bottles.own_slices(workspace.bottle_token)
         first = max((number + 1 for number in used if number in own), default=own.start)
-        candidates = list(range(first, first + count + len(used)))
+        candidates = list(range(first, first + wanted + len(used)))
     else:
-        candidates = random.sample(range(1, 100_000), count + len(used))
-    return [number for number in candidates if number not in used][:count]
+        candidates = random.sample(range(1, 100_000), wanted + len(used))
+    return [number for number in candidates if number not in used][:wanted]

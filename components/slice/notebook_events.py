@@ -7,30 +7,29 @@ from typing import Any
 from discsyn import InputError
 from discsyn.readers.containers.text import decode
 
-from ..state.practical import GROUP
 from ..state.workspace import FRESH, Workspace
-from . import rig
-from .notebook import KEY, Entry, entries_of, fresh_numbers, from_text, with_added, with_entries
+from . import bottles
+from .notebook import (
+    KEY,
+    entries_of,
+    fresh_numbers,
+    from_text,
+    with_entries,
+    with_kept,
+    with_opened,
+)
 from .trial import Trial, shown_number
 
 REPEATS = 6
 
 
-def _kept(workspace: Workspace, numbers: Sequence[int]) -> Workspace:
+def _keep_as(workspace: Workspace, numbers: Sequence[int]) -> Workspace:
     trial = Trial.of(workspace)
     if workspace.stages == FRESH:
         raise InputError("Nothing has been done to this slice yet. Stimulate it or wash in a drug.")
     if trial.washes and not trial.token:
         raise InputError("Take your own bottles first.")
-    group = workspace["group"].strip() or _usual_name(trial)
-    return with_added(workspace, [Entry(group, number, trial) for number in numbers])
-
-
-def _usual_name(trial: Trial) -> str:
-    stages = zip(trial.labels, trial.run.stages, strict=True)
-    inductions = [label for label, stage in stages if not rig.is_moment(stage)]
-    name = " → ".join(inductions or trial.labels)
-    return name if len(name) <= GROUP.longest else f"{name[: GROUP.longest - 1]}…"
+    return with_kept(workspace, numbers, trial)
 
 
 def _keep(workspace: Workspace, _: None) -> Workspace:
@@ -39,19 +38,20 @@ def _keep(workspace: Workspace, _: None) -> Workspace:
         raise InputError(
             "The average slice is no recording. Press Fresh slice, or Repeat on 6 slices."
         )
-    return _kept(workspace, [number])
+    return _keep_as(workspace, [number])
 
 
-def _exclude(workspace: Workspace, number: int) -> Workspace:
+def _exclude(workspace: Workspace, which: list[Any]) -> Workspace:
     reason = workspace["reason"].strip()
     if not reason:
         raise InputError("Type a reason first: a slice is only left out for a stated one.")
-    return _with_reason(workspace, number, reason).change({"reason": ""})
+    return _with_reason(workspace, which, reason).change({"reason": ""})
 
 
-def _with_reason(workspace: Workspace, number: int, reason: str) -> Workspace:
+def _with_reason(workspace: Workspace, which: list[Any], reason: str) -> Workspace:
+    """`which` is a group and a number."""
     entries = entries_of(workspace.recall("answers"))
-    changed = [e._replace(excluded=reason) if e.number == number else e for e in entries]
+    changed = [e._replace(excluded=reason) if [e.group, e.number] == which else e for e in entries]
     return with_entries(workspace, changed)
 
 
@@ -69,14 +69,17 @@ def is_notebook(content: bytes) -> bool:
 
 
 def open_notebook(workspace: Workspace, content: bytes) -> Workspace:
-    """Its slices join those that are there."""
-    return with_added(workspace, from_text(decode(content))).change({"notebook": True})
+    """On another computer, it brings the student's class along, and so the same bottles."""
+    entries = from_text(decode(content))
+    if tokens := [entry.trial.token for entry in entries if entry.trial.token]:
+        workspace = bottles.in_class(workspace, workspace.class_code or bottles.class_of(tokens[0]))
+    return with_opened(workspace, entries).change({"notebook": True})
 
 
 NOTEBOOK_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
     "keep_slice": _keep,
-    "repeat_slices": lambda w, _: _kept(w, fresh_numbers(w, REPEATS)),
+    "repeat_slices": lambda w, _: _keep_as(w, fresh_numbers(w, REPEATS)),
     "exclude_slice": _exclude,
-    "include_slice": lambda w, number: _with_reason(w, number, ""),
+    "include_slice": lambda w, which: _with_reason(w, which, ""),
     "remove_group": _remove_group,
 }

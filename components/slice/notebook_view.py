@@ -25,7 +25,8 @@ from .notebook_events import REPEATS
 from .trial import Trial
 
 EMPTY = "Run an experiment above. Then keep that slice, or repeat its events on fresh ones."
-CAPTION = "Each group's test pathway, as mean ± SEM. Minute 0 is the first induction."
+CAPTION = "Each group's test pathway, as mean ± SEM. Click a name in the key to hide or show it."
+USUAL_WINDOW = "The lasting change is the mean of each recording's last five minutes."
 Window = tuple[float | None, float | None]
 
 
@@ -131,7 +132,7 @@ def _results(
             "notebook-groups": {"children": _groups_table(groups, window, reference)},
             "notebook-slices": {"children": _slices_table(slices, window)},
         },
-        text={"notebook-notes": " ".join(_notes(entries, slices, window))},
+        text={"notebook-notes": _note(slices, window)},
     )
 
 
@@ -173,20 +174,18 @@ def _slices_table(slices: Sequence[KeptSlice], window: Window) -> Component:
         word, action = (
             ("Include", "include_slice") if each.excluded else ("Exclude", "exclude_slice")
         )
-        toggle = button(word, action, number, "small", aria_label=f"{word} slice {number}")
+        toggle = button(
+            word, action, [each.group, number], "small", aria_label=f"{word} slice {number}"
+        )
         changes = [points(_change(each, window, pathway)) for pathway in ("test", "control")]
         rows.append([each.group, str(number), *changes, [toggle, f" {each.excluded}"]])
     return table("The slices", ["Group", "Slice", "Test (%)", "Control (%)", "Excluded"], rows)
 
 
-def _notes(entries: Sequence[Entry], slices: Sequence[KeptSlice], window: Window) -> list[str]:
-    notes, trials = [], defaultdict(set)
-    if window == (None, None):
-        notes.append("The lasting change is the mean of each recording's last five minutes.")
+def _note(slices: Sequence[KeptSlice], window: Window) -> str:
+    start, end = window
+    if start is not None and end is not None and start >= end:
+        return "The window must end after it starts."
     if outside := sum(_change(each, window) is None for each in slices):
-        notes.append(f"{outside} of the slices have no point in this window, and do not count.")
-    for entry in entries:
-        if not entry.excluded:
-            trials[entry.group].add(entry.trial)
-    mixed = [group for group, own in trials.items() if len(own) > 1]
-    return notes + [f"The slices of “{group}” did not all get the same events." for group in mixed]
+        return f"{outside} of the slices have no point in this window, and do not count."
+    return USUAL_WINDOW if window == (None, None) else ""

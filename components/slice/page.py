@@ -181,10 +181,9 @@ def _toggle(name: str, is_on: bool) -> dict[str, str | bool]:
 def _controls(workspace: Workspace) -> list[str]:
     controls = ["recipe", *PLASTICITY, *MODEL, *synapse_controls(workspace), "measured"]
     controls += bottles_view.controls(workspace)
-    if not (bottles_view.are_secret(workspace) and workspace["washes"]):
-        controls.append("average")
-    if shown_number(workspace) is not None:
-        controls.append("slice")
+    is_secret = bottles_view.are_secret(workspace)  # then no slice can be tried twice
+    if not is_secret:
+        controls += ["average"] if workspace["average"] else ["average", "slice"]
     if workspace["notebook"]:
         controls += ["group", "reason", "window_from", "window_to"]
     if not rig.is_moment(workspace.edited):
@@ -193,7 +192,7 @@ def _controls(workspace: Workspace) -> list[str]:
         return controls
     if workspace.stage_index > 0:
         controls.append("wait")
-    return controls + drug_controls(workspace.edited)
+    return controls if is_secret else controls + drug_controls(workspace.edited)
 
 
 def _inferred(workspace: Workspace) -> str:

@@ -21,6 +21,8 @@ from .sweep_figure import sweep_figure
 from .trial import Trial
 
 HIDDEN_BY_CNQX = "CNQX hides the synapses' strength. The headline is what a washout would show."
+NO_BOTTLES = "This link washes in a bottle. Take bottles of your own to see what yours does."
+NO_SAMPLE = "Single synapses are shown for the average slice only."
 PULSES_ACT = "In this bath the test pulses alone change the synapses, in both pathways."
 
 
@@ -36,6 +38,9 @@ class Shown(NamedTuple):
 
 
 def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) -> Patch:
+    lacks_bottles = bool(trial.washes) and not trial.token
+    if lacks_bottles:
+        trial = Trial(trial.run.updated({"stages": rig.FRESH}))
     model = trial.on_slice(shown.number, progress)
     recording = as_recorded(model, shown.number, shown.sample)
     chosen, words, figures = None, "", {}
@@ -51,7 +56,10 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
         attributes={"sweep-pane": {"hidden": not chosen}},
         csv=_numbers(trial, recording, shown.is_secret),
     )
-    told = _told(trial, model, shown, progress)
+    notes = [NO_BOTTLES] if lacks_bottles else []
+    if shown.sample[0] and shown.number is not None:
+        notes.append(NO_SAMPLE)
+    told = _told(trial, model, shown, notes, progress)
     if chosen:
         told["text"]["announcer"] = words
     if shown.detailed is None:
@@ -68,7 +76,9 @@ def _numbers(trial: Trial, recording: SimulatedSlice, is_secret: bool) -> str:
     return csv_text(["time (min)", "response (% of baseline)", "source"], rows)
 
 
-def _told(trial: Trial, model: Pathways, shown: Shown, progress: Progress) -> Patch:
+def _told(
+    trial: Trial, model: Pathways, shown: Shown, notes: list[str], progress: Progress
+) -> Patch:
     """What the model says of the outcome."""
     lasting, caveats, is_mendable, table = "", list[str](), False, None
     if not shown.is_secret and tuple(trial.run.stages) != rig.FRESH:
@@ -86,14 +96,14 @@ def _told(trial: Trial, model: Pathways, shown: Shown, progress: Progress) -> Pa
         props={"stage-table": {"children": table}},
         text={
             "slice-now": lasting,
-            "slice-caveat-words": " ".join(caveats),
+            "slice-caveat-words": " ".join(notes + caveats),
             "announcer": f"After the last event: {lasting}."
             if lasting
             else "The slice is recorded.",
         },
         attributes={
             "slice-now": {"data-beside-noise": shown.number is not None},
-            "slice-caveat": {"hidden": not caveats},
+            "slice-caveat": {"hidden": not (notes or caveats)},
             "slice-try-slice": {"hidden": not is_mendable},
         },
     )

@@ -78,6 +78,19 @@ class Trial:
             for name, stage, bath in rows
         ]
 
+    @property
+    def title(self) -> str:
+        """The inductions, or without any the washes."""
+        stages = zip(self.labels, self.run.stages, strict=True)
+        return " → ".join([name for name, s in stages if not rig.is_moment(s)] or self.labels)
+
+    @cached_property
+    def design(self) -> "Trial":
+        """Without a last wait, which only makes the recording longer."""
+        if self.names[-1] != "Wait":
+            return self
+        return Trial(self.run.updated({"stages": self.run.stages[:-1]}), self.washes, self.token)
+
     def baths(self, is_known: bool) -> list[str]:
         """Each stage's drugs in words. A bottle goes by its letter, unless it `is_known`."""
         if is_known:

@@ -5,7 +5,7 @@ from discsyn.base.settings import Choice, Flag, OptionalNumber, Setting, Text
 from discsyn.runs.staged.slices import SLICE
 
 LETTERS = ("A", "B", "C")
-SALINE = "saline"
+SALINE, NO_CLASS = "saline", "none"
 CONTENTS = {name: BLOCKERS[name].label for name in ("nmda", "kinase", "phosphatase", "ampa")}
 CONTENTS[SALINE] = "Saline"
 

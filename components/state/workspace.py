@@ -12,7 +12,7 @@ from discsyn.fitting.optimise import SPIKE_SIZES
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 from discsyn.runs.recipes import recipe_named
 
-from .practical import OF_BOTTLES, OWN_NAME
+from .practical import NO_CLASS, OF_BOTTLES, OWN_NAME
 from .view import PRIVATE, VIEW
 
 MAX_PINS = 4
@@ -99,10 +99,15 @@ class Workspace:
         return f"{self['lesson']}/{self['step']}" if control == "written" else "student"
 
     @property
+    def class_code(self) -> str:
+        """From the teacher's link, which may have been opened on an earlier visit."""
+        return str(self["class"] or self.recall("answers").get("class", ""))
+
+    @property
     def bottle_token(self) -> str:
-        """That of the bottles which the student has taken, unless the link is another class's."""
+        """That of the student's bottles. Those of no class give way to a class's."""
         token = str(self.recall("answers").get("bottles", ""))
-        return token if self["class"] in ("", token.rpartition(":")[0]) else ""
+        return "" if token.startswith(f"{NO_CLASS}:") and self.class_code else token
 
     @property
     def dragging(self) -> bool:

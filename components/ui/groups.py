@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from discsyn.base.arrays import Array
 from discsyn.data.groups import LASTING, difference, mean_course, mean_of
@@ -39,8 +40,12 @@ def groups_figure(
     if start is not None or end is not None:
         end = last if end is None else end
         shapes.append(band(end - LASTING if start is None else start, end, NEUTRAL))
-    across, up = {"title": "Time from the induction (min)"}, {"title": "EPSP slope (% of baseline)"}
-    return chart(traces, across | {"showgrid": False}, up, shapes=shapes, showlegend=True)
+    across: dict[str, Any] = {"title": "Time from the first induction (min)"}
+    up = {"title": "EPSP slope (% of baseline)"}
+    across |= {"showgrid": False, "zeroline": True, "zerolinecolor": NEUTRAL}
+    figure = chart(traces, across, up, shapes=shapes, showlegend=True)
+    figure["layout"]["legend"]["itemclick"] = "toggle"
+    return figure
 
 
 def points(change: float | None) -> str:

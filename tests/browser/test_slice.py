@@ -78,6 +78,14 @@ def test_a_student_measures_keeps_and_reloads(page_at):
         page.click("#notebook >> text=Figure (SVG)")
     figure = saved.value.path().read_text()
     assert "Simulated slices" in figure and "Mine (n = 6)" in figure
+    page.fill("#input-group", "Other")
+    act(page, "click", "#notebook >> text=Repeat on 6 slices")
+    page.locator("#groups .legendtoggle").first.click()
+    expect(page.locator("#groups .scatterlayer .trace")).to_have_count(1)
+    with page.expect_download() as saved:
+        page.click("#notebook >> text=Figure (SVG)")
+    figure = saved.value.path().read_text()
+    assert "Other (n = 6)" in figure and "Mine" not in figure
 
 
 def test_a_teachers_link_leads_to_bottles(page_at, visit):

@@ -106,9 +106,9 @@ def test_the_notebooks_table_follows_from_its_export(rig):
     press(rig, "fresh_slice", "induce:tetanus", "keep_slice", "repeat_slices")
     excluded = rig.settings["slice"]
     press(rig, "fresh_slice", "wash:nmda", "induce:tetanus", "repeat_slices")
-    assert "reason" in rig.send("exclude_slice", excluded)["errors"]["notice"]
+    assert "reason" in rig.send("exclude_slice", ["Tetanus", excluded])["errors"]["notice"]
     rig.set("reason", "It drifts")
-    rig.send("exclude_slice", excluded)
+    rig.send("exclude_slice", ["Tetanus", excluded])
     rig.send("go", {"window_from": 10, "window_to": 18})
     text = download(rig, "notebook-csv")
     data = discsyn.read_measurements(text.encode(), assume={"window": "10.25-18"})
@@ -234,6 +234,8 @@ def test_until_the_student_commits_nothing_but_the_data_depends_on_the_bottle(op
             said[drug] = everything_said(tab)
             assert not patch(tab, "timeline")["text"]["slice-now"]
             assert dots(tab)[:10].std() > 1, "the average slice would have no noise"
+            tab.send("go", {"notebook": False, "bottles": False})
+            assert patch(tab, "timeline")["figures"].keys() == {"stage-minutes", "sweep"}
     assert said.keys() == CONTENTS.keys()
     assert len(set(said.values())) == 1
 
@@ -257,7 +259,7 @@ def test_committing_shows_the_bottles_and_is_final(tab):
     assert "no longer" in tab.set("guess_A", inside["B"])["errors"]["guess_A"]
 
 
-def test_bottles_outlast_a_corrected_name_and_not_another_class(tab):
+def test_bottles_outlast_a_corrected_name_and_a_second_link(tab):
     with_bottles(tab)
     token = tab.workspace["local"]["answers"]["bottles"]
     tab.set("student", "Student Uno")
@@ -266,7 +268,62 @@ def test_bottles_outlast_a_corrected_name_and_not_another_class(tab):
     press(tab, "wash_bottle:A")
     assert tab.workspace["local"]["answers"]["bottles"] == token
     tab.send("open_link", STEP.replace("cone", "ctwo"))
-    assert "own_name" in tab.reply["controls"]["values"]
+    assert "own_name" not in tab.reply["controls"]["values"]
+
+
+def test_the_class_outlasts_its_link_and_comes_along_with_a_notebook(tab, open_tab):
+    tab.send("open_link", "v=1&lesson=unknown-bottles&step=1&class=cone")
+    tab.workspace["settings"] = {}  # a new tab
+    without_class = STEP.removesuffix("&class=cone")
+    with_bottles(tab, link=without_class)
+    press(tab, "wash_bottle:A", "induce:tetanus", "repeat_slices")
+    token, saved = tab.workspace["local"]["answers"]["bottles"], download(tab, "notebook-file")
+    assert token.startswith("cone:")
+    at_home = open_tab()
+    at_home.send("open_file", base64.b64encode(saved.encode()).decode())
+    with_bottles(at_home, link=without_class)
+    assert at_home.workspace["local"]["answers"]["bottles"] == token
+
+
+def test_two_computers_notebooks_join_although_their_numbers_clash(open_tab):
+    first, second = open_tab(), open_tab()
+    for tab, letter in ((first, "A"), (second, "B")):
+        with_bottles(tab)
+        tab.set("group", "mine")
+        press(tab, f"wash_bottle:{letter}", "repeat_slices")
+    saved = base64.b64encode(download(first, "notebook-file").encode()).decode()
+    for _ in range(2):
+        assert not second.send("open_file", saved)["errors"]
+    kept = {(row["group"], row["slice"]) for row in rows_of(download(second, "notebook-csv"))}
+    assert Counter(group for group, _ in kept) == {"mine": 6, "mine (2)": 6}
+
+
+def test_no_slice_can_be_tried_with_a_bottle_and_then_with_a_known_drug(tab):
+    with_bottles(tab)
+    press(tab, "wash_bottle:B")
+    number = tab.settings["slice"]
+    assert tab.send("undo_stage")["settings"]["slice"] != number
+    tab.send("go", {"lesson": "", "step": 1})
+    press(tab, "induce:tetanus")
+    assert not {"slice", "average", "block_kinase"} & set(tab.reply["controls"]["onPage"])
+
+
+def test_a_link_with_a_bottle_draws_no_drug_for_someone_without_bottles(tab, open_tab):
+    with_bottles(tab)
+    press(tab, "wash_bottle:C")
+    teacher = open_tab()
+    teacher.send("open_link", tab.reply["link"])
+    assert len(dots(teacher)) == 21
+    assert "Take bottles" in patch(teacher, "timeline")["text"]["slice-caveat-words"]
+
+
+def test_one_group_holds_one_experiment(rig):
+    press(rig, "induce:tetanus", "repeat_slices", "wait", "repeat_slices")
+    press(rig, "wash:ampa", "repeat_slices")
+    shown = " ".join(groups(rig))
+    assert "Tetanus 12 " in shown and "Tetanus (2) 6 " in shown
+    rig.set("group", "Tetanus")
+    assert "other events" in rig.send("repeat_slices")["errors"]["notice"]
 
 
 def hand_in(tab):
