@@ -36,6 +36,8 @@ def entries_of(answers: Mapping[str, Any]) -> list[Entry]:
 
 
 def from_text(text: str) -> list[Entry]:
+    if len(text) > 2 * LONGEST:  # with room for an editor's indents
+        raise InputError(f"This is too large for a notebook, which holds {MOST_SLICES} slices.")
     try:
         document = json.loads(text)
         check_format(document["format"])
@@ -102,10 +104,13 @@ def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Wor
 
 
 def with_opened(workspace: Workspace, opened: Sequence[Entry]) -> Workspace:
-    """A file's slices join those that are there, of which none changes."""
+    """A file's slices join those that are there. Of two recordings of one, the longer stays."""
     entries = entries_of(workspace.recall("answers"))
     for new in opened:
-        if not any(old.number == new.number and _goes_on(new.trial, old.trial) for old in entries):
+        same = [old for old in entries if old.number == new.number]
+        if not any(_goes_on(new.trial, old.trial) for old in same):
+            shorter = [old for old in same if _goes_on(old.trial, new.trial)]
+            entries = [entry for entry in entries if entry not in shorter]
             entries.append(new._replace(group=_free_name(new.group, new.trial, entries)))
     return with_entries(workspace, entries)
 

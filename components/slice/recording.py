@@ -97,9 +97,7 @@ def _told(
         text={
             "slice-now": lasting,
             "slice-caveat-words": " ".join(notes + caveats),
-            "announcer": f"After the last event: {lasting}."
-            if lasting
-            else "The slice is recorded.",
+            "announcer": f"After the last event: {lasting or 'see the recording'}.",
         },
         attributes={
             "slice-now": {"data-beside-noise": shown.number is not None},

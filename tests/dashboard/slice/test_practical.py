@@ -165,6 +165,7 @@ def test_a_saved_notebook_opens_anywhere_and_joins_what_is_there(rig, open_tab):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        pytest.param('{"notebook": "' + 70_000 * "x" + '"}', "too large", id="large"),
         ('{"format": 2, "notebook": []}', "upgrade"),
         ('{"format": 1, "notebook": [{"group": "a"}]}', "garbled"),
         (
@@ -179,6 +180,19 @@ def test_a_bad_notebook_is_refused_and_loses_nothing(rig, text, words):
     reply = rig.send("open_file", base64.b64encode(text.encode()).decode())
     assert words in reply["errors"]["notice"]
     assert reply["local"]["answers"] == before
+
+
+def test_a_notebook_of_format_1_opens_and_a_longer_recording_replaces_a_shorter(tab):
+    def opened(*stages):
+        experiment = {"preset": "slice", "stages": [{"isi": 10, "spikes": 100}, *stages]}
+        batch = {"group": "a", "experiment": experiment, "slices": {"1": ""}}
+        text = json.dumps({"format": 1, "notebook": [batch]})
+        tab.send("open_file", base64.b64encode(text.encode()).decode())
+        return len(rows_of(download(tab, "notebook-csv")))
+
+    assert opened() == 2 * 61
+    assert "a 1 +26.3" in " ".join(groups(tab))
+    assert opened({"protocol": "free", "wait": 20}) == opened() == 2 * 81
 
 
 def test_a_name_and_a_class_give_the_same_bottles_in_every_release():
