@@ -5,6 +5,7 @@ fail if a function or a command that takes a model or an experiment has no route
 """
 
 import contextlib
+import csv
 import importlib
 import inspect
 import io
@@ -326,9 +327,6 @@ STOPPED = {
     "fit_classics": lambda e: discsyn.fit_classics(DATA, e, ["tau_ltp", "tau_ltd"]),
     "fit_slice": lambda e: slice_preset.fit_slice(DATA, e),
     "write_figures": in_folder(write_figures),
-    "discsyn slices": in_folder(
-        lambda folder, e: command(f"slices {folder}/s.csv --preset preprint", e)
-    ),
     "discsyn sync": partial(command, "sync --frequencies=74"),
     "discsyn claims": partial(command, "claims"),
     "discsyn classics": partial(command, "classics"),
@@ -337,7 +335,6 @@ STOPPED = {
     "discsyn figures": in_folder(lambda folder, e: command(f"figures {folder}", e)),
 }
 FITTED = {"fit_classics": {"tau_ltp", "tau_ltd"}, "fit_slice": {*slice_preset.START}}
-FITTED["discsyn slices"] = {"f_scale", "g_scale"}  # each slice multiplies them by its own factors
 
 
 def check_reaches(route, name, fitted):
@@ -435,7 +432,25 @@ def test_formulas_rivals_and_exports(name):
             assert (found[0] == found[1]) == (name in OVER_MINUTES), label
 
 
-ROUTES = {*FOLLOWERS, *STOPPED, *PARTS, *EXPORTS}
+def written_slice(experiment):
+    def write(path):
+        command(f"slices {path} --preset preprint --count 1 --seed 3", experiment)
+        rows = csv.DictReader(path.read_text().splitlines())
+        return [float(row["percent"]) for row in rows if row["pathway"] == "test"]
+
+    return with_file(".csv", "", write)
+
+
+@EVERY_SETTING
+def test_the_command_writes_the_slice_that_the_library_records(name):
+    after = experiments(name)[1]
+    written, said = heard(written_slice, after)
+    if not (isinstance(written, DiscsynError) or names_it(said, name)):
+        recorded = discsyn.record_slice(after, 3, model=after).percent
+        assert written == pytest.approx(recorded, abs=0.006)
+
+
+ROUTES = {*FOLLOWERS, *STOPPED, *PARTS, *EXPORTS, "discsyn slices"}
 
 
 def takes_an_experiment(function):
@@ -472,7 +487,7 @@ def test_every_function_that_takes_a_model_or_an_experiment_has_a_route():
 
 def test_no_route_passes_by_refusing_everything():
     routes = [route for each in FOLLOWERS.values() for _, route in each[-1:]]
-    routes += [partial(reaching_the_kernel, route) for route in STOPPED.values()]
+    routes += [written_slice, *(partial(reaching_the_kernel, route) for route in STOPPED.values())]
     for route in [*routes, *(route for _, route in PARTS.values()), *EXPORTS.values()]:
         answer, said = heard(route, Experiment())
         assert not said and not isinstance(answer, DiscsynError)
