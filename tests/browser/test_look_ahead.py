@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from harness import act, drawn, grab, release, slide, type_into, wait_until_idle
+from harness import act, drawn, grab, local_server, release, slide, type_into, wait_until_idle
 from playwright.sync_api import expect
 
 from components.state.sharing import from_link
@@ -27,6 +27,7 @@ NETWORK = """([least, most]) => {
     await net.gate;
     await travel();
     const response = await post(path, body, signal).finally(travel);
+    if (path === "frames" && !body.now) net.lacksStrip = response.status === 204;
     const text = response.status === 204 ? null : await response.text();
     setTimeout(() => net.open--, 20);
     return new Response(text, response);
@@ -44,6 +45,13 @@ NETWORK = """([least, most]) => {
   };
   net.close = () => (net.gate = new Promise((open) => (net.reopen = open)));
 }"""
+
+
+@pytest.fixture(scope="module")
+def server():
+    """With a cache of its own, or it would shed its strips for the other tests' requests."""
+    with local_server() as running:
+        yield running
 
 
 @pytest.fixture
@@ -68,7 +76,7 @@ def wait_for_frames(page):
     page.wait_for_function("() => net.asked.includes('strip')")
     page.evaluate(
         """async () => {
-          for (let quiet = 0; quiet < 12; quiet = net.open ? 0 : quiet + 1) {
+          for (let quiet = 0; quiet < 12; quiet = net.open || net.lacksStrip ? 0 : quiet + 1) {
             await new Promise((done) => setTimeout(done, 50));
           }
         }"""
