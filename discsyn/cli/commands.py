@@ -40,6 +40,7 @@ from .files import measurements, spike_times, warn_of_table_flags
 from .flags import warn
 from .inputs import (
     announce,
+    check_only_parameters,
     configured,
     model_for_data,
     model_parameters,
@@ -230,7 +231,7 @@ def sync(arguments: Namespace, progress: Progress) -> Answer:
     )
     given = arguments.frequencies
     frequencies = INPUT_GRID if given is None else values(given, "--frequencies")
-    model_parameters(arguments, allow=["scheme"])  # refuses any other setting
+    check_only_parameters(arguments, allow=["scheme"])
     announce(len(frequencies) * RUN_COST)
     curve = locking_curve(frequencies, coupling, experiment, progress=progress)
     rows = [

@@ -56,10 +56,15 @@ def configured(experiment: Experiment, arguments: Namespace) -> Experiment:
 
 def model_parameters(arguments: Namespace, allow: Sequence[str] = ()) -> Parameters:
     """The parameters, blockers included, for a command that brings its own protocols."""
-    experiment, doses = configured(Experiment(), arguments), (dose.name for dose in DOSES.values())
+    experiment = configured(Experiment(), arguments)
+    check_only_parameters(arguments, allow)
+    return experiment.effective
+
+
+def check_only_parameters(arguments: Namespace, allow: Sequence[str]) -> None:
+    doses = (dose.name for dose in DOSES.values())
     if others := stated_settings(arguments).keys() - PARAMETERS.keys() - {"preset", *allow, *doses}:
         raise InputError(f"This command cannot change {min(others)}: it takes parameters only.")
-    return experiment.effective
 
 
 def values(text: str | None, flag: str) -> list[float]:

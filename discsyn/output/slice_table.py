@@ -14,6 +14,8 @@ from ..runs.staged.pulses import INTERVAL
 from ..runs.staged.slices import PATHWAYS, SimulatedSlice
 
 HEADINGS = ("group", "slice", "pathway", "minute", "slope", "percent", "events", "drugs")
+_NO_SPIKES: dict[str, float | None] = {"frequency (Hz)": 0, "spikes": 0}
+_UNSTATED: dict[str, float | None] = dict.fromkeys(_NO_SPIKES)
 
 
 class KeptSlice(NamedTuple):
@@ -39,7 +41,7 @@ def slices_csv(slices: Sequence[KeptSlice]) -> str:
     rows = []
     for kept, columns in zip(slices, protocols, strict=True):
         for pathway in PATHWAYS:
-            given = columns if pathway == "test" else {"frequency (Hz)": 0, "spikes": 0}
+            given = columns if pathway == "test" else _NO_SPIKES
             last = [*map(given.get, of_protocol), kept.excluded, "simulated"]
             rows += [[*row, *last] for row in _rows(kept, pathway)]
     return csv_text([*HEADINGS, *of_protocol, "excluded", "source"], rows)
@@ -64,17 +66,17 @@ def _protocol_columns(stages: Sequence[Stage]) -> dict[str, float | None]:
     """The induction as the reader takes it. Of any other than one regular train, it will ask."""
     inductions = [stage for stage in stages if stage.extent()[0]]
     if not inductions:
-        return {"frequency (Hz)": 0, "spikes": 0}
+        return _NO_SPIKES
     stage, columns = inductions[0], dict[str, float | None]()
     if len(inductions) > 1 or stage.repeats > 1 or stage.pattern.post:
-        return dict.fromkeys(("frequency (Hz)", "spikes"))
+        return _UNSTATED
     train = stage.pattern.pre
     if stage.protocol == "theta":
         train = Protocol.theta_burst(1).pre
         columns = {"bursts": stage.bursts, "burst rate (Hz)": 1000 / THETA_PERIOD}
     intervals = np.diff(train)
     if not len(intervals) or not np.allclose(intervals, intervals[0]):
-        return dict.fromkeys(("frequency (Hz)", "spikes"))
+        return _UNSTATED
     if stage.hold is not None:
         columns["hold (mV)"] = stage.hold
     return {"frequency (Hz)": 1000 / intervals[0], "spikes": len(train)} | columns

@@ -22,6 +22,9 @@ def fitted_line(millivolts: Array) -> tuple[float, float]:
     return float(slope), float(intercept)
 
 
+_EPSP_SLOPE, _ = fitted_line(_EPSP)
+
+
 def field_potential(slope: float, baseline: float, noise: Array) -> Array:
     """A sweep whose fitted slope is `slope`. The fibre volley goes by the `baseline` slope alone.
 
@@ -30,4 +33,4 @@ def field_potential(slope: float, baseline: float, noise: Array) -> Array:
     others = _ARTEFACT + baseline * _VOLLEY + NOISE * noise
     middle = (SLOPE_FROM + SLOPE_TO) / 2
     others[_ON_SLOPE] -= fitted_line(others)[0] * (TIME[_ON_SLOPE] - middle)
-    return np.asarray(others + _EPSP * slope / fitted_line(_EPSP)[0])
+    return np.asarray(others + _EPSP * slope / _EPSP_SLOPE)
