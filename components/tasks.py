@@ -58,9 +58,8 @@ class Task:
     private: bool = False  # nor is this
     points: int = 1
     apart: bool = False  # never instant, so that it cannot slow a drag
-    parts: Sequence[
-        "Task"
-    ] = ()  # cached one by one; it finds their patches among its files, by key
+    # These are cached one by one, and it finds their patches among its files, by key.
+    parts: Sequence["Task"] = ()
 
     @cached_property
     def key(self) -> str:

@@ -209,7 +209,7 @@ def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
         return workspace  # a prediction stands once the result has been seen
     # The result shown is the step's own, whatever link led here.
     workspace = _open_step(workspace, {n: workspace[n] for n in ("lesson", "step")}, catalog)
-    return workspace.remember("answers", {**answers, step.key: step.options[choice].text})
+    return workspace.with_answer(step.key, step.options[choice].text)
 
 
 def _solved(workspace: Workspace, solution: Mapping[str, str]) -> Workspace:

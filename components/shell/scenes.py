@@ -153,7 +153,7 @@ def _with_goal_checked(
     with suppress(OverBudget), step_limit(INSTANT_BUDGET if is_quick else 0):
         found, missing = judged(step, workspace)
         if found:
-            workspace = workspace.remember("answers", {**answers, step.key: found})
+            workspace = workspace.with_answer(step.key, found)
         return workspace, [], missing
 
     def check(progress: Progress, _: Files) -> Patch:

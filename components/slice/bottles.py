@@ -46,23 +46,31 @@ def is_committed(answers: Mapping[str, Any], token: str) -> bool:
     return f"{token}/committed" in answers
 
 
+def are_out(workspace: Workspace) -> bool:
+    return bool(workspace["bottles"] or workspace["washes"])
+
+
+def are_secret(workspace: Workspace) -> bool:
+    answers = workspace.recall("answers")
+    return are_out(workspace) and not is_committed(answers, workspace.bottle_token)
+
+
 def in_class(workspace: Workspace, code: str) -> Workspace:
     if code in ("", NO_CLASS):
         return workspace
-    return workspace.remember("answers", {**workspace.recall("answers"), "class": code})
+    return workspace.with_answer("class", code)
 
 
 def take(workspace: Workspace) -> Workspace:
     """The bottles stay the same from now on, even if the name is corrected."""
     token = workspace.bottle_token or token_for(workspace.class_code, workspace["student"])
-    return workspace.remember("answers", {**workspace.recall("answers"), "bottles": token})
+    return workspace.with_answer("bottles", token)
 
 
 def commit(workspace: Workspace) -> Workspace:
     if missing := [letter for letter, guess in GUESSES.items() if not workspace[guess.name]]:
         raise InputError(f"Choose what is in bottle {missing[0]} before you commit.")
-    committed = {f"{workspace.bottle_token}/committed": "yes"}
-    return workspace.remember("answers", {**workspace.recall("answers"), **committed})
+    return workspace.with_answer(f"{workspace.bottle_token}/committed", "yes")
 
 
 def _digest(text: str) -> str:

@@ -8,6 +8,7 @@ from ..tasks import Patch
 from ..ui.controls import Control
 from ..ui.widgets import Component, button, element, heading, mark, table
 from . import bottles
+from .bottles import are_out, are_secret
 from .trial import Trial
 
 ASKING = (
@@ -62,15 +63,6 @@ def layout() -> Component:
         element(html.Div, id="bottles-verdict", aria_live="polite"),
     ]
     return html.Div(content, id="bottles", className="card", hidden=True)
-
-
-def are_out(workspace: Workspace) -> bool:
-    return bool(workspace["bottles"] or workspace["washes"])
-
-
-def are_secret(workspace: Workspace) -> bool:
-    answers = workspace.recall("answers")
-    return are_out(workspace) and not bottles.is_committed(answers, workspace.bottle_token)
 
 
 def controls(workspace: Workspace) -> list[str]:

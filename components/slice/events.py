@@ -1,6 +1,7 @@
 """The events of the slice practical."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from discsyn import RECIPES, InputError, Parameters, Stage
@@ -11,7 +12,6 @@ from ..state.navigation import with_real_slice
 from ..state.practical import LETTERS
 from ..state.workspace import FRESH, Workspace
 from . import baths, bottles, rig
-from .bottles_view import are_secret
 from .notebook import fresh_numbers
 from .trial import Trial
 
@@ -46,9 +46,10 @@ def _showing(workspace: Workspace, stages: rig.Stages, washes: str = "") -> Work
     return workspace.change(shown)
 
 
-def _pressed(workspace: Workspace, press: Callable[..., rig.Stages], *which: str) -> Workspace:
+def _pressed(workspace: Workspace, press: Callable[..., rig.Stages]) -> Workspace:
     ends_in_a_wash = len(workspace.stages) - 1 in Trial.of(workspace).washed
-    return _showing(workspace, press(workspace.stages, *which, ends_in_a_wash), workspace["washes"])
+    stages = press(workspace.stages, keep_last=ends_in_a_wash)
+    return _showing(workspace, stages, workspace["washes"])
 
 
 def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:
@@ -67,7 +68,7 @@ def _take_bottles(workspace: Workspace, _: None) -> Workspace:
 def _undo(workspace: Workspace, _: None) -> Workspace:
     last, washed = len(workspace.stages) - 1, Trial.of(workspace).washed
     washes = ",".join(f"{letter}{index + 1}" for index, letter in washed.items() if index < last)
-    if are_secret(workspace):  # the same noise under a known drug would give a bottle away
+    if bottles.are_secret(workspace):  # the same noise under a known drug would give a bottle away
         workspace = _another_slice(workspace)
     return _showing(workspace, rig.undo(workspace.stages), washes)
 
@@ -117,8 +118,8 @@ def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
 
 
 STAGE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
-    "induce": lambda w, name: _pressed(w, rig.induce, name),
-    "wash": lambda w, blocker: _pressed(w, rig.wash, blocker),
+    "induce": lambda w, name: _pressed(w, partial(rig.induce, name=name)),
+    "wash": lambda w, blocker: _pressed(w, partial(rig.wash, blocker=blocker)),
     "wait": lambda w, _: _pressed(w, rig.wait),
     "wash_bottle": _wash_bottle,
     "take_bottles": _take_bottles,

@@ -23,7 +23,7 @@ from ..ui.controls import (
     synapse_controls,
 )
 from ..ui.widgets import Component, button, command, element, event, graph, heading, panel
-from . import bottles_view, notebook_view, rig
+from . import bottles, bottles_view, notebook_view, rig
 from .recording import Shown, is_the_papers_experiment, recording_patch
 from .trial import Trial, shown_number
 
@@ -134,7 +134,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
 
 
 def _shown(workspace: Workspace) -> Shown:
-    is_secret, index = bottles_view.are_secret(workspace), workspace.stage_index
+    is_secret, index = bottles.are_secret(workspace), workspace.stage_index
     has_detail = not (is_secret or workspace["notebook"] or rig.is_moment(workspace.edited))
     return Shown(
         number=shown_number(workspace),
@@ -166,7 +166,7 @@ def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
             "stage-detail": {"hidden": shown.detailed is None},
             "undo-stage": {"disabled": is_fresh},
             "show-notebook": _toggle("notebook", workspace["notebook"]),
-            "show-bottles": _toggle("bottles", bottles_view.are_out(workspace))
+            "show-bottles": _toggle("bottles", bottles.are_out(workspace))
             | {"disabled": bool(trial.washes)},
             **{f"wash-{name}": {"data-on": name in bath} for name in BLOCKERS},
         },
@@ -181,7 +181,7 @@ def _toggle(name: str, is_on: bool) -> dict[str, str | bool]:
 def _controls(workspace: Workspace) -> list[str]:
     controls = ["recipe", *PLASTICITY, *MODEL, *synapse_controls(workspace), "measured"]
     controls += bottles_view.controls(workspace)
-    is_secret = bottles_view.are_secret(workspace)  # then no slice can be tried twice
+    is_secret = bottles.are_secret(workspace)  # then no slice can be tried twice
     if not is_secret:
         controls += ["average"] if workspace["average"] else ["average", "slice"]
     if workspace["notebook"]:

@@ -131,6 +131,6 @@ class Trial:
 def shown_number(workspace: Workspace) -> int | None:
     """That of the slice on the page, or None for the average one."""
     token, number = workspace.bottle_token, workspace["slice"]
-    if workspace["washes"] and not bottles.is_committed(workspace.recall("answers"), token):
+    if workspace["washes"] and bottles.are_secret(workspace):
         return bottles.own_slices(token).start if number is None else int(number)  # never noiseless
     return None if workspace["average"] else int(number)

@@ -65,6 +65,9 @@ class Workspace:
         echoed = json.loads(json.dumps(values), parse_float=_as_javascript)
         return dataclasses.replace(self, local={**self.local, topic: echoed})
 
+    def with_answer(self, key: str, text: str) -> "Workspace":
+        return self.remember("answers", {**self.recall("answers"), key: text})
+
     def recall(self, topic: str) -> Mapping[str, Any]:
         return self.local.get(topic, {})
 
