@@ -56,7 +56,7 @@ def _header() -> Component:
         first, *rest = PAGE.options[page].split()
         return [first, *(html.Span(f" {word}", className="wide") for word in rest)]
 
-    tabs = [element(html.Button, label(p), className="tab", **go(p)) for p in MAIN_PAGES]
+    tabs = [element(html.Button, label(p), className="header-button", **go(p)) for p in MAIN_PAGES]
     more = [element(dmc.MenuItem, PAGE.options[p], **go(p)) for p in PAGES if p not in MAIN_PAGES]
     share = [
         ("Copy link", "copyLink", ""),
@@ -89,7 +89,7 @@ def _header() -> Component:
 
 
 def _menu(label: str, items: list[Component]) -> Component:
-    target = {"component": "button", "className": f"tab menu {label.lower()}"}
+    target = {"component": "button", "className": f"header-button menu {label.lower()}"}
     menu: Component = dmc.Menu(
         [dmc.MenuTarget(label, boxWrapperProps=target), dmc.MenuDropdown(items)],
         shadow="md",

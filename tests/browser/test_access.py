@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from harness import act, choose_from_menu, layout, wait_until_idle
@@ -17,6 +19,7 @@ VIEWS = [
     "isi=1000&spikes=900&show_curve=1",
     *(f"page={page}" for page in PAGE.options),
 ]
+FADES_ARE_OVER = "() => !document.getAnimations().some((a) => a instanceof CSSTransition)"
 
 
 def show(page, server, view):
@@ -33,6 +36,7 @@ def show(page, server, view):
 
 def serious_problems(page, **options):
     options["resultTypes"] = ["violations"]
+    page.wait_for_function(FADES_ARE_OVER)  # axe would judge a colour halfway between two themes
     theme = page.get_attribute("html", "data-theme")
     return [
         (theme, problem["id"], [node["html"][:150] for node in problem["nodes"][:3]])
@@ -77,6 +81,23 @@ def test_nothing_spills_sideways_on_a_phone_or_tablet(page_at, server, size):
     for view in VIEWS:
         show(page, server, view)
         assert page.evaluate(spill) == [0, 0, 0], view
+
+
+def test_no_library_styles_a_class_of_ours(page_at):
+    """Dash's styles are global: its rule for `.tab` would fade the colour of any tab of ours."""
+    sheets = page_at().evaluate(
+        """() => [...document.styleSheets].map((sheet) =>
+             [sheet.href ?? "", [...sheet.cssRules].map((rule) => rule.cssText).join("\\n")])"""
+    )
+    ours, theirs = set(), set()
+    for address, css in sheets:
+        if "/assets/" in address:
+            ours.update(re.findall(r"\.([a-z][\w-]*)", css))
+        else:  # a class alone is global; one inside another selector is not
+            theirs.update(re.findall(r"(?:^\s*|, )\.([\w-]+)(?::\w+)?(?= \{|,)", css, re.MULTILINE))
+    assert "button" in ours
+    assert "tab" in theirs
+    assert ours & theirs == set()
 
 
 def test_the_keyboard_alone_reaches_and_moves_a_slider_and_opens_a_menu(page_at):
