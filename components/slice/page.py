@@ -143,6 +143,7 @@ def _shown(workspace: Workspace) -> Shown:
         pathway=workspace["pathway"],
         detailed=index if has_detail else None,
         is_secret=is_secret,
+        wants_average=workspace["average"],
     )
 
 

@@ -22,6 +22,7 @@ from .trial import Trial
 
 HIDDEN_BY_CNQX = "CNQX hides the synapses' strength. The headline is what a washout would show."
 NO_BOTTLES = "This link washes in a bottle. Take bottles of your own to see what yours does."
+NO_AVERAGE = "The average slice would give a bottle away, so this is a slice with noise."
 NO_SAMPLE = "Single synapses are shown for the average slice only."
 PULSES_ACT = "In this bath the test pulses alone change the synapses, in both pathways."
 
@@ -35,6 +36,7 @@ class Shown(NamedTuple):
     pathway: str
     detailed: int | None  # the index of the event to look into
     is_secret: bool  # then nothing is said that the recording itself does not show
+    wants_average: bool
 
 
 def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) -> Patch:
@@ -57,6 +59,8 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
         csv=_numbers(trial, recording, shown.is_secret),
     )
     notes = [NO_BOTTLES] if lacks_bottles else []
+    if shown.wants_average and shown.number is not None:
+        notes.append(NO_AVERAGE)
     if shown.sample[0] and shown.number is not None:
         notes.append(NO_SAMPLE)
     told = _told(trial, model, shown, notes, progress)

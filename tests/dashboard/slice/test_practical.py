@@ -331,6 +331,14 @@ def test_a_link_with_a_bottle_draws_no_drug_for_someone_without_bottles(tab, ope
     assert "Take bottles" in patch(teacher, "timeline")["text"]["slice-caveat-words"]
 
 
+def test_a_link_to_the_average_slice_in_a_secret_bottle_says_why_it_has_noise(tab):
+    with_bottles(tab)
+    press(tab, "wash_bottle:C")
+    assert patch(tab, "timeline")["text"]["slice-caveat-words"] == ""
+    tab.send("open_link", tab.reply["link"] + "&average=1")
+    assert "would give a bottle away" in patch(tab, "timeline")["text"]["slice-caveat-words"]
+
+
 def test_one_group_holds_one_experiment(rig):
     press(rig, "induce:tetanus", "repeat_slices", "wait", "repeat_slices")
     press(rig, "wash:ampa", "repeat_slices")
