@@ -9,7 +9,7 @@ discsyn.axes = (() => {
     if (low >= shownLow && high <= shownHigh) return shown;
     const spare = isTime ? HEADROOM * (high - low) : 0;
     const range = [
-      low < shownLow ? low - spare / 20 : shownLow,
+      Math.min(low - spare / 20, shownLow),
       high > shownHigh ? high + spare : shownHigh,
     ];
     return { ...wanted, range };

@@ -89,6 +89,22 @@ def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_aft
     assert ends()[1] == calcium
 
 
+def test_a_time_axis_that_grows_in_a_drag_makes_room_at_both_ends(page_at):
+    """Each growth costs Plotly several frames, so the start must not grow by itself later."""
+    ranges = page_at().evaluate(
+        """(ends) => {
+          const meta = { frame: 1 };
+          const upTo = (end) => ({ layout: { meta, xaxis: { range: [-end / 40, end] } } });
+          let shown = upTo(400);
+          shown.layout.xaxis.range[0] = -20;
+          return ends.map((end) => (shown = discsyn.axes.held(upTo(end), shown)).layout.xaxis.range);
+        }""",
+        list(range(400, 6000, 50)),
+    )
+    ends = {end for _, end in ranges}
+    assert len({tuple(limits) for limits in ranges}) == len(ends) > 3
+
+
 def test_zoom_brings_detail_and_survives_a_slider(page_at):
     page = page_at("protocol=pair&repeats=40&rate=2")
     box = page.locator("#traces .nsewdrag[data-subplot=xy5]").bounding_box()
