@@ -9,6 +9,7 @@
   const ARRAYS = { f4: Float32Array, f8: Float64Array };
   const latest = new Map();
   const loose = new Map(); // as they came, while `latest` has them on the axes of a drag
+  let isOwnMove = false; // Plotly reports it as it does the user's zoom
   const resizing = new ResizeObserver((entries) => {
     for (const { target } of entries) {
       const { width, height } = target.layout ?? {};
@@ -49,10 +50,23 @@
     if (id === "traces") discsyn.play.stop();
     const backdrop = discsyn.controls.dragging && graph.backdrop && discsyn.live.backdrop(figure);
     if (!backdrop) return plot(graph);
-    if (graph.backdrop !== backdrop) plot(graph, figure.data.map(withEndsOnly));
+    if (graph.backdrop === backdrop) moveAxes(graph, figure.layout);
+    else plot(graph, figure.data.map(withEndsOnly));
     if (!graph.backdrop) return;
     discsyn.live.draw(graph, figure.data);
     showCaptions(graph, figure.layout.annotations ?? [], graph.layout);
+  }
+
+  // Plotly.relayout moves an axis in a quarter of the time that Plotly.react takes.
+  function moveAxes(graph, layout) {
+    const ranges = {};
+    for (const [name, axis] of Object.entries(layout)) {
+      const hasMoved = axis?.range && `${axis.range}` !== `${graph.layout[name].range}`;
+      if (hasMoved) ranges[`${name}.range`] = [...axis.range];
+    }
+    if (!Object.keys(ranges).length) return;
+    isOwnMove = true;
+    Plotly.relayout(graph, ranges).finally(() => (isOwnMove = false));
   }
 
   function sized(graph) {
@@ -100,6 +114,7 @@
   }
 
   function zoomed(change) {
+    if (isOwnMove) return;
     const range = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
     const window = change["xaxis.autorange"] ? [] : range.map((time) => Number(time?.toFixed(2)));
     if (window.some(Number.isNaN)) return;

@@ -21,11 +21,14 @@ discsyn.live = (() => {
     return meta === "raster" || (isLine && (marker?.symbol ?? "circle") in MARKERS);
   }
 
-  // All that Plotly's axes and legend depend on, or null if the canvas cannot draw this figure.
+  // All that Plotly's axes and legend depend on but the axes' ranges, or null if the canvas cannot
+  // draw this figure.
   function backdrop({ data, layout: { meta, annotations, ...layout } }) {
     if (!layout.yaxis?.range || !data.every(isPlain)) return null;
     const ends = ({ x }) => (layout.xaxis.range ? [] : [x[0], x.at(-1)]);
-    return JSON.stringify([layout, data.map((trace) => [trace.name, ...ends(trace)])]);
+    const withoutRanges = (key, value) => (key === "range" ? Boolean(value) : value);
+    const traces = data.map((trace) => [trace.name, ...ends(trace)]);
+    return JSON.stringify([layout, traces], withoutRanges);
   }
 
   function toPixels({ type, range, _offset, _length }, isVertical) {

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from harness import act, drawn, grab, layout, release, slide, type_into, wait_until_idle
@@ -97,12 +99,40 @@ def test_a_time_axis_that_grows_in_a_drag_makes_room_at_both_ends(page_at):
           const upTo = (end) => ({ layout: { meta, xaxis: { range: [-end / 40, end] } } });
           let shown = upTo(400);
           shown.layout.xaxis.range[0] = -20;
-          return ends.map((end) => (shown = discsyn.axes.held(upTo(end), shown)).layout.xaxis.range);
+          const grow = (end) => (shown = discsyn.axes.held(upTo(end), shown));
+          return ends.map((end) => grow(end).layout.xaxis.range);
         }""",
         list(range(400, 6000, 50)),
     )
     ends = {end for _, end in ranges}
     assert len({tuple(limits) for limits in ranges}) == len(ends) > 3
+
+
+@pytest.mark.parametrize("place", [0.2, 0.8], ids=["calcium grows", "time grows"])
+def test_axes_that_grow_in_a_drag_look_as_a_whole_redraw_would_and_are_no_zoom(page_at, place):
+    page = page_at()
+    marks = """() => Array.from(
+      traces.querySelectorAll("[class$=tick] text, .gridlayer path, .shapelayer path"),
+      (mark) => [mark.textContent, mark.getAttribute("transform"), mark.getAttribute("d")])"""
+    before = page.evaluate(marks)
+    left, width, y = grab(page, "isi")
+    page.evaluate(
+        """() => {
+          const { react } = Plotly;
+          window.redraws = 0;
+          Plotly.react = (graph, ...rest) => ((redraws += graph === traces), react(graph, ...rest));
+        }"""
+    )
+    page.mouse.move(left + place * width, y)
+    expect(page).to_have_url(re.compile(r"&isi=[\d.]+$"))
+    page.wait_for_selector("body:not([data-syncing])")
+    grown = page.evaluate(marks)
+    assert grown != before
+    assert page.evaluate("redraws") == 0
+    page.evaluate("() => { Plotly.purge(traces); discsyn.figures.redraw(); }")
+    assert sorted(page.evaluate(marks), key=str) == sorted(grown, key=str)
+    release(page)
+    assert "zoom" not in page.url
 
 
 def test_zoom_brings_detail_and_survives_a_slider(page_at):
