@@ -92,7 +92,7 @@ def test_axes_hold_still_in_a_drag_unless_a_trace_would_leave_them_and_refit_aft
 
 
 def test_a_time_axis_that_grows_in_a_drag_makes_room_at_both_ends(page_at):
-    """Each growth costs Plotly several frames, so the start must not grow by itself later."""
+    """Each growth costs a screen frame, so the start must not grow by itself later."""
     ranges = page_at().evaluate(
         """(ends) => {
           const meta = { frame: 1 };
@@ -124,7 +124,8 @@ def test_axes_that_grow_in_a_drag_look_as_a_whole_redraw_would_and_are_no_zoom(p
         }"""
     )
     page.mouse.move(left + place * width, y)
-    expect(page).to_have_url(re.compile(r"&isi=[\d.]+$"))
+    expect(page.locator("#input-isi")).not_to_have_value(re.compile(r"^(59|60)"))
+    expect(page).to_have_url(re.compile(f"&isi={page.input_value('#input-isi')}$"))
     page.wait_for_selector("body:not([data-syncing])")
     grown = page.evaluate(marks)
     assert grown != before
