@@ -51,6 +51,7 @@ from .reports import Answer, classics_report, comparison_report, fit_report, tab
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
 _SLICES = Number("--count", "The number of slices", "", "", 6, 1, 1000, "", whole=True)
+_FIRST_SLICE = Number("--seed", "The first slice", "", "", 1, SLICE.low, SLICE.high, "", whole=True)
 _OF_THE_SPIKES = {axis for axes in PROTOCOL_AXES.values() for axis in axes} - {"hold"}
 
 
@@ -118,7 +119,7 @@ def slices(arguments: Namespace, progress: Progress) -> Answer:
     """Write the recordings of simulated slices. The preset is `slice`, unless one is given."""
     _check_suffix(arguments.target, ".csv")
     experiment, notes = _experiment_to_run(arguments, usual_preset="slice")
-    first, count = SLICE.check(arguments.seed) or 0, int(_SLICES.check(arguments.count))
+    first, count = int(_FIRST_SLICE.check(arguments.seed)), int(_SLICES.check(arguments.count))
     announce(count * experiment.cost(), in_parallel=False)
     stages, kept = stages_of(experiment), []
     events = [stage.spike_times().description for stage in stages]

@@ -60,7 +60,7 @@ def test_the_command_writes_the_librarys_slices(tmp_path, capsys):
     courses = discsyn.read_measurements(path).courses
     assert len(courses) == 4
     assert courses[2].percent == pytest.approx(record_slice(TETANUS, 8).percent, abs=0.01)
-    for flags in ("--count 0", "--seed -1", "--minutes soon"):
+    for flags in ("--count 0", "--seed -1", "--seed none", "--minutes soon"):
         assert main(f"slices {path} {flags}".split()) == 2
 
 
