@@ -12,7 +12,8 @@ Sheet = Iterator[tuple[int, list[str]]]  # each line's number, and its cells
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    is_prism = b"<GraphPadPrismFile" in data[:2000]
+    return is_prism or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def sheet_rows(data: bytes, wanted: str | None) -> tuple[Sheet, list[str]]:
@@ -25,7 +26,7 @@ def sheet_rows(data: bytes, wanted: str | None) -> tuple[Sheet, list[str]]:
     }
     if not sheets:
         return iter(()), contents.notes
-    if len(sheets) == 1:
+    if wanted is None and len(sheets) == 1:
         wanted = next(iter(sheets))
     if wanted is None:
         first, second, *_ = sheets

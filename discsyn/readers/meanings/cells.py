@@ -20,7 +20,12 @@ def is_numeric(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.lower() in MISSING or is_excluded(cell)
+
+
+def is_excluded(cell: str) -> bool:
+    """Prism puts a star after a value that its user has excluded."""
+    return cell.endswith("*") and is_numeric(cell[:-1])
 
 
 def is_text(cell: str) -> bool:

@@ -82,7 +82,8 @@ def unit_in(heading: str) -> str | None:
     outside = BRACKETS.sub(" ", heading)
     for inside in BRACKETS.findall(heading):
         if unit := _multiple(inside.strip(), outside) or _unit_in_brackets(inside):
-            return unit
+            suffix = re.search(r"_([mu]?s|min)$", outside.strip())
+            return UNCLEAR if suffix and suffix[1] != unit else unit
     if _ARITHMETIC.search(outside.lower()):
         return UNCLEAR
     named = words(_AMOUNT.sub(" amount ", outside))
@@ -179,7 +180,7 @@ def without_unit(heading: str) -> str:
         lambda part: part[0] if dimension_of(f"t {part[0]}") == "none" else " ", heading
     )
     if bare != heading:
-        return bare
+        return without_unit(bare)  # as in `gap_ms (ms)`
     spelt = "|".join([*_UNITS, *_OTHER_UNITS, "μs"])
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("_", " ")
     return re.sub(rf"(?i)(\bin )?\b({spelt})\b(?<!\bv)", " ", spaced)

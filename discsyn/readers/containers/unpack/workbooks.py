@@ -1,22 +1,27 @@
 """Spreadsheets. Each sheet becomes its lines' numbers, their lengths, and their cells as UTF-8."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
+from . import prism
 from .limits import MAX_CELLS, Contents, Refusal, check_size
 
 MAX_ROWS = 1_048_576  # Excel's own limit
 Sheets = Iterator[tuple[str, Iterable[list[str]]]]
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number's format: text that scales nothing
 
 
 def unpack(data: bytes) -> Contents:
     contents = Contents(about={"sheets": []})
     for index, (title, rows) in enumerate(_sheets(data, contents)):
-        contents.about["sheets"].append(title)
+        is_taken = title in contents.about["sheets"]  # Prism allows that
+        contents.about["sheets"].append(f"{title} ({index + 1})" if is_taken else title)
         contents.arrays |= {
             f"{index} {part}": array for part, array in _packed(title, rows).items()
         }
@@ -24,6 +29,8 @@ def unpack(data: bytes) -> Contents:
 
 
 def _sheets(data: bytes, contents: Contents) -> Sheets:
+    if not data.startswith((b"PK", b"\xd0\xcf")):
+        return prism.tables(data)
     if data.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         check_size(sum(entry.file_size for entry in archive.infolist()))
@@ -55,9 +62,10 @@ def _as_shown(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
-    if isinstance(value, int | float) and cell.number_format.endswith("%"):
-        return f"{100 * value:.12g}%"
-    return str(value)
+    if isinstance(value, int | float) and "%" in cell.number_format:
+        factor = 100 if "%" in _LITERAL.sub("", cell.number_format) else 1
+        return f"{factor * value:.12g}%"
+    return _plain(value)
 
 
 def _other_formats(data: bytes) -> Sheets:
@@ -75,6 +83,13 @@ def _other_formats(data: bytes) -> Sheets:
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, datetime) and (value.year, value.month) == (1900, 1):
+        value -= datetime(1899, 12, 31)  # a duration of over a day, shown as a time
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+        sign = "-" if value.days < 0 else ""
+        clock = f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+        return clock.removesuffix(".000")
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
