@@ -68,11 +68,15 @@ def unpacked(reader: str, data: bytes, **options: Any) -> Contents:
     return _decoded(output, _KINDS[reader])
 
 
-def unpacked_hdf5(source: Source, **options: Any) -> Contents:
+def unpacked_in_part(reader: str, source: Source, **options: Any) -> Contents:
     """From a path only the parts that are needed are read, so the file may have any size."""
     if isinstance(source, bytes):
-        return unpacked("hdf5", read_bytes(source), **options)
-    return unpacked("hdf5", b"", path=os.fspath(source), **options)
+        return unpacked(reader, read_bytes(source), **options)
+    return unpacked(reader, b"", path=os.fspath(source), **options)
+
+
+def unpacked_hdf5(source: Source, **options: Any) -> Contents:
+    return unpacked_in_part("hdf5", source, **options)
 
 
 def _import_path() -> list[str]:

@@ -2,7 +2,6 @@
 
 import importlib.util
 import os
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,29 +9,32 @@ import numpy as np
 
 from ...base.errors import InputError, unknown
 from ...data.reading import Doubt, Question
-from .child import unpacked, unpacked_hdf5
+from ...display.wording import a_few
+from .child import unpacked, unpacked_hdf5, unpacked_in_part
 from .sorted_units import NwbUnits, kilosort_arrays, kilosort_folder, kilosort_rate  # noqa: F401 (released here)
 from .text import Source, read_bytes
-from .unpack.limits import Contents
+from .unpack.limits import Contents, family
 from .unpack.numpy_files import NPY
 
 Variables = dict[str, np.ndarray]
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
-def read_contents(source: Source) -> Contents | None:
-    """What a binary file holds; None for text or a workbook."""
-    head = _head(source)
+def read_contents(source: Source, variable: Any = "") -> Contents | None:
+    """What a binary file holds; None for text or a workbook. Beside `variable`, none is read."""
+    head, wanted = _head(source), str(variable)
     if is_hdf5(source):
         if importlib.util.find_spec("h5py") is None:
             raise InputError(
                 "NWB and MATLAB 7.3 files need h5py: pip install h5py, or discsyn's extra `hdf5`."
             )
-        contents = unpacked_hdf5(source, is_matlab=head.startswith(b"MATLAB"))
-    elif head.startswith(b"MATLAB 5"):
-        contents = unpacked("matlab", read_bytes(source))
-    elif head.startswith(NPY) or _is_npz(source, head):
-        contents = unpacked("numpy_files", read_bytes(source))
+        contents = unpacked_hdf5(source, is_matlab=head.startswith(b"MATLAB"), wanted=wanted)
+    elif head.startswith((b"MATLAB 5", NPY)) or _is_npz(source, head):
+        reader = "matlab" if head.startswith(b"MATLAB") else "numpy_files"
+        if wanted and not head.startswith(NPY):
+            contents = unpacked_in_part(reader, source, wanted=wanted)
+        else:
+            contents = unpacked(reader, read_bytes(source))
     else:
         return None
     if not contents.arrays and not contents.about:
@@ -40,12 +42,13 @@ def read_contents(source: Source) -> Contents | None:
     return contents
 
 
-def read_variables(source: Source) -> Variables | None:
+def read_variables(source: Source, variable: Any = "") -> Variables | None:
     """The arrays in a binary file or a Kilosort folder; None for text or a workbook."""
     if folder := kilosort_folder(source):
         return kilosort_arrays(folder)
-    contents = read_contents(source)
-    return None if contents is None else {n: a for n, a in contents.arrays.items() if a.size}
+    if (contents := read_contents(source, variable)) is None:
+        return None
+    return {name: array for name, array in contents.arrays.items() if array.size or variable}
 
 
 def is_hdf5(source: Source) -> bool:
@@ -57,7 +60,7 @@ def _is_npz(source: Source, head: bytes) -> bool:
     """Told from a workbook by the names in it, which an archive leaves uncompressed."""
     if not head.startswith(b"PK\x03\x04"):
         return False
-    data = read_bytes(source)
+    data = head if b".npy" in head else read_bytes(source)
     return b".npy" in data and b"[Content_Types].xml" not in data and b"META-INF/" not in data
 
 
@@ -91,18 +94,13 @@ def chosen_variables(variables: Variables, assume: Mapping[str, Any]) -> Variabl
     return within
 
 
-def family(name: str) -> str:
-    """What the cells of one array share: `units{2}.times` is one of `units.times`."""
-    return re.sub(r"\{\d+}", "", name).replace("/", ".")
-
-
 def which_variable(variables: Variables) -> Question:
     names = [name if array.ndim > 1 else family(name) for name, array in variables.items()]
     names = list(dict.fromkeys(names))
-    words = f"The file holds the variables {', '.join(names[:12])}: choose one."
+    words = f"The file holds the variables {a_few(names, most=12)}: choose one."
     return Question(Doubt(words, "assume", "variable", choices=names))
 
 
 def not_used(names: list[str]) -> list[str]:
     families = list(dict.fromkeys(map(family, names)))
-    return [f"Not used: {', '.join(families[:20])}."] if names else []
+    return [f"Not used: {a_few(families, most=20)}."] if names else []

@@ -129,7 +129,7 @@ def measurements_in(
 def _table(source: Source | Any, decimal: str, assume: Mapping[str, Any]) -> Table:
     if is_data_frame(source):
         table: Table | None = data_frame_table(source, decimal, assume)
-    elif (variables := read_variables(source)) is None:
+    elif (variables := read_variables(source, assume.get("variable", ""))) is None:
         table = in_usual_shape(read_table(source, decimal, assume))
     else:
         table = as_table(variables, assume)

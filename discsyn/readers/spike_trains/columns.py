@@ -5,6 +5,7 @@ is a train, unless its values show it to be something else.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -37,6 +38,7 @@ def guess_columns(table: Table, layout: str) -> tuple[list[Column], list[Doubt]]
         columns, doubts = _with_ids_by_value(sample, columns)
         columns = _without_features(sample, columns)
         doubts += _overlooked_ids(sample, columns)
+        doubts += _take_conditions(sample, columns)
     columns = _without_lone_trace(table, columns)
     for column in columns:
         if column.role == "time":
@@ -63,6 +65,8 @@ def _stated(table: Table, index: int) -> Column:
     column, kind = stated_column(index + 1, table.names[index], title), kind_of(title, "spikes")
     if kind == "offset" and any(unit_in(other) == "samples" for other in table.names):
         return replace(column, role="offset", unit="", role_from="file")
+    if _is_kilosorts(table, column):
+        return replace(column, unit="samples", unit_from="file")
     if index == 0 and any(table.names[1:]) and (kind == "index" or not title):
         return replace(column, role=UNUSED, role_from="file")
     is_label = re.search(r"\d", " ".join(BRACKETS.findall(title))) and " " not in column.unit
@@ -72,6 +76,14 @@ def _stated(table: Table, index: int) -> Column:
         has_numbers = any(re.match(r"[-+(.]*\d", cell) for cell in table.column(index))
         return column if has_numbers else replace(column, role=UNUSED)
     return column
+
+
+def _is_kilosorts(table: Table, column: Column) -> bool:
+    """Beside its clusters, its whole `spike_times` count samples."""
+    if words(column.heading) != ["spike", "times"]:
+        return False
+    has_ids = any(re.fullmatch("(?i)spike.?(cluster|template)s?", name) for name in table.names)
+    return has_ids and not (_values(table, column) % 1).any()
 
 
 def _values(table: Table, column: Column) -> Array:
@@ -202,6 +214,34 @@ def _overlooked_ids(table: Table, columns: Sequence[Column]) -> list[Doubt]:
         if is_unknown and len({*cells}) > 1 and is_numeric(cells[0]) and holds_ids(cells):
             words = f"{column.name} holds whole numbers that recur. Are they the spikes' units?"
             return [replace(column, role="id").doubt(words)]
+    return []
+
+
+def _take_conditions(table: Table, columns: list[Column]) -> list[Doubt]:
+    """Trials are often numbered afresh in each condition, which is then a part of their name."""
+    ids, timed = ([c for c in columns if c.role == role] for role in ("id", "time"))
+    if not ids or len(timed) != 1:
+        return []
+    cells = {column: table.column(column.number - 1) for column in columns}
+    times = table.numbers(table.rows.column(timed[0].number - 1))
+
+    def trains(naming: Sequence[Column]) -> list[list[float]]:
+        found = defaultdict(list)
+        for time, *name in zip(times.tolist(), *(cells[c] for c in naming), strict=True):
+            found[*name].append(time)
+        return list(found.values())
+
+    def are_in_order(naming: Sequence[Column]) -> bool:
+        return not any(a > b for train in trains(naming) for a, b in pairwise(train))
+
+    recurring = [c for c in columns if c.role == UNUSED and len({*cells[c]}) <= len(times) / 2]
+    parting = [c for c in recurring if len(trains([*ids, c])) > len(trains(ids))]
+    if parting and not are_in_order(ids) and are_in_order([*ids, *parting]):
+        enough = next(([c] for c in parting if are_in_order([*ids, c])), parting)
+        columns[:] = _with_role(columns, enough, "id")
+    elif parting and any({"trial", "trials", "sweep"} & {*words(c.heading)} for c in ids):
+        doubt = f"The same trial stands under several values of {parting[0].name}. Is that an id?"
+        return [replace(parting[0], role="id", unit="").assumption(doubt)]
     return []
 
 

@@ -120,14 +120,7 @@ def _from_table(
     headings = list(table.headings)
     if all(re.fullmatch(r"array \d+", name) for name in headings):
         headings = []
-    elif _is_kilosorts(variables) and "spike_times" not in choices:
-        headings[headings.index("spike_times")] = "spike_times (samples)"
     return trains_in_table(replace(table, headings=headings, notes=notes), layout, choices, assume)
-
-
-def _is_kilosorts(variables: Variables) -> bool:
-    has_ids = bool(variables.keys() & {"spike_clusters", "spike_templates"})
-    return has_ids and "spike_times" in variables and variables["spike_times"].dtype.kind in "iu"
 
 
 def _from_vectors(

@@ -66,7 +66,7 @@ def read_spike_file(
     layout, columns, assume = LAYOUT.check(layout), columns or {}, assume or {}
     if folder := kilosort_folder(source):
         return _kilosort_file(folder, _idle_note(columns))
-    contents = read_contents(source)
+    contents = read_contents(source, assume.get("variable", ""))
     if contents is None:
         return trains_in_table(read_table(source, decimal, assume), layout, columns, assume)
     if "units" in contents.about:

@@ -12,7 +12,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.settings import MAX_SPIKES
 from ...data.reading import Doubt, Question, Reading, warn_of
-from ...display.wording import counted
+from ...display.wording import a_few, counted
 from ...model.protocols import MAX_DURATION
 from ..meanings.units import NEEDS_RATE, TIME_UNIT, UNCLEAR, in_ms
 from ..meanings.windows import window_of
@@ -238,7 +238,7 @@ def listing(names: Iterable[str]) -> str:
 
 
 def silent_note(names: Sequence[str]) -> list[str]:
-    return [f"Left out, having no spikes: {listing(names)}."] if names else []
+    return [f"Left out, having no spikes: {a_few([*map(quoted, names)], most=6)}."] if names else []
 
 
 def _loosely(name: str) -> str:

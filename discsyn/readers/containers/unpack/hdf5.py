@@ -16,10 +16,14 @@ _NAME_COLUMNS = ("unit_name", "name", "unit_id", "cluster_id")
 
 
 def unpack(
-    data: bytes, path: str = "", is_matlab: bool = False, part: tuple[str, int, int] | None = None
+    data: bytes,
+    path: str = "",
+    is_matlab: bool = False,
+    part: tuple[str, int, int] | None = None,
+    wanted: str = "",
 ) -> Contents:
     """From `path` if there is one. `part` asks for a stretch of one table's spike times alone."""
-    contents = Contents()
+    contents = Contents(wanted=wanted)
     with h5py.File(path or io.BytesIO(data), "r") as file:
         if part:
             table, start, stop = part
@@ -72,7 +76,7 @@ def _add_all(contents: Contents, file: h5py.File) -> None:
     if "nwb_version" in file.attrs:
         raise Refusal("This NWB file has no units table with spike times.")
     for name, item in items.items():
-        if isinstance(item, h5py.Dataset):
+        if isinstance(item, h5py.Dataset) and not contents.skips(name, item.size or 0):
             values = _values(item)
             for field in values.dtype.names or ():
                 contents.add(f"{name}.{field}", values[field])
@@ -84,6 +88,7 @@ def _is_units_table(name: str, items: dict[str, Any]) -> bool:
 
 
 def _add_units(contents: Contents, tables: dict[str, dict[str, Any]]) -> None:
+    contents.wanted = ""  # units are chosen as trains
     units = contents.about["units"] = []
     for table, columns in tables.items():
         stops = _values(columns["spike_times_index"]).tolist()
@@ -130,7 +135,7 @@ def _add_matlab(contents: Contents, name: str, item: Any, depth: int) -> None:
     elif h5py.check_ref_dtype(item.dtype):
         for index, cell in _referred_to(item):
             _add_matlab(contents, f"{name}{{{index}}}", cell, depth + 1)
-    elif kind != "char":
+    elif kind != "char" and not contents.skips(name, item.size):
         contents.add(name, _values(item).T)
 
 

@@ -1,5 +1,6 @@
 """What a container may hold, and what unpacking one gives."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,11 +24,21 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     about: dict[str, Any] = field(default_factory=dict)
     size: int = 0
+    left_out: int = 0  # beyond those that the notes name
+    wanted: str = ""  # the one variable that was asked for, if any
+
+    def skips(self, name: str, size: float = 2) -> bool:
+        """Whether a variable is only listed. A single number, such as a rate, is always kept."""
+        own, wanted = family(name) + ".", family(self.wanted) + "."
+        if not self.wanted or size <= 1 or own.startswith(wanted) or wanted.startswith(own):
+            return False
+        self.arrays[name] = np.empty(0)
+        return True
 
     def add(self, name: str, array: np.ndarray) -> None:
         """Keep a list or a table of numbers. Text is left out."""
         array = np.squeeze(array)
-        if array.dtype.kind not in "biuf":
+        if array.dtype.kind not in "biuf" or self.skips(name, array.size):
             return
         if array.ndim > 2:
             self.leave_out(name, f"it has {array.ndim} dimensions")
@@ -39,6 +50,14 @@ class Contents:
     def leave_out(self, name: str, why: str) -> None:
         if len(self.notes) < 10:
             self.notes.append(f"{name[:60]!r} is not used: {why}.")
+        else:
+            self.left_out += 1
+            self.notes[10:] = [f"Nor are {self.left_out:,} more."]
+
+
+def family(name: str) -> str:
+    """What the cells of one array share: `units{2}.times` is one of `units.times`."""
+    return re.sub(r"\{\d+}", "", name).replace("/", ".")
 
 
 def check_size(size: int) -> None:

@@ -7,19 +7,25 @@ import zlib
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat
+from scipy.io import loadmat, whosmat
 from scipy.io.matlab import MatlabFunction, MatlabOpaque
 from scipy.sparse import issparse
 
 from .limits import MAX_BYTES, Contents, check_depth, check_size
 
 _HEADER, _COMPRESSED = 128, 15
+_NESTED = ("struct", "cell")
 
 
-def unpack(data: bytes) -> Contents:
-    _check_unpacked_size(data)
-    contents = Contents()
-    for name, value in loadmat(io.BytesIO(data)).items():
+def unpack(data: bytes, path: str = "", wanted: str = "") -> Contents:
+    contents, names = Contents(wanted=wanted), None
+    if wanted:  # only that counts towards the limit
+        listed = whosmat(path or io.BytesIO(data))
+        sizes = {name: 2 if kind in _NESTED else math.prod(shape) for name, shape, kind in listed}
+        names = [name for name, size in sizes.items() if not contents.skips(name, size)]
+    else:
+        _check_unpacked_size(data)
+    for name, value in loadmat(path or io.BytesIO(data), variable_names=names).items():
         if not name.startswith("__"):
             _add(contents, name, value, depth=0)
     return contents

@@ -11,11 +11,14 @@ import numpy as np
 from .limits import Contents, Refusal, check_size
 
 NPY = b"\x93NUMPY"
+_ONE_NUMBER = 200  # bytes, with its header
 _KILOSORT_IDS = ("spike_clusters", "spike_templates")
 
 
-def unpack(data: bytes) -> Contents:
-    return _end_to_end(data) if data.startswith(NPY) else _archive(data)
+def unpack(data: bytes, path: str = "", wanted: str = "") -> Contents:
+    if data.startswith(NPY):
+        return _end_to_end(data)
+    return _archive(zipfile.ZipFile(path or io.BytesIO(data)), Contents(wanted=wanted))
 
 
 def _end_to_end(data: bytes) -> Contents:
@@ -27,8 +30,7 @@ def _end_to_end(data: bytes) -> Contents:
     return contents
 
 
-def _archive(data: bytes) -> Contents:
-    contents, archive = Contents(), zipfile.ZipFile(io.BytesIO(data))
+def _archive(archive: zipfile.ZipFile, contents: Contents) -> Contents:
     entries = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
     names = [PurePosixPath(entry.filename).stem for entry in entries]
     if len({*names}) < len(names):  # in several folders
@@ -37,6 +39,7 @@ def _archive(data: bytes) -> Contents:
     ids = next((name for name in _KILOSORT_IDS if name in named), None)
     if ids and "spike_times" in named:
         named = {name: named[name] for name in ("spike_times", ids)}
+    named = {n: e for n, e in named.items() if not contents.skips(n, e.file_size / _ONE_NUMBER)}
     check_size(sum(entry.file_size for entry in named.values()))
     for name, entry in named.items():
         _add(contents, name, _array(archive.open(entry)))
