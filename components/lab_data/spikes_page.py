@@ -108,8 +108,12 @@ def _read(workspace: Workspace, side: str, content: bytes) -> _Side:
     # The box for the sampling rate is only in sight, and so only counts, with that unit.
     has_box = option["unit"] == "samples"
     rate = option["sample_rate"] if has_box else chosen.get("assume", {}).get("sample_rate")
+    answers = {
+        key: value for key, value in chosen.get("assume", {}).items() if key != "sample_rate"
+    }
+    options = {**chosen, "assume": answers}
     try:
-        file = read_spike_file(content, option["layout"], option["decimal"], **chosen)
+        file = read_spike_file(content, option["layout"], option["decimal"], **options)
         names = list(islice(file.trains, MAX_LISTED))
         reading = replace(file.reading, doubts=(), assumptions=())
         name = option["train"] if option["train"] and file.matching(option["train"]) else None

@@ -29,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(
             "discsyn:", *getattr(error, "words", str(error)).splitlines(), *remedy, file=sys.stderr
         )
+        if overview := getattr(error, "overview", ""):
+            print(overview, file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..data.measurements import Measurements
-from ..data.reading import Doubt, flags_for, words_of
+from ..data.reading import Doubt, flags_for, warn_of, words_of
 from ..evidence.published import STUDIES
 from ..readers.meanings.units import TIME_UNIT, in_ms
 from ..readers.measurements.read import SCALE, measurements_in
@@ -46,6 +46,8 @@ def add_spike_flags(parser: ArgumentParser) -> None:
 def add_measurement_flags(parser: ArgumentParser) -> None:
     add_choices(parser, SCALE, DECIMAL)
     _reading_flags(parser)
+    parser.add_argument("--reading", metavar="FILE", help="a saved reading: nothing is guessed")
+    parser.add_argument("--save-reading", metavar="FILE", help="save how the file was read")
 
 
 def _reading_flags(parser: ArgumentParser) -> None:
@@ -65,8 +67,16 @@ def measurements(path: str, arguments: Namespace) -> Measurements:
     if path in STUDIES and not os.path.exists(path):
         warn_of_table_flags(arguments, f"{path} is built in, and states all that it needs")
         return STUDIES[path].measurements()
-    data = measurements_in(path, arguments.scale, arguments.decimal, **_reading(arguments))
-    _warn_of(data.reading.assumptions if data.reading else ())
+    saved, target = (getattr(arguments, name, None) for name in ("reading", "save_reading"))
+    if target and os.path.exists(target) and not target.lower().endswith(".toml"):
+        raise InputError(f"--save-reading would replace {target!r}, which is no .toml file.")
+    options = _reading(arguments) | {"reading": saved}
+    data = measurements_in(path, arguments.scale, arguments.decimal, **options)
+    assert data.reading
+    _warn_of(data.reading.assumptions)
+    warn_of((), data.reading.idle)
+    if target:
+        data.reading.save(target)
     return data
 
 
@@ -83,7 +93,7 @@ def _warn_of_unused(arguments: Namespace, names: Sequence[str], why: str) -> Non
 
 def warn_of_table_flags(arguments: Namespace, why: str) -> None:
     """For a command that turns out to read no table."""
-    _warn_of_unused(arguments, ("scale", *_FOR_ANY_FILE), why)
+    _warn_of_unused(arguments, ("scale", "reading", "save_reading", *_FOR_ANY_FILE), why)
 
 
 def _warn_of_spike_flags(arguments: Namespace, typed: set[str], from_files: set[str]) -> None:
@@ -128,6 +138,7 @@ def _train_from_file(side: str, unit: str, arguments: Namespace) -> SpikeTrain:
         file = read_spike_file(
             flags[f"{side}_file"], arguments.layout, arguments.decimal, **_reading(arguments)
         )
+        warn_of((), [f"--{side}-file: {note}" for note in file.reading.idle])
         return file.take(name, unit, arguments.sample_rate, window=flags.get("window"))
     except InputError as error:
         flag = error.flag

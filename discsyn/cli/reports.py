@@ -4,10 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from ..data.measurements import Measurements
-from ..display.wording import counted, unsettled
+from ..display.wording import aligned, counted, unsettled
 from ..evidence.classics import Classic
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict
@@ -25,9 +23,7 @@ _ERRORS = {
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    cells = [headings, *rows]
-    widths = np.array([[len(cell) for cell in row] for row in cells]).max(axis=0)
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return aligned(headings, rows)
 
 
 def classics_report(board: Sequence[Classic]) -> str:

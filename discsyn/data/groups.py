@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from ..base.arrays import Array
@@ -39,16 +40,21 @@ def mean_course(courses: Iterable[tuple[Array, Array]]) -> tuple[Array, Array, A
     return minutes, means, np.sqrt(squares / np.where(counts > 1, counts * (counts - 1), np.nan))
 
 
+def in_window(
+    minutes: Array, start: float | None = None, end: float | None = None
+) -> NDArray[np.bool_]:
+    """From `start` to `end`, both included. By default, the last five minutes before the end."""
+    end = minutes[-1] if end is None else end
+    first = end - LASTING + 1e-9 if start is None else start - 1e-9
+    return (minutes > first) & (minutes <= end + 1e-9)
+
+
 def lasting_change(
     minutes: Array, percent: Array, start: float | None = None, end: float | None = None
 ) -> float | None:
-    """The mean change in points, after `start` and up to `end`; None if no point lies there.
-
-    By default the window ends with the recording, and is five minutes long.
-    """
-    end = minutes[-1] if end is None else end
-    start = end - LASTING if start is None else start
-    inside = percent[(minutes > start) & (minutes <= end)]
+    """The mean change in points, `in_window`; None if no point lies there."""
+    is_before = (minutes == 0) & (start == 0)  # the last pulse before the induction
+    inside = percent[in_window(minutes, start, end) & ~is_before]
     return float(inside.mean() - 100) if len(inside) else None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..base.errors import InputError
@@ -11,6 +12,7 @@ from ..display.tabular import csv_text
 from ..display.wording import counted
 from ..runs.experiment import Experiment, Stage, stages_of
 from ..runs.sweeping.sweeps import sweep
+from .groups import in_window
 from .reading import Reading
 
 MAX_MEASUREMENTS = 2000
@@ -35,6 +37,16 @@ class Course:
     percent: Array  # of baseline
     error: Array  # in percent of baseline; NaN where none was given
     window: tuple[float, float]  # the minutes whose mean is the lasting change
+    group: str = ""  # its series, without what only numbers the recording
+    is_window_stated: bool = False  # and not just the last five minutes
+
+    @property
+    def lasting(self) -> NDArray[np.bool_]:
+        """Which points lie in the window."""
+        start, end = self.window
+        return in_window(self.minutes, start, end) & (
+            self.minutes > (0 if self.is_window_stated else start + 1e-9)
+        )
 
     def __repr__(self) -> str:
         span = f"{self.minutes[0]:g} to {self.minutes[-1]:g} min"

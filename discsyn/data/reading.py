@@ -1,18 +1,27 @@
 """A reading: what each column of a file is taken to mean, who says so, and what is in doubt."""
 
+import os
 import shlex
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
-from ..base.errors import InputError, quoted
-from ..display.wording import counted
+import tomli_w
 
-Origin = Literal["file", "user", "guess"]
+from ..base.errors import InputError, quoted, warn_caller
+from ..display.wording import a_few, aligned, counted
+from .block import Block
+
+Origin = Literal["file", "user", "guess", "saved"]
 Roles = Mapping[str, Sequence[str]]  # the units, or scales, that each role can have
 
 UNUSED, REVERSED = "unused", "reversed"
+ANY_COLUMN = "NUMBER"  # the key of a doubt that has no guess at which column is what
+READING_FORMAT = 1
+SWEEP_TIME = "time of the sweep"  # heads the column that `sweep_s` adds
 MAX_ASKED = 20  # doubts that one message names
 _FLAGS = {"columns": "--column", "unit": "--time-unit"}
 
@@ -31,6 +40,10 @@ class Column:
     @property
     def name(self) -> str:
         return quoted(self.heading) if self.heading else f"column {self.number}"
+
+    @property
+    def is_chosen(self) -> bool:
+        return self.role_from in ("user", "saved")
 
     @property
     def choice(self) -> str:
@@ -109,7 +122,7 @@ class Reading:
     ----------
     columns : sequence of Column
         Each has a `heading`, `role`, `unit` and `sign`. `role_from`, `unit_from` and `sign_from`
-        are "user", "file" or "guess".
+        are "user", "saved", "file" or "guess".
     first_rows : sequence of sequence of str
         The first cells, as the file has them.
     doubts : sequence of Doubt
@@ -120,6 +133,16 @@ class Reading:
         The roles that a column could have, each with its units.
     assumptions : sequence of Doubt
         What was taken for granted, with a warning.
+    idle : sequence of str
+        A warning for each answer that had no effect.
+    block : Block, optional
+        Where the numbers and their headings lie in the sheet.
+    decimal : str
+        The decimal mark.
+    assume : mapping
+        What the user said that the file leaves out.
+    landmarks : mapping
+        Cells beside the block, such as "A1", with what a file must hold there to fit this reading.
 
     Examples
     --------
@@ -137,6 +160,11 @@ class Reading:
     notes: Sequence[str] = ()
     roles: Roles = field(default_factory=dict)
     assumptions: Sequence[Doubt] = ()
+    idle: Sequence[str] = ()
+    block: Block | None = None
+    decimal: str = "auto"
+    assume: Mapping[str, Any] = field(default_factory=dict)
+    landmarks: Mapping[str, str] = field(default_factory=dict)
 
     def with_doubts(self, doubts: Iterable[Doubt]) -> "Reading":
         """With these as well, each among the doubts or the assumptions."""
@@ -147,12 +175,60 @@ class Reading:
             assumptions=[doubt for doubt in every if doubt.assumed],
         )
 
+    @property
+    def is_course(self) -> bool:
+        return any(column.role == "minutes" for column in self.columns)
+
+    def to_toml(self) -> str:
+        """The text that `save` writes."""
+        document: dict[str, Any] = {"reading_format": READING_FORMAT, "decimal": self.decimal}
+        listed = [column for column in self.columns if column.heading != SWEEP_TIME]
+        if self.block and self.block.across:  # the next file will have other recordings
+            roles = Counter(column.choice for column in listed if column.role == "strength")
+            document["other_columns"] = usual = max(roles, key=roles.__getitem__, default=UNUSED)
+            listed = [column for column in listed if column.choice != usual]
+        document["columns"] = [
+            {"number": column.number, "heading": column.heading, "role": column.choice}
+            for column in listed
+        ]
+        assume = {key: _for_toml(value) for key, value in self.assume.items() if value is not None}
+        document["assume"] = assume | (self.block.answers() if self.block else {})
+        if self.landmarks:
+            document["landmarks"] = dict(self.landmarks)
+        return f"# How discsyn reads a sheet.\n{tomli_w.dumps(document)}"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a TOML file, which `read_measurements` takes as `reading`, and so does the page."""
+        try:
+            Path(path).write_text(self.to_toml(), "utf-8")
+        except OSError as error:
+            raise InputError(f"Cannot write {os.fspath(path)!r}: {error.strerror}.") from None
+
+    def overview(self) -> str:
+        """The first rows under their columns' numbers, and the roles that a column could have."""
+        shown = self.columns[:12]
+        rows = [[c.heading for c in shown]] if any(c.heading for c in shown) else []
+        rows += [[*row, *[""] * len(shown)][: len(shown)] for row in self.first_rows]
+        numbers = [f"column {column.number}" for column in shown]
+        lines = [aligned(numbers, [[quoted(cell, 20).strip("'") for cell in row] for row in rows])]
+        if more := len(self.columns) - len(shown):
+            lines.append(f"… and {counted(more, 'more column')}")
+        course = "A time course needs minutes, and a strength for each response."
+        return "\n".join([*lines, f"The roles are: {a_few([*self.roles], most=30)}.", course])
+
     def __repr__(self) -> str:
         choices = [column.choice for column in self.columns[:6]]
         if len(self.columns) > 6:
             choices.append(f"{len(self.columns) - 6:,} more")
         columns = ", ".join(choices) or "no columns"
         return f"<Reading: {columns}; {counted(len(self.doubts), 'doubt')}>"
+
+
+def _for_toml(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple | set | range):
+        return [_for_toml(item) for item in value]
+    return value if isinstance(value, int | float) else str(value)
 
 
 class Question(InputError):
@@ -178,9 +254,10 @@ class Question(InputError):
     def __init__(self, *doubts: Doubt, reading: Reading | None = None) -> None:
         self.reading = replace(reading or Reading(), doubts=doubts)
         self.words = words_of(doubts)
-        super().__init__(
-            f"{self.words} Use {_arguments_for(doubts)} to settle it.", flags_for(doubts)
-        )
+        is_open = self.reading.columns and any(doubt.key == ANY_COLUMN for doubt in doubts)
+        self.overview = self.reading.overview() if is_open else ""
+        message = f"{self.words} Use {_arguments_for(doubts)} to settle it.\n{self.overview}"
+        super().__init__(message.strip(), flags_for(doubts))
 
     def __repr__(self) -> str:
         return f"<Question: {_arguments_for(self.reading.doubts)[:150]}>"
@@ -202,8 +279,10 @@ class AssumptionWarning(UserWarning):
     """
 
 
-def warn_of(assumptions: Sequence[Doubt]) -> None:
+def warn_of(assumptions: Sequence[Doubt], idle: Sequence[str] = ()) -> None:
     """Warn the caller of the reader that calls this."""
+    for note in idle:
+        warn_caller(note)
     if assumptions:
         message = f"{words_of(assumptions)} Use {_arguments_for(assumptions)} to settle it."
         warnings.warn(message, AssumptionWarning, stacklevel=3)

@@ -77,3 +77,10 @@ def short_call(name: str, arguments: Iterable[str], width: int = 150) -> str:
 def extent_of(values: ArrayLike, form: str = "g") -> str:
     """From the lowest to the highest, for a `repr`."""
     return f"{np.min(values):{form}} to {np.max(values):{form}}"
+
+
+def aligned(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table as lines of text."""
+    cells = [headings, *rows]
+    widths = np.array([[len(cell) for cell in row] for row in cells]).max(axis=0)
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -1,5 +1,6 @@
 """A measurement in the making, and the protocol and series that its line gives it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,11 +9,17 @@ from ...base.errors import InputError, quoted
 from ...data.measurements import Course
 from ...data.reading import Column, Doubt, Question
 from ...runs.experiment import Stage
+from ..meanings.units import BRACKETS
 from ..meanings.vocabulary import kind_of
 from ..table.table import Table
 from .drugs import blockers_in, blockers_of
-from .row_protocols import USUAL_SPIKES, row_protocol, with_rate
-from .row_values import Problems, Row, finite_in
+from .row_protocols import ASSUMABLE, USUAL_SPIKES, row_protocol, with_rate
+from .row_values import Problems, Row, assumed_settings, finite_in
+
+_NUMBERING = re.compile(
+    r"(?i)\b(slice|cell|rec(ording)?|exp|prep)\b[ #-]*([a-z]\b|\d+[a-z]?\b)?|"
+    r"\b(slice|cell|rec|exp|[a-z])?\d+[a-z]?\b(?! ?(hz|[mnuμ]m|mv|ms|%))|(?<=[a-z])\d+$|^[a-z]$"
+)
 
 
 class Point(NamedTuple):
@@ -40,9 +47,22 @@ class Inductions:
             for rate in finite_in(table, column)
         }
         self._needs_repeats = len(rates) > 1 and max(rates) > 1
+        self.used: set[str] = set()  # the answers that have had an effect
 
     def series(self, row: Row, strength: Column) -> str:
         return ", ".join(self._names(row, strength) or row.labels("drug")) or "measured"
+
+    def group(self, row: Row, strength: Column) -> str:
+        """The series, without what only numbers a recording: `WT 1` and `WT 2` are of `WT`."""
+        if not self._several or self._table.group(strength.number - 1):
+            return ", ".join(self._names(row, strength) or row.labels("drug"))
+        stem = BRACKETS.sub(" ", strength.heading).replace("_", " ").strip()
+        if not blockers_in(stem):  # whose numbers are a name, or a dose
+            stem = _NUMBERING.sub(" ", stem)
+        else:
+            stem = re.sub(r"(?i)(?<!AP)(?<!MK)[ -]+(s|slice ?|cell ?)?\d{1,2}$", "", stem)
+        names = [row.block, *row.labels("series"), " ".join(stem.split()).strip("-#,")]
+        return ", ".join(filter(None, names))
 
     def _names(self, row: Row, strength: Column) -> list[str]:
         group = self._table.group(strength.number - 1)
@@ -58,14 +78,38 @@ class Inductions:
         if "minutes" in self._roles:
             _check_tetanus(settings)
         self._assume_the_usual(settings)
-        return row_protocol(settings, self._assume)
+        protocol = row_protocol(settings, self._assume)
+        for key in self._assume.keys() & {*ASSUMABLE, "delay_to"} - self.used:
+            if self._matters(key, row, settings, protocol):
+                self.used.add(key)
+        return protocol
+
+    def _matters(self, key: str, row: Row, settings: Mapping[str, Any], protocol: Stage) -> bool:
+        """Whether another answer would give another protocol, or the line says the same."""
+        given = self._assume[key]
+        if key == "delay_to":
+            other: Any = "first" if given == "last" else "last"
+        elif row.settings({}).get(key) == assumed_settings(self._assume)[key]:
+            return True
+        else:
+            other = 2 * abs(float(given)) + 1
+        if key == "rate" and settings.get("repeats") == 1:  # the two are asked for together
+            return True
+        assume = {**self._assume, key: other}
+        try:
+            return row_protocol({**settings, **with_rate(row.settings(assume))}, assume) != protocol
+        except InputError:
+            return True
 
     def _blockers(self, row: Row, strength: Column) -> set[str]:
         """A column of drugs must be understood. A series counts only if it is named for one."""
         labels = [(name, None) for name in self._names(row, strength)]
+        if self._table.group(strength.number - 1):
+            labels.append((self._table.title(strength.number - 1), None))
         drugs = [(row.cell(column), column) for column in self._columns if column.role == "drug"]
         blockers: set[str] = set()
         for label, column in [*labels, *drugs]:
+            self.used |= {label} - {*ASSUMABLE}
             try:
                 blockers.update(blockers_of(label, column is not None, self._assume))
             except Question as question:
@@ -94,7 +138,7 @@ class Inductions:
 
 
 def _is_any_treatment(column: Column) -> bool:
-    return column.role_from != "user" and kind_of(column.heading, "measurements") == "treatment"
+    return not column.is_chosen and kind_of(column.heading, "measurements") == "treatment"
 
 
 def _check_tetanus(settings: Mapping[str, Any]) -> None:

@@ -17,6 +17,7 @@ from ...data.reading import Column, Doubt, Question
 from ..meanings.cells import is_missing, words
 from ..meanings.units import dimension_of, ms_per, unit_in, without_unit
 from ..meanings.vocabulary import kind_of
+from ..table.rows import TEXT
 from ..table.table import Table
 from .row_protocols import ASSUMABLE, PROTOCOL_ROLES
 
@@ -24,22 +25,36 @@ TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
 _DIMENSIONS = dict.fromkeys(TIMED_ROLES, "time") | {"hold": "voltage"}
 _DIMENSIONS |= dict.fromkeys(("frequency", "rate", "burst_rate"), "frequency")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?([^\W\d_]{1,12})")
+CLOCK = re.compile(r"(-?)(\d{1,4}(?::[0-5]\d){1,2}(?:[.,]\d+)?)")
 _RESPONSES = ("strength", "response")
 _SUMMARIES = ("total", "sum", "mean", "average")
 
 
-def split_unit(cell: str) -> tuple[str, str]:
-    """A cell such as "-20 ms" as its number and its unit, if it has one."""
+def split_unit(cell: str, mark: str = ".") -> tuple[str, str]:
+    """A cell such as "-20 ms" as its number and its unit, if it has one.
+
+    1:30:00 is 90 minutes. 1:30 is one and a half of whatever the column counts.
+    """
+    if ":" in cell and (clock := CLOCK.fullmatch(cell)):
+        parts = [float(part.replace(",", ".")) for part in clock[2].split(":")]
+        size = sum(part / 60**place for place, part in enumerate(parts))
+        size, unit = (60 * size, "(min)") if len(parts) == 3 else (size, "")
+        return f"{clock[1]}{size:.12g}".replace(".", mark), unit
     found = _WITH_UNIT.fullmatch(cell)
     if found and dimension_of(f"({found[2]})") != "none":
         return found[1], f"({found[2]})"
     return cell, ""
 
 
+def numbers_of(table: Table, cells: Sequence[str]) -> Array:
+    """Without their units: NaN where missing, and infinity where no number."""
+    return table.numbers(np.array([split_unit(cell, table.decimal)[0] for cell in cells], TEXT))
+
+
 def numbers_in(table: Table, column: Column) -> Array:
-    """A column's numbers without their units: NaN where missing, and infinity where no number."""
-    cells = [split_unit(cell)[0] for cell in table.column(column.number - 1)]
-    return table.numbers(np.array(cells, table.rows.cells.dtype))
+    if column.number not in table.parsed:
+        table.parsed[column.number] = numbers_of(table, table.column(column.number - 1))
+    return table.parsed[column.number]
 
 
 def finite_in(table: Table, column: Column) -> Array:
@@ -58,6 +73,11 @@ class Row:
         """Empty if the value is missing."""
         cell = self._cells[column.number - 1] if column.number <= len(self._cells) else ""
         return "" if is_missing(cell) else cell
+
+    def line_of(self, column: Column) -> int:
+        """The line of the file on which a cell stands."""
+        across = self._table.lines_across
+        return across[column.number - 1] if column.number <= len(across) else self.line
 
     def labels(self, role: str) -> list[str]:
         return [self.cell(c) for c in self._columns if c.role == role and self.cell(c)]
@@ -78,13 +98,14 @@ class Row:
         return [self._number(item, column) for item in items if item]
 
     def _number(self, cell: str, column: Column) -> float:
-        text, unit = split_unit(cell)
-        if unit and dimension_of(unit) != _DIMENSIONS.get(column.role):
+        text, unit = split_unit(cell, self._table.decimal)
+        dimension = "time" if ":" in cell else dimension_of(unit)
+        if text != cell and dimension != _DIMENSIONS.get(column.role):
             raise InputError(f"expected a number, but found {quoted(cell)}.")
-        number = self._table.number(text, self.line)
+        number = self._table.number(text, self.line_of(column))
         if column.role not in TIMED_ROLES:
             return number
-        own = unit_in(unit) if unit and column.unit_from != "user" else None
+        own = unit_in(unit) if unit and (column.unit_from != "user" or ":" in cell) else None
         if own == "samples":
             raise InputError(f"expected a time, but found {quoted(cell)}.")
         return column.sign * round(number * ms_per(own or column.unit), 6)
@@ -106,7 +127,7 @@ class Row:
         if is_last and cells[0].lower() in _SUMMARIES and table.rows[-2][1][0] != cells[0]:
             raise InputError(f"Line {self.line} looks like a summary ({quoted(cells[0])}).")
         beyond = self._columns[len(table.headings) : len(cells)]
-        if table.headings and any(column.role_from != "user" for column in beyond):
+        if table.headings and not all(column.is_chosen for column in beyond):
             raise InputError(
                 f"Line {self.line} has {len(cells)} values under {len(table.headings)} headings."
             )
@@ -173,6 +194,8 @@ class Problems:
         if not (self._failed and columns_are_settled):
             return doubts
         lines = sorted(self._failed)
-        if len(lines) == len(self._table.rows):  # skipping them would leave nothing
+        if len(lines) == len(
+            self._table.lines_across or self._table.rows
+        ):  # skipping them would leave nothing
             raise InputError(f"Line {lines[0]}{self._failed[lines[0]]}")
         return [*doubts, self._table.skip_doubt(lines, self._failed[lines[0]])]

@@ -18,7 +18,7 @@ from ..meanings.units import UNCLEAR, is_physical, ms_per
 from ..meanings.vocabulary import is_percent, scale_of_recording
 from ..table.table import Table
 from ..time_courses.columns import stated_unit
-from ..time_courses.recordings import clock_of, induction_of, recordings_in
+from ..time_courses.recordings import clock_of, induction_of, recordings_in, time_of_day
 
 Baselines = Mapping[int, Sequence[Array]]  # by a response's number, those of its recordings
 _USUAL_UNITS = {"rest": "s", "minutes": "min"}  # and otherwise ms
@@ -41,7 +41,7 @@ def with_units(
     for column in scaled:
         columns[column.number - 1] = column
     for column in columns:
-        if column.role == "error" and column.unit_from != "user" and scaled:
+        if column.role == "error" and column.unit_from not in ("user", "saved") and scaled:
             columns[column.number - 1], own = _with_error_scale(table, column, scaled[0].unit)
             doubts += own
     return columns, doubts
@@ -57,7 +57,9 @@ def _baselines(
     lines: dict[Column, dict[Any, list[int]]] = {clock: defaultdict(list) for clock in clocks}
     for clock in clocks:
         whose = recordings_in(table, columns, clock)
-        minutes = numbers_in(table, clock) * ms_per(clock.unit) / MINUTE
+        unit = "min" if table.column(clock.number - 1)[0].count(":") == 2 else clock.unit
+        minutes = numbers_in(table, clock) * ms_per(unit) / MINUTE
+        minutes = minutes - time_of_day(table, clock)
         for index in np.flatnonzero(minutes < induction_of(assume)).tolist():
             lines[clock][whose[index]].append(index)
     baselines = {}
@@ -106,7 +108,7 @@ def _with_scale(
     for column in strengths:
         if column.unit_from != "user" and chosen != "auto":
             column = replace(column, unit=chosen, unit_from="user")
-        elif column.unit_from != "user":
+        elif column.unit_from not in ("user", "saved"):
             scale = _found_scale(table, column, pooled, baselines)
             origin = "file" if scale.trust == "stated" else column.unit_from
             column = replace(column, unit=scale.name, unit_from=origin)
@@ -119,7 +121,7 @@ def _with_scale(
 
 def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselines | None) -> Scale:
     index = column.number - 1
-    heading = "" if table.group(index) else table.title(index)  # a group's name gives no scale
+    heading = table.title(index)
     if any(cell.endswith("%") for cell in table.column(index)):
         heading += " %"
     is_relative = is_percent(heading) or scale_of_recording(heading) in ("ratio", "normalised")

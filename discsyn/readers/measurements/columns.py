@@ -7,22 +7,25 @@ that no column has is asked about.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import InputError
-from ...data.reading import UNUSED, Column, Doubt, Reading, Roles
+from ...data.reading import ANY_COLUMN, UNUSED, Column, Doubt, Reading, Roles
 from ..data_points.drugs import blockers_in
 from ..data_points.row_protocols import PROTOCOL_ROLES
 from ..data_points.row_values import finite_in
 from ..data_points.scales import RAW, SCALES
 from ..meanings.cells import is_missing, is_numeric, words
-from ..meanings.units import dimension_of, is_physical
+from ..meanings.units import dimension_of, is_physical, unit_in
 from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_named, undecorated
-from ..table.choices import Columns, as_chosen, unused_note
+from ..table.choices import Columns, answer, as_chosen, unused_note
 from ..table.table import Table
 from ..time_courses.columns import find_clock, with_recordings
+from ..time_courses.recordings import induction_of
+from ..time_courses.sweeps import sweep_clock, take_sweep_columns, with_sweep_times
 from .column_units import with_units
 
 TIMES = ("ms", "s", "us")
@@ -32,6 +35,7 @@ ROLES: Roles = {
     "delay": TIMES,
     "frequency": (),  # of the spikes, or the pairings, in a burst
     "minutes": ("min", "s", "ms", "h"),  # of a time course
+    "sweep": (),  # its number, where `sweep_s` gives the times
     "recording": (),  # which one a line of a time course belongs to
     "spikes": (),  # presynaptic ones in a burst
     "pairings": (),  # in a burst
@@ -50,6 +54,9 @@ ROLES: Roles = {
     "series": (),
     UNUSED: (),
 }
+KINDS = ("course", "table")  # of data: responses against time, or a strength on each row
+OF_A_COURSE = ("induction", "window", "sweep_s")
+MANY_ROWS = 20
 _AXES = ("delay", "frequency", "pre", "post")
 _NAMES = ("series", "recording")
 _LABELS = (*_NAMES, "drug")
@@ -60,40 +67,110 @@ Kinds = Mapping[int, str | None]  # what the heading of each column is known as,
 
 
 def read_columns(
-    table: Table, scale: str, choices: Columns, assume: Mapping[str, Any] | None = None
+    table: Table,
+    scale: str,
+    choices: Columns,
+    assume: Mapping[str, Any] | None = None,
+    saved: Sequence[Column] = (),
 ) -> Reading:
+    """With the columns of a `saved` reading, no role is guessed."""
     assume = assume or {}
     kinds = {index + 1: _kind(table, index) for index in range(len(table.names))}
-    stated = [_stated(table, number, kind) for number, kind in kinds.items()]
-    columns = _with_stand_ins(as_chosen(stated, choices, ROLES), kinds, _STAND_INS, table)
-    clock, doubts = find_clock(table, columns, kinds)
-    if clock:
-        columns[clock.number - 1] = clock
-        columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
-        doubts += with_recordings(table, columns, kinds)
-        is_single = sum(column.role == "strength" for column in columns) == 1
-        several = ("strength", "minutes", *_NAMES, *(() if is_single else ("error",)))
-        doubts += _keep_one_of_each(columns, several)
+    if saved:
+        columns, doubts = as_chosen(saved, choices, ROLES), list[Doubt]()
+        if "sweep_s" in assume and all(column.role != "minutes" for column in columns):
+            columns.append(sweep_clock(table))
     else:
-        columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
-        doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
-        doubts += _fill_needed_roles(table, columns, kinds, assume)
-    doubts += _read_pairs(table, columns, kinds, assume)
-    doubts += _complete_protocol(table, columns, kinds, assume)
-    _take_errors_named_alike(columns, kinds)
+        stated = [_stated(table, number, kind) for number, kind in kinds.items()]
+        columns, doubts = _with_roles(table, as_chosen(stated, choices, ROLES), kinds, assume)
+    reading = Reading(columns=columns, first_rows=table.first_rows, notes=table.notes, roles=ROLES)
+    if open_roles := [doubt for doubt in doubts if doubt.key == ANY_COLUMN]:
+        return reading.with_doubts(open_roles[:1])
+    if all(column.role != "strength" for column in columns):
+        raise InputError("No column has the role `strength`.")
+    table = with_sweep_times(table, columns, assume)
     columns, unit_doubts = with_units(table, columns, scale, assume)
     doubts += [*unit_doubts, *_doubts_from_values(table, columns, kinds)]
     filled = [c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))]
     notes = [*table.notes, *unused_note(columns, filled), *_hints(columns, kinds)]
-    reading = Reading(columns=columns, first_rows=table.first_rows, notes=notes, roles=ROLES)
-    return reading.with_doubts(doubts)
+    return replace(reading, columns=columns, notes=notes).with_doubts(doubts)
+
+
+def _with_roles(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> tuple[list[Column], list[Doubt]]:
+    columns = _with_stand_ins(columns, kinds, _STAND_INS, table)
+    clock, doubts = _clock(table, columns, kinds, assume)
+    if clock:
+        columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
+        if clock.number > len(columns):
+            take_sweep_columns(table, columns)
+        columns[clock.number - 1 : clock.number] = [clock]
+        table, kinds = with_sweep_times(table, columns, assume), {**kinds, clock.number: "time"}
+        doubts += with_recordings(table, columns, kinds)
+        is_single = sum(column.role == "strength" for column in columns) == 1
+        several = ("strength", "minutes", *_NAMES, *(() if is_single else ("error",)))
+        doubts += _keep_one_of_each(columns, several)
+    elif not doubts:
+        columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
+        doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
+        doubts += _fill_needed_roles(table, columns, kinds, assume)
+        doubts += _could_be_sweeps(table, columns, assume)
+    doubts += _read_pairs(table, columns, kinds, assume)
+    doubts += _complete_protocol(table, columns, kinds, assume)
+    _take_errors_named_alike(columns, kinds)
+    return columns, doubts
+
+
+def _clock(
+    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+) -> tuple[Column | None, list[Doubt]]:
+    """A column of the table or of its sweeps; or a doubt, if the user's answers call for one."""
+    kind, roles = answer(assume, "kind", KINDS), {column.role for column in columns}
+    if kind == "table" and "minutes" in roles:
+        raise InputError("Only a time course has minutes, and kind=table says that this is none.")
+    if kind == "table":
+        return None, []
+    has_axis = bool(roles & {*_AXES})
+    is_course = kind == "course" or (bool(assume.keys() & {*OF_A_COURSE}) and not has_axis)
+    clock, doubts = find_clock(table, columns, kinds, induction_of(assume) if is_course else None)
+    if "sweep_s" in assume and (doubts or not clock) and (is_course or "delay" not in roles):
+        return sweep_clock(table), []
+    if is_course and not clock:
+        return None, [_no_guess("No column is known to hold the times of a time course.")]
+    return clock, doubts
+
+
+def _no_guess(problem: str) -> Doubt:
+    """Position alone supports no guess: columns 1 and 2 may hold anything."""
+    words = (
+        f"{problem} Give the columns their roles. For sweeps with no column of times, "
+        "give the seconds a sweep instead (sweep_s)."
+    )
+    return Doubt(words, "columns", ANY_COLUMN, choices=("ROLE",))
+
+
+def _could_be_sweeps(
+    table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
+) -> list[Doubt]:
+    """Many rows with one protocol and no names are more often sweeps than recordings."""
+    told_apart = any(c.role in PROTOCOL_ROLES for c in columns) or "kind" in assume
+    if told_apart or len(table.rows) < MANY_ROWS:
+        return []
+    words = (
+        f"Each of the {len(table.rows):,} rows is taken for a recording of its own. If they are "
+        "a time course, give a column the role `minutes`, or give the seconds a sweep (sweep_s)."
+    )
+    return [Doubt(words, "assume", "kind", choices=KINDS, assumed=True)]
 
 
 def _kind(table: Table, index: int) -> str | None:
-    if not table.group(index):
-        return kind_of(table.title(index), "measurements")
-    part = kind_of(words(table.names[index])[-1], "measurements")  # in a grouped table
-    return part if part in ("error", "other") else "strength"
+    kind, group = kind_of(table.title(index), "measurements"), table.group(index)
+    if not group or kind in ("time", *PROTOCOL_ROLES) or unit_in(table.title(index)):
+        return kind
+    last = "".join(words(table.names[index])[-1:])
+    kinds = (kind, kind_of(last, "measurements"), kind_of(group, "measurements"))
+    return next((own for own in kinds if own in ("error", "other")), "strength")
 
 
 def _stated(table: Table, number: int, kind: str | None) -> Column:
@@ -115,7 +192,7 @@ def _with_sign(delay: Column) -> Column:
 
 
 def _is_free(column: Column) -> bool:
-    return column.role == UNUSED and column.role_from != "user"
+    return column.role == UNUSED and not column.is_chosen
 
 
 def _with_stand_ins(
@@ -174,56 +251,61 @@ def _fill_needed_roles(
     doubts = []
     raw = [c for c in spare if kinds[c.number] in ("strength", "response")]
     if raw and not unknown and not roles & {"strength", "rate", *_AXES}:
-        raise InputError(
-            f"{raw[0].name} holds raw responses, which only a time course can use, and no column "
-            "is known to hold its times. Add one, or give one the role `minutes`."
-        )
+        problem = "holds raw responses, and no column is known to hold its times."
+        return [_no_guess(f"{raw[0].name} {problem}")]
     if not roles & {*_AXES} and not assume.keys() & {*_AXES}:
-        rates = [c for c in columns if (c.role, c.role_from) == ("rate", "file")]
-        axis, is_likely = _likeliest_axis(table, unknown, rates + spare)
-        doubts += _offer(table, columns, axis, is_likely)
-        spare, unknown = ([c for c in own if c.number != axis.number] for own in (spare, unknown))
+        axis, is_likely = _likeliest_axis(columns, unknown, spare, kinds)
+        if axis is None and not any(kinds[c.number] is None for c in spare):
+            words = "No column gives a delay or a frequency. At how many Hz were the pulses?"
+            doubts.append(Doubt(words, "assume", "frequency"))
+        elif axis is None:
+            return [_no_guess("No heading names a time, a delay or a frequency.")]
+        else:
+            doubts += _offer(columns, axis, is_likely)
+            spare, unknown = (
+                [c for c in own if c.number != axis.number] for own in (spare, unknown)
+            )
     if "strength" not in roles:
+        if not spare:
+            raise InputError(
+                "No column is left for the strength. Give it a heading such as `ratio`."
+            )
         fitting = [column for column in unknown if dimension_of(column.heading) == "none"]
         hinted = [c for c in fitting if mentions(c.heading, "strength", "measurements")]
         likely = [column for column in hinted if scale_named(column.heading)] or hinted or fitting
-        strength = replace((likely or spare or [_NO_COLUMN])[0], role="strength")
+        if not hinted and len(likely or spare) > 1:
+            return [_no_guess("No heading names the strength.")]
         is_likely = len(likely) == 1 and (bool(hinted) or not doubts)
-        doubts += _offer(table, columns, strength, is_likely)
+        doubts += _offer(columns, replace((likely or spare)[0], role="strength"), is_likely)
     return doubts
 
 
-_NO_COLUMN = Column(0, "")
-
-
 def _likeliest_axis(
-    table: Table, unknown: Sequence[Column], spare: Sequence[Column]
-) -> tuple[Column, bool]:
-    """A column in its role, and whether it is the only one that is at all likely."""
-    for role, dimension in (("delay", "time"), ("frequency", "frequency")):
+    columns: Sequence[Column], unknown: Sequence[Column], spare: Sequence[Column], kinds: Kinds
+) -> tuple[Column | None, bool]:
+    """A column whose heading or unit hints at a role, and whether no other is at all likely."""
+    axes = (("delay", "time"), ("frequency", "frequency"))
+    for role, dimension in axes:
         fitting = [c for c in unknown if dimension_of(c.heading) in ("none", dimension)]
         hinted = [column for column in fitting if mentions(column.heading, role, "measurements")]
         if hinted:
             return _with_sign(replace(hinted[0], role=role)), len(hinted) == 1
-    column = spare[0] if spare else _NO_COLUMN
-    is_rate = column.role == "rate" or dimension_of(column.heading) == "frequency"
-    return replace(column, role="frequency" if is_rate else "delay"), False
+    for column in columns:
+        if (column.role, column.role_from) == ("rate", "file"):
+            return replace(column, role="frequency"), False
+    for column, (role, dimension) in product(spare, axes):
+        is_in_minutes = unit_in(column.heading) in ("min", "h")
+        if dimension in (dimension_of(column.heading), kinds[column.number]) and not is_in_minutes:
+            return replace(column, role=role), False
+    return None, False
 
 
-def _offer(table: Table, columns: list[Column], column: Column, is_likely: bool) -> list[Doubt]:
-    role = column.role
-    if not column.number and role == "strength":
-        raise InputError("No column is left for the strength. Give it a heading such as `ratio`.")
-    if not column.number:
-        words = "No column gives a delay or a frequency. At how many Hz were the pulses?"
-        return [Doubt(words, "assume", "frequency")]
+def _offer(columns: list[Column], column: Column, is_likely: bool) -> list[Doubt]:
     columns[column.number - 1] = column = replace(column, role_from="guess")
     if is_likely:
-        return [
-            column.assumption(f"{column.name} is no known heading, and is taken for the {role}.")
-        ]
-    why = "No heading names" if table.headings else "The table has no headings to name"
-    return [column.doubt(f"{why} the {role}. Is it {column.name}?")]
+        words = f"{column.name} is no known heading, and is taken for the {column.role}."
+        return [column.assumption(words)]
+    return [column.doubt(f"No heading names the {column.role}. Is it {column.name}?")]
 
 
 def _read_pairs(
@@ -270,7 +352,7 @@ def _complete_protocol(
             and len({*finite_in(table, column)}) == 1
         ]
         if len(fitting) == 1:
-            doubts += _offer(table, columns, replace(fitting[0], role=role), is_likely=True)
+            doubts += _offer(columns, replace(fitting[0], role=role), is_likely=True)
     return doubts
 
 
@@ -293,7 +375,7 @@ def _take_errors_named_alike(columns: list[Column], kinds: Kinds) -> None:
 def _doubts_from_values(table: Table, columns: Sequence[Column], kinds: Kinds) -> Iterator[Doubt]:
     roles = {column.role for column in columns}
     for column in columns:
-        if column.role_from == "user":
+        if column.is_chosen:
             continue
         if column.role == "spikes" and "delay" in roles and (finite_in(table, column) > 1).any():
             guess = replace(column, role="pairings" if "frequency" in roles else "post_spikes")

@@ -1,32 +1,36 @@
-"""Measured strengths, each with its protocol: the numbers that follow from a table's reading."""
+"""Reading measurements: from a file to its sheet, its block, its reading and its numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
-import numpy as np
-
 from ...base.errors import InputError, unknown
-from ...data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
-from ...data.reading import Column, Question, Reading, warn_of, words_of
-from ...runs.experiment import stages_of
+from ...data.block import POINTERS, Block, letters, runs_across
+from ...data.measurements import MAX_MEASUREMENTS, Measurements
+from ...data.reading import Reading, warn_of
+from ...model.parameters import BLOCKERS
 from ..containers.text import Source
 from ..containers.variables import read_variables
-from ..data_points.point import Inductions, Point
 from ..data_points.row_protocols import ASSUMABLE
-from ..data_points.row_values import Problems, Row, assumed_settings, error_column
-from ..data_points.scales import SCALE, SCALES
-from ..table.choices import Columns
+from ..data_points.row_values import assumed_settings
+from ..data_points.scales import SCALE
+from ..table.choices import Columns, idle_notes
 from ..table.from_pandas import data_frame_table, is_data_frame
 from ..table.from_variables import as_table
-from ..table.table import Table, listed_lines, read_table
-from ..time_courses.read import course_points
-from ..time_courses.shapes import in_usual_shape
-from .columns import read_columns
+from ..table.rows import Rows
+from ..table.sheet import Sheet, open_sheet
+from ..table.table import DECIMAL, Table, cut
+from ..time_courses.shapes import likeliest_block
+from .columns import OF_A_COURSE, read_columns
+from .numbers import measurements_from
+from .saved import open_reading
 
-MAX_COLUMNS = 200
+MAX_COLUMNS = MAX_MEASUREMENTS + 1
 MAX_COURSE_ROWS, MAX_COURSE_CELLS = 50_000, 400_000
-_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "induction", "window")
+_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "kind", "short", "case")
+_MARKS = {".": "point", ",": "comma"}
 
 
 def read_measurements(
@@ -36,13 +40,14 @@ def read_measurements(
     *,
     columns: Columns | None = None,
     assume: Mapping[str, Any] | None = None,
+    reading: Source | Reading | None = None,
 ) -> Measurements:
     """Read a table of strengths against delay or frequency, or a time course.
 
     Parameters
     ----------
     source : path, bytes or pandas.DataFrame
-        Text, a workbook, or a NumPy, MATLAB or HDF5 file.
+        Text, a workbook, or a Prism, NumPy, MATLAB or HDF5 file.
     scale : {"auto", "ratio", "fraction", "percent", "percent_of_baseline", "raw"}
         How the strength is given.
     decimal : {"auto", "point", "comma"}
@@ -52,7 +57,12 @@ def read_measurements(
     assume : mapping, optional
         What the file leaves out: the counts `spikes`, `pairings`, `post_spikes`, `bursts`,
         `trains` and `repeats`; `frequency`, `burst_rate` and `rate` in Hz; `delay` and `gap` in
-        ms; `rest` in s; `hold` in mV. For a time course, `induction` and `window` in minutes.
+        ms; `rest` in s; `hold` in mV. For a time course, `induction` and `window` in minutes,
+        and `sweep_s` if it has no times. Where the table lies: `sheet`, `numbers` such as
+        "A3:E17", the rows of `headings` and `groups`, and `time_runs`, "down" or "across".
+    reading : path or Reading, optional
+        A saved reading, or the `reading` of other measurements. Nothing is then guessed, and a
+        file that does not fit it is refused. The other arguments override it.
 
     Returns
     -------
@@ -78,8 +88,9 @@ def read_measurements(
     >>> read_measurements(course, assume={"frequency": 100, "spikes": 100})
     <Measurements: 1 from time courses, in 1 series; ΔG from +0.5 to +0.5>
     """
-    data = measurements_in(source, scale, decimal, columns=columns, assume=assume)
-    warn_of(data.reading.assumptions if data.reading else ())
+    data = measurements_in(source, scale, decimal, columns=columns, assume=assume, reading=reading)
+    assert data.reading
+    warn_of(data.reading.assumptions, data.reading.idle)
     return data
 
 
@@ -90,108 +101,127 @@ def measurements_in(
     *,
     columns: Columns | None = None,
     assume: Mapping[str, Any] | None = None,
+    reading: Source | Reading | None = None,
 ) -> Measurements:
     """`read_measurements` with no warning, for a caller that shows `reading.assumptions` itself."""
-    assume = assume or {}
-    table = _table(source, decimal, assume)
-    _check_answers(table, assume)
-    reading = read_columns(table, SCALE.check(scale), columns or {}, assume)
-    problems = Problems(table)
-    is_course = any(column.role == "minutes" for column in reading.columns)
-    find_points = course_points if is_course else _row_points
-    try:
-        points, notes = find_points(table, reading.columns, assume, problems)
-    except InputError:
-        if not reading.doubts:  # else it may only follow from a wrong role or unit
-            raise
-        points, notes = [], []
-    reading = reading.with_doubts(problems.doubts(columns_are_settled=not reading.doubts))
-    if reading.doubts:
-        raise Question(*reading.doubts, reading=reading)
-    if not points:
-        raise InputError("The table holds no strengths.")
-
-    reading = replace(reading, notes=[*reading.notes, *notes, *_notes(reading, points)])
-    protocols = [point.protocol for point in points]
-    return Measurements(
-        axis="row" if is_course else shared_axis(protocols),
-        protocols=protocols,
-        delta_g=np.array([point.delta_g for point in points]),
-        error=np.array([point.error for point in points]),
-        series=[point.series for point in points],
-        scale=next(column.unit for column in reading.columns if column.role == "strength"),
-        notes=reading.notes,
-        reading=reading,
-        courses=[point.course for point in points if point.course],
-    )
+    return FileReader(source, scale, decimal, columns or {}, assume or {}, reading).measurements()
 
 
-def _table(source: Source | Any, decimal: str, assume: Mapping[str, Any]) -> Table:
-    if is_data_frame(source):
-        table: Table | None = data_frame_table(source, decimal, assume)
-    elif (variables := read_variables(source, assume.get("variable", ""))) is None:
-        table = in_usual_shape(read_table(source, decimal, assume))
-    else:
-        table = as_table(variables, assume)
-    if table is None:
-        raise InputError("The file's variables differ in length, so they make no table.")
+class FileReader:
+    """The steps from a file to measurements. A page shows as many of them as succeed.
+
+    What the caller gives comes first, then a saved reading, and guesses fill in the rest.
+    """
+
+    def __init__(
+        self,
+        source: Source | Any,
+        scale: str,
+        decimal: str,
+        columns: Columns,
+        assume: Mapping[str, Any],
+        reading: Source | Reading | None = None,
+    ) -> None:
+        self._source, self._scale, self._choices = source, SCALE.check(scale), columns
+        self._saved, self._answered = open_reading(reading), assume
+        self._decimal = self._saved.decimal if DECIMAL.check(decimal) == "auto" else decimal
+        self.assume = {**self._saved.assume, **assume}
+
+    @cached_property
+    def _ready_made(self) -> Table | None:
+        """The table of a DataFrame or of arrays, which have no titles to look past."""
+        if is_data_frame(self._source):
+            return data_frame_table(self._source, self._decimal, {})
+        variables = read_variables(self._source, self.assume.get("variable", ""))
+        if variables is None:
+            return None
+        if (table := as_table(variables, self.assume)) is None:
+            raise InputError("The file's variables differ in length, so they make no table.")
+        return table
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        if (table := self._ready_made) is None:
+            return open_sheet(self._source, self._decimal, self.assume.get("sheet"))
+        above = [table.headings] if table.headings else []
+        lines = enumerate(chain(above, (cells for _, cells in table.rows)), start=1)
+        return Sheet(replace(Rows.of(lines), notes=table.notes))
+
+    @cached_property
+    def block(self) -> Block:
+        self._saved.check_landmarks(self.sheet)
+        across = bool(runs_across(self.assume))
+        if self.assume.keys() >= {*POINTERS}:
+            guess = Block(1, across=across)
+        elif self._ready_made:
+            has_headings = bool(self._ready_made.headings)
+            headings = [1] if has_headings and not across else []
+            guess = Block(1 + has_headings, headings=headings, across=across)
+        else:
+            guess = likeliest_block(self.sheet, self._decimal, self.assume)
+        return self.sheet.open_ended(guess.pointed(self.assume))
+
+    @cached_property
+    def table(self) -> Table:
+        if self._ready_made is None:
+            table = cut(self.sheet, self.block, self._decimal, self.assume)
+        elif is_data_frame(self._source) and not self.assume.keys() & {*POINTERS}:
+            table = data_frame_table(self._source, self._decimal, self.assume)
+        else:
+            given = self._ready_made
+            table = cut(self.sheet, self.block, _MARKS[given.decimal], self.assume)
+            takes = [*table.takes, *given.takes]
+            table = replace(table, of_variables=given.of_variables, takes=takes)
+        _check_size(table)
+        return table
+
+    @cached_property
+    def reading(self) -> Reading:
+        table = self.table
+        _check_answers(table, self._answered, self.assume)
+        saved = self._saved.columns_of(table)
+        reading = read_columns(table, self._scale, self._choices, self.assume, saved)
+        scales = {column.unit for column in reading.columns if column.role == "strength"}
+        is_idle = self._scale != "auto" and scales and self._scale not in scales
+        return replace(
+            reading,
+            idle=idle_notes({"scale": self._scale}, ()) if is_idle else (),
+            block=table.block,
+            decimal=_MARKS[table.decimal],
+            assume=self.assume,
+            landmarks=self._landmarks(table.block) if table.block else {},
+        )
+
+    def _landmarks(self, block: Block) -> dict[str, str]:
+        """Across, the headings of the labels stand before the times."""
+        labels = range(1, block.left) if block.across and "sweep_s" not in self.assume else ()
+        named = {f"{letters(n)}{block.top}": self.sheet.cell(block.top, n) for n in labels}
+        return named | self.sheet.landmarks(block)
+
+    def measurements(self) -> Measurements:
+        return measurements_from(self.table, self.reading, self._answered)
+
+
+def _check_size(table: Table) -> None:
     if len(table.names) > MAX_COLUMNS:
-        raise InputError(f"A table may hold {MAX_COLUMNS} columns (got {len(table.names):,}).")
+        what = "recordings" if table.lines_across else "columns"
+        raise InputError(
+            f"A table may hold {MAX_MEASUREMENTS:,} {what} (got {len(table.names):,})."
+        )
     if len(table.rows) > min(MAX_COURSE_ROWS, MAX_COURSE_CELLS / len(table.names)):
         raise InputError(
             f"A table may hold {MAX_MEASUREMENTS:,} rows, or as a time course {MAX_COURSE_ROWS:,} "
             f"with {MAX_COURSE_CELLS:,} cells (got {len(table.rows):,} rows)."
         )
-    return table
 
 
-def _check_answers(table: Table, assume: Mapping[str, Any]) -> None:
+def _check_answers(table: Table, answered: Mapping[str, Any], assume: Mapping[str, Any]) -> None:
     """Any other key must be a label in the table, whose blocker it names."""
-    known = [*ASSUMABLE, *_OTHER_ANSWERS]
+    known = [*ASSUMABLE, *POINTERS, *OF_A_COURSE, *_OTHER_ANSWERS]
     labels = {*table.rows.cells, *table.names, *table.groups, *(name for _, name in table.blocks)}
-    for key in assume:
-        if key not in known and key not in labels:
+    labels |= {table.title(index) for index in range(len(table.names))}
+    for key, value in assume.items():
+        is_saved_label = key not in answered and value in ("none", *BLOCKERS)
+        if key not in known and key not in labels and not is_saved_label:
             raise unknown("thing to assume", key, known)
     assumed_settings(assume)  # raises for what is no number
-
-
-def _row_points(
-    table: Table, columns: Sequence[Column], assume: Mapping[str, Any], problems: Problems
-) -> tuple[list[Point], list[str]]:
-    """A measurement for each line, or in a grouped table for each group; and notes."""
-    if len(table.rows) > MAX_MEASUREMENTS:
-        raise InputError(f"A table may hold {MAX_MEASUREMENTS:,} rows (got {len(table.rows):,}).")
-    inductions = Inductions(table, columns, assume, problems)
-    errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
-    points, empty = [], []
-    for index in range(len(table.rows)):
-        row = Row(table, columns, index)
-        with problems.at(row.line):
-            row.check_shape()
-            if not any(map(row.cell, errors)):
-                empty.append(row.line)
-            for strength in filter(row.cell, errors):
-                unchanged, size = SCALES[strength.unit]
-                change = strength.sign * (row.value(strength) - unchanged) / size
-                error = row.error(errors[strength])
-                if column := errors[strength]:
-                    error /= SCALES[column.unit][1]
-                protocol = inductions.protocol(row, strength)
-                points.append(Point(protocol, change, error, inductions.series(row, strength)))
-    return points, [f"Left out, having no strength: {listed_lines(empty)}."] if empty else []
-
-
-def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
-    by_role = {column.role: column for column in reversed(reading.columns)}
-    if by_role["strength"].unit_from == "guess":
-        yield "The heading leaves the strength's scale open, so the values decided it."
-    if delay := by_role.get("delay"):
-        turned = f", so the signs in {delay.name} were reversed" if delay.sign < 0 else ""
-        yield f"Delays are t_post − t_pre: positive if the presynaptic spike comes first{turned}."
-    for role in ("delay", "rest", "minutes"):
-        if role in by_role and by_role[role].unit_from == "guess":
-            yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
-    if reading.assumptions:
-        yield words_of(reading.assumptions)
-    if drugged := sum(bool(stages_of(point.protocol)[0].block) for point in points):
-        yield f"{drugged} of the rows are simulated with their drug, at full block."

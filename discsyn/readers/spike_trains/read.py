@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,18 @@ from ..containers.sorted_units import KilosortUnits, NwbUnits, kilosort_folder, 
 from ..containers.text import Source
 from ..containers.unpack.limits import Contents
 from ..containers.variables import read_contents
-from ..table.choices import Columns
+from ..table.choices import Columns, idle_notes
 from ..table.table import read_table
 from .from_arrays import trains_in_arrays
 from .from_tables import trains_in_table
-from .spike_file import PLAUSIBLE_INTERVALS, REFRACTORY, SpikeFile, SpikeTrain, silent_note  # noqa: F401 (released here)
+from .spike_file import (  # noqa: F401 (released here)
+    BIN_WIDTH,
+    PLAUSIBLE_INTERVALS,
+    REFRACTORY,
+    SpikeFile,
+    SpikeTrain,
+    silent_note,
+)
 
 LAYOUT = Choice(
     "layout",
@@ -31,6 +39,7 @@ LAYOUT = Choice(
     },
     "How the trains are arranged in the file.",
 )
+_ANSWERS = ("zeros", "blank_lines", "unordered")
 POOLED = "Without spike_clusters.npy or spike_templates.npy, Kilosort's units are pooled."
 
 
@@ -64,17 +73,23 @@ def read_spike_file(
     [100.0, 250.0]
     """
     layout, columns, assume = LAYOUT.check(layout), columns or {}, assume or {}
+    used = []
     if folder := kilosort_folder(source):
-        return _kilosort_file(folder, _idle_note(columns))
-    contents = read_contents(source, assume.get("variable", ""))
-    if contents is None:
-        return trains_in_table(read_table(source, decimal, assume), layout, columns, assume)
-    if "units" in contents.about:
+        file = _kilosort_file(folder, _idle_note(columns))
+    elif (contents := read_contents(source, assume.get("variable", ""))) is None:
+        table = read_table(source, decimal, assume)
+        file, used = trains_in_table(table, layout, columns, assume), [*table.takes, *_ANSWERS]
+    elif "units" in contents.about:
         contents.notes += _idle_note(columns)
-        return _nwb_file(source, contents)
-    if not isinstance(source, bytes) and os.path.basename(source) == "spike_times.npy":
-        contents.notes.append(POOLED)
-    return trains_in_arrays(contents.arrays, contents.notes, layout, columns, assume)
+        file = _nwb_file(source, contents)
+    else:
+        if not isinstance(source, bytes) and os.path.basename(source) == "spike_times.npy":
+            contents.notes.append(POOLED)
+        file = trains_in_arrays(contents.arrays, contents.notes, layout, columns, assume)
+        used = ["variable", *_ANSWERS]
+    if file.unit_source == BIN_WIDTH:
+        used.append("bin_ms")
+    return replace(file, reading=replace(file.reading, idle=idle_notes(assume, used)))
 
 
 def read_spikes(
@@ -137,7 +152,7 @@ def read_spikes(
     """
     file = read_spike_file(source, layout, decimal, columns=columns, assume=assume)
     taken = file.take(train, unit, sample_rate, window=window)
-    warn_of(taken.assumptions)
+    warn_of(taken.assumptions, file.reading.idle)
     return taken
 
 

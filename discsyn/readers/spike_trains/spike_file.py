@@ -125,7 +125,7 @@ class SpikeFile:
     ) -> SpikeTrain:
         """One train, in ms; the arguments are those of `read_spikes`."""
         train = self.take(name, unit, sample_rate, window=window)
-        warn_of(train.assumptions)
+        warn_of(train.assumptions, self.reading.idle)
         return train
 
     def take(

@@ -23,6 +23,8 @@ def as_chosen(guessed: Sequence[Column], choices: Columns, roles: Roles) -> list
         unit = next((part for part in parts if part != REVERSED), "")
         if unit and unit not in roles[role] and unit != column.unit:
             raise unknown(f"unit for the {role}", unit, roles[role] or ["(none)"])
+        if column.role_from == "saved" and role != column.role:
+            column = Column(column.number, column.heading)
         column = replace(column, role=role, role_from="user")
         if unit:
             column = replace(column, unit=unit, unit_from="user")
@@ -53,3 +55,12 @@ def answer(assume: Mapping[str, Any], key: str, choices: Sequence[str]) -> str |
     if key in assume and assume[key] not in choices:
         raise unknown(f"answer to {key}", assume[key], choices)
     return assume.get(key)
+
+
+def idle_notes(assume: Mapping[str, Any], used: Collection[str]) -> list[str]:
+    """A warning for each answer that had no effect."""
+    return [
+        f"The answer {quoted(f'{key}={value}', 80)} has no effect on this file."
+        for key, value in assume.items()
+        if key not in used
+    ]

@@ -32,7 +32,13 @@ def data_frame_table(frame: Any, decimal: str, assume: Mapping[str, Any]) -> Tab
     )
     if not len(rows):
         raise InputError("The DataFrame holds no rows.")
-    return Table([normalised(h).strip() for h in headings], rows, decimal=mark, skipped=skipped)
+    return Table(
+        [normalised(h).strip() for h in headings],
+        rows,
+        decimal=mark,
+        skipped=skipped,
+        takes=["skip"],
+    )
 
 
 def _cell(value: Any, mark: str) -> str:

@@ -24,4 +24,11 @@ def as_table(variables: Variables, assume: Mapping[str, Any]) -> Table | None:
     else:
         return None
     notes = not_used([name for name in variables if name not in arrays])
-    return Table(headings, Rows.of_grid(cells), decimal=".", notes=notes, of_variables=True)
+    return Table(
+        headings,
+        Rows.of_grid(cells),
+        decimal=".",
+        notes=notes,
+        of_variables=True,
+        takes=["variable"],
+    )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -52,15 +53,15 @@ def _starts_data(rows: Rows, index: int) -> bool:
 
 def _is_spoilt_data(cells: Sequence[str], above: Sequence[str], data: list[Sequence[str]]) -> bool:
     """Whether a row with no numbers is a worse heading than the row above it."""
-    if len(above) < len(data[0]) or _is_second_heading(cells) or any(map(_tells, cells)):
+    if len(above) < len(data[0]) or _is_second_heading(cells) or any(map(tells, cells)):
         return False
     numeric = [i for i, cell in enumerate(data[0]) if is_numeric(cell)]
     if not any(is_text(cell) for i, cell in enumerate(cells) if i in numeric):
         return True
-    return any(map(_tells if len(above) > 1 else unit_in, above))
+    return any(map(tells if len(above) > 1 else unit_in, above))
 
 
-def _tells(heading: str) -> bool:
+def tells(heading: str) -> bool:
     return bool(_TELLING & {*words(heading)} or unit_in(heading))
 
 
@@ -72,30 +73,77 @@ def _is_second_heading(cells: Sequence[str]) -> bool:
 
 def headings_in(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[str], list[str]]:
     """Each column's heading, and in a grouped table each one's group."""
-    width, usual = int(data.widths.max()), int(np.bincount(data.widths).argmax())
-    plain = [list(cells) for _, cells in above if not _is_comment(cells)]
-    if len(plain) > 1 and _are_groups(plain[-2], plain[-1]):
-        return _grouped(plain[-2], plain[-1], width)
-    if plain:
-        cells = plain[-1]
-        if len(plain) > 1 and len(plain[-2]) >= len(cells) and all(map(_UNIT.fullmatch, cells)):
-            units = [f"({unit})" if unit[:1].isalpha() else unit for unit in cells]
-            pairs = zip(plain[-2], units + [""] * len(plain[-2]), strict=False)
-            cells = [f"{name} {unit}".strip() for name, unit in pairs]
-    elif above:  # NumPy and NEST write their headings as a comment
-        first, *rest = above[-1][1]
-        cells = [cell for cell in (first.lstrip("#%/ "), *rest) if cell]
-        if not re.fullmatch(r"[^:=]*(time|delay|freq)[^:=]*", " ".join(cells), re.IGNORECASE):
-            return [], []
-    else:
+    cells = dict(above)
+    groups, headings = ([cells[n] for n in own] for own in heading_lines(above, data, separator))
+    return headings_from(groups, headings, data, separator)
+
+
+def heading_lines(above: Sequence[Row], data: Rows, separator: str) -> tuple[list[int], list[int]]:
+    """Which of the lines above the data name groups, and which hold the headings."""
+    plain = [(line, cells) for line, cells in above if not _is_comment(cells)]
+    if not above:
         return [], []
+    line, cells = (plain or above)[-1]
+    headings = [line]
+    if len(plain) > 1 and _are_groups(plain[-2][1], cells):
+        return [plain[-2][0]], headings
+    if len(plain) > 1 and len(plain[-2][1]) >= len(cells) and are_units(cells):
+        line, cells = plain[-2]
+        headings.insert(0, line)
+    # NumPy and NEST write their headings as a comment.
+    if not plain and not re.fullmatch(r"(?i)[^:=]*(time|delay|freq)[^:=]*", " ".join(cells)):
+        return [], []
+    count, width = len(cells_of_heading(cells, separator, data)), data.widths.max()
     if separator == BLANKS:
-        text = " ".join(cells)
-        cells = (
-            [text] if usual == 1 and width < 4 else re.findall(r"\S+(?: [(\[][^)\]]*[)\]]?)?", text)
-        )
-        return cells if len(cells) in (width, usual) else [], []
-    return cells if len(cells) > 1 or width == 1 else [], []
+        fits = count in (width, np.bincount(data.widths).argmax())
+    else:
+        fits = count > 1 or width == 1
+    return [], headings if fits else []
+
+
+def are_units(cells: Sequence[str]) -> bool:
+    return all(map(_UNIT.fullmatch, cells))
+
+
+def cells_of_heading(cells: Sequence[str], separator: str, data: Rows | None = None) -> list[str]:
+    """Without a comment's mark. Where blanks separate cells, a unit stays with its word."""
+    if cells and _is_comment(cells):
+        cells = [cell for cell in (cells[0].lstrip("#%/ "), *cells[1:]) if cell]
+    if separator != BLANKS:
+        return list(cells)
+    text = " ".join(cells)
+    if data is not None and np.bincount(data.widths).argmax() == 1 and data.widths.max() < 4:
+        return [text]
+    return re.findall(r"\S+(?: [(\[][^)\]]*[)\]]?)?", text)
+
+
+def headings_from(
+    groups: Sequence[Sequence[str]], headings: Sequence[Sequence[str]], data: Rows, separator: str
+) -> tuple[list[str], list[str]]:
+    """Lines of headings joined, and the groups. A group's name holds until the next one."""
+    lines = [cells_of_heading(cells, separator, data) for cells in headings]
+    for cells in filter(are_units, lines[1:]):
+        cells[:] = [f"({unit})" if unit[:1].isalpha() else unit for unit in cells]
+    if not groups:
+        return joined(lines), []
+    width = max(int(data.widths.max()), *map(len, [*lines, *groups]))
+    names = joined([carried([*cells, *[""] * (width - len(cells))]) for cells in groups], ", ")
+    parts = joined(lines) if lines else ["", *(f"Y{index}" for index in range(1, width))]
+    parts += [""] * (width - len(parts))
+    return joined([names, parts]), [n if part else "" for n, part in zip(names, parts, strict=True)]
+
+
+def joined(lines: Sequence[Sequence[str]], between: str = " ") -> list[str]:
+    """What stands in each column of these lines."""
+    return [between.join(filter(None, cells)) for cells in zip_longest(*lines)]
+
+
+def carried(labels: Sequence[str]) -> list[str]:
+    """With the label before it in each gap."""
+    filled = [""]
+    for label in labels:
+        filled.append(label or filled[-1])
+    return filled[1:]
 
 
 def _are_groups(names: Sequence[str], parts: Sequence[str]) -> bool:
@@ -109,16 +157,6 @@ def _are_groups(names: Sequence[str], parts: Sequence[str]) -> bool:
 def _is_comment(cells: Sequence[str]) -> bool:
     """MATLAB's comments start with %, and so does a heading such as "% change"."""
     return bool(COMMENT.match(cells[0])) and not (len(cells) > 1 and _PERCENT.match(cells[0]))
-
-
-def _grouped(names: list[str], parts: list[str], width: int) -> tuple[list[str], list[str]]:
-    headings, groups, name = [], [], ""
-    for index in range(max(width, len(parts))):
-        name = "".join(names[index : index + 1]) or name
-        part = "".join(parts[index : index + 1])
-        headings.append(f"{name} {part}".strip())
-        groups.append(name if part else "")
-    return headings, groups
 
 
 def block_headers(above: Sequence[Row], rows: Rows) -> list[int]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, quoted
 from ...data.reading import Doubt, Question
-from ..containers.sheets import is_workbook, sheet_rows
+from ..containers.sheets import is_workbook, read_workbook
 from ..containers.text import decode
 from ..containers.unpack.limits import MAX_CELLS
 from ..meanings.cells import COMMENT, is_numeric, normalised
@@ -93,6 +93,21 @@ class Rows(Sequence[Row]):
         starts, widths = self.starts + margin, self.widths - margin
         return replace(self, starts=starts, widths=widths, written=self.written - margin)
 
+    def between(self, left: int, right: int | None) -> "Rows":
+        """These columns, counted from 1, of the rows that have anything in them."""
+        rows = self
+        if right is not None and right < self.widths.max(initial=0):
+            widths = np.zeros_like(self.widths)
+            for index in range(right):
+                widths[self.column(index) != ""] = index + 1
+            rows = replace(self, widths=widths, written=self.written.clip(max=right))
+        kept: Rows = rows[rows.widths >= left]
+        return kept.without_margin(left - 1)
+
+    def grid(self) -> Texts:
+        """All cells, with a row of the array for each column."""
+        return np.array([self.column(index) for index in range(self.widths.max())], TEXT)
+
 
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
@@ -104,8 +119,8 @@ def check_cells(count: int) -> None:
 def read_rows(data: bytes, decimal: str, sheet: str | None = None) -> tuple[Rows, str]:
     """The rows that are not blank, and what separated their cells."""
     if is_workbook(data):
-        rows, notes = sheet_rows(data, sheet)
-        return replace(Rows.of(rows), notes=notes), "\t"
+        book = read_workbook(data, sheet)
+        return replace(Rows.of(book.rows), notes=book.notes), "\t"
     text = _without_atf_header(normalised(decode(data)))
     check_cells(text.count("\n"))
     separator = _separator(text, decimal)
@@ -185,7 +200,10 @@ def _separator(text: str, decimal: str) -> str:
             return separator
     with_commas = splits_off_numbers(",")
     blank_separated = f"{_COMMA_NUMBER}(\\s+({_COMMA_NUMBER}|[^\\s,]+))+"
-    if decimal == "comma" or all(re.fullmatch(blank_separated, line) for line in with_commas):
+    is_quoted = any('"' in line for line in with_commas[-5:])  # as decimal commas must be in a CSV
+    if (decimal == "comma" and not is_quoted) or all(
+        re.fullmatch(blank_separated, line) for line in with_commas
+    ):
         return BLANKS
     if decimal == "point" or not all(
         re.fullmatch(r"[-+]?(\d+|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?", line)

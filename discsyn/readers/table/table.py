@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -10,16 +10,20 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.settings import Choice, finite, listed
+from ...data.block import POINTERS, Block, letters, runs_across
 from ...data.reading import Doubt, Question
-from ..containers.text import Source, read_bytes
-from ..meanings.cells import COMMENT, is_missing, is_numeric
-from .headings import block_headers, first_data_row, headings_in
-from .rows import Row, Rows, Texts, read_rows
+from ...display.wording import a_few, counted
+from ..containers.text import Source
+from ..meanings.cells import is_excluded, is_missing, is_numeric
+from ..meanings.units import unit_in
+from .find_block import find_block
+from .headings import block_headers, carried, headings_from, joined
+from .rows import Row, Rows, Texts, check_cells
+from .sheet import Sheet, open_sheet
 
 DECIMAL = Choice(
     "decimal",
@@ -46,6 +50,9 @@ class Table:
     notes: Sequence[str] = ()
     skipped: Sequence[int] = ()  # the lines that the user left out
     of_variables: bool = False  # whether the headings are paths, such as `data.times`
+    block: Block | None = None  # where it lies, if it was cut from a sheet
+    lines_across: Sequence[int] = ()  # if time ran across: the line that each column was
+    takes: Sequence[str] = ()  # the answers that have a say in what it holds
 
     def __post_init__(self) -> None:
         if not isinstance(self.rows, Rows):
@@ -56,9 +63,15 @@ class Table:
         """A heading, or else "", for every column."""
         return [*self.headings, *[""] * (self.rows.widths.max() - len(self.headings))]
 
+    @cached_property
+    def parsed(self) -> dict[int, Array]:
+        """The numbers of the columns that have been asked for, which guessing does often."""
+        return {}
+
     def title(self, index: int) -> str:
         """The part of a column's heading that says what it holds."""
-        return own_name(self.names[index]) if self.of_variables else self.names[index]
+        name = self.names[index]
+        return own_name(name) if self.of_variables else name.removeprefix(self.group(index)).strip()
 
     def group(self, index: int) -> str:
         return self.groups[index] if index < len(self.groups) else ""
@@ -145,52 +158,94 @@ def read_table(
 ) -> Table:
     """Titles, comments, blank rows and empty columns at the edges are dropped."""
     assume = assume or {}
-    rows, separator = read_rows(read_bytes(source), DECIMAL.check(decimal), assume.get("sheet"))
-    comments = _comments(rows)
-    body = rows[~comments]
-    first = first_data_row(body)
-    if first is None:
-        raise InputError("The file holds no rows of numbers.")
-    begin = int(np.searchsorted(rows.lines, body.lines[first]))
-    above, below, is_data = rows[max(begin - 50, 0) : begin], rows[begin:], ~comments[begin:]
-    headers = block_headers(above, below)
+    sheet = open_sheet(source, DECIMAL.check(decimal), assume.get("sheet"))
+    block = replace(find_block(sheet, assume), across=bool(runs_across(assume)))
+    return cut(sheet, block.pointed(assume), decimal, assume)
+
+
+def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> Table:
+    """The table in a block of a sheet, with time running down. This guesses no place."""
+    lines, above = sheet.rows.lines, sheet.above(block.top)
+    inside = (lines >= block.top) & (lines <= (block.bottom or np.inf))
+    below, is_data = sheet.rows[inside], ~sheet.is_comment[inside]
+    headers = [] if block.across else block_headers(above, below)
     is_data[[header for header in headers if header]] = False
     skipped = lines_to_skip(assume)
-    body = below[is_data & ~np.isin(below.lines, skipped)]
+    rows = below[is_data & ~np.isin(below.lines, skipped)]
+    body = rows.between(block.left, block.right)
     if not len(body):
-        raise InputError("The file holds no rows of numbers.")
-
-    headings, groups = headings_in(above, body, separator)
-    margin = 0
-    while not any(headings[margin : margin + 1]) and not (body.column(margin) != "").any():
-        margin += 1
-    notes = list(rows.notes)
-    if skipped:
-        notes.append(f"Skipped, as asked: {listed_lines(skipped)}.")
-    return Table(
-        headings=headings[margin:],
-        rows=body.without_margin(margin),
-        decimal=_decimal_mark(body[:DECIDING_ROWS], separator, decimal),
-        groups=groups[margin:],
+        raise InputError(f"The block {block.answers()['numbers']} holds no rows of numbers.")
+    table = Table(
+        headings=[],
+        rows=body,
+        decimal=_decimal_mark(body[:DECIDING_ROWS], sheet.separator, decimal),
         blocks=_blocks(above, below, headers),
         dropped=np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
-        notes=notes,
+        notes=[*sheet.rows.notes, *_left_out(sheet, block, body, skipped)],
         skipped=skipped,
+        block=block,
+        takes=[*POINTERS, "skip", *(["sheet"] if sheet.name else [])],
     )
+    if block.across:
+        return _turned(table, rows[np.isin(rows.lines, body.lines)], "sweep_s" not in assume)
+    upper, lower = ([sheet.line(line) for line in own] for own in (block.groups, block.headings))
+    data = rows.without_margin(int(block.row_names))
+    headings, groups = headings_from(upper, lower, data, sheet.separator)
+    if block.row_names:
+        headings.insert(0, "")
+    columns = slice(block.left - 1, block.right)
+    return replace(table, headings=headings[columns], groups=groups[columns])
+
+
+def _turned(table: Table, whole_rows: Rows, starts_with_times: bool) -> Table:
+    """Each line becomes a column, headed by its labels."""
+    assert table.block
+    check_cells(len(table.rows) * len(table.names))
+    names, groups = (
+        [whole_rows.column(number - 1).tolist() for number in numbers]
+        for numbers in (table.block.headings, table.block.groups)
+    )
+    first = int(starts_with_times)
+    for cells in groups:
+        filled = [cell for cell in cells[first:] if cell]
+        if 1 < len(filled) == len({*filled}) and cells[first]:  # each stands at its group's start
+            cells[:] = carried(cells)
+    headings = joined([joined(groups, ", "), *names]) or [""] * len(whole_rows)
+    grouped = joined(groups, ", ")
+    if starts_with_times:
+        corner = whole_rows[0][1][: table.block.left - 1]
+        headings[0] = next(filter(unit_in, reversed(corner)), "time")
+        grouped[:1] = [""] if grouped else []
+    return replace(
+        table,
+        headings=headings,
+        groups=grouped,
+        rows=Rows.of_grid(table.rows.grid()),
+        lines_across=table.rows.lines.tolist(),
+    )
+
+
+def _left_out(sheet: Sheet, block: Block, body: Rows, skipped: Sequence[int]) -> Iterator[str]:
+    lines = sheet.body(block.top).lines
+    if asked := np.intersect1d(skipped, lines).tolist():
+        yield f"Skipped, as asked: {listed_lines(asked)}."
+    if absent := np.setdiff1d(skipped, lines).tolist():
+        yield f"There was nothing to skip on {listed_lines(absent)}."
+    if block.bottom and (beneath := lines[lines > block.bottom].tolist()):
+        yield f"Below the block, and not used: {listed_lines(beneath)}."
+    if block.across:
+        unused = sorted({*range(1, block.left)} - {*block.headings, *block.groups})
+        if names := [f"{letters(n)} {quoted(sheet.cell(block.top, n))}" for n in unused]:
+            yield f"Columns not used: {a_few(names, most=12)}."
+    starred = body.cells[np.strings.endswith(body.cells, "*")]
+    if count := sum(map(is_excluded, starred)):
+        yield f"Left out, being marked * as excluded: {counted(count, 'value')}."
 
 
 def lines_to_skip(assume: Mapping[str, Any]) -> list[int]:
     given = assume.get("skip")
     lines = [given] if isinstance(given, int | float) else listed(given or (), "Lines")
     return sorted({int(finite(line, "A line to skip")) for line in lines})
-
-
-def _comments(rows: Rows) -> NDArray[np.bool_]:
-    first = rows.column(0)
-    marked = np.asarray((first < "0") | (first >= "`"))
-    marked[marked] = np.isin(first[marked].astype("U1"), list('"#%/`'))
-    marked[marked] = [bool(COMMENT.match(cell)) for cell in first[marked]]
-    return marked
 
 
 def _blocks(above: Rows, below: Rows, headers: list[int]) -> list[tuple[int, str]]:

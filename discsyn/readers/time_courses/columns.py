@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ...data.reading import UNUSED, Column, Doubt
-from ..data_points.row_values import finite_in, numbers_in, split_unit
+from ..data_points.row_values import CLOCK, finite_in, numbers_in, split_unit
 from ..meanings.cells import is_missing, is_numeric, is_text, words
 from ..meanings.units import dimension_of, is_physical, ms_per, unit_in
 from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_of_recording, undecorated
@@ -21,9 +21,9 @@ _SHORTEST = 60_000  # ms; no time course is shorter, and no timing curve as long
 
 
 def find_clock(
-    table: Table, columns: Sequence[Column], kinds: Kinds
+    table: Table, columns: Sequence[Column], kinds: Kinds, induction: float | None = None
 ) -> tuple[Column | None, list[Doubt]]:
-    """The column of minutes, if the table is a time course."""
+    """The column of minutes, if the table is a time course, as one with an `induction` is."""
     chosen = next((column for column in columns if column.role == "minutes"), None)
     if chosen:
         return chosen, []
@@ -50,12 +50,28 @@ def find_clock(
         clock = replace(column, role="minutes", role_from="file")
         if unit in ("min", "h") or (unit and np.ptp(times) * ms_per(unit) >= _SHORTEST):
             return clock, []
-        if not (unit or has_axis) and (is_time or _has_flat_start(table, column, columns)):
-            unit = "s" if np.ptp(times) > 600 else "min"
-            clock = replace(clock, role_from="guess", unit=unit)
-            doubt = f"Is {column.name} the time of a time course, in {unit}, or a delay?"
-            return clock, [clock.doubt(doubt)]
+        if not (unit or has_axis) and (offer := _offer(table, clock, columns, is_time, induction)):
+            return offer
     return None, []
+
+
+def _offer(
+    table: Table, clock: Column, columns: Sequence[Column], is_time: bool, induction: float | None
+) -> tuple[Column, list[Doubt]] | None:
+    """A column with no unit as the clock, and the question, if anything speaks for it."""
+    times = finite_in(table, clock)
+    is_headed = is_time and not table.lines_across  # where that heading is ours
+    is_rising = induction is not None and _rises_through(times, induction)
+    if CLOCK.fullmatch(table.column(clock.number - 1)[0]):
+        unit = "min" if times.min() < 6 else "h"
+        doubt = f"Does {clock.name} show minutes:seconds (min), or hours:minutes (h)?"
+    elif is_headed or is_rising or _has_flat_start(table, clock, columns):
+        unit = "s" if np.ptp(times) > 600 else "min"
+        doubt = f"Is {clock.name} the time of a time course, in {unit}, or a delay?"
+    else:
+        return None
+    clock = replace(clock, role_from="guess", unit=unit)
+    return clock, [clock.doubt(doubt)]
 
 
 def _hints_at_axis(column: Column) -> bool:
@@ -70,8 +86,22 @@ def _could_be_a_clock(times: Array) -> bool:
 
 def stated_unit(table: Table, column: Column) -> str | None:
     """The time unit in a column's heading, or else in its cells."""
-    in_cells = (split_unit(cell)[1] for cell in table.column(column.number - 1))
-    return unit_in(column.heading) or unit_in(next(filter(None, in_cells), ""))
+    cells = table.column(column.number - 1)
+    in_cells = unit_in(next(filter(None, (split_unit(cell)[1] for cell in cells)), ""))
+    if not CLOCK.fullmatch(cells[0]):
+        return unit_in(column.heading) or in_cells
+    if form := re.search(r"(?i)\b(h|m)\w{0,6}:(m|s)", column.heading):
+        return in_cells or ("h" if form[1].lower() == "h" else "min")
+    is_long = finite_in(table, column).max() >= 24 or re.search("[.,]", cells[0])
+    stated = unit_in(column.heading)
+    return in_cells or (stated if stated in ("min", "h") else "min" if is_long else None)
+
+
+def _rises_through(times: Array, induction: float) -> bool:
+    """As minutes do, and the numbers of sweeps need not."""
+    steps = np.diff(times)
+    is_rising = len(steps) >= 5 and (steps > 0).mean() > 0.9 and not (steps == 1).all()
+    return bool(is_rising and times.min() < induction < times.max())
 
 
 def _has_flat_start(table: Table, time: Column, columns: Sequence[Column]) -> bool:
@@ -80,9 +110,13 @@ def _has_flat_start(table: Table, time: Column, columns: Sequence[Column]) -> bo
         return False
     times, values = numbers_in(table, time), numbers_in(table, columns[time.number])
     before, after = (values[np.isfinite(values) & side] for side in (times < 0, times > 0))
-    if len(before) < 3 or len(after) < 3:
+    if len(before) < 2 or len(after) < 3:
         return False
-    return bool(np.abs(after - before.mean()).min() > 3 * np.ptp(before))
+    away = np.abs(after - before.mean())
+    if len(before) > 2 and away.min() > 3 * np.ptp(before):
+        return True
+    is_followed_long = finite_in(table, time).max() > -2 * finite_in(table, time).min()
+    return bool(is_followed_long and away[-len(after) // 3 :].min() > 2 * np.ptp(before))
 
 
 def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[Doubt]:
@@ -92,11 +126,10 @@ def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[D
     is_long = len({*finite_in(table, clock)}) < np.isfinite(times).sum()
     kinds = _free_numbered_labels(table, columns, kinds, is_long)
     _take_further_clocks(columns, clock)
-    for stage in stages_in(table, columns, times):
-        if (stage.role, stage.role_from) == ("series", "file"):
-            columns[stage.number - 1] = replace(stage, role=UNUSED, role_from="guess")
+    _drop_passing_labels(table, columns, times)
     if is_long:
         _take_labels(table, columns, kinds, times)
+        _drop_passing_labels(table, columns, times)
         _take_telling_column(table, columns, kinds, times)
     chosen = [c for c in columns if (c.role, c.role_from) == ("strength", "user")]
     responses = _responses(table, columns, kinds, times, is_long)
@@ -129,6 +162,14 @@ def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[D
 
 def _is_free(column: Column) -> bool:
     return column.role == UNUSED and column.role_from != "user"
+
+
+def _drop_passing_labels(table: Table, columns: list[Column], times: Array) -> None:
+    """A label that changes as time goes on names a phase, or a file, and no recording."""
+    guessed = [c for c in columns if c.role in ("series", "recording") and c.role_from != "user"]
+    chosen = [c for c in columns if (c.role, c.role_from) == ("recording", "user")]
+    for stage in stages_in(table, [*chosen, *(replace(c, role="series") for c in guessed)], times):
+        columns[stage.number - 1] = replace(stage, role=UNUSED, role_from="guess")
 
 
 def _free_numbered_labels(
@@ -239,14 +280,18 @@ def _responses(
     """Those that are headed as a response or as a recording; failing them, all that are unknown."""
     numeric = _candidates(table, columns, kinds, times)
     named = [column for column in numeric if _names_a_recording(column.heading)]
+    # A word among others, such as "ltd" in a remark, leaves out nothing that is alike.
+    hinted = [c for c in numeric if mentions(c.heading, "strength", "measurements")]
+    loose = [column for column in hinted if not kinds[column.number]]
     known = [
         column
         for column in numeric
         if kinds[column.number]
-        or mentions(column.heading, "strength", "measurements")
-        or column in named
-        or (not is_long and _is_like(table, column, named, kinds, times))
+        or column in hinted + named
+        or (not is_long and _is_like(table, column, named + loose, kinds, times))
     ]
+    if table.lines_across and not any(kinds[column.number] for column in numeric):
+        known = numeric
     likely = known or [column for column in numeric if column.heading] or numeric
     # The same recordings, once raw and once normalised, count once.
     scaled = [c for c in likely if kinds[c.number] and _is_scaled(c, is_long) and not table.groups]

@@ -10,21 +10,27 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.quantities import MINUTE
-from ...data.groups import LASTING
+from ...data.groups import LASTING, in_window
 from ...data.measurements import Course
 from ...data.reading import Column, Doubt, Question
+from ...display.wording import a_few, counted
 from ...runs.experiment import Stage
 from ..data_points.point import Inductions, Point
 from ..data_points.row_values import Problems, Row, error_column, numbers_in
 from ..data_points.scales import RAW, SCALES
 from ..meanings.windows import window_of
+from ..table.choices import answer
 from ..table.table import Table
-from .recordings import clock_of, induction_of, recordings_in, stages_in
+from .recordings import clock_of, induction_of, recordings_in, stages_in, time_of_day
+
+_SHORT = ("omit", "keep")
+_NO_SPIKES = Stage("free")  # that of every control pathway, whatever its test pathway got
 
 
 @dataclass(frozen=True)
-class _Recording:
+class Recording:
     name: str
+    group: str
     induced_row: Row  # which states the protocol and the drug
     response: Column
     error: Column | None
@@ -34,11 +40,15 @@ class _Recording:
 
 
 def course_points(
-    table: Table, columns: Sequence[Column], assume: Mapping[str, Any], problems: Problems
+    table: Table,
+    columns: Sequence[Column],
+    assume: Mapping[str, Any],
+    problems: Problems,
+    inductions: Inductions,
 ) -> tuple[list[Point], list[str]]:
     """A measurement for each recording, and notes on how they were made."""
-    inductions = Inductions(table, columns, assume, problems)
-    recordings = _recordings(table, columns, inductions, problems, induction_of(assume))
+    start = induction_of(assume)
+    recordings = recordings_of(table, columns, inductions, problems, start)
     problems.add(_turn_doubts(table, columns))
     protocols: list[Stage | None] = []
     for recording in recordings:
@@ -50,7 +60,6 @@ def course_points(
     if doubts := _induction_doubts(recordings, assume):
         problems.add(doubts)
         return [], []
-    start = induction_of(assume)
     window = window_of(assume["window"], "min") if "window" in assume else None
     points, left_out = [], []
     for recording, protocol in zip(recordings, protocols, strict=True):
@@ -66,7 +75,43 @@ def course_points(
         raise InputError(
             f"No recording has a point {where}after the induction at minute {start:g}."
         )
-    return points, _notes(start, window, left_out)
+    notes = _notes(start, window, left_out)
+    inductions.used |= {"induction", "window"}
+    if any(time_of_day(table, column) for column in columns if column.role == "minutes"):
+        notes.append("Minutes count from the earliest time of day.")
+    if short := [] if window else _ending_early(points):
+        inductions.used.add("short")
+        points = _without_short(points, short, answer(assume, "short", _SHORT), problems, notes)
+    return points, notes
+
+
+def _ending_early(points: Sequence[Point]) -> list[Course]:
+    """The recordings whose last five minutes are not those of others with their protocol."""
+    ends: dict[Stage, float] = defaultdict(float)
+    unblocked = {point.protocol: point.protocol.updated({"block": ()}) for point in points}
+    induced = [point for point in points if unblocked[point.protocol] != _NO_SPIKES]
+    courses = [(point.protocol, point.course) for point in induced if point.course]
+    for protocol, course in courses:
+        ends[unblocked[protocol]] = max(ends[unblocked[protocol]], course.minutes[-1])
+    limits = {own: min(ends[bare] - LASTING, 0.75 * ends[bare]) for own, bare in unblocked.items()}
+    return [course for protocol, course in courses if course.minutes[-1] < limits[protocol]]
+
+
+def _without_short(
+    points: list[Point],
+    short: list[Course],
+    choice: str | None,
+    problems: Problems,
+    notes: list[str],
+) -> list[Point]:
+    names = a_few([f"{quoted(c.name)} at minute {c.minutes[-1]:g}" for c in short], most=10)
+    found = f"{counted(len(short), 'recording')} ended long before the others: {names}."
+    if choice is None:
+        words = f"{found} Such a change is not yet the lasting one, and counts unless left out."
+        problems.add([Doubt(words, "assume", "short", "omit", _SHORT, assumed=True)])
+    else:
+        notes.append(f"{found} {'Left out' if choice == 'omit' else 'Kept'}, as asked.")
+    return [point for point in points if choice != "omit" or point.course not in short]
 
 
 def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
@@ -74,7 +119,7 @@ def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
     clock = next(column for column in columns if column.role == "minutes")
     times = numbers_in(table, clock)
     shared = np.flatnonzero(times[1:] == times[:-1])
-    if clock.role_from == "user" or not len(shared):
+    if clock.is_chosen or not len(shared):
         return []
     whose = recordings_in(table, columns, clock)
     if not any(whose[line + 1] == (whose[line][0], 2) for line in shared):
@@ -86,25 +131,28 @@ def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
     return [clock.assumption(words)]
 
 
-def _recordings(
+def recordings_of(
     table: Table,
     columns: Sequence[Column],
     inductions: Inductions,
     problems: Problems,
     start: float,
-) -> list[_Recording]:
+) -> list[Recording]:
+    """Each recording's numbers, as the file has them."""
     errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
     clocks = {response: clock_of(response, columns) for response in errors}
     whose = {clock: recordings_in(table, columns, clock) for clock in {*clocks.values()}}
+    origins = {clock: time_of_day(table, clock) for clock in whose}
     has_stages = any(stages_in(table, columns, numbers_in(table, clock)) for clock in whose)
     found: dict[Any, list[tuple[Row, float, float, float]]] = defaultdict(list)
     for index in range(len(table.rows)):
-        row = Row(table, columns, index)
-        with problems.at(row.line):
+        row, minutes = Row(table, columns, index), {}
+        with problems.at(row.line_of(next(iter(whose)))):
             row.check_shape()
-            minutes = {clock: row.value(clock) / MINUTE for clock in whose}
-            for response in filter(row.cell, errors):
-                clock = clocks[response]
+            minutes = {clock: row.value(clock) / MINUTE - origins[clock] for clock in whose}
+        for response in filter(row.cell, errors if minutes else ()):
+            clock = clocks[response]
+            with problems.at(row.line_of(response)):
                 if not row.cell(clock):
                     raise InputError("the time is missing.")
                 point = row, minutes[clock], row.value(response), row.error(errors[response])
@@ -115,9 +163,12 @@ def _recordings(
         until = [point[0] for point in points if has_stages and point[1] <= start]
         row = until[-1] if until else first
         names = [inductions.series(row, response), *first.labels("recording")]
+        if table.group(response.number - 1) and len(errors) > 1:
+            names.append(table.title(response.number - 1))
         recordings.append(
-            _Recording(
-                name=", ".join(names) + (f" ({turn})" if turn > 1 else ""),
+            Recording(
+                name=", ".join(filter(None, names)) + (f" ({turn})" if turn > 1 else ""),
+                group=inductions.group(row, response),
                 induced_row=row,
                 response=response,
                 error=errors[response],
@@ -129,7 +180,7 @@ def _recordings(
     return recordings
 
 
-def _induction_doubts(recordings: Sequence[_Recording], assume: Mapping[str, Any]) -> list[Doubt]:
+def _induction_doubts(recordings: Sequence[Recording], assume: Mapping[str, Any]) -> list[Doubt]:
     start = induction_of(assume)
     lacking = [recording for recording in recordings if recording.minutes[0] >= start]
     raw = [recording for recording in lacking if recording.response.unit == RAW]
@@ -137,20 +188,20 @@ def _induction_doubts(recordings: Sequence[_Recording], assume: Mapping[str, Any
         words = f"No time lies before minute {start:g}. At which minute was the induction?"
         return [Doubt(words, "assume", "induction")]
     if raw:
-        raise InputError(f"{quoted(raw[0].name)} has no baseline before minute {start:g}.")
+        raise InputError(
+            f"{quoted(raw[0].name)} has no baseline before minute {start:g}. If it is a part of "
+            "another recording, give the column that tells them apart the role `unused`."
+        )
     return []
 
 
 def _measured(
-    recording: _Recording, start: float, window: tuple[float, float] | None
+    recording: Recording, start: float, window: tuple[float, float] | None
 ) -> tuple[Course, float, float] | None:
     """The course, its lasting change and that one's error; None if no point lies in the window."""
     minutes, response = recording.minutes, recording.response
-    if window:
-        lasting = (minutes >= window[0]) & (minutes <= window[1]) & (minutes > start)
-    else:
-        window = (max(minutes[-1] - LASTING, start), minutes[-1])
-        lasting = minutes > window[0] + 1e-9
+    lasting, is_stated = in_window(minutes, *(window or ())) & (minutes > start), bool(window)
+    window = window or (max(minutes[-1] - LASTING, start), minutes[-1])
     if not lasting.any():
         return None
     if response.unit == RAW:
@@ -160,6 +211,11 @@ def _measured(
     else:
         unchanged, size = SCALES[response.unit]
     changes = response.sign * (recording.values - unchanged) / size
+    if response.unit_from == "saved" and abs(np.median([0, *changes[minutes < start]])) > 0.45:
+        raise InputError(
+            f"The file does not fit the reading: {quoted(recording.name)} has a baseline of "
+            f"{recording.values[0]:g}, where as {response.unit} it would be {unchanged:g}."
+        )
     error_unit = recording.error.unit if recording.error else ""
     errors = recording.errors / (SCALES[error_unit][1] if error_unit else abs(size))
     course = Course(
@@ -168,6 +224,8 @@ def _measured(
         percent=100 * (1 + changes),
         error=100 * errors,
         window=(window[0] - start, window[1] - start),
+        group=recording.group,
+        is_window_stated=is_stated,
     )
     return course, float(changes[lasting].mean()), float(errors[lasting].mean())
 
@@ -179,6 +237,6 @@ def _notes(start: float, window: tuple[float, float] | None, left_out: list[str]
         f"A recording's lasting change is the mean of {stretch}."
     ]
     if left_out:
-        names = ", ".join(map(quoted, left_out[:10]))
-        notes.append(f"Left out, having no point in that stretch: {names}.")
+        count, names = counted(len(left_out), "recording"), a_few([*map(quoted, left_out)], most=10)
+        notes.append(f"Left out, having no point in that stretch: {count}, {names}.")
     return notes

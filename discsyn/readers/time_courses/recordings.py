@@ -11,7 +11,7 @@ from ...base.arrays import Array
 from ...base.settings import finite
 from ...data.reading import Column
 from ..data_points.row_protocols import PROTOCOL_ROLES
-from ..data_points.row_values import numbers_in
+from ..data_points.row_values import CLOCK, finite_in, numbers_in
 from ..meanings.cells import is_missing
 from ..table.table import Table
 
@@ -102,3 +102,12 @@ def recordings_in(
 def induction_of(assume: Mapping[str, Any]) -> float:
     """In minutes."""
     return finite(assume.get("induction", 0), "The minute of the induction")
+
+
+def time_of_day(table: Table, clock: Column) -> float:
+    """The minute at which a column starts that shows the time of day; 0 for any other."""
+    first, times = table.rows[:1].column(clock.number - 1)[0], finite_in(table, clock)
+    if not CLOCK.fullmatch(first) or not (first.count(":") == 2 or clock.unit == "h"):
+        return 0
+    minutes = times if first.count(":") == 2 else 60 * times
+    return float(minutes.min()) if 60 <= minutes.min() <= minutes.max() < 24 * 60 else 0

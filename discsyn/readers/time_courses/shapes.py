@@ -1,109 +1,167 @@
-"""Time courses that are laid out otherwise, brought to a column of times beside the responses."""
+"""Guessing the block of a sheet of measurements, which labs lay out in more ways than spikes."""
 
-import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
-from ..data_points.row_values import split_unit
-from ..meanings.cells import is_missing, is_text
+from ...data.block import Block, runs_across
+from ..data_points.drugs import blockers_in, is_control
+from ..data_points.row_values import numbers_of, split_unit
+from ..meanings.cells import is_missing, is_numeric, is_text
 from ..meanings.units import unit_in
 from ..meanings.vocabulary import kind_of
-from ..table.rows import TEXT, Rows
-from ..table.table import Table
+from ..table.find_block import find_block
+from ..table.headings import are_units, tells
+from ..table.sheet import Sheet
+from ..table.table import Table, cut
 
-_CLOCK = re.compile(r"(-?)(\d{1,2}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
-_WIDEST = 2000  # columns
-
-
-def in_usual_shape(table: Table) -> Table:
-    if len(table.names) > _WIDEST:
-        return table
-    return _with_replicates(_in_minutes(_upright(table)))
+_GROUPING = ("series", "grouping", "drug", "treatment")
 
 
-def _upright(table: Table) -> Table:
-    """A line for each recording, with labels first and the minutes above, turned on its side."""
-    if not 1 < len(table.rows) + bool(table.headings) < 200 or table.groups:
-        return table
-    grid = np.array([table.rows.column(index) for index in range(len(table.names))])
-    if table.headings:
-        grid = np.column_stack([np.array(table.names, TEXT), grid])
-    labels = list(takewhile(lambda cells: not _is_time(cells[0]), grid.tolist()))
-    cells = grid[len(labels) :]
-    if not labels or len(cells) < 3 or any(map(is_missing, labels[0][1:])):
-        return table
-    numbers, units = zip(*map(split_unit, cells[:, 0].tolist()), strict=True)
-    times, corner = table.numbers(np.array(numbers, TEXT)), labels[-1][0]
-    in_minutes = all(unit_in(unit) in ("min", "h") for unit in units)
-    is_named = not table.headings and any(all(map(is_text, own)) for own in labels)
-    if not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
-        return table
-    if not (in_minutes or (is_named and (unit_in(corner) or times[0] < 0))):
-        return table
-    names = [" ".join(own).strip() for own in zip(*labels, strict=True)]
-    groups = [own for own in labels if kind_of(own[0], "measurements") in ("series", "grouping")]
-    return replace(
-        table,
-        headings=[corner if unit_in(corner) else "time", *names[1:]],
-        rows=Rows.of_grid(cells),
-        groups=["", *groups[0][1:]] if groups else (),
-    )
+def likeliest_block(sheet: Sheet, decimal: str, assume: Mapping[str, Any]) -> Block:
+    block = find_block(sheet, assume)
+    if "numbers" not in assume and (top := _below_notes(sheet, block)):
+        block = find_block(sheet, assume, top)
+        if not any(map(_is_known, _heading(sheet, block))) and "" not in _heading(sheet, block):
+            block = replace(block, headings=(), groups=())  # the last of the notes
+    table = cut(sheet, block, decimal, assume)
+    if runs_across(assume) is not False and (across := _across(sheet, table, block, assume)):
+        return across
+    return _under_groups(sheet, block) or _with_replicates(table, block)
+
+
+def _kind(heading: str) -> str | None:
+    return kind_of(heading, "measurements")
+
+
+def _is_known(heading: str) -> bool:
+    return tells(heading) or _kind(heading) in ("strength", "response")
 
 
 def _is_time(cell: str) -> bool:
     return not is_missing(cell) and not is_text(split_unit(cell)[0])
 
 
-def _in_minutes(table: Table) -> Table:
-    """Times as h:mm:ss, beside no other times, become minutes: from the first, if of the day."""
-    timed = [i for i, name in enumerate(table.names) if kind_of(name, "measurements") == "time"]
-    if len(timed) != 1 or not _CLOCK.fullmatch(table.rows[:1].column(timed[0])[0]):
-        return table
-    (index,) = timed
-    found = [_CLOCK.fullmatch(cell) for cell in table.column(index)]
-    minutes = np.array([_minutes(clock) for clock in found if clock])
-    start = minutes.min() if minutes.min() >= 60 else 0
-    cells = table.rows.cells.copy()
-    places = table.rows.starts[[bool(clock) for clock in found]] + index
-    cells[places] = [f"{own - start:.6f} min".replace(".", table.decimal) for own in minutes]
-    notes = [*table.notes, "Minutes count from the earliest time of day."] if start else table.notes
-    return replace(table, rows=replace(table.rows, cells=cells), notes=notes)
+def _heading(sheet: Sheet, block: Block) -> list[str]:
+    return sheet.line(block.headings[0]) if block.headings else []
 
 
-def _minutes(clock: re.Match[str]) -> float:
-    sign, hours, minutes, seconds = clock.groups()
-    length = 60 * int(hours) + int(minutes) + float(seconds.replace(",", ".")) / 60
-    return -length if sign else length
+def _below_notes(sheet: Sheet, block: Block) -> int | None:
+    """Where the numbers start if lines such as `Age,21` were taken for the first of them."""
+    rows = list(sheet.body(block.top)[:60])
+    if sum(map(_is_known, _heading(sheet, block))) > 1 or block.groups:
+        return None
+    for index, (line, cells) in enumerate(rows[:-2]):
+        later = [own for _, own in rows[index:]]
+        is_heading = not any(map(is_numeric, cells)) and sum(map(_is_known, cells)) > 1
+        if index and is_heading and any(map(is_numeric, later[1])):
+            return int(rows[index + 1][0])
+        if index and len(cells) > 2 * max(len(own) for _, own in rows[:index]):
+            return int(line) if any(map(is_numeric, cells)) else int(rows[index + 1][0])
+        if _is_time(cells[0]):
+            is_spoilt = any(map(_is_known, _heading(sheet, block)[:1]))
+            starts = index and not is_spoilt and all(_is_time(own[0]) for own in later[:10])
+            return int(line) if starts and (index > 1 or not block.headings) else None
+    return None
 
 
-def _with_replicates(table: Table) -> Table:
+def _across(sheet: Sheet, table: Table, down: Block, assume: Mapping[str, Any]) -> Block | None:
+    """A line for each recording, with labels first, and the minutes above unless it has sweeps."""
+    is_told = bool(runs_across(assume))
+    if "sweep_s" in assume:
+        is_wide = len(table.names) > max(10, 2 * len(table.rows))
+        counts = (np.diff(numbers_of(table, table.rows[0][1][-10:])) == 1).all()  # the sweeps
+        top = table.rows[1][0] if counts and len(table.rows) > 1 else down.top
+        return _labelled(sheet, top, first=0) if is_told or is_wide else None
+    has_headings = 2 * len(table.headings) > len(table.names)
+    for line in (*down.headings[-1:], down.top):
+        block = _labelled(sheet, line, first=1)
+        cells = sheet.line(line)
+        labels, cells = cells[: block.left - 1], cells[block.left - 1 : block.right]
+        times = numbers_of(table, cells)
+        if len(cells) < 3 or not (np.diff(times) > 0).all() or table.groups:
+            continue
+        in_minutes = all(unit_in(split_unit(cell)[1]) in ("min", "h") for cell in cells)
+        if is_told or (labels and in_minutes and (line < down.top or not has_headings)):
+            return block
+        if line < down.top and times[0] < 0 and "recording" in map(_kind, labels):
+            return block
+        lines = table.rows[1:]
+        is_named = any(all(map(is_text, lines.column(i))) for i in range(block.left - down.left))
+        is_timed = bool(labels) and (times[0] < 0 or unit_in(labels[-1]))
+        if line == down.top and len(lines) and is_named and is_timed and not has_headings:
+            return block
+    return _labelled(sheet, down.top, first=1) if is_told else None
+
+
+def _labelled(sheet: Sheet, top: int, first: int) -> Block:
+    """The block across from this line. Its `first` recording is the line itself, or the next."""
+    cells, lines = sheet.line(top), sheet.body(top)[first:]
+    count = len(list(takewhile(lambda cell: not _is_time(cell), cells)))
+    end = count + len(list(takewhile(_is_time, cells[count:])))
+    titles = cells if first else [*(sheet.above(top)[-1:] or [(0, ())])[0][1], *[""] * count]
+    labels = {n + 1: lines.column(n).tolist() for n in range(count) if any(lines.column(n))}
+    groups = [number for number in labels if _kind(titles[number - 1]) in _GROUPING]
+    others = [number for number in labels if number not in groups]
+    named = [number for number in others if _kind(titles[number - 1]) == "recording"] or others[:1]
+    headings = [n for n in others if n in named or not titles[n - 1] or _says_what(labels[n])]
+    right = end if first and count < end < len(cells) else None
+    return Block(top, count + 1, right=right, headings=headings, groups=groups, across=True)
+
+
+def _says_what(labels: Sequence[str]) -> bool:
+    """Whether every label names a drug, or every one a measure. Any other column is a remark."""
+    are_drugs = all(blockers_in(label) or is_control(label) for label in labels)
+    return are_drugs or all(_kind(label) in ("error", "response", "other") for label in labels)
+
+
+def _under_groups(sheet: Sheet, block: Block) -> Block | None:
+    """Two lines of text, of which the upper names each group once, or above each member."""
+    lines = [*sheet.above(block.top).lines[-2:].tolist(), block.top]
+    is_text_too = not any(map(is_numeric, sheet.line(block.top)))
+    lines = lines[-2:] if is_text_too else lines[:-1]
+    if len(lines) < 2 or block.groups:
+        return None
+    names, parts = (sheet.line(line)[block.left - 1 :] for line in lines)
+    if len(parts) < 3 or not names:
+        return None
+    if _is_clock(names[0]) or (_is_clock(parts[0]) and _kind(names[0] or "group") in _GROUPING):
+        names, parts = names[1:], parts[1:]
+    groups = {*names} - {""}
+    if len(groups) < 2 or not names[0] or are_units(parts) or any(map(_is_clock, parts)):
+        return None
+    are_names = all(parts) and not any(map(_is_known, parts)) and len(groups) < len(parts)
+    if not (are_names or (all(parts) and len({*parts}) < len(parts))):
+        return None
+    return replace(block, top=max(block.top, lines[1] + 1), groups=lines[:1], headings=lines[1:])
+
+
+def _is_clock(heading: str) -> bool:
+    is_sweep = heading.lower().startswith("sweep")
+    return is_sweep or _kind(heading) == "time" or unit_in(heading) == "min"
+
+
+def _with_replicates(table: Table, block: Block) -> Block:
     """Prism names a group above its first replicate only. An error would be of another size."""
     names = table.names
-    is_timed = kind_of(names[0], "measurements") == "time" or unit_in(names[0]) == "min"
-    if table.groups or not is_timed or len(names) < 3 or not names[1]:
-        return table
-    if not any(any(table.column(index)) for index, name in enumerate(names) if not name):
-        return table
-    groups, first = [""], 0.0
+    if table.groups or len(block.headings) != 1 or len(names) < 3:
+        return block
+    unnamed = [index for index, name in enumerate(names) if not name]
+    if not _is_clock(names[0]) or not names[1] or not any(any(table.column(i)) for i in unnamed):
+        return block
+    first = 0.0
     for index in range(1, len(names)):
         values = table.numbers(table.rows.column(index))
-        if np.isinf(values).any():
-            return table
+        if np.isinf(values).any() or _kind(names[index]) in ("error", "other", "time"):
+            return block
         values = values[np.isfinite(values)]
-        groups.append(names[index] or groups[-1])
-        if not len(values):
-            continue
-        if names[index]:
+        if len(values) and names[index]:
             first = values[:5].mean()
-        elif (
-            2 * len(values) < len(table.rows)
-            or not first
-            or not 1 / 4 < values[:5].mean() / first < 4
-        ):
-            return table
-    if any(kind_of(name, "measurements") in ("error", "other", "time") for name in names[1:]):
-        return table
-    headings = [f"{group} Y{index}" for index, group in enumerate(groups)]
-    return replace(table, headings=[names[0], *headings[1:]], groups=groups)
+        elif len(values):
+            is_alike = first and 1 / 4 < values[:5].mean() / first < 4
+            if 2 * len(values) < len(table.rows) or not is_alike:
+                return block
+    return replace(block, groups=block.headings, headings=())

@@ -228,7 +228,7 @@ def test_measurements_carry_their_protocols():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("5,1.2,3\n6,1.3,3", "no headings to name the delay"),
+        ("5,1.2,3\n6,1.3,3", "No heading names a time, a delay"),
         ("delay,strength\n5,0.3\n9,0.6", "Choose how the strength is given"),
         ("delay,ratio\n5,1.2\n,1.1", "Line 3: the delay is missing"),
         ("delay,ratio\n5,high\n9,1", "Line 2: expected a number"),

@@ -90,7 +90,8 @@ def test_tables_with_no_repeats_are_single_pairings_with_a_warning(name, x, delt
     assert data.delta_g == pytest.approx(delta_g)
     assert list(data.protocols) == [Stage("pair", delay=delay) for delay in x]
     with warnings.catch_warnings(action="error"):
-        read_measurements(FILES / name, assume={"repeats": 60, "rate": 1})
+        rate = {} if "rate" in name else {"rate": 1}
+        read_measurements(FILES / name, assume={"repeats": 60, **rate})
 
 
 def test_a_stated_change_an_error_empty_strengths_and_units_in_cells():
@@ -167,7 +168,7 @@ def test_all_of_a_files_questions_come_at_once():
     ("command", "text"),
     [
         ("compare", "dt,ratio\n5,1.2\n6,x\n7,#REF!\n8,1.1\n"),
-        ("compare", "-10,0.8\n10,1.4\n"),
+        ("compare", "time (ms),ratio\n-10,0.8\n10,1.4\n"),
         ("compare", "dt,ratio,sem\n5,1.2,8\n"),
         ("compare", "timing,ratio\n-20000,0.8\n20000,1.2\n"),
         ("compare", "dt,EPSP (%)\n5,1.2\n-5,0.8\n"),

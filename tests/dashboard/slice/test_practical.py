@@ -111,7 +111,7 @@ def test_the_notebooks_table_follows_from_its_export(rig):
     rig.send("exclude_slice", ["Tetanus", excluded])
     rig.send("go", {"window_from": 10, "window_to": 18})
     text = download(rig, "notebook-csv")
-    data = discsyn.read_measurements(text.encode(), assume={"window": "10.25-18"})
+    data = discsyn.read_measurements(text.encode(), assume={"window": "10-18"})
     control, drug = (
         100 * data.delta_g[np.array(data.series) == f"{group}, test"]
         for group in ("Tetanus", "Tetanus in APV")

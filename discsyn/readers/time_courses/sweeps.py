@@ -1,0 +1,71 @@
+"""Times for a sheet that only has its sweeps, from the seconds that lie between two of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...base.settings import Number
+from ...data.reading import SWEEP_TIME, UNUSED, Column
+from ..data_points.row_values import numbers_in
+from ..meanings.cells import is_text, words
+from ..table.headings import carried
+from ..table.rows import TEXT, Rows
+from ..table.table import Table
+
+SWEEP_S = Number("sweep_s", "The time from one sweep to the next", "", "s", 20, 0.001, 86_400, "")
+_NUMBERING = re.compile(r"(sweep|trace|trial|episode)s?( (n|no|nr|num|number))?")
+_PHASES = {"baseline", "pre", "before"}  # a label with one of these changes within a recording
+
+
+def take_sweep_columns(table: Table, columns: list[Column]) -> None:
+    """The sweeps' numbers, and words that recur and so tell whose they are."""
+    for column in columns:
+        if column.role != UNUSED or column.role_from == "user":
+            continue
+        cells = table.column(column.number - 1)
+        if _NUMBERING.fullmatch(" ".join(words(column.heading))):
+            columns[column.number - 1] = replace(column, role="sweep", role_from="file")
+        elif all(map(is_text, cells)) and len({*cells}) <= len(cells) / 3:
+            is_needed = not any(c.role in ("recording", "series") for c in columns)
+            if is_needed and not _PHASES & {cell.lower() for cell in cells}:
+                columns[column.number - 1] = replace(column, role="recording")
+
+
+def sweep_clock(table: Table) -> Column:
+    """It stands after the table's own columns."""
+    return Column(len(table.names) + 1, SWEEP_TIME, "minutes", "s", unit_from="user")
+
+
+def with_sweep_times(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> Table:
+    """With the column of `sweep_clock`, if it is among these. Each recording starts at 0."""
+    if len(columns) == len(table.names):
+        return table
+    telling = [c for c in columns if c.role in ("recording", "series", "drug")]
+    labels = [_labels(table, column) for column in telling]
+    lines = defaultdict(list)
+    for index, line in enumerate(table.rows.lines.tolist()):
+        block = sum(start < line for start, _ in table.blocks)
+        lines[block, *(own[index] for own in labels if own[0] not in _PHASES)].append(index)
+    numbered = [numbers_in(table, column) for column in columns if column.role == "sweep"]
+    skipped = np.searchsorted([] if table.lines_across else table.skipped, table.rows.lines)
+    sweeps = np.empty(len(table.rows))
+    for own in lines.values():
+        numbers = numbered[0][own] if numbered else np.arange(len(own)) + skipped[own]
+        sweeps[own] = numbers - numbers[np.isfinite(numbers)].min(initial=2**62)
+    seconds = sweeps * SWEEP_S.check(assume["sweep_s"])
+    cells = [f"{time:.10g}".replace(".", table.decimal) for time in seconds]
+    grid = table.rows.grid()
+    padding = np.full((len(table.names) - len(grid), len(cells)), "", TEXT)
+    rows = Rows.of_grid(np.vstack([grid, padding, np.array([cells], TEXT)]).T)
+    rows = replace(rows, lines=table.rows.lines)
+    return replace(table, headings=[*table.names, SWEEP_TIME], rows=rows)
+
+
+def _labels(table: Table, column: Column) -> list[str]:
+    """A name holds until the next. An empty cell among drugs means none."""
+    cells = [cell.casefold() for cell in table.column(column.number - 1)]
+    return cells if column.role == "drug" else carried(cells)
