@@ -118,9 +118,12 @@ def cells_of_heading(cells: Sequence[str], separator: str, data: Rows | None = N
 
 
 def headings_from(
-    groups: Sequence[Sequence[str]], headings: Sequence[Sequence[str]], data: Rows, separator: str
+    groups: Sequence[Sequence[str]], headings: Sequence[Sequence[str]], data: Rows, separator: str, left: int = 1
 ) -> tuple[list[str], list[str]]:
-    """Lines of headings joined, and the groups. A group's name holds until the next one."""
+    """Lines of headings joined, and the groups. A group's name holds until the next one.
+
+    Groups with no headings under them number their columns, after the one at the `left`.
+    """
     lines = [cells_of_heading(cells, separator, data) for cells in headings]
     for cells in filter(are_units, lines[1:]):
         cells[:] = [f"({unit})" if unit[:1].isalpha() else unit for unit in cells]
@@ -128,8 +131,8 @@ def headings_from(
         return joined(lines), []
     width = max(int(data.widths.max()), *map(len, [*lines, *groups]))
     names = joined([carried([*cells, *[""] * (width - len(cells))]) for cells in groups], ", ")
-    parts = joined(lines) if lines else ["", *(f"Y{index}" for index in range(1, width))]
-    parts += [""] * (width - len(parts))
+    parts = joined(lines) if lines else [""] * left + [f"Y{n + 1}" for n in range(width - left)]
+    parts = ["" if part == name else part for name, part in zip_longest(names, parts, fillvalue="")]
     return joined([names, parts]), [n if part else "" for n, part in zip(names, parts, strict=True)]
 
 

@@ -190,7 +190,7 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
         return _turned(table, rows[np.isin(rows.lines, body.lines)], "sweep_s" not in assume)
     upper, lower = ([sheet.line(line) for line in own] for own in (block.groups, block.headings))
     data = rows.without_margin(int(block.row_names))
-    headings, groups = headings_from(upper, lower, data, sheet.separator)
+    headings, groups = headings_from(upper, lower, data, sheet.separator, block.left)
     if block.row_names:
         headings.insert(0, "")
     columns = slice(block.left - 1, block.right)

@@ -38,7 +38,7 @@ def _kind(heading: str) -> str | None:
 
 
 def _is_known(heading: str) -> bool:
-    return tells(heading) or _kind(heading) in ("strength", "response")
+    return tells(heading) or _kind(heading) not in (None, "other", "recording", *_GROUPING)
 
 
 def _is_time(cell: str) -> bool:

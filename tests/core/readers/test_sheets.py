@@ -154,6 +154,7 @@ def test_a_word_in_one_heading_leaves_out_no_other_recording():
     "headings",
     [
         "Time (min),WT,,KO,\n,anna,ben,carl,dora",
+        "min,WT,,KO,\nmin,Y1,Y2,Y1,Y2",
         "Time (min),WT,WT,KO,KO\n,s1,s2,s3,s4",
         "Genotype,WT,,KO,\nTime (min),230415a,230415b,230416a,230416b",
         "A title\n,WT,,KO,\nTime (min),slope,slope,slope,slope",
@@ -283,3 +284,13 @@ def test_so_it_is_for_spikes_and_on_the_command_line(capsys):
         read_spikes(b"time_ms\n10\n30", assume={"bin_ms": 2})
     assert main(["compare", str(FILES / "c_empty_strength.csv"), "--assume", "induction=5"]) == 0
     assert "warning: The answer 'induction=5' has no effect" in capsys.readouterr().err
+
+
+def test_replicates_beside_an_empty_margin():
+    assert read(",min,WT,\n,-5,2,2\n,30,3,2.5").delta_g.tolist() == [0.5, 0.25]
+
+
+def test_a_title_of_several_cells_names_no_groups():
+    sheet = b"Fig 2;LTP;CA1\n;remark;Hz;y\n;a;1;0.8\n;b;100;1.5"
+    data = read_measurements(sheet, columns={"y": "strength"}, assume={"spikes": 10})
+    assert data.series == ["measured"] * 2
