@@ -1,30 +1,59 @@
-"""The default fit on each built-in study, and on any table in $MEASUREMENTS."""
+"""The default fit, with its intervals, beside that of 09c1044, which had none.
 
+The tables are the built-in studies, synthetic time courses, and any in $MEASUREMENTS.
+"""
+
+import json
 import os
-import time
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 
-from timing import race, verdict
+from timing import released, verdict
 
 import discsyn
 
+FIT = """
+import json, sys, time, discsyn
+name = sys.argv[1]
+data = discsyn.STUDIES[name].measurements() if name in discsyn.STUDIES else discsyn.read_measurements(name)
+discsyn.fit(data, free=["f_scale"])  # which compiles
+start = time.perf_counter()
+found = discsyn.fit(data)
+print(json.dumps([time.perf_counter() - start, found.rmse, found.cv_rmse, found.rmse_no_change]))
+"""  # noqa: E501
+
+
+def write_courses(path: Path) -> str:
+    lines = ["Hz,pulses,slice,min,% of baseline"]
+    for number, (hz, pulses) in enumerate([(100, 100), (1, 900)] * 4):
+        own = discsyn.record_slice(discsyn.Stage(isi=1000 / hz, spikes=pulses), seed=number)
+        points = zip(own.minutes, own.percent, strict=True)
+        lines += [f"{hz},{pulses},{number},{minute},{percent}" for minute, percent in points]
+    path.write_text("\n".join(lines))
+    return str(path)
+
+
+def fitted(folder: str, table: str) -> list[float]:
+    command, environment = [sys.executable, "-c", FIT, table], os.environ | {"PYTHONPATH": folder}
+    return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+
 
 def main() -> None:
-    tables = {name: study.measurements() for name, study in discsyn.STUDIES.items()}
-    if path := os.environ.get("MEASUREMENTS"):
-        tables[os.path.basename(path)] = discsyn.read_measurements(path)
-    for name, data in tables.items():
-        once = race(
-            {"": lambda data=data: discsyn.predict(data.protocols, discsyn.Experiment())}, 5
-        )
-        start = time.perf_counter()
-        found = discsyn.fit(data)
-        seconds = time.perf_counter() - start
-        print(
-            f"{name}: {seconds:.0f} s (target 60: {verdict(seconds < 60)}), "
-            f"{seconds / once['']:.0f}× simulating the table once; RMSE {found.rmse:.3f}, "
-            f"cross-validated {found.cv_rmse:.3f} "
-            f"(target {found.rmse_no_change:.3f}: {verdict(found.cv_rmse < found.rmse_no_change)})"
-        )
+    with released("09c1044") as peer, tempfile.TemporaryDirectory() as folder:
+        tables = [*discsyn.STUDIES, write_courses(Path(folder, "eight-courses.csv"))]
+        if path := os.environ.get("MEASUREMENTS"):
+            tables.append(os.path.abspath(path))
+        for table in tables:
+            before, *_ = fitted(peer, table)
+            seconds, rmse, cv_rmse, no_change = fitted(str(Path(__file__).parents[1]), table)
+            print(
+                f"{os.path.basename(table)}: {seconds:.0f} s (target 60: {verdict(seconds < 60)}), "
+                f"{seconds / before:.2f}× 09c1044 (target 2: {verdict(seconds <= 2 * before)}); "
+                f"RMSE {rmse:.3f}, cross-validated {cv_rmse:.3f} "
+                f"(target {no_change:.3f}: {verdict(cv_rmse < no_change)})"
+            )
 
 
 if __name__ == "__main__":

@@ -20,12 +20,13 @@ from discsyn.evidence.caveats import caveats_of, slice_preset_may_help
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.simulation import LEAD
+from discsyn.runs.stage import protocol_of
 from discsyn.runs.sweeping.axes import protocol_for
 
 from ..state.view import PANELS
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
-from ..ui.captions import conditions, protocol_of
+from ..ui.captions import conditions
 from ..ui.controls import (
     MODEL,
     PLASTICITY,

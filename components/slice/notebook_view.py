@@ -9,7 +9,7 @@ import orjson
 from dash import html
 
 from discsyn import SimulatedSlice
-from discsyn.data.groups import lasting_change
+from discsyn.data.groups import groups_table, lasting_change, mean_words, points
 from discsyn.output.slice_table import KeptSlice, slices_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.slices import as_recorded
@@ -18,7 +18,7 @@ from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Task
 from ..ui.captions import model_of
 from ..ui.controls import Control
-from ..ui.groups import difference_words, groups_figure, mean_words, points
+from ..ui.groups import groups_figure
 from ..ui.widgets import Component, button, command, graph, heading, panel, table
 from .notebook import KEY, Entry, entries_of, to_text
 from .notebook_events import REPEATS
@@ -147,24 +147,16 @@ def _groups_table(
         found = (_change(each, window, pathway) for each in groups[name])
         return [change for change in found if change is not None]
 
-    rows = []
-    for name in groups:
-        is_reference, own = name == reference, changes(name)
+    control = {"Control pathway (%)": [mean_words(changes(name, "control")) for name in groups]}
+    tested = [(name, changes(name)) for name in groups]
+    headings, rows = groups_table(tested, control, list(groups).index(reference))
+
+    def actions(name: str) -> Component:
         refer = button("Compare with this", "go", {"reference": name}, "small")
         remove = command("Remove", "removeGroup", name, "small", aria_label=f"Remove {name}")
-        rows.append(
-            [
-                name,
-                str(len(own)),
-                mean_words(own),
-                mean_words(changes(name, "control")),
-                "" if is_reference else difference_words(own, changes(reference)),
-                html.Div([remove] if is_reference else [remove, refer], className="row"),
-            ]
-        )
-    headings = ["Group", "n", "Lasting change (%)", "Control pathway (%)"]
-    headings += [f"Difference from “{reference}” (95% interval)", "Actions"]
-    return table("The groups", headings, rows)
+        return html.Div([remove] if name == reference else [remove, refer], className="row")
+
+    return table("The groups", [*headings, "Actions"], [[*row, actions(row[0])] for row in rows])
 
 
 def _slices_table(slices: Sequence[KeptSlice], window: Window) -> Component:

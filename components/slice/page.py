@@ -8,12 +8,13 @@ from dash import html
 from discsyn import BLOCKERS, RECIPES, InputError, Result, theory
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
+from discsyn.runs.stage import protocol_of
 from discsyn.runs.staged.pulses import pulses_act
 from discsyn.runs.staged.slices import with_own_rates
 
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task, joined
-from ..ui.captions import model_of, protocol_of
+from ..ui.captions import model_of
 from ..ui.controls import (
     MODEL,
     PLASTICITY,

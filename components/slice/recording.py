@@ -9,11 +9,12 @@ from discsyn.display.wording import headline
 from discsyn.output.slice_table import slices_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.recipes import recipe_behind
+from discsyn.runs.stage import protocol_of
 from discsyn.runs.staged.minutes import Pathways
 from discsyn.runs.staged.slices import as_recorded
 
 from ..tasks import Files, Patch, joined
-from ..ui.captions import conditions, protocol_of
+from ..ui.captions import conditions
 from . import rig
 from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
 from .recording_figure import Recording, slice_figure

@@ -4,19 +4,11 @@ from discsyn import Experiment, Stage
 from discsyn.display.wording import counted
 from discsyn.model.parameters import PRESET, bath_in_words
 from discsyn.model.schemes import SCHEME
+from discsyn.runs.stage import protocol_of as protocol_of  # released here
 
 
 def drugs_of(stage: Stage) -> str:
     return bath_in_words(stage.doses)
-
-
-def protocol_of(stage: Stage) -> str:
-    words = stage.pattern.description
-    if stage.repeats > 1:
-        words += f", {stage.repeats:,} times at {stage.rate:g} Hz"
-    if stage.hold is not None:
-        words += f", held at {stage.hold:g} mV".replace("-", "−")
-    return words
 
 
 def model_of(run: Experiment) -> str:

@@ -1,11 +1,10 @@
-"""Groups of recordings as a paper shows them: mean ± SEM against minutes, and in words."""
+"""Groups of recordings as a paper shows them: mean ± SEM against minutes."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from discsyn.base.arrays import Array
-from discsyn.data.groups import LASTING, difference, mean_course, mean_of
+from discsyn.data.groups import LASTING, mean_course
 from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
 
 from .plots import Figure, band, chart, line, packed, plain, rule
@@ -46,21 +45,3 @@ def groups_figure(
     figure = chart(traces, across, up, shapes=shapes, showlegend=True)
     figure["layout"]["legend"]["itemclick"] = "toggle"
     return figure
-
-
-def points(change: float | None) -> str:
-    return "–" if change is None else f"{change:+.1f}".replace("-", "−")
-
-
-def mean_words(changes: Sequence[float]) -> str:
-    if not changes:
-        return "–"
-    mean, sem, _ = mean_of(changes)
-    return points(mean) if math.isnan(sem) else f"{points(mean)} ± {sem:.1f}"
-
-
-def difference_words(changes: Sequence[float], reference: Sequence[float]) -> str:
-    found = difference(changes, reference)
-    if found is None:
-        return "Each group needs two slices."
-    return f"{points(found.size)} ({points(found.low)} to {points(found.high)})"

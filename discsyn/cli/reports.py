@@ -1,5 +1,6 @@
 """Tables and reports, as data for JSON and as text."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -16,6 +17,7 @@ Answer = tuple[Any, str]
 
 _ERRORS = {
     "rmse": "RMSE of the model",
+    "course_rmse": "RMSE over the whole curves",
     "cv_rmse": "RMSE, cross-validated",
     "rmse_before": "RMSE before the fit",
     "rmse_no_change": "RMSE of predicting no change",
@@ -50,34 +52,57 @@ def comparison_report(data: Measurements, found: Comparison) -> Answer:
     rows = [
         (name, "–" if error is None else f"{error:.3f}") for name, error in found.rivals.items()
     ]
-    answer |= {"series": data.series, "rivals": found.rivals}
-    parts = [text, table(("rival, as published", "RMSE"), rows)]
+    summary = found.summary()
+    groups = [
+        {
+            "group": g.name,
+            "n": g.mean.n,
+            "mean": g.mean.mean,
+            "sem": _known(g.mean.sem),
+            "predicted": g.predicted,
+        }
+        for g in summary.groups
+    ]
+    answer |= {"series": data.series, "rivals": found.rivals, "groups": groups}
     if data.courses:
         answer["recordings"] = [course.name for course in data.courses]
-        changes = zip(answer["recordings"], data.delta_g, found.predicted, strict=True)
-        lasting = [(name, f"{measured:+.3f}", f"{model:+.3f}") for name, measured, model in changes]
-        parts.insert(1, table(("recording", "lasting ΔG", "model"), lasting))
-    return answer, "\n".join(parts)
+    tables = [table(*each) for each in summary.tables().values()]
+    rivals = table(("rival, as published", "RMSE"), rows)
+    return answer, "\n\n".join([summary.headline(), *tables, text, rivals])
+
+
+def _known(value: float) -> float | None:
+    """JSON has no NaN."""
+    return None if math.isnan(value) else value
 
 
 def fit_report(
     data: Measurements, model: Experiment, found: Fit, rivals: Mapping[str, Refit], notes: list[str]
 ) -> Answer:
-    answer, text = _summary(data, {name: getattr(found, name) for name in _ERRORS}, notes)
+    errors = {name: getattr(found, name) for name in _ERRORS}
+    errors = {name: error for name, error in errors.items() if error is not None}
+    answer, text = _summary(data, errors, notes)
     fitted = {name: found.parameters[name] for name in found.free}
     rows = [
-        (name, f"{model[name]:.4g}", f"{value:.4g}", found.undetermined.get(name, ""))
+        (
+            name,
+            f"{model[name]:.4g}",
+            f"{value:.4g}",
+            found.interval_words(name),
+            found.undetermined.get(name, ""),
+        )
         for name, value in fitted.items()
     ]
-    parts = [text, table(("parameter", "before", "after", "undetermined"), rows)]
+    parts = [text, table(("parameter", "before", "after", "95% interval", "undetermined"), rows)]
     if rivals:
         answer["rivals"] = {name: asdict(refit) for name, refit in rivals.items()}
-        rows = [
+        refits = [
             (name, f"{refit.rmse:.3f}", f"{refit.cv_rmse:.3f}", ", ".join(refit.constants))
             for name, refit in rivals.items()
         ]
-        parts.append(table(("rival, refitted", "RMSE", "cross-validated", "free"), rows))
-    answer |= {"parameters": fitted, "undetermined": found.undetermined, "settled": found.settled}
+        parts.append(table(("rival, refitted", "RMSE", "cross-validated", "free"), refits))
+    answer |= {"parameters": fitted, "intervals": found.intervals}
+    answer |= {"undetermined": found.undetermined, "settled": found.settled}
     answer |= {"shortcut_error": found.shortcut_error, "verdict": verdict(found, rivals)}
     return answer, "\n".join([*parts, answer["verdict"]])
 
@@ -87,5 +112,7 @@ def _summary(
 ) -> tuple[dict[str, Any], str]:
     along = "" if data.axis == "row" else f" against {data.axis}"
     read = f"{counted(len(data.series), 'measurement')}{along}. {SCALE.options[data.scale]}."
-    lines = [read, *data.notes, *notes, *(f"{_ERRORS[k]}: {v:.3f}" for k, v in errors.items())]
-    return {**errors, "scale": data.scale, "notes": [*data.notes, *notes]}, "\n".join(lines)
+    known = {name: _known(error) for name, error in errors.items()}
+    scores = [f"{_ERRORS[name]}: {error:.3f}" for name, error in known.items() if error is not None]
+    lines = [read, *data.notes, *notes, *scores]
+    return {**known, "scale": data.scale, "notes": [*data.notes, *notes]}, "\n".join(lines)

@@ -1,7 +1,7 @@
 """Groups of recordings: their mean course, their lasting change, and how two groups differ."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -69,3 +69,43 @@ def difference(values: Sequence[float], reference: Sequence[float]) -> Differenc
     half = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
     size = first.mean - second.mean
     return Difference(size, size - half, size + half)
+
+
+def points(change: float | None) -> str:
+    return "–" if change is None else f"{change:+.1f}".replace("-", "−")
+
+
+def mean_words(changes: Sequence[float]) -> str:
+    if not changes:
+        return "–"
+    mean, sem, _ = mean_of(changes)
+    return points(mean) if math.isnan(sem) else f"{points(mean)} ± {sem:.1f}"
+
+
+def difference_words(changes: Sequence[float], reference: Sequence[float]) -> str:
+    found = difference(changes, reference)
+    if found is None:
+        return "Each group needs two slices."
+    return f"{points(found.size)} ({points(found.low)} to {points(found.high)})"
+
+
+def groups_table(
+    changes: Sequence[tuple[str, Sequence[float]]],
+    beside: Mapping[str, Sequence[str]],
+    reference: int | None,
+) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows: each named group's n and mean ± SEM, the columns `beside` them, and its
+    difference from the group at `reference`."""
+    columns = {
+        "Group": [name for name, _ in changes],
+        "n": [str(len(own)) for _, own in changes],
+        "Lasting change ± SEM (%)": [mean_words(own) for _, own in changes],
+        **beside,
+    }
+    if reference is not None:
+        name, usual = changes[reference]
+        columns[f"Difference from “{name}” (95% interval)"] = [
+            "" if index == reference else difference_words(own, usual)
+            for index, (_, own) in enumerate(changes)
+        ]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

@@ -16,6 +16,7 @@ from .groups import in_window
 from .reading import Reading
 
 MAX_MEASUREMENTS = 2000
+UNNAMED = "measured"  # the series of a table that names none
 
 TEMPLATE = """\
 # One row per recording. Only the delay and the strength are needed; these numbers are placeholders.

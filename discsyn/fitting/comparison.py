@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..data.measurements import Measurements
+from ..data.summary import Summary
 from ..display.drawing import Axes
 from ..display.wording import counted, unsettled
 from ..runs.from_arguments import ModelLike, as_runs, only_model
@@ -17,9 +18,12 @@ from ..runs.progress import Progress, no_progress
 from .predict import predict_settled, rmse
 from .rivals import RULES, SPIKES_ONLY, Rule, checked_rules, predictions
 from .side_by_side import beside, checked_data, draw_beside
+from .targets import Courses
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+MOST_FOLLOWED = 20  # protocols that are simulated once more, for their response over minutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,9 @@ class Comparison:
         As in `Result`, for each row.
     by_rival : dict of ndarray
         Each rule's ΔG; NaN in a row that it cannot express.
+    in_window : ndarray, optional
+        For time courses: the model's mean change over the minutes of each lasting change. It
+        differs from `predicted` where a recording ends before the model's response has settled.
     rmse, rmse_no_change, rivals : float, float, dict
         The errors of the model, of predicting no change, and of each rule.
 
@@ -48,6 +55,7 @@ class Comparison:
     settled: NDArray[np.bool_]
     by_rival: dict[str, Array]
     data: Measurements | None = None
+    in_window: Array | None = None
 
     @property
     def rmse(self) -> float:
@@ -69,6 +77,10 @@ class Comparison:
         if None in self.rivals.values():
             notes.insert(0, SPIKES_ONLY)
         return notes
+
+    def summary(self) -> Summary:
+        """Each group's mean ± SEM and n, and each recording, beside the model. Print it."""
+        return Summary(checked_data(self.data), self.predicted, self.in_window)
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each measurement, and a column for each rival."""
@@ -116,9 +128,18 @@ def compare(
     (0.45, 0.47)
     """
     data, rules = checked_data(data), checked_rules(rules)
-    runs = as_runs(data.protocols, only_model(model))
+    runs = as_runs(data.protocols, model := only_model(model))
     predicted, settled = predict_settled(runs, None, progress)
     by_rival = predictions(runs, rules)
+    in_window = None
+    if data.courses and len({*runs}) <= MOST_FOLLOWED:
+        courses = Courses(data, data.protocols, model)
+        in_window = courses.lasting(courses.simulated(model.parameters))
     return Comparison(
-        measured=data.delta_g, predicted=predicted, settled=settled, by_rival=by_rival, data=data
+        measured=data.delta_g,
+        predicted=predicted,
+        settled=settled,
+        by_rival=by_rival,
+        data=data,
+        in_window=in_window,
     )

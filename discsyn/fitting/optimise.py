@@ -4,34 +4,36 @@ import dataclasses
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from itertools import compress
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 from ..base.arrays import Array
 from ..base.errors import InputError, warn_of_idle
 from ..base.settings import Choice, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
-from ..model.constants import PARAMETERS
+from ..model.constants import PARAMETERS, TIME_COURSE
 from ..runs.experiment import Experiment
 from ..runs.from_arguments import ModelLike, only_model, only_protocols, under
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
-from ..runs.stage import Stage
 from ..runs.synapses import SEED
 from .fits import Fit, Refit
-from .predict import predict, predict_settled, rmse
+from .intervals import NOISE_FLOOR, Scatter, intervals_of, spans, undetermined  # noqa: F401 (released here)
+from .predict import predict_settled, rmse
 from .rivals import NO_MODEL, RULES, Rule, checked_rules, spike_trains
-from .search import CANDIDATES, FOLDS, ROUNDS, Rows, Search, Space
-from .shortcut import DOWNSTREAM, ROUGH, Shortcut
+from .search import CANDIDATES, FOLDS, RECORDED, ROUNDS, Rows, Search, Space
+from .shortcut import DOWNSTREAM, ROUGH
 from .side_by_side import checked_data
+from .targets import Changes, Courses
 
 DEFAULT_FREE = ("f_scale", "g_scale", "hill_d", "xi_p", "xi_d", "ca_t")
 MAX_FREE = 12
 ROWS_PER_PARAMETER = 3  # with fewer, a fit says little about its parameters
 POLISHING_STEPS = 12
-NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
+ROUGH_ENOUGH = 0.02  # in ΔG; with a wider gap, the intervals need the fine short cut
+FEW_RECORDINGS = 3
 
 FREE = Subset(
     "free",
@@ -66,6 +68,8 @@ def fit(
 ) -> Fit:
     """Fit parameters of the model to every series of a table at once, unweighted.
 
+    Time courses are fitted as whole curves, and each recording has the same say.
+
     Parameters
     ----------
     data : Measurements
@@ -86,7 +90,7 @@ def fit(
     Returns
     -------
     Fit
-        The parameters, with errors in sample and cross-validated.
+        The parameters and their 95% intervals, with errors in sample and cross-validated.
 
     Examples
     --------
@@ -96,45 +100,77 @@ def fit(
     """
     data, model, names = checked_data(data), only_model(model), FREE.check(free)
     protocols = only_protocols(data.protocols, "every row is fitted with one model")
-    count = len(protocols)
-    _check(model, names, count)
+    _check(model, names, data)
     seed, models = int(SEED.check(seed)), _models(model, names, either_spike)
-    heartbeat = _heartbeat(progress, len(names), len(models))
-    searches = [
-        Search(Space(m.parameters, names), Shortcut(protocols, m, ROUGH), data.delta_g, heartbeat)
-        for m in models
-    ]
-    before = predict(protocols, model, lambda _: progress(0))
-    everything = np.ones(count, bool)
+    heartbeat = _heartbeat(progress, len(names), len(models), walks=True)
+    everything = np.ones(len(protocols), bool)
     with watching(lambda _: heartbeat(0)):  # a recording can take long
+        target = (Courses if data.courses else Changes)(data, protocols, model)
+        searches = [
+            Search(
+                Space(m.parameters, names),
+                target.shortcut(ROUGH),
+                target.measured,
+                heartbeat,
+                target.owners,
+            )
+            for m in models
+        ]
         points, folds = zip(*(search.cross_validated(seed) for search in searches), strict=True)
-        held_out = _held_out(protocols, model, searches, folds)
         search, point = _better(searches, points, everything)
-        fine = Shortcut(protocols, model.replace(parameters=search.space.parameters(point)))
-        solution = dataclasses.replace(search, shortcut=fine).refine(
-            point, everything, POLISHING_STEPS
-        )
+        fine = dataclasses.replace(search, shortcut=target.closely(search.space.parameters(point)))
+        solution = fine.refine(point, everything, POLISHING_STEPS)
         fitted = search.space.parameters(solution.x)
-        after, settled = predict_settled(protocols, model.replace(parameters=fitted))
+        after, scored = target.simulated(fitted), slice(len(target.measured))
+        slopes, residuals = solution.jac[scored], solution.fun[scored]
+        scatter = Scatter(slopes, residuals, target.owners)
+        optima = [
+            [point, *(other for other, _ in own)] for point, own in zip(points, folds, strict=True)
+        ]
+        optima[searches.index(search)].append(solution.x)
+        walkers = [_corrected(s, fine, solution) if s is search else s for s in searches]
+        found = spans(walkers, optima, scatter)
+        held_out = _held_out(target, searches, folds)
+        settled = predict_settled(protocols, model.replace(parameters=fitted))[1]
     progress(1)
 
-    doubts = _undetermined(search.space, solution.x, solution.jac[:count], after - data.delta_g)
+    ends = np.vstack([solution.x, *(span for span in found if span is not None)])
+    span = np.array([np.nanmin(ends, axis=0), np.nanmax(ends, axis=0)])
+    intervals, doubts = (
+        intervals_of(search.space, span),
+        undetermined(search.space, solution.x, span),
+    )
     if search is not searches[0]:
-        resized = tuple(name for name in SPIKE_SIZES["large"] if name not in names)
-        names += resized
-        doubts |= dict.fromkeys(resized, "only two sizes were tried")
+        fitting = [m for m, own in zip(models, found, strict=True) if own is not None] or models[1:]
+        for name in (name for name in SPIKE_SIZES["large"] if name not in names):
+            sizes = [each[name] for each in fitting]
+            intervals[name], doubts[name] = (min(sizes), max(sizes)), "only two sizes were tried"
+    before = target.simulated(model.parameters)
+    margins = target.margins(slopes, scatter)
     return Fit(
         parameters=fitted,
-        free=names,
+        free=tuple(intervals),
         undetermined=doubts,
         measured=data.delta_g,
-        before=before,
-        after=after,
+        before=target.lasting(before),
+        after=target.lasting(after),
         held_out=held_out,
-        shortcut_error=float(np.abs(solution.fun[:count] + data.delta_g - after).max()),
+        shortcut_error=target.largest(residuals + target.measured - target.scored(after)),
         settled=bool(settled.all()),
         data=data,
+        intervals=intervals,
+        margins=target.lasting(margins),
+        courses=target.drawn(after, margins),
+        course_rmse=target.whole_rmse(after),
     )
+
+
+def _corrected(rough: Search, fine: Search, solution: OptimizeResult) -> Search:
+    """The rough search, made to agree with the fine one at the optimum, if it is near it there."""
+    gap = solution.fun[: len(rough.measured)] - rough.residuals(solution.x)
+    if np.sqrt(gap @ gap / rough.count) > ROUGH_ENOUGH:
+        return fine
+    return dataclasses.replace(rough, measured=rough.measured - gap)
 
 
 def _better(
@@ -148,18 +184,14 @@ def _better(
 
 
 def _held_out(
-    protocols: Sequence[Stage],
-    model: Experiment,
-    searches: Sequence[Search],
-    folds: Sequence[Sequence[tuple[Array, Rows]]],
+    target: Changes, searches: Sequence[Search], folds: Sequence[Sequence[tuple[Array, Rows]]]
 ) -> Array:
     """Each row as predicted by the fit that left it out. `folds` has an entry for each search."""
-    held_out = np.empty(len(protocols))
+    held_out = np.full(searches[0].count, np.nan)
     for fold in zip(*folds, strict=True):
         _, rows = fold[0]
         search, point = _better(searches, [point for point, _ in fold], ~rows)
-        tried = model.replace(parameters=search.space.parameters(point))
-        held_out[rows] = predict(list(compress(protocols, rows)), tried)
+        held_out[rows] = target.of_rows(search.space.parameters(point), rows)
     return held_out
 
 
@@ -231,9 +263,15 @@ def verdict(found: Fit, rivals: Mapping[str, Refit]) -> str:
     errors |= {name: refit.cv_rmse for name, refit in rivals.items()}
     winner, rows = min(errors, key=errors.__getitem__), len(found.measured)
     words = f"The lowest cross-validated error, {errors[winner]:.3f}, is that of {winner}."
-    if rows < ROWS_PER_PARAMETER * len(found.free):
+    if math.isnan(found.cv_rmse):
+        words = "One recording cannot be cross-validated."
+    elif rows < ROWS_PER_PARAMETER * len(found.free):
         words += f" {rows} rows are too few for {len(found.free)} free parameters, so a small lead"
         words += " is chance."
+    if found.courses and rows < FEW_RECORDINGS:
+        words += " So few recordings hardly show how slices differ, so the intervals are rough."
+    if found.courses and not {*found.free} & {number.name for number in TIME_COURSE}:
+        words += " The curves' shape was fixed: to fit it, free jump, tau_jump, dip or tau_ltp too."
     if not found.settled:
         words += " Some runs had not settled."
     return words
@@ -245,18 +283,28 @@ def expected_trials(free: int) -> int:
     return CANDIDATES + (FOLDS + 1) * steps * (free + 1) * 3 // 4
 
 
+def _walked(free: int) -> int:
+    """About how many more its intervals take."""
+    return 2 * free * 25 * free
+
+
 def fit_cost(data: Measurements, model: Experiment, free: Sequence[str], trials: int = 0) -> float:
     """About how many steps a fit takes as long as. A rough replay costs a thirtieth of a run."""
     runs = sum(under(model, protocol).cost() for protocol in {*data.protocols})
     upstream = len({*free} - DOWNSTREAM)
-    recordings = (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream) if upstream else 0
-    trials = trials or len(_models(model, free, None)) * expected_trials(len(free))
+    recordings = RECORDED + (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream) if upstream else 0
+    trials = trials or len(_models(model, free, None)) * (
+        expected_trials(len(free)) + _walked(len(free))
+    )
     return runs * (trials / 30 + recordings)
 
 
-def _heartbeat(progress: Progress, free: int, searches: int = 1) -> Callable[..., None]:
+def _heartbeat(
+    progress: Progress, free: int, searches: int = 1, walks: bool = False
+) -> Callable[..., None]:
     """Report progress on every trial, which also lets a cancel stop each thread at once."""
-    trials, lock, expected = 0, threading.Lock(), searches * expected_trials(free)
+    trials, lock = 0, threading.Lock()
+    expected = searches * (expected_trials(free) + (_walked(free) if walks else 0))
 
     def beat(count: int = 1) -> None:
         nonlocal trials
@@ -267,7 +315,8 @@ def _heartbeat(progress: Progress, free: int, searches: int = 1) -> Callable[...
     return beat
 
 
-def _check(model: Experiment, names: Sequence[str], count: int) -> None:
+def _check(model: Experiment, names: Sequence[str], data: Measurements) -> None:
+    count = sum(int((course.minutes > 0).sum()) for course in data.courses) or len(data.series)
     if not 1 <= len(names) <= MAX_FREE:
         raise InputError(f"Choose 1 to {MAX_FREE} free parameters (got {len(names)}).")
     if count <= len(names):
@@ -276,18 +325,3 @@ def _check(model: Experiment, names: Sequence[str], count: int) -> None:
         )
     if note := model.idle_note(names):
         warn_of_idle(note)
-
-
-def _undetermined(space: Space, point: Array, jacobian: Array, residuals: Array) -> dict[str, str]:
-    """The parameters that ended at a limit, or whose standard error is over a factor of two."""
-    variance = max(np.square(residuals).sum() / (len(residuals) - len(point)), NOISE_FLOOR**2)
-    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
-    errors = np.sqrt(variance * np.square(directions / (singular[:, None] + 1e-12)).sum(axis=0))
-    at_limit = np.minimum(point - space.low, space.high - point) < 0.01
-    reasons = {}
-    for name, error, limited in zip(space.names, errors, at_limit, strict=True):
-        if limited:
-            reasons[name] = "ended at the limit of its range"
-        elif error > math.log(2):
-            reasons[name] = "very different values fit about as well"
-    return reasons

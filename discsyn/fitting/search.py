@@ -20,6 +20,7 @@ from .shortcut import DOWNSTREAM
 
 FOLDS = 5
 CANDIDATES = 1024  # random points scored first
+RECORDED = 16  # settings among them of the parameters that need a new recording
 ROUNDS = ((12, 6), (4, 8), (1, 20))  # how many of the best go on, and for how many steps
 GAIN_WIDTH, SHAPE_WIDTH = 3.0, 1.0  # how far a value is expected to move, in natural logarithms
 
@@ -27,7 +28,7 @@ Rows = NDArray[np.bool_]
 
 
 class Space:
-    """The free parameters as a box to search: logarithmic where they cannot be negative."""
+    """The free parameters as a box to search: logarithmic where they start above 0 and stay so."""
 
     def __init__(
         self,
@@ -37,19 +38,25 @@ class Space:
     ) -> None:
         self.start, self.names = start, names
         numbers = [declared[name] for name in names]
-        self.logarithmic = np.array([number.low >= 0 for number in numbers])
+        self.logarithmic = np.array([n.low >= 0 and start[n.name] > 0 for n in numbers])
+        self.unit = np.array([10 if n.low < 0 else n.default or n.high / 10 for n in numbers])
+        # The optimiser's first steps are as long as its start is far from the origin.
+        self.shift = np.array([GAIN_WIDTH if number.low == 0 else 0 for number in numbers])
         self.width = np.array([SHAPE_WIDTH if number.low else GAIN_WIDTH for number in numbers])
-        self.floor = np.array([n.low or (start[n.name] or n.default or 1) / 1e5 for n in numbers])
+        self.floor = np.array([number.low or start[number.name] / 1e5 for number in numbers])
         self.ceiling = np.array([number.high for number in numbers])
         self.low, self.high = self.encode(self.floor), self.encode(self.ceiling)
         self.origin = self.encode(np.clip([start[n] for n in names], self.floor, self.ceiling))
         self.downstream = np.array([n in DOWNSTREAM or declared is not PARAMETERS for n in names])
 
     def encode(self, values: Array) -> Array:
-        return np.where(self.logarithmic, np.log(np.abs(values) + 1e-300), values / 10)
+        linear = values / self.unit + self.shift
+        return np.where(self.logarithmic, np.log(np.abs(values) + 1e-300), linear)
 
     def values(self, point: Array) -> dict[str, float]:
-        values = np.where(self.logarithmic, np.exp(point), point * 10)
+        values = np.where(
+            self.logarithmic, np.exp(point.clip(max=700)), (point - self.shift) * self.unit
+        )
         return dict(zip(self.names, values.clip(self.floor, self.ceiling).tolist(), strict=True))
 
     def parameters(self, point: Array) -> Parameters:
@@ -61,11 +68,17 @@ class Space:
         return np.asarray((points - self.origin) / self.width)
 
     def sample(self, random: np.random.Generator) -> Array:
-        """The starting point and random ones. Only local steps move what needs a new recording."""
+        """The starting point and random ones. What needs a new recording takes a few values."""
         low = np.maximum(self.low, self.origin - 2 * self.width)
         high = np.minimum(self.high, self.origin + 2 * self.width)
         points = random.uniform(low, high, (CANDIDATES, len(self.names)))
-        points = np.where(self.downstream, points, self.origin)
+        ladder = np.linspace(
+            np.maximum(low, self.origin - self.width),
+            np.minimum(high, self.origin + self.width),
+            RECORDED - 1,
+        )
+        few = np.vstack([self.origin, random.permuted(ladder, axis=0)])
+        points = np.where(self.downstream, points, few.repeat(CANDIDATES // RECORDED, axis=0))
         return np.vstack([self.origin, np.unique(points, axis=0)])
 
 
@@ -75,6 +88,17 @@ class Search:
     shortcut: Callable[[Any], Array]  # from the model's `Parameters`, or a rival's values, to ΔG
     measured: Array
     heartbeat: Callable[[], None]
+    owners: NDArray[np.intp] | None = None  # where a row has many measured values, the row of each
+
+    @property
+    def count(self) -> int:
+        """Of the rows."""
+        return len(self.measured) if self.owners is None else int(self.owners[-1]) + 1
+
+    def misses(self, point: Array) -> Array:
+        """How far each row is missed."""
+        residuals = self.residuals(point)
+        return residuals if self.owners is None else np.sqrt(np.bincount(self.owners, residuals**2))
 
     def residuals(self, point: Array) -> Array:
         self.heartbeat()
@@ -91,23 +115,32 @@ class Search:
 
     def left_out_error(self, point: Array, rows: Rows) -> float:
         """The leave-one-out RMSE within these rows, estimated from the slopes at their optimum."""
-        found, count = self.refine(point, rows, 1), rows.sum()
+        found = self.refine(point, rows, 1)
+        count = len(found.fun) - len(point)
         leverage = np.einsum("ij,ji->i", found.jac, np.linalg.pinv(found.jac))[:count]
         return rmse(found.fun[:count] / (1 - leverage).clip(min=1e-3))
 
     def refine(
-        self, start: Array, rows: Rows, steps: int, hold_upstream: bool = False
+        self,
+        start: Array,
+        rows: Rows,
+        steps: int,
+        hold_upstream: bool = False,
+        held: int | None = None,
     ) -> OptimizeResult:
+        """`held` is the index of a parameter that stays as it starts."""
         space, latest = self.space, {}
+        scored = rows if self.owners is None else rows[self.owners]
+        moving = (space.downstream | (not hold_upstream)) & (np.arange(len(start)) != held)
 
         def misfit(point: Array) -> Array:
-            latest["misfit"] = self.pulled(point, self.residuals(point)[rows])
+            latest["misfit"] = self.pulled(point, self.residuals(point)[scored])
             return latest["misfit"]
 
         def jacobian(point: Array) -> Array:  # SciPy asks for it at the point it has just scored
             nudges = np.where(space.downstream, 1e-4, 1e-2)  # a new recording adds solver noise
             nudges[point + nudges > space.high] *= -1
-            here, moving = latest["misfit"], space.downstream | (not hold_upstream)
+            here = latest["misfit"]
             moved = [
                 misfit(point + nudge) if moves else here
                 for nudge, moves in zip(np.diag(nudges), moving, strict=True)
@@ -135,12 +168,13 @@ class Search:
 
         The folds depend on the seed and the number of rows alone, so every rule gets the same.
         """
-        random, count = np.random.default_rng(seed), len(self.measured)
+        random, count = np.random.default_rng(seed), self.count
         fold = random.permutation(count) % min(FOLDS, count)
         candidates = self.space.sample(random)
         self.residuals(self.space.origin)  # record once, before the threads all want to
-        scores = np.array(spread(self.residuals, list(candidates), None, no_progress))
-        training = [fold != index for index in range(-1, fold.max() + 1)]
+        scores = np.array(spread(self.misses, list(candidates), None, no_progress))
+        left_out = range(fold.max() + 1) if count > 1 else []
+        training = [fold != index for index in (-1, *left_out)]
         point, *others = spread(
             lambda rows: self.best(candidates, scores, rows), training, None, no_progress
         )

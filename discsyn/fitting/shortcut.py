@@ -81,7 +81,7 @@ class Shortcut:
                     staged=len(run.stages) > 1,
                 )
                 self._rounds[index].setdefault(bath, []).append(turn)
-        self._recording = lru_cache(maxsize=8 * len(self._groups))(self._record)
+        self._recording = lru_cache(maxsize=24 * len(self._groups))(self._record)
 
     def _place_of(self, stage: Stage, bath: Stage) -> int:
         trains = self._groups.setdefault(bath, [])
@@ -91,10 +91,15 @@ class Shortcut:
         return trains.index(train)
 
     def __call__(self, parameters: Parameters) -> Array:
+        return np.asarray(self.by_stage(parameters)[-1])
+
+    def by_stage(self, parameters: Parameters) -> Array:
+        """ΔG so far, with a row for each train and a column for each protocol."""
         scheme = as_scheme(self._scheme, parameters)
         players = {bath: self._player(bath, parameters) for bath in self._groups}
         ended = np.tile(scheme.start, (self._order.max() + 1, 1))
         naive, memories = Memory.mature(scheme.start), dict[int, Memory]()
+        changes = []
         for turns_by_bath in self._rounds:
             for bath, turns in turns_by_bath.items():
                 single = [turn for turn in turns if not turn.staged]
@@ -105,7 +110,8 @@ class Shortcut:
                     shares, stayed = players[bath].replay_stage(turn.place, memory.start)
                     memory = memory.moved_to(shares, stayed, turn.duration, parameters.tau_lock)
                     memories[turn.row], ended[turn.row] = memory, memory.occupancy
-        return np.asarray(scheme.change(ended)[self._order])
+            changes.append(scheme.change(ended)[self._order])
+        return np.array(changes)
 
     def calcium(self, parameters: Parameters) -> Array:
         """The resting and the peak calcium of each protocol's first train."""

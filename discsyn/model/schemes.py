@@ -194,14 +194,27 @@ def as_known_scheme(given: Any) -> Scheme | str:
     return given if isinstance(given, Scheme) else SCHEME.check(given)
 
 
+_OF_A_SCHEME = ("a_over_b", "b", "level_low", "level_high", "level_locked", "start_high")
+
+
 def as_scheme(scheme: Scheme | str, parameters: Parameters) -> Scheme:
     """A user's scheme as it is, or a shipped one built from a, b and the levels."""
-    return scheme if isinstance(scheme, Scheme) else _shipped(SCHEME.check(scheme), parameters)
+    if isinstance(scheme, Scheme):
+        return scheme
+    return _shipped(SCHEME.check(scheme), **parameters.picked(_OF_A_SCHEME))
 
 
 @lru_cache(maxsize=64)
-def _shipped(name: str, p: Parameters) -> Scheme:
-    a, b = p.a_over_b * p.b, p.b
+def _shipped(
+    name: str,
+    a_over_b: float,
+    b: float,
+    level_low: float,
+    level_high: float,
+    level_locked: float,
+    start_high: float,
+) -> Scheme:
+    a = a_over_b * b
     lock, unlock = Transition(1, 2, f=b, label="b·f"), Transition(2, 1, f=a, label="a·f")
     locking = {
         "two_state": [],
@@ -219,8 +232,8 @@ def _shipped(name: str, p: Parameters) -> Scheme:
     }[name]
     locked = max((move.target for move in locking), default=1) - 1
     return Scheme(
-        conductances=[p.level_low, p.level_high] + [p.level_locked] * locked,
-        start=[1 - p.start_high, p.start_high] + [0] * locked,
+        conductances=[level_low, level_high] + [level_locked] * locked,
+        start=[1 - start_high, start_high] + [0] * locked,
         transitions=[Transition(0, 1, f=1, label="f"), Transition(1, 0, g=1, label="g"), *locking],
         names=["low", "high", "locked in", "deeper", "deepest"][: 2 + locked],
     )

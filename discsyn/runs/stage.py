@@ -317,3 +317,12 @@ def as_stage(given: Any, what: str = "A protocol") -> Stage:
     raise InputError(
         f"{what} must be a table of settings, a Stage or a Protocol (got {quoted(given)})."
     )
+
+
+def protocol_of(stage: Stage) -> str:
+    words = stage.pattern.description
+    if stage.repeats > 1:
+        words += f", {stage.repeats:,} times at {stage.rate:g} Hz"
+    if stage.hold is not None:
+        words += f", held at {stage.hold:g} mV".replace("-", "−")
+    return words

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...base.errors import InputError, quoted
-from ...data.measurements import Course
+from ...data.measurements import UNNAMED, Course
 from ...data.reading import Column, Doubt, Question
 from ...runs.experiment import Stage
 from ..meanings.units import BRACKETS
@@ -50,7 +50,7 @@ class Inductions:
         self.used: set[str] = set()  # the answers that have had an effect
 
     def series(self, row: Row, strength: Column) -> str:
-        return ", ".join(self._names(row, strength) or row.labels("drug")) or "measured"
+        return ", ".join(self._names(row, strength) or row.labels("drug")) or UNNAMED
 
     def group(self, row: Row, strength: Column) -> str:
         """The series, without what only numbers a recording: `WT 1` and `WT 2` are of `WT`."""

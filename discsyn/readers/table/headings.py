@@ -118,7 +118,11 @@ def cells_of_heading(cells: Sequence[str], separator: str, data: Rows | None = N
 
 
 def headings_from(
-    groups: Sequence[Sequence[str]], headings: Sequence[Sequence[str]], data: Rows, separator: str, left: int = 1
+    groups: Sequence[Sequence[str]],
+    headings: Sequence[Sequence[str]],
+    data: Rows,
+    separator: str,
+    left: int = 1,
 ) -> tuple[list[str], list[str]]:
     """Lines of headings joined, and the groups. A group's name holds until the next one.
 

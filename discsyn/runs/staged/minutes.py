@@ -4,7 +4,7 @@ It follows the states with a lag, and the presynaptic spikes add a passing chang
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -38,9 +38,9 @@ RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test puls
 WASH_IN, WASH_OUT = 2.0, 4.0  # chosen: CNQX's time constants, in minutes
 _FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
 # The rest of a model only shapes the response over minutes, so one result serves for any values.
-_OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
+OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
 _OF_A_RESULT = ["scheme", "feedback", "fixed_step"]
-_OF_A_RESULT += [name for name in PARAMETERS if name not in _OVER_MINUTES]
+_OF_A_RESULT += [name for name in PARAMETERS if name not in OVER_MINUTES]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,12 +170,7 @@ class Pathways:
         changes = [Change(gain, *span) for gain, span in zip(gains, self.inductions, strict=True)]
         lagged = _lagged(self.minutes, [*changes, *self.test.by_pulses], self.run.parameters)
         response = (first + lagged) / (first or naive)  # a few synapses may all start at 0
-        trains = [
-            start + (np.array(result.protocol.pre) - result.protocol.start) / MINUTE
-            for (start, _), result in zip(self.inductions, results, strict=True)
-        ]
-        passing = passing_change(self.minutes, trains, self.run.parameters)
-        response = (response + passing).clip(min=0)
+        response = (response + self._passing(self.run.parameters)).clip(min=0)
         if synapses:
             chances = synapses * TRIALS
             response *= random.binomial(chances, RELEASE, len(response)) / (chances * RELEASE)
@@ -186,6 +181,33 @@ class Pathways:
         changes = by_pulses_alone(self.run, self.inductions, self.end)
         lagged = _lagged(self.minutes, changes, self.run.parameters)
         return 100 * (1 + lagged / self.test.results[0].scheme.naive_strength) * self._unblocked()
+
+    def for_any_changes(self, parameters: Parameters) -> Callable[[Array], Array]:
+        """`percent`, from the ΔG that each stage adds, with other constants for the minutes."""
+        rises, falls = (
+            np.array(
+                [_lagged(self.minutes, [Change(way, *s)], parameters) for s in self.inductions]
+            )
+            for way in (1, -1)
+        )
+        by_pulses = _lagged(self.minutes, self.test.by_pulses, parameters)
+        rest = (
+            1 + by_pulses / self.test.results[0].scheme.naive_strength + self._passing(parameters)
+        )
+        scale = 100 * self._unblocked()
+
+        def percent(changes: Array) -> Array:
+            lagged = np.maximum(changes, 0) @ rises - np.minimum(changes, 0) @ falls
+            return np.asarray(scale * np.maximum(rest + lagged, 0))
+
+        return percent
+
+    def _passing(self, parameters: Parameters) -> Array:
+        trains = [
+            start + (np.array(result.protocol.pre) - result.protocol.start) / MINUTE
+            for (start, _), result in zip(self.inductions, self.test.results, strict=True)
+        ]
+        return passing_change(self.minutes, trains, parameters)
 
     def _unblocked(self) -> Array:
         """The share of the AMPA receptors that CNQX leaves, as it washes in and out."""

@@ -1,0 +1,101 @@
+"""What a lab found: each group's mean ± SEM and n, and each recording, beside the model."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..display.wording import aligned, counted, percent
+from ..model.parameters import bath_in_words
+from ..runs.experiment import Stage, stages_of
+from ..runs.stage import protocol_of
+from .groups import Mean, groups_table, mean_of, mean_words, points
+from .measurements import UNNAMED, Measurements
+
+IN_HEADLINE = 3  # groups, or recordings of the only one
+SETTLED = 0.005  # the model's response in a window is within this of its lasting change
+Table = tuple[list[str], list[list[str]]]  # its headings, and its rows
+
+
+class Group(NamedTuple):
+    name: str
+    rows: list[int]
+    mean: Mean
+    predicted: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary:
+    data: Measurements
+    predicted: Array
+    in_window: Array | None = None
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The rows that share a name and a protocol."""
+        data, members = self.data, defaultdict(list)
+        names = [course.group for course in data.courses] or data.series
+        for row, key in enumerate(zip(names, data.protocols, strict=True)):
+            members[key].append(row)
+        protocols = Counter(name for name, _ in members)
+        groups = []
+        for (name, protocol), rows in members.items():
+            parts = [] if name in ("", UNNAMED) else [name]
+            if protocols[name] > 1:
+                parts.append(self._protocol_words(protocol))
+            label, mean = ", ".join(parts) or "All", mean_of(data.delta_g[rows].tolist())
+            groups.append(Group(label, rows, mean, float(self.predicted[rows[0]])))
+        return groups
+
+    def _protocol_words(self, protocol: Stage) -> str:
+        first, *later = stages_of(protocol)
+        words = [protocol_of(first), *([bath_in_words(first.doses)] if first.block else [])]
+        return ", ".join([*words, f"{len(later) + 1} trains"] if later else words)
+
+    def _changes(self, group: Group) -> list[float]:
+        return [100 * float(change) for change in self.data.delta_g[group.rows]]
+
+    def headline(self) -> str:
+        changes, groups = self.data.delta_g, self.groups
+        if len(groups) > IN_HEADLINE:
+            count = counted(len(changes), "recording" if self.data.courses else "measurement")
+            return f"{count}, from {percent(changes.min())} to {percent(changes.max())}"
+        found = [f"{mean_words(self._changes(group))}% (n = {group.mean.n})" for group in groups]
+        if len(groups) > 1:
+            found = [f"{group.name} {words}" for group, words in zip(groups, found, strict=True)]
+        return f"Lasting change: {'; '.join(found)}"
+
+    def tables(self) -> dict[str, Table]:
+        """By title, in percent. The recordings have their own unless each is a group."""
+        modelled = {"Model (%)": self.predicted}
+        if self.in_window is not None and np.abs(self.in_window - self.predicted).max() > SETTLED:
+            modelled["Model, in those minutes (%)"] = self.in_window
+
+        changes = [(group.name, self._changes(group)) for group in self.groups]
+        beside = {
+            heading: [points(100 * values[group.rows].mean()) for group in self.groups]
+            for heading, values in modelled.items()
+        }
+        has_reference = len(changes) > 1 and self.data.courses and self.groups[0].mean.n > 1
+        tables = {"The groups": groups_table(changes, beside, 0 if has_reference else None)}
+        if len(changes) < len(self.predicted):
+            names = [course.name.removeprefix(f"{UNNAMED}, ") for course in self.data.courses]
+            names = names or [f"row {number}" for number in range(1, len(self.predicted) + 1)]
+            rows = [
+                [
+                    names[row],
+                    group.name,
+                    points(change),
+                    *(points(100 * own[row]) for own in modelled.values()),
+                ]
+                for group in self.groups
+                for row, change in zip(group.rows, self._changes(group), strict=True)
+            ]
+            tables["The recordings"] = ["Recording", "Group", "Lasting change (%)", *modelled], rows
+        return tables
+
+    def __repr__(self) -> str:
+        return "\n\n".join([self.headline(), *(aligned(*each) for each in self.tables().values())])

@@ -1,0 +1,147 @@
+"""How sure a fit is: each parameter's 95% interval, and a margin about each prediction.
+
+An interval holds the values at which the other parameters can still make up a fit that is nearly
+as good. How near follows from the scatter between the rows, or between whole recordings.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from ..base.arrays import Array
+from ..model.constants import PARAMETERS
+from ..runs.parallel import spread
+from ..runs.progress import no_progress
+from .search import Search, Space
+
+NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
+WIDE = math.log(4)  # an interval of over this, in the search's coordinates, fixes no value
+STEPS, HALVINGS = 8, 4  # for the other parameters to make up; and to find an interval's end
+
+
+class Scatter:
+    """What a fit's residuals say of the error in any quantity, given its slopes."""
+
+    def __init__(self, slopes: Array, residuals: Array, owners: NDArray[np.intp] | None) -> None:
+        """With `owners`, the residuals of one recording are not independent of each other."""
+        basis, singular, directions = np.linalg.svd(slopes, full_matrices=False)
+        self._whitening = directions.T / (singular + 1e-9)
+        self.squares = float(residuals @ residuals)
+        self._freedom = max(len(residuals) - slopes.shape[1], 1)
+        parts = [] if owners is None else (np.flatnonzero(np.diff(owners)) + 1).tolist()
+        own = list(zip(np.split(basis, parts), np.split(residuals, parts), strict=True))
+        self._scores = np.array([part.T @ misses for part, misses in own])
+        self._shares = None if owners is None else np.array([part.T @ part for part, _ in own])
+
+    def allowance(self, slopes: Array) -> Array:
+        """How far the sum of squares may rise, for each quantity with a row of these slopes."""
+        variance = np.full(len(slopes), self.squares / self._freedom)
+        freedom = np.full(len(slopes), float(self._freedom))
+        if self._shares is not None:
+            white = slopes @ self._whitening + 1e-30
+            white /= np.linalg.norm(white, axis=1, keepdims=True)
+            shares = np.einsum("qi,gij,qj->qg", white, self._shares, white, optimize=True)
+            count = 1 / np.square(shares).sum(axis=1)  # of the recordings that have a say in it
+            freedom = np.maximum(count - 1, 1)
+            between = np.square(white @ self._scores.T).sum(axis=1) * (count / freedom) ** 2
+            # One recording shows no scatter, so all that it misses by must count.
+            alone = self.squares / len(self._scores)
+            variance = np.maximum(np.where(count < 1.5, alone, between), variance)
+        return np.asarray(stdtrit(freedom, 0.975) ** 2 * variance).clip(min=(2 * NOISE_FLOOR) ** 2)
+
+    def margins(self, slopes: Array) -> Array:
+        """Half the 95% interval of each such quantity, if it is linear in the parameters."""
+        reach = np.linalg.norm(slopes @ self._whitening, axis=1)
+        return np.asarray(reach * np.sqrt(self.allowance(slopes)))
+
+
+def spans(
+    searches: Sequence[Search], optima: Sequence[Sequence[Array]], scatter: Scatter
+) -> list[Array | None]:
+    """For each search, the lowest and highest point of each parameter; None if nothing there fits.
+
+    The walks start from whichever of a search's `optima` fit well enough and lie furthest out.
+    """
+    axes = np.eye(len(searches[0].space.names))
+    limits = scatter.squares + scatter.allowance(axes)
+    first_steps = np.clip(1.05 * scatter.margins(axes), 1e-4, 0.5)
+
+    def span_of(search: Search, points: Sequence[Array]) -> Array | None:
+        squares = np.array([np.square(search.residuals(point)).sum() for point in points])
+
+        def end(job: tuple[int, int]) -> float:
+            index, way = job
+            inside = [p for p, own in zip(points, squares, strict=True) if own <= limits[index]]
+            if not inside:
+                return math.nan
+            start = max(inside, key=lambda point: way * point[index])
+            probe = _Probe(**vars(search), limit=limits[index])
+            return _walk(probe, start, index, way * first_steps[index])
+
+        if squares.min() > limits.max():
+            return None
+        jobs = [(index, way) for way in (-1, 1) for index in range(len(axes))]
+        return np.reshape(spread(end, jobs, None, no_progress), (2, -1))
+
+    return [span_of(search, points) for search, points in zip(searches, optima, strict=True)]
+
+
+class _Fits(Exception):
+    """Ends a search at the first point that is good enough."""
+
+
+@dataclass(frozen=True)
+class _Probe(Search):
+    limit: float = 0  # of the sum of squares
+
+    def pulled(self, point: Array, residuals: Array) -> Array:
+        if residuals @ residuals <= self.limit:
+            raise _Fits(point.copy())
+        return residuals
+
+    def fit_from(self, start: Array, held: int) -> Array | None:
+        try:
+            start = start.clip(self.space.low, self.space.high)
+            self.refine(start, np.ones(self.count, bool), STEPS, held=held)
+        except _Fits as found:
+            return np.asarray(found.args[0])
+        return None
+
+
+def _walk(probe: _Probe, inside: Array, index: int, step: float) -> float:
+    """Outwards in growing steps until nothing fits, and then by halves. It errs on the far side."""
+    edge = (probe.space.high if step > 0 else probe.space.low)[index]
+    heading, outside, halvings = np.eye(len(inside))[index], None, 0
+    while halvings < HALVINGS and abs(edge - inside[index]) > 1e-6:
+        if outside is not None:
+            step, halvings = (outside - inside[index]) / 2, halvings + 1
+        step = min(step, edge - inside[index], key=abs)
+        if (found := probe.fit_from(inside + step * heading, index)) is None:
+            outside = inside[index] + step
+        else:
+            heading, inside, step = (found - inside) / step, found, 2 * step
+            heading[index] = 1
+    return float(edge if outside is None else outside)
+
+
+def intervals_of(space: Space, span: Array) -> dict[str, tuple[float, float]]:
+    """A gain's search ends just short of 0, and its interval at 0."""
+    lows, highs = (space.values(ends) for ends in span)
+    is_open = dict(zip(space.names, span[0] <= space.low + 1e-6, strict=True))
+    return {n: (PARAMETERS[n].low if is_open[n] else lows[n], highs[n]) for n in space.names}
+
+
+def undetermined(space: Space, point: Array, span: Array) -> dict[str, str]:
+    """The parameters that ended at a limit, or whose interval is wide."""
+    at_limit = np.minimum(point - space.low, space.high - point) < 0.01
+    reasons = {}
+    for name, width, limited in zip(space.names, span[1] - span[0], at_limit, strict=True):
+        if width > WIDE:
+            reasons[name] = "very different values fit about as well"
+        elif limited:
+            reasons[name] = "ended at the limit of its range"
+    return reasons
