@@ -51,6 +51,7 @@ Object.assign((window.discsyn ??= {}), {
     choices = {},
     download,
     upload,
+    sheet,
     dialog,
     frames,
     event,
@@ -73,6 +74,7 @@ Object.assign((window.discsyn ??= {}), {
       discsyn.controls.update(name, { choices: list });
     if (download) discsyn.files.save(download.name, download.text, download.parts);
     if (upload) discsyn.files.acceptText(upload.slot, upload.name, upload.text);
+    if (sheet) discsyn.sheet.show(sheet);
     if (dialog) dash_clientside.set_props(dialog, { opened: true });
     if (frames) discsyn.play.begin(frames);
     if (event) discsyn.session.send(event);

@@ -16,9 +16,15 @@
       if (!file) return;
       event.preventDefault(); // the browser would leave the page to show the file
       const slot = event.target.closest?.("[data-drop]")?.dataset.drop;
-      if (slot) acceptFiles(slot, [...event.dataTransfer.files]);
+      const { page } = document.getElementById("shell").dataset;
+      if (page === "measurements" && /\.toml$/i.test(file.name)) discsyn.sheet.openReading(file);
+      else if (slot) acceptFiles(slot, [...event.dataTransfer.files]);
       else if (file.name.toLowerCase().endsWith(".json")) openExperiment(file);
-      else discsyn.notify("Drop data files on a dashed box, under More.");
+      else if (page === "spikes" || page === "lessons") discsyn.notify("Drop the file on a dashed box.");
+      else {
+        if (page !== "measurements") discsyn.session.send({ do: "set", name: "page", with: "measurements" });
+        acceptFiles("measured", [file]);
+      }
     });
   }
 
@@ -78,6 +84,7 @@
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
-  const contents = (slots) => Object.fromEntries(slots.map((slot) => [slot, uploads[slot] ?? ""]));
+  const content = (slot) => (slot === "readings" ? discsyn.sheet.remembered() : (uploads[slot] ?? ""));
+  const contents = (slots) => Object.fromEntries(slots.map((slot) => [slot, content(slot)]));
   return { start, choose, acceptFiles, acceptText, remove, openExperiment, save, contents };
 })();

@@ -3,6 +3,7 @@
 import gc
 import logging
 import mimetypes
+from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from .server.api import add_api
 from .server.http import configure_http
 from .server.scheduler import Jobs
 from .server.warm import compile_kernels, warm_in_background
-from .shell.layout import page_layout
+from .shell.layout import GRID, page_layout
 
 _HERE = Path(__file__).parent
 # Beside this package in a checkout, and inside it once installed.
@@ -53,6 +54,13 @@ def create_app(config: Config | None = None) -> dash.Dash:
     plotly_url = f"{config.url_prefix}vendor/plotly-{plotly.__version__}.min.js"
     plotly_file = str(files("plotly") / "package_data" / "plotly.min.js")
     server.add_url_rule(plotly_url, "plotly", lambda: flask.send_file(plotly_file))
+    # Importing the grid's package would make Dash load its script on every page.
+    grid_folder = str(distribution("dash-ag-grid").locate_file("dash_ag_grid"))
+    server.add_url_rule(
+        f"{config.url_prefix}{GRID}<any('dash_ag_grid.min.js', 'async-community.js'):name>",
+        "grid",
+        lambda name: flask.send_from_directory(grid_folder, name),
+    )
     app = dash.Dash(
         __name__,
         server=server,

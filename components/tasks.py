@@ -28,6 +28,7 @@ class Patch(TypedDict, total=False):
     csv: str  # the numbers behind the figures
     download: dict[str, Any]  # the name and text of a file to save now; text may come in parts
     upload: dict[str, str]  # the slot, name and text of a file to treat as the user's
+    sheet: dict[str, Any]  # a lab's sheet and its reading, for `assets/sheet.mjs`
     dialog: str  # a dialog to open
     frames: list[str]  # Play's pictures, under the name that core.js reads
     event: dict[str, Any]  # something to send back, as if the user had done it

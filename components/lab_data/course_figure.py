@@ -1,46 +1,56 @@
 """A lab's time courses, drawn over the model's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from discsyn import RULES, Experiment, Measurements, TimeCourse, time_course
+from discsyn import RULES, Experiment, Measurements, Stage, TimeCourse, time_course
 from discsyn.base.arrays import Array
-from discsyn.data.measurements import Course
+from discsyn.data.summary import groups_of
 from discsyn.display.palette import COLOURS, NEUTRAL
+from discsyn.fitting.fits import FittedCourse
+from discsyn.fitting.targets import LONGEST
 from discsyn.runs.from_arguments import under
 from discsyn.runs.progress import Progress
 
+from ..ui.groups import group_trace, look_of_group
 from ..ui.opening import opening
-from ..ui.plots import DASHES, Figure, Trace, band, chart, line, rule
-from .overlay import MAX_CURVES, error_bars, look_of, series_rows
-
-MOST_POINTS = 6000  # drawn of one series
-LONGEST = 1440  # minutes for which the model is followed
+from ..ui.plots import DASHES, Figure, Trace, band, chart, line, plain, ribbon, rule
+from .overlay import MAX_CURVES, MAX_SERIES
 
 
 def course_figure(
-    data: Measurements, model: Experiment, progress: Progress, rivals: Mapping[str, Array]
+    data: Measurements,
+    model: Experiment,
+    progress: Progress,
+    rivals: Mapping[str, Array],
+    fitted: Mapping[Stage, FittedCourse] | None = None,
 ) -> Figure:
-    """The points of each series, a line for each protocol, and a rival's lasting change."""
-    series = series_rows(data)
+    """Each group's mean ± SEM, a line for each protocol, and a rival's lasting change."""
+    groups = groups_of(data)
     protocols = list(dict.fromkeys(data.protocols))[:MAX_CURVES]
     first = min(course.minutes[0] for course in data.courses)
     last = max(course.minutes[-1] for course in data.courses)
     window = min(c.window[0] for c in data.courses), max(c.window[1] for c in data.courses)
-    traces = [
-        _points(name, index, [data.courses[row] for row in rows])
-        for index, (name, rows) in enumerate(series.items())
-    ]
+    traces = []
+    for index, (name, rows) in enumerate(groups):
+        courses = [(data.courses[row].minutes, data.courses[row].percent) for row in rows]
+        errors = data.courses[rows[0]].error if len(rows) == 1 else None
+        traces.append(
+            group_trace(name, index, courses, errors) | {"showlegend": index < MAX_SERIES}
+        )
     shapes = [rule(100), band(*window, NEUTRAL)]
     for index, protocol in enumerate(protocols):
         run = under(model, protocol)
         course = time_course(run, follow_up=min(last, LONGEST))
         row = data.protocols.index(protocol)
-        owner = next(place for place, rows in enumerate(series.values()) if row in rows)
-        name, colour = "this model", COLOURS["strength"]
+        owner = next(place for place, rows in enumerate(rows for _, rows in groups) if row in rows)
+        name, colour = "this model", COLOURS["static"]
         if len(protocols) > 1:
-            name, (colour, _) = f"model: {list(series)[owner]}", look_of(owner)
+            name, (colour, _) = f"model: {plain(groups[owner][0])}", look_of_group(owner)
+        if fitted:
+            own = fitted[protocol]
+            traces.append(ribbon(own.minutes, own.percent, own.margin, colour))
         trace = line(name, course.minutes, course.percent, colour, DASHES[index % len(DASHES)])
         traces += [trace, _star(course, last, colour) | {"customdata": [opening(run)]}]
         for rival, changes in rivals.items():
@@ -68,15 +78,3 @@ def _star(course: TimeCourse, minute: float, colour: str) -> Trace:
     percent = np.interp([minute], course.minutes, course.percent)
     marker = {"symbol": "star", "size": 11, "color": colour}
     return line("model", [minute], percent, colour, mode="markers", marker=marker, showlegend=False)
-
-
-def _points(name: str, index: int, courses: Sequence[Course]) -> Trace:
-    colour, symbol = look_of(index)
-    every = slice(None, None, 1 + sum(len(course.minutes) for course in courses) // MOST_POINTS)
-    minutes, percent, errors = (
-        np.concatenate([getattr(course, part)[every] for course in courses])
-        for part in ("minutes", "percent", "error")
-    )
-    marker = {"symbol": symbol, "size": 8 if len(minutes) < 100 else 5, "color": colour}
-    points = line(name, minutes, percent, colour, mode="markers", marker=marker)
-    return points if np.isnan(errors).all() else points | error_bars(errors, colour)

@@ -1,9 +1,14 @@
 """The events of the pages for a lab's own files."""
 
+import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import tomli_w
+
 from discsyn.base.settings import finite, listed
+from discsyn.data.block import POINTERS
+from discsyn.readers.measurements.saved import open_reading
 
 from ..state.file_settings import PRIVATE, WINDOW
 from ..state.view import VIEW
@@ -31,19 +36,53 @@ def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
 def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
     """Add to the user's answers about a file, or with none given, take them all back.
 
-    An empty answer takes back that one.
+    An empty answer takes back that one. A `saved` reading takes the place of all.
     """
     topic = f"reading-{choices['slot']}"
-    kept = {part: dict(workspace.recall(topic).get(part, {})) for part in ("columns", "assume")}
+    workspace = workspace.remember("fit", {})
+    if "saved" in choices:
+        return workspace.change({"scale": "auto", "decimal": "auto"}).remember(
+            topic, _opened(choices["saved"])
+        )
+    if len(choices) == 1:
+        return workspace.remember(topic, {})
+    kept = _still_valid(workspace.recall(topic), choices)
     skipped = kept["assume"].get("skip")
-    for part, answers in kept.items():
+    for part in ("columns", "assume"):
         for key, value in choices.get(part, {}).items():
-            answers[str(key)] = "" if value is None else str(value).strip()
-        kept[part] = {key: value for key, value in answers.items() if value}
+            kept[part][str(key)] = "" if value is None else str(value).strip()
+        kept[part] = {key: value for key, value in kept[part].items() if value}
     if skipped and "skip" in kept["assume"]:
         lines = listed(f"{skipped},{kept['assume']['skip']}", "The lines to skip")
         kept["assume"]["skip"] = ",".join(dict.fromkeys(lines))
-    return workspace.remember(topic, kept if len(choices) > 1 else {}).remember("fit", {})
+    return workspace.remember(topic, kept)
+
+
+def _still_valid(kept: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Roles go by a column's place in the block, and a block by its sheet and its direction."""
+    columns, assume = (dict(kept.get(part, {})) for part in ("columns", "assume"))
+    given = choices.get("assume", {}).keys()
+    if "sheet" in given or choices.get("turned"):
+        assume = {key: value for key, value in assume.items() if key not in (*POINTERS, "skip")}
+    if given & {"sheet", "numbers", "kind"} or choices.get("turned"):
+        columns = {}
+    is_moved = given & {"sheet", "kind", *POINTERS}
+    saved = {"saved": kept["saved"]} if "saved" in kept and not is_moved else {}
+    return {"columns": columns, "assume": assume, **saved}
+
+
+def _opened(text: str) -> dict[str, Any]:
+    """A saved reading's answers become the user's own, so that the form can change them."""
+    answers = open_reading(text.encode()).assume
+    rest = {
+        name: part
+        for name, part in tomllib.loads(text.lstrip("\ufeff")).items()
+        if name != "assume"
+    }
+    assume = {
+        key: ",".join(map(str, v)) if isinstance(v, list) else str(v) for key, v in answers.items()
+    }
+    return {"columns": {}, "assume": assume, "saved": tomli_w.dumps(rest)}
 
 
 def _start_fit(workspace: Workspace, _: None) -> Workspace:

@@ -17,7 +17,18 @@ from discsyn.runs.progress import Progress
 from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..ui.opening import opening
-from ..ui.plots import DASHES, Figure, Trace, change_axis, chart, line, plain, rule, unsettled_marks
+from ..ui.plots import (
+    DASHES,
+    Figure,
+    Trace,
+    change_axis,
+    chart,
+    line,
+    plain,
+    ribbon,
+    rule,
+    unsettled_marks,
+)
 from .row_axes import MAX_LABELS, by_row, pairings, places, x_axis  # noqa: F401 (released here)
 
 MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
@@ -32,7 +43,9 @@ def overlay_figure(
     progress: Progress,
     rivals: Mapping[str, Array] | None = None,
     settled: Any = np.True_,
+    margins: Array | None = None,
 ) -> Figure:
+    """`margins` are half the 95% band about what is predicted."""
     x, rivals, series = places(data), rivals or {}, series_rows(data)
     runs = [opening(under(model, protocol)) for protocol in data.protocols]
     traces = [
@@ -41,12 +54,14 @@ def overlay_figure(
     ]
     aside = 0.18 if by_row(data) else 0
     if pairings(data) and len(series) <= MAX_CURVES:
-        traces += _lines_through(data, x, predicted, runs) + _rival_points(x, rivals)
+        traces += _lines_through(data, x, predicted, runs, margins) + _rival_points(x, rivals)
     elif by_row(data) or pairings(data) or len(data.groups()) > MAX_CURVES:
         ours = _points("this model", x + aside, predicted, COLOURS["strength"], "star")
+        if margins is not None:
+            ours |= error_bars(margins, COLOURS["strength"])
         traces += [ours | {"customdata": runs}, *_rival_points(x - aside, rivals)]
     else:
-        traces += _curves(data, model, list(rivals), progress)
+        traces += _curves(data, model, list(rivals), progress, margins)
     drifting = np.broadcast_to(~settled, x.shape)
     traces += unsettled_marks(x[drifting], predicted[drifting])
     limits = change_axis(data.delta_g, predicted, *map(np.nan_to_num, rivals.values()))
@@ -94,7 +109,7 @@ def _rival_points(x: Array, rivals: Mapping[str, Array]) -> list[Trace]:
 
 
 def _lines_through(
-    data: Measurements, x: Array, predicted: Array, runs: Sequence[Any]
+    data: Measurements, x: Array, predicted: Array, runs: Sequence[Any], margins: Array | None
 ) -> list[Trace]:
     """The model's value for each row, joined within a series: the rows differ in more than x."""
     traces = []
@@ -103,6 +118,8 @@ def _lines_through(
         trace = line(
             f"model: {name}", x[rows], predicted[rows], colour, DASHES[index % len(DASHES)]
         )
+        if margins is not None:
+            traces.append(ribbon(x[rows], predicted[rows], margins[rows], colour))
         marker = {"symbol": "star-open", "size": 8, "color": colour}
         traces.append(
             trace
@@ -127,7 +144,11 @@ def _curve_name(series: str, protocol: Stage) -> str:
 
 
 def _curves(
-    data: Measurements, model: Experiment, rivals: list[str], progress: Progress
+    data: Measurements,
+    model: Experiment,
+    rivals: list[str],
+    progress: Progress,
+    margins: Array | None,
 ) -> list[Trace]:
     along, groups, names, traces = _along(data), data.groups(), list(dict.fromkeys(data.series)), []
     for index, ((name, protocol), rows) in enumerate(groups.items()):
@@ -135,6 +156,11 @@ def _curves(
         curve = sweep(run, data.axis, along, progress=portion(progress, index, len(groups)))
         label, dash = _curve_name(name, protocol), DASHES[index % len(DASHES)]
         traces.append(line(f"model: {label}", along, curve.delta_g, colour, dash))
+        if margins is not None:
+            rows = sorted(rows, key=data.x.__getitem__)
+            widths = np.interp(along, data.x[rows], margins[rows], left=np.nan, right=np.nan)
+            known = np.isfinite(widths)
+            traces.append(ribbon(along[known], curve.delta_g[known], widths[known], colour))
         if not can_express(run):
             continue
         for rival in rivals:

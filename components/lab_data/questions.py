@@ -1,4 +1,4 @@
-"""A file's reading on the page: its first rows, a selector over each column, and the doubts."""
+"""A file's reading on the page: the doubts, and for spikes the first rows with their roles."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,7 +8,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from discsyn import Question, Reading
-from discsyn.data.reading import MAX_ASKED, REVERSED, Column, Doubt
+from discsyn.data.block import POINTERS
+from discsyn.data.reading import ANY_COLUMN, MAX_ASKED, REVERSED, SWEEP_TIME, Column, Doubt
 from discsyn.readers.data_points.row_protocols import QUESTIONS
 from discsyn.readers.data_points.scales import SCALE
 
@@ -20,7 +21,14 @@ _WORDS = {
     **SCALE.options,
     "us": "µs",
     "unused": "not used",
-    "minutes": "time of a time course",
+    "minutes": "time",
+    "strength": "response",
+    "series": "group",
+    "sweep": "sweep number",
+    "course": "time courses",
+    "table": "a strength on each row",
+    "omit": "Leave them out",
+    "keep": "Count them",
     "spikes": "spikes per burst",
     "pairings": "pairings per burst",
     "post_spikes": "postsynaptic spikes",
@@ -48,6 +56,7 @@ _OF_AN_INDUCTION = {
     "rest": ("Rest between (s)", ""),
 }
 _OF_A_COURSE = _OF_AN_INDUCTION | {
+    "sweep_s": ("Seconds a sweep", ""),
     "induction": ("Induced at (min)", "zero"),
     "window": ("Lasting (from-to)", "last five minutes"),
 }
@@ -69,19 +78,27 @@ def check_unassumed(reading: Reading) -> None:
 def reading_form(slot: str, reading: Reading, chosen: Mapping[str, Any]) -> list[Component]:
     """`chosen` is what the user has answered about this file so far."""
     doubts, answers = [*reading.doubts, *reading.assumptions][:MAX_ASKED], chosen.get("assume", {})
-    is_course = any(column.role == "minutes" for column in reading.columns)
-    is_course = is_course or (not reading.columns and bool(answers.keys() & _OF_A_COURSE.keys()))
+    is_open = not reading.columns or any(doubt.key in (ANY_COLUMN, "kind") for doubt in doubts)
+    is_course = reading.is_course or (is_open and bool(answers.keys() & _OF_A_COURSE.keys()))
     boxed = _OF_A_COURSE if is_course else {}
     form = [_question(slot, doubt, has_box=doubt.key in boxed) for doubt in doubts]
+    actions = _confirmation(slot, reading, [doubt for doubt in doubts if doubt.key not in boxed])
     if is_course:
         form += _course_settings(slot, reading, answers)
-    if is_course or any(map(_is_typed, doubts)):
+    elif is_open and reading.columns:
+        form.append(
+            html.Div(
+                _box(slot, "sweep_s", label="Seconds a sweep"), className="row course-settings"
+            )
+        )
+    if is_course or (is_open and reading.columns) or any(map(_is_typed, doubts)):
         send = element(html.Button, "Use these answers", className="button", data_send_answers="")
-        form.append(html.Div(send, className="row"))
+        actions.insert(0, send)
     if reading.first_rows:
         form.append(_rows(slot, reading, doubts))
-    actions = _confirmation(slot, reading, [doubt for doubt in doubts if doubt.key not in boxed])
-    if given := [f"{key} = {value}" for key, value in answers.items() if key not in boxed]:
+    if given := [
+        f"{key} = {value}" for key, value in answers.items() if key not in (*boxed, *POINTERS)
+    ]:
         actions.append(html.Span(f"You said: {'; '.join(given)[:300]}.", className="note"))
     if any(chosen.values()):
         actions.append(button("Undo my choices", "choose", {"slot": slot}))
@@ -94,8 +111,8 @@ def _confirmation(slot: str, reading: Reading, doubts: Sequence[Doubt]) -> list[
     if "skip" in guesses:
         guesses["skip"] = ",".join(doubt.guess for doubt in doubts if doubt.key == "skip")
     columns = {}
-    if any(doubt.option in ("columns", "scale", "layout") for doubt in doubts):
-        columns = {str(column.number): column.choice for column in reading.columns}
+    if any(d.option in ("columns", "scale", "layout") and d.key != ANY_COLUMN for d in doubts):
+        columns = {str(c.number): c.choice for c in reading.columns if c.heading != SWEEP_TIME}
         columns |= {str(doubt.key): doubt.guess for doubt in doubts if doubt.option == "columns"}
     if not guesses and not columns:
         return []
@@ -115,7 +132,7 @@ def _question(slot: str, doubt: Doubt, has_box: bool) -> Component:
     words = QUESTIONS.get(key, doubt.words) if doubt.assumed else doubt.words
     if doubt.assumed and key == "rate":
         words = "If more than one: how many a second, in Hz?"
-    parts: list[Component] = [html.Span(words)]
+    parts: list[Component] = [html.Span(words.replace(" (sweep_s)", ""))]
     label = f"Answer: {words}"
     if doubt.option == "assume" and doubt.choices:
         options = {"": "Choose…"} | {choice: _WORDS.get(choice, choice) for choice in doubt.choices}
@@ -132,6 +149,8 @@ def _box(slot: str, key: str, value: str = "", **more: Any) -> Component:
 
 def _course_settings(slot: str, reading: Reading, answers: Mapping[str, str]) -> list[Component]:
     stated = {column.role for column in reading.columns}
+    if reading.is_course and "sweep_s" not in answers:
+        stated.add("sweep_s")
     boxes = [
         _box(slot, key, answers.get(key, ""), label=label, placeholder=if_empty)
         for key, (label, if_empty) in _OF_A_COURSE.items()
@@ -155,7 +174,7 @@ def _rows(slot: str, reading: Reading, doubts: Sequence[Doubt]) -> Component:
     head = [
         element(
             html.Th,
-            _selectors(slot, _as_guessed(column, guesses.get(column.number)), reading),
+            _selectors(slot, as_guessed(column, guesses.get(column.number)), reading),
             scope="col",
             data_doubt=str(column.number in guesses or column.role in roles).lower(),
         )
@@ -167,7 +186,7 @@ def _rows(slot: str, reading: Reading, doubts: Sequence[Doubt]) -> Component:
     return scrolling(html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), "The first rows")
 
 
-def _as_guessed(column: Column, guess: str | None) -> Column:
+def as_guessed(column: Column, guess: str | None) -> Column:
     """What confirming would make of a column that is in doubt."""
     if guess is None:
         return column
@@ -177,19 +196,26 @@ def _as_guessed(column: Column, guess: str | None) -> Column:
 
 def _selectors(slot: str, column: Column, reading: Reading) -> list[Component]:
     target = [slot, "columns", str(column.number)]
-    roles = {role: _WORDS.get(role, role) for role in reading.roles}
+    roles = {role: role_words(role) for role in reading.roles}
     parts = [_select(target, roles, column.role, f"Role of {column.name}")]
     if units := reading.roles[column.role]:
-        words = _ERROR_SCALES if column.role == "error" else _WORDS
-        listed = dict.fromkeys([*units, column.unit] if column.unit not in ("", "?") else units)
-        options = {f"{column.role}:{unit}": words.get(unit, unit) for unit in listed}
-        if column.role in ("delay", "strength"):
-            options |= {
-                f"{key}:{REVERSED}": f"{text}, sign reversed" for key, text in options.items()
-            }
+        options = unit_options(column.role, [*units, *({column.unit} - {"", "?"})])
         options = options if column.choice in options else {"": "unit not stated"} | options
         parts.append(_select(target, options, column.choice, f"Unit of {column.name}"))
     return [*parts, html.Span(column.heading[:60] or f"column {column.number}")]
+
+
+def role_words(role: str) -> str:
+    return _WORDS.get(role, role)
+
+
+def unit_options(role: str, units: Sequence[str]) -> dict[str, str]:
+    """The words for each choice that `columns` takes."""
+    words = _ERROR_SCALES if role == "error" else _WORDS
+    options = {f"{role}:{unit}": words.get(unit, unit) for unit in units}
+    if role in ("delay", "strength"):
+        options |= {f"{key}:{REVERSED}": f"{text}, sign reversed" for key, text in options.items()}
+    return options
 
 
 def _select(target: Sequence[str], options: Mapping[str, str], value: str, label: str) -> Component:

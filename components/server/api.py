@@ -75,7 +75,7 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
         upload_limit = config.upload_mb * 1_000_000
         request = _body(MAX_VIEW_BYTES + 3 * upload_limit)
         task = _task(name, request, catalog)
-        files = {slot: base64.b64decode(request["files"][slot]) for slot in task.uploads}
+        files = {slot: base64.b64decode(request["files"].get(slot, "")) for slot in task.uploads}
         if any(len(content) > upload_limit for content in files.values()):
             raise InputError(f"The file is larger than the limit of {config.upload_mb} MB.")
         return _stream(jobs.stream(task, files, in_parts=request.get("parts") is True))

@@ -1,5 +1,6 @@
 """What surrounds the pages: header, sidebar, messages and dialogs."""
 
+from importlib.metadata import version
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,6 +16,7 @@ from ..ui.widgets import Component, command, element, event, panel
 from .pages import PAGES
 
 MAIN_PAGES = ("explore", "lessons", "stages", "classics")
+GRID = f"vendor/grid-{version('dash-ag-grid')}/"  # the folder of its scripts
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 THEME: Any = {
     "fontFamily": FONT,
@@ -29,6 +31,7 @@ def page_layout(config: Config) -> Component:
         "api": f"{config.url_prefix}api/",
         "uploadLimit": config.upload_mb * 1_000_000,
         "assets": f"{config.url_prefix}assets/",
+        "grid": f"{config.url_prefix}{GRID}dash_ag_grid.min.js",
         "tooLarge": TOO_LARGE,
         "protocol": Stage().protocol,
     }

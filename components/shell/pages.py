@@ -28,9 +28,9 @@ PAGES: dict[str, Page] = {
     "lessons": lessons,
     "stages": slice_page,
     "classics": classics,
+    "measurements": measurements_page,
+    "spikes": spikes_page,
     "curves": curves,
     "synchrony": synchrony,
-    "spikes": spikes_page,
-    "measurements": measurements_page,
     "model": model,
 }

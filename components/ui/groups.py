@@ -7,34 +7,44 @@ from discsyn.base.arrays import Array
 from discsyn.data.groups import LASTING, mean_course
 from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
 
-from .plots import Figure, band, chart, line, packed, plain, rule
+from .plots import Figure, Trace, band, chart, line, packed, plain, rule
 
 COLOURS_IN_TURN = (COLOURS["strength"], *SERIES)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+MOST_POINTS = 3000  # drawn of one group
+
+
+def look_of_group(index: int) -> tuple[str, str]:
+    """Its colour and its symbol."""
+    return COLOURS_IN_TURN[index % len(COLOURS_IN_TURN)], SYMBOLS[index % len(SYMBOLS)]
+
+
+def group_trace(
+    name: str, index: int, courses: Sequence[tuple[Array, Array]], own_errors: Array | None = None
+) -> Trace:
+    """A group's mean ± SEM. One recording that is itself a mean may have `own_errors`."""
+    minutes, means, errors = mean_course(courses)
+    if own_errors is not None and len(own_errors) == len(minutes):
+        errors = own_errors
+    (colour, symbol), every = look_of_group(index), slice(None, None, 1 + len(means) // MOST_POINTS)
+    return line(
+        f"{plain(name)} (n = {len(courses)})",
+        minutes[every],
+        means[every],
+        colour,
+        mode="markers",
+        marker={"symbol": symbol, "size": 6, "color": colour},
+        error_y={"array": packed(errors[every]), "color": colour, "thickness": 1, "width": 0},
+        hovertemplate="%{x} min: %{y:.0f}%",
+    )
 
 
 def groups_figure(
     groups: Mapping[str, Sequence[tuple[Array, Array]]], window: tuple[float | None, float | None]
 ) -> Figure:
     """Each group holds its recordings' minutes and percents. A stated window is shaded."""
-    traces, last = [], 0.0
-    for index, (name, courses) in enumerate(groups.items()):
-        if not courses:
-            continue
-        minutes, means, errors = mean_course(courses)
-        colour, last = COLOURS_IN_TURN[index % len(COLOURS_IN_TURN)], max(last, minutes[-1])
-        traces.append(
-            line(
-                f"{plain(name)} (n = {len(courses)})",
-                minutes,
-                means,
-                colour,
-                mode="markers",
-                marker={"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 6, "color": colour},
-                error_y={"array": packed(errors), "color": colour, "thickness": 1, "width": 0},
-                hovertemplate="%{x} min: %{y:.0f}%",
-            )
-        )
+    traces = [group_trace(name, i, own) for i, (name, own) in enumerate(groups.items()) if own]
+    last = max((minutes[-1] for own in groups.values() for minutes, _ in own), default=0)
     shapes, (start, end) = [rule(100)], window
     if start is not None or end is not None:
         end = last if end is None else end

@@ -66,6 +66,13 @@ def line(
     }
 
 
+def ribbon(x: Array, y: Array, margin: Array, colour: str) -> Trace:
+    """A band of this half width about a curve."""
+    outline = np.append(x, x[::-1]), np.append(y + margin, (y - margin)[::-1])
+    style: Trace = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
+    return line("95% band", *outline, colour, mode="none", showlegend=False, **style)
+
+
 def axis_title(number: Number) -> str:
     return number.caption
 

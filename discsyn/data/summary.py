@@ -27,6 +27,28 @@ class Group(NamedTuple):
     predicted: float
 
 
+def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
+    """The rows that share a name and a protocol. A name with several says which is meant."""
+    members = defaultdict(list)
+    names = [course.group for course in data.courses] or data.series
+    for row, key in enumerate(zip(names, data.protocols, strict=True)):
+        members[key].append(row)
+    protocols = Counter(name for name, _ in members)
+    groups = []
+    for (name, protocol), rows in members.items():
+        parts = [] if name in ("", UNNAMED) else [name]
+        if protocols[name] > 1:
+            parts += _protocol_words(protocol)
+        groups.append((", ".join(parts) or "All", rows))
+    return groups
+
+
+def _protocol_words(protocol: Stage) -> list[str]:
+    first, *later = stages_of(protocol)
+    trains = f"{len(later) + 1} trains" if later else ""
+    return list(filter(None, [protocol_of(first), trains, bath_in_words(first.doses)]))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary:
     data: Measurements
@@ -35,25 +57,12 @@ class Summary:
 
     @cached_property
     def groups(self) -> list[Group]:
-        """The rows that share a name and a protocol."""
-        data, members = self.data, defaultdict(list)
-        names = [course.group for course in data.courses] or data.series
-        for row, key in enumerate(zip(names, data.protocols, strict=True)):
-            members[key].append(row)
-        protocols = Counter(name for name, _ in members)
-        groups = []
-        for (name, protocol), rows in members.items():
-            parts = [] if name in ("", UNNAMED) else [name]
-            if protocols[name] > 1:
-                parts.append(self._protocol_words(protocol))
-            label, mean = ", ".join(parts) or "All", mean_of(data.delta_g[rows].tolist())
-            groups.append(Group(label, rows, mean, float(self.predicted[rows[0]])))
-        return groups
-
-    def _protocol_words(self, protocol: Stage) -> str:
-        first, *later = stages_of(protocol)
-        words = [protocol_of(first), *([bath_in_words(first.doses)] if first.block else [])]
-        return ", ".join([*words, f"{len(later) + 1} trains"] if later else words)
+        return [
+            Group(
+                name, rows, mean_of(self.data.delta_g[rows].tolist()), self.predicted[rows].mean()
+            )
+            for name, rows in groups_of(self.data)
+        ]
 
     def _changes(self, group: Group) -> list[float]:
         return [100 * float(change) for change in self.data.delta_g[group.rows]]

@@ -27,8 +27,9 @@ def show(page, server, view):
         page.goto(f"{server.url}#v=1&{view}")
     wait_until_idle(page)
     if "measurements" in view:
-        page.click("text=Try a synthetic example")
-        page.locator("#overlay .main-svg").first.wait_for()
+        page.evaluate("discsyn.work.request('example')")  # its button is gone once there is a file
+        page.get_by_role("gridcell", name="delay_ms").wait_for()
+        wait_until_idle(page)
     if "page=spikes" in view:
         page.fill("#paste-pre", "0 50 100")
         page.locator("text=Run these spikes").wait_for()

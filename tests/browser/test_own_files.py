@@ -15,11 +15,11 @@ def test_a_time_course_is_drawn_over_the_models_once_its_protocol_is_chosen(page
     expect(page.get_by_label("Frequency (Hz)")).to_have_value("")
     act(page, "click", "text=100 Hz for 1 s")
     curves = drawn(page, "overlay")
-    assert curves["WT"] == {"x": [-10, -5, 10, 30], "y": pytest.approx([98, 102, 170, 150])}
+    assert curves["WT (n = 1)"] == {"x": [-10, -5, 10, 30], "y": pytest.approx([98, 102, 170, 150])}
     assert curves["this model"]["y"][0] == 100 < curves["this model"]["y"][-1]
     page.get_by_label("Lasting (from-to)").fill("5-15")
     act(page, "click", "text=Use these answers")
-    expect(page.locator("#overlay-caption")).to_contain_text("the mean of minutes 5 to 15")
+    expect(page.locator("#sheet-caption")).to_contain_text("the mean of minutes 5 to 15")
 
 
 def test_two_answers_are_typed_one_after_the_other(page_at):

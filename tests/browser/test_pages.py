@@ -142,7 +142,7 @@ def test_a_spike_file_is_previewed_before_it_runs(page_at, tmp_path):
 def test_measurements_are_overlaid_fitted_and_applied(page_at):
     page = page_at("page=measurements")
     page.click("text=Try a synthetic example")
-    expect(page.locator("#overlay-title")).to_contain_text("RMSE 0.390")
+    expect(page.locator("#overlay-caption")).to_contain_text("(RMSE) is 0.390")
     assert "model: synthetic doublets, 10× at 2 Hz" in drawn(page, "overlay")
     for _ in range(4):  # leaves f_scale and g_scale
         act(page, "press", "#input-free", "Backspace")
@@ -150,8 +150,10 @@ def test_measurements_are_overlaid_fitted_and_applied(page_at):
     act(page, "click", "#fitting >> button:text-is('Fit')")
     after = page.locator("#fit-report td").nth(1).inner_text()
     assert float(after) < 0.3
+    expect(page.locator("#fit-report")).to_contain_text("95% interval")
+    assert "95% band" in drawn(page, "fitted")
     act(page, "click", "text=Apply to the dashboard")
-    expect(page.locator("#overlay-title")).to_contain_text(f"RMSE {after}")
+    expect(page.locator("#overlay-caption")).to_contain_text(f"(RMSE) is {after}")
     assert "f_scale=" in page.url
     expect(page.locator("#residuals")).to_be_visible()
 
@@ -199,15 +201,12 @@ def test_published_means_open_with_every_rule_and_a_point_opens_its_run(page_at)
 def test_a_doubtful_table_is_asked_about_and_the_answer_is_used(page_at):
     page = page_at("page=measurements")
     page.fill("#paste-measured", "1.4,10\n0.8,-10\n1.1,30")
-    expect(page.locator("#overlay-title")).to_have_text("Check the reading below")
+    expect(page.locator("#sheet-title")).to_have_text("Check the reading")
     expect(page.locator("#compared")).to_be_hidden()
-    for label, choice in (
-        ("Role of column 1", "strength"),
-        ("Unit of column 1", "strength:ratio"),
-        ("Role of column 2", "delay"),
-        ("Unit of column 2", "delay:ms:reversed"),
-    ):
-        act(page, "select_option", f"[aria-label='{label}']", choice)
+    for cell, choice in (("1.4", "strength:ratio"), ("-10", "delay:ms:reversed")):
+        page.get_by_role("gridcell", name=cell).click()
+        act(page, "select_option", "#sheet-role", choice.split(":")[0])
+        act(page, "select_option", "#sheet-unit", choice)
     page.get_by_label("How many pairings").fill("1")
     act(page, "click", "text=Use these answers")
     measured = next(iter(drawn(page, "overlay").values()))
@@ -220,8 +219,8 @@ def test_what_a_table_leaves_out_is_typed_in(page_at):
     answer = page.get_by_label("How many pairings")
     answer.fill("50")
     answer.press("Enter")
-    expect(page.locator("#overlay-title")).to_contain_text("RMSE")
-    expect(page.locator("#overlay-caption")).to_contain_text("2 measurements")
+    expect(page.locator("#overlay-title")).to_contain_text("+30.0%")
+    expect(page.locator("#sheet-title")).to_contain_text("2 measurements")
 
 
 def test_kilosorts_pair_of_files_and_a_typed_train(page_at, tmp_path):

@@ -24,7 +24,9 @@ class Tab:
         return self.send("set", value, name)
 
     def upload(self, slot, text):
-        self.files[slot] = base64.b64encode(text.encode()).decode()
+        self.files[slot] = base64.b64encode(
+            text.encode() if isinstance(text, str) else text
+        ).decode()
         return self.send("upload", {"slot": slot, "name": "f.csv", "size": len(text), "stamp": 1})
 
     def start(self, task):

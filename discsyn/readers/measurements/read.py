@@ -178,7 +178,7 @@ class FileReader:
     @cached_property
     def reading(self) -> Reading:
         table = self.table
-        _check_answers(table, self._answered, self.assume)
+        _check_answers(table, self.assume)
         saved = self._saved.columns_of(table)
         reading = read_columns(table, self._scale, self._choices, self.assume, saved)
         scales = {column.unit for column in reading.columns if column.role == "strength"}
@@ -198,6 +198,18 @@ class FileReader:
         named = {f"{letters(n)}{block.top}": self.sheet.cell(block.top, n) for n in labels}
         return named | self.sheet.landmarks(block)
 
+    def fits(self, reading: Source | Reading) -> bool:
+        """Whether a saved reading would be taken for this file."""
+        try:
+            other = FileReader(self._source, "auto", "auto", {}, {}, reading)
+            if "sheet" not in other.assume and "variable" not in other.assume:
+                other._ready_made = self._ready_made
+                if self.sheet.name:  # a workbook is slow to open
+                    other.sheet = self.sheet
+            return bool(other._saved.columns_of(other.table))
+        except InputError:
+            return False
+
     def measurements(self) -> Measurements:
         return measurements_from(self.table, self.reading, self._answered)
 
@@ -215,13 +227,12 @@ def _check_size(table: Table) -> None:
         )
 
 
-def _check_answers(table: Table, answered: Mapping[str, Any], assume: Mapping[str, Any]) -> None:
-    """Any other key must be a label in the table, whose blocker it names."""
+def _check_answers(table: Table, assume: Mapping[str, Any]) -> None:
+    """Any other key must be a label whose blocker it names, if only in another file."""
     known = [*ASSUMABLE, *POINTERS, *OF_A_COURSE, *_OTHER_ANSWERS]
     labels = {*table.rows.cells, *table.names, *table.groups, *(name for _, name in table.blocks)}
     labels |= {table.title(index) for index in range(len(table.names))}
     for key, value in assume.items():
-        is_saved_label = key not in answered and value in ("none", *BLOCKERS)
-        if key not in known and key not in labels and not is_saved_label:
+        if key not in known and key not in labels and str(value) not in ("none", *BLOCKERS):
             raise unknown("thing to assume", key, known)
     assumed_settings(assume)  # raises for what is no number

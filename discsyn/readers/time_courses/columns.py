@@ -67,7 +67,8 @@ def _offer(
         doubt = f"Does {clock.name} show minutes:seconds (min), or hours:minutes (h)?"
     elif is_headed or is_rising or _has_flat_start(table, clock, columns):
         unit = "s" if np.ptp(times) > 600 else "min"
-        doubt = f"Is {clock.name} the time of a time course, in {unit}, or a delay?"
+        name = f"line {table.lines_across[0]}" if table.lines_across else clock.name
+        doubt = f"Is {name} the time of a time course, in {unit}, or a delay?"
     else:
         return None
     clock = replace(clock, role_from="guess", unit=unit)

@@ -16,11 +16,10 @@ def numbers(packed):
 def test_the_page_asks_for_repeats_where_python_assumes_them(tab):
     tab.set("page", "measurements")
     tab.upload("measured", "dt (ms),EPSP ratio\n-10,0.8\n10,1.4")
-    patch = tab.work("overlay")["patch"]
-    assert "figures" not in patch
-    assert "How many pairings" in str(patch["props"]["form-measured"])
+    assert "figures" not in tab.work("overlay")["patch"]
+    assert "How many pairings" in str(tab.work("sheet")["patch"]["props"]["form-measured"])
     tab.send("choose", {"slot": "measured", "assume": {"repeats": "1", "rate": ""}})
-    assert tab.work("overlay")["patch"]["text"]["overlay-title"].startswith("RMSE")
+    assert tab.work("overlay")["patch"]["text"]["overlay-title"].startswith("Lasting change")
 
 
 def test_no_sampling_rate_is_chosen_until_the_user_gives_one(tab):

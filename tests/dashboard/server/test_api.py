@@ -228,9 +228,9 @@ def test_settings_come_from_the_environment():
 
 @pytest.mark.parametrize("file", sorted(LAB_FILES.iterdir()), ids=lambda file: file.name)
 def test_either_page_shows_any_lab_file_or_its_question(tab, file):
-    for page, slot, task in (("measurements", "measured", "overlay"), ("spikes", "pre", "preview")):
+    for page, slot, task in (("measurements", "measured", "sheet"), ("spikes", "pre", "preview")):
         tab.set("page", page)
-        tab.upload(slot, file.read_text("utf-8"))
+        tab.upload(slot, file.read_bytes())
         answer = tab.work(task)
         assert answer.get("error") != FAILED
         assert "error" in answer or f"form-{slot}" in answer["patch"]["props"]

@@ -1,0 +1,166 @@
+// Pointing at a lab's sheet: what the selection is, and the readings that this browser remembers.
+// See components/lab_data/sheet_view.py.
+
+import { letters, SheetGrid } from "./modules/sheet-grid.mjs";
+
+/** @typedef {import("./modules/sheet-grid.mjs").Shown} Shown */
+
+const SLOT = "measured";
+const MOST_KEPT = 20;
+const LARGEST_READING = 300_000; // bytes
+
+/** @type {Shown | null} */
+let shown = null;
+/** @type {SheetGrid | null} */
+let grid = null;
+
+const $ = (/** @type {string} */ id) =>
+  /** @type {HTMLSelectElement} */ (document.getElementById(id));
+const choose = (/** @type {object} */ choices) =>
+  discsyn.session.send({ do: "choose", with: { slot: SLOT, ...choices } });
+const kept = () =>
+  /** @type {{ headings: string }[]} */ (discsyn.stored("localStorage", "readings") ?? []);
+
+/** @param {Shown & { remember?: { headings: string } }} sheet */
+async function show(sheet) {
+  const { remember } = sheet;
+  if (remember) {
+    const others = kept().filter(({ headings }) => headings !== remember.headings);
+    discsyn.store("localStorage", "readings", [remember, ...others].slice(0, MOST_KEPT));
+  }
+  if (!sheet.rows) return;
+  shown = sheet;
+  fill(
+    "name",
+    sheet.names.map((name) => [name, name]),
+    sheet.name,
+  );
+  $("sheet-kind").value = sheet.kind;
+  $("sheet-direction").value = sheet.across ? "across" : "down";
+  grid ??= keptInView(new SheetGrid("sheet-frame", showSelection));
+  await grid.show(sheet);
+}
+
+/**
+ * The result above comes and goes while the user points, and must not push the sheet away.
+ * @param {SheetGrid} made
+ */
+function keptInView(made) {
+  const follow = () =>
+    $("pointing").contains(document.activeElement) &&
+    $("pointing").scrollIntoView({ block: "nearest" });
+  const watcher = new ResizeObserver(follow);
+  for (const id of ["task-overlay", "task-sheet"]) watcher.observe($(id));
+  return made;
+}
+
+/**
+ * @param {string} name
+ * @param {string[][]} options each a value and its words
+ * @param {string} value
+ */
+function fill(name, options, value) {
+  const select = $(`sheet-${name}`);
+  select.replaceChildren(...options.map(([key, words]) => new Option(words, key)));
+  select.value = value;
+  $(`about-${name}`).hidden = options.length < 2;
+}
+
+/** The rows that the selection covers, or with `crosswise` its columns. Across, they swap. */
+function selectedPlaces(crosswise = false) {
+  if (!grid || !shown) return [];
+  const { top, bottom, left, right } = grid.selection;
+  const [first, last] = crosswise === shown.across ? [top, bottom] : [left, right];
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}
+
+function selectedColumns() {
+  const places = new Set(selectedPlaces(true));
+  return (shown?.columns ?? []).filter(({ place }) => places.has(place));
+}
+
+function showSelection() {
+  if (!grid || !shown) return;
+  $("sheet-selection").textContent = `Use ${grid.address} as:`;
+  const [column] = selectedColumns();
+  fill(
+    "role",
+    shown.roles.map(({ role, words }) => [role, words]),
+    column?.role ?? "",
+  );
+  $("sheet-role").disabled = !column;
+  const units = shown.roles.find(({ role }) => role === column?.role)?.units ?? [];
+  fill("unit", units, column?.choice ?? "");
+}
+
+/** @param {string} what */
+function point(what) {
+  if (!grid || !shown) return;
+  const { headings = [], groups = [], top = 1, left = 1 } = shown.block ?? {};
+  const places = selectedPlaces();
+  const name = shown.across ? letters : String;
+  const listed = (/** @type {number[]} */ own) => own.map((place) => name(place)).join() || "none";
+  /** @type {Record<string, string>} */
+  const assume = { time_runs: shown.across ? "across" : "down" };
+  const stays = (/** @type {number} */ place) =>
+    what === "numbers" ? place < places[0] : !places.includes(place);
+  if (!headings.every(stays))
+    assume.headings = what === "numbers" ? "" : listed(headings.filter(stays));
+  if (!groups.every(stays)) assume.groups = listed(groups.filter(stays));
+  if (what === "numbers")
+    assume.numbers = grid.address; // one cell stands for all from there on
+  else if (what !== "none") {
+    assume[what] = listed(places);
+    if (Math.max(...places) >= (shown.across ? left : top)) assume.numbers = "";
+  }
+  choose({ assume });
+}
+
+/** @param {string} choice a role, perhaps with its unit */
+function giveRole(choice) {
+  // Otherwise the first response that the user names would be the only one.
+  const responses = (shown?.columns ?? []).filter(
+    ({ role }) => role === "strength" && shown?.kind === "course",
+  );
+  const staying = choice.startsWith("strength")
+    ? responses.map(({ number, choice }) => [number, choice])
+    : [];
+  const given = selectedColumns().map(({ number }) => [number, choice]);
+  choose({ columns: Object.fromEntries([...staying, ...given]) });
+}
+
+/** @param {File} file */
+async function openReading(file) {
+  if (file.size > LARGEST_READING) discsyn.notify(`“${file.name}” is too large to be a reading.`);
+  else choose({ saved: await file.text() });
+}
+
+/** @type {Record<string, (value: string) => void>} */
+const ON_CHANGE = {
+  "sheet-name": (sheet) => choose({ assume: { sheet } }),
+  "sheet-kind": (kind) => choose({ assume: { kind } }),
+  "sheet-direction": (direction) => choose({ assume: { time_runs: direction }, turned: true }),
+  "sheet-role": giveRole,
+  "sheet-unit": giveRole,
+};
+
+addEventListener("change", ({ target }) => {
+  if (target instanceof HTMLSelectElement) ON_CHANGE[target.id]?.(target.value);
+});
+addEventListener("click", ({ target }) => {
+  if (!(target instanceof HTMLElement)) return;
+  if (target.dataset.point) point(target.dataset.point);
+  if (target.id === "open-reading")
+    discsyn.files.choose((/** @type {File[]} */ [file]) => openReading(file));
+  if (target.id === "forget-readings") {
+    discsyn.store("localStorage", "readings", []);
+    discsyn.setProps("sheet-offer", { children: [] });
+  }
+});
+
+function remembered() {
+  const bytes = new TextEncoder().encode(JSON.stringify(kept()));
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
+
+discsyn.sheet = { show, remembered, openReading };

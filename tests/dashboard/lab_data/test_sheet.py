@@ -1,0 +1,76 @@
+"""The sheet's grid, its plot and its remembered readings, as the server gives them."""
+
+import base64
+import json
+
+import pytest
+from harness import ROOT
+
+TETANUS = {"frequency": "100", "spikes": "100"}
+WIDE = "A title\nTime (min),a,b\n-5,2,4\n30,3,5"
+
+
+@pytest.fixture
+def lab(tab):
+    tab.set("page", "measurements")
+    tab.choose = lambda **choices: tab.send("choose", {"slot": "measured", **choices})
+    tab.sheet = lambda: tab.work("sheet")["patch"]
+    tab.result = lambda: tab.work("overlay")["patch"].get("text", {}).get("overlay-title")
+    return tab
+
+
+def test_the_grid_shows_the_file_as_it_is_with_our_guess(lab):
+    lab.upload("measured", (ROOT / "tests/lab_files/line_per_slice_remarks.csv").read_text())
+    grid = lab.sheet()["sheet"]
+    assert grid["rows"]["3"][:5] == ["p2", "2001-01-02", "left", "22", "clear ltd"]
+    assert (grid["across"], grid["block"]["left"], grid["block"]["headings"]) == (True, 6, [1])
+    assert [(c["place"], c["role"], c["inDoubt"]) for c in grid["columns"][:2]] == [
+        (1, "minutes", True),
+        (2, "strength", False),
+    ]
+
+
+@pytest.mark.parametrize("text", ["1,500\n2,250", "only,words\nare,here", "1,2,3\n4,5,6"])
+def test_a_file_that_cannot_be_read_yet_is_shown_all_the_same(lab, text):
+    lab.upload("measured", text)
+    assert len(lab.sheet()["sheet"]["rows"]) == 2
+    assert lab.result() is None
+
+
+def test_sweeps_are_given_their_seconds(lab):
+    lab.upload("measured", "a,b\n" + "2,4\n" * 6 + "3,5\n" * 24)
+    assert "Seconds a sweep" in str(lab.sheet()["props"]["form-measured"])
+    lab.choose(assume={"sweep_s": "20", "induction": "2", **TETANUS})
+    assert lab.result() == "Lasting change: +37.5 ± 12.5% (n = 2)"
+
+
+def test_a_reading_is_offered_only_for_a_file_that_fits_and_can_then_be_changed(lab):
+    lab.upload("measured", WIDE)
+    lab.choose(assume=TETANUS | {"trains": "3", "rest": "20"}, columns={"3": "unused"})
+    kept = lab.sheet()["sheet"]["remember"]
+    lab.files["readings"] = base64.b64encode(json.dumps([kept]).encode()).decode()
+    lab.upload("measured", WIDE.replace(",b", ",c"))
+    assert lab.sheet()["props"]["sheet-offer"]["children"] == []
+    lab.choose(saved=kept["text"])
+    assert "does not fit the reading" in lab.sheet()["text"]["sheet-caption"]
+
+    lab.upload("measured", WIDE.replace("30,3", "30,4"))
+    assert "Read it the same way" in str(lab.sheet()["props"]["sheet-offer"])
+    lab.choose(saved=kept["text"])
+    assert lab.result() == "Lasting change: +100.0% (n = 1)"
+    lab.choose(assume={"trains": "", "rest": ""})
+    assert "trains" not in lab.sheet()["sheet"]["remember"]["text"]
+
+
+def test_roles_do_not_outlast_the_block_that_they_were_given_in(lab):
+    lab.upload("measured", WIDE)
+    lab.choose(assume=TETANUS, columns={"2": "unused"})
+    lab.choose(assume={"numbers": "A3:B4"})
+    assert lab.result() == "Lasting change: +50.0% (n = 1)"
+
+
+def test_a_reading_that_cannot_be_opened_loses_nothing(lab):
+    lab.upload("measured", WIDE)
+    lab.choose(assume=TETANUS)
+    assert "cannot be opened" in lab.choose(saved="not a reading")["errors"]["notice"]
+    assert lab.result().startswith("Lasting change")
