@@ -47,7 +47,7 @@ class Scatter:
             shares = np.einsum("qi,gij,qj->qg", white, self._shares, white, optimize=True)
             count = 1 / np.square(shares).sum(axis=1)  # of the recordings that have a say in it
             freedom = np.maximum(count - 1, 1)
-            between = np.square(white @ self._scores.T).sum(axis=1) * (count / freedom) ** 2
+            between = np.square(white @ self._scores.T).sum(axis=1) * count / freedom
             # One recording shows no scatter, so all that it misses by must count.
             alone = self.squares / len(self._scores)
             variance = np.maximum(np.where(count < 1.5, alone, between), variance)
