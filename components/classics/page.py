@@ -1,15 +1,15 @@
 """Classic experiments: each as it would be published, beside what real synapses do."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 
 from dash import html
 
-from discsyn import PARAMETERS, Classic, Experiment, Result, run_stages, time_course
+from discsyn import PARAMETERS, Classic, Experiment, Result, check_classics, run_stages, time_course
 from discsyn.display.palette import COLOURS, LTD, LTP, NEUTRAL
 from discsyn.display.tabular import csv_text
-from discsyn.display.wording import MARKED, percent
-from discsyn.evidence.classics import GROUPS, Group, Row
+from discsyn.display.wording import percent
+from discsyn.evidence.classics import GROUPS, Group, Row, tally
 from discsyn.evidence.slices import WINDOWS, SliceRecording, recordings_of
 from discsyn.output.export import python_script
 from discsyn.runs.progress import Progress
@@ -27,7 +27,7 @@ from .epsp import add_inset, epsp
 MODELS = {"slice": "The slice model", "preprint": "The paper's constants"}
 ROW_COLOURS = (COLOURS["strength"], COLOURS["ca"], LTP, LTD, COLOURS["p2"], COLOURS["p1"])
 FINE_PRINT = (
-    "† ‡ The slice model was fitted to this row, and to the real points, so agreeing is no "
+    "† The slice model was fitted to this row, and to the real points, so agreeing is no "
     "prediction. The accepted ranges are ours. The passing jump and dip are fitted add-ons."
 )
 CREDIT = (
@@ -39,7 +39,10 @@ SCRIPT = """for row in discsyn.check_classics(experiment):
 
 def layout() -> list[Component]:
     plot = graph("recording", "The response as a percentage of baseline, against minutes.")
-    notes = html.P([html.Span(id="classic-credit"), " ", FINE_PRINT], className="note")
+    notes = html.P(
+        [html.Span(id="classic-credit"), " ", FINE_PRINT, " ", html.B(id="classic-tally")],
+        className="note",
+    )
     content = [heading("classic"), plot, html.Div(id="classic-table"), notes]
     return [panel("classic", *content, look="card fill")]
 
@@ -95,13 +98,21 @@ def _experiment(
     ]
     rows = [_row(row, verdicts[i], _colour(i), model) for i, row in enumerate(group.rows)]
     headings = ["Protocol", "Real synapses", *(MODELS[preset] for preset in models), "Induction"]
-    agreeing = sum(found[0].agrees for found in verdicts)
+    agreeing = sum(found[0].verdict == "agrees" for found in verdicts)
     return Patch(
         figures={"recording": figure},
         props={"classic-table": {"children": table("Outcomes", headings, rows)}},
-        text={"announcer": f"The slice model agrees in {agreeing} of {len(rows)} protocols."},
+        text={
+            "classic-tally": _tally(),
+            "announcer": f"The slice model agrees in {agreeing} of {len(rows)} protocols.",
+        },
         csv=_numbers(recordings),
     )
+
+
+@cache
+def _tally() -> str:
+    return f"Over all the experiments: {tally(check_classics('slice'), 'slice')}"
 
 
 def _colour(index: int) -> str:
@@ -141,9 +152,7 @@ def _numbers(recordings: Mapping[str, Sequence[Recording]]) -> str:
 def _row(row: Row, found: Sequence[Classic], colour: str, model: Experiment) -> list[Component]:
     run = row.on(model)
     shown = run if len(run.stages) > 1 else run.with_stage(run.stages[0])
-    label = row.label
-    if row.fitted or row.aimed:
-        label += " †" if row.fitted else " ‡"
+    label = f"{row.label} †" if row.shaped("slice") else f"{row.label} (predicted)"
     return [
         html.Span(label, className="keyed", style={"--colour": colour}),
         [html.B(row.expected), " ", html.Small(f"({row.source})")],
@@ -157,6 +166,6 @@ def _verdict(found: Classic) -> list[Component]:
     if not found.settled:
         words += " (not settled)"
     verdict = mark(found.agrees, words)
-    if found.agrees and found.expected == "No change" and abs(found.delta_g) > MARKED:
+    if found.verdict == "borderline":
         verdict = html.Span(f"≈ {percent(found.delta_g)}, borderline", className="verdict real")
     return [verdict, " ", html.Small(f"accepted: {found.accepted}")]

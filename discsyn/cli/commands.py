@@ -288,10 +288,10 @@ def figures(arguments: Namespace, progress: Progress) -> Answer:
 def classics(arguments: Namespace, progress: Progress) -> Answer:
     """Run the classic experiments, and say where the model agrees with real synapses."""
     model = Experiment.of(scheme=configured(Experiment(), arguments).scheme)
-    board = check_classics(
-        model.replace(parameters=model_parameters(arguments, ["scheme"])), progress
-    )
-    return [asdict(row) for row in board], classics_report(board)
+    constants = model_parameters(arguments, ["scheme"])
+    board = check_classics(model.replace(parameters=constants), progress)
+    rows = [asdict(row) | {"verdict": row.verdict} for row in board]
+    return rows, classics_report(board, constants.preset)
 
 
 def compare(arguments: Namespace, progress: Progress) -> Answer:
@@ -309,11 +309,11 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
         if arguments.free is not None:
             raise InputError("--slice has its own free parameters, so it takes no --free.")
         announce(fit_cost(data, model, list(START), SLICE_TRIALS))
-        return _preset_report(data, model, fit_slice(data, model, **options))
+        return _preset_report(data, model, fit_slice(data, model, **options), "slice")
     if arguments.classics:
         announce(fit_cost(data, model, CLASSIC_FREE, CLASSIC_TRIALS))
         free = CLASSIC_FREE if arguments.free is None else arguments.free
-        return _preset_report(data, model, fit_classics(data, model, free, **options))
+        return _preset_report(data, model, fit_classics(data, model, free, **options), "ca1")
     free = FREE.check(FREE.default if arguments.free is None else arguments.free)
     announce(fit_cost(data, model, free))
     either = False if arguments.dendritic_spike else None
@@ -324,8 +324,10 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     return fit_report(data, model, found, rivals, notes)
 
 
-def _preset_report(data: Measurements, model: Experiment, parameters: Parameters) -> Answer:
-    """A fit that aimed at the classic results, checked by full simulation."""
+def _preset_report(
+    data: Measurements, model: Experiment, parameters: Parameters, preset: str
+) -> Answer:
+    """A fit with the aims of this preset, checked by full simulation."""
     fitted, changes = model.replace(parameters=parameters), parameters.changes
     error, board = fitting.compare(data, fitted, {}).rmse, check_classics(fitted)
     on_slices = fitting.compare(slice_measurements(), fitted, {}).rmse
@@ -334,7 +336,7 @@ def _preset_report(data: Measurements, model: Experiment, parameters: Parameters
         table(("parameter", "before", "after"), rows),
         f"RMSE: {error:.3f}",
         f"RMSE on the twelve slice recordings: {on_slices:.3f}",
-        classics_report(board),
+        classics_report(board, preset),
     ]
     answer = {"rmse": error, "cv_rmse": None, "rmse_slices": on_slices, "parameters": changes}
     return answer | {"classics": [asdict(row) for row in board]}, "\n".join(lines)

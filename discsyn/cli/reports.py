@@ -7,7 +7,7 @@ from typing import Any
 
 from ..data.measurements import Measurements
 from ..display.wording import aligned, counted, unsettled
-from ..evidence.classics import Classic
+from ..evidence.classics import ROWS, Classic, tally
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict
 from ..readers.measurements.read import SCALE
@@ -28,10 +28,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return aligned(headings, rows)
 
 
-def classics_report(board: Sequence[Classic]) -> str:
+def classics_report(board: Sequence[Classic], preset: str = "") -> str:
     rows = [
         (
-            "agrees" if row.agrees else "DIFFERS",
+            row.verdict if row.agrees else "DIFFERS",
+            "fitted" if ROWS[row.key].shaped(preset) else "predicted",
             row.experiment,
             row.expected,
             f"{row.delta_g:+.3f}{'' if row.settled else '*'}",
@@ -39,9 +40,9 @@ def classics_report(board: Sequence[Classic]) -> str:
         )
         for row in board
     ]
-    score = f"{sum(row.agrees for row in board)} of {len(board)} agree."
+    headings = ("", "", "experiment", "real", "ΔG", "source")
     notes = [f"* {note}" for note in unsettled([row.settled for row in board])]
-    return "\n".join([table(("", "experiment", "real", "ΔG", "source"), rows), score, *notes])
+    return "\n".join([table(headings, rows), tally(board, preset), *notes])
 
 
 def comparison_report(data: Measurements, found: Comparison) -> Answer:

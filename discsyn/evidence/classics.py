@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..display.wording import percent
+from ..display.wording import MARKED, percent
 from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import ModelLike, only_model, under
 from ..runs.parallel import spread
@@ -28,6 +28,18 @@ class Row:
     stages: tuple[Stage, ...]
     fitted: bool = False  # one of the constraints that made `ca1` and `slice`
     aimed: bool = False  # a lesser aim of the fit that made `slice`
+    recorded: bool = (
+        False  # among Wittenberg and Wang's recordings, which three presets are fitted to
+    )
+
+    def shaped(self, preset: str) -> bool:
+        """Whether a preset was fitted to this result, so that agreeing is no prediction."""
+        by_preset = {
+            "fitted": self.recorded,
+            "ca1": self.recorded or self.fitted,
+            "slice": self.recorded or self.fitted or self.aimed,
+        }
+        return by_preset.get(preset, False)
 
     @property
     def protocol(self) -> Stage:
@@ -103,9 +115,30 @@ class Classic:
     settled: bool
     accepted: str = ""
 
+    @property
+    def verdict(self) -> str:
+        """It is "borderline" within our bounds for no change, though a recording would show one."""
+        if not self.agrees:
+            return "differs"
+        is_marked = self.expected == "No change" and abs(self.delta_g) > MARKED
+        return "borderline" if is_marked else "agrees"
+
     def __repr__(self) -> str:
-        verdict = "agrees" if self.agrees else "differs"
-        return f"<Classic {self.experiment}: {self.delta_g:+.2f} {verdict} ({self.expected})>"
+        return f"<Classic {self.experiment}: {self.delta_g:+.2f} {self.verdict} ({self.expected})>"
+
+
+def tally(board: Sequence[Classic], preset: str) -> str:
+    """The verdicts, with the results that the preset was fitted to apart from its predictions."""
+    sentences = []
+    for is_fitted, kind in ((True, "that it was fitted to"), (False, "that it predicts")):
+        verdicts = [row.verdict for row in board if ROWS[row.key].shaped(preset) == is_fitted]
+        if not verdicts:
+            continue
+        words = f"Of the {len(verdicts)} results {kind}, it meets {verdicts.count('agrees')}"
+        if borderline := verdicts.count("borderline"):
+            words += f", is borderline on {borderline}"
+        sentences.append(f"{words}, and misses {verdicts.count('differs') or 'none'}.")
+    return " ".join(sentences)
 
 
 def _row(bounds: list[float], stages: list[dict[str, Any]], **words: Any) -> Row:

@@ -19,6 +19,7 @@ from discsyn import (
     time_course,
 )
 from discsyn.evidence.caveats import clamp_notes, unlike_real_synapses
+from discsyn.evidence.classics import tally
 from discsyn.runs.staged.sequences import PURE_LTD, STRONG
 
 # The outcomes of the sixteen constraints, apart from the table that ships.
@@ -159,3 +160,25 @@ def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
 
     assert "1_hz" in misses(spoilt)
     assert misses(fit_classics(data, spoilt, ["f_scale", "g_scale"])) == []
+
+
+def test_fitted_results_are_counted_apart_from_predicted_ones():
+    assert tally(check_classics("slice"), "slice") == (
+        "Of the 19 results that it was fitted to, it meets 18, is borderline on 1, "
+        "and misses none. "
+        "Of the 4 results that it predicts, it meets 1, and misses 3."
+    )
+    assert tally(check_classics(), "preprint").startswith("Of the 23 results that it predicts")
+
+
+def test_what_the_manual_says_that_slice_may_get_wrong():
+    def change(*stages, **settings):
+        return round(predict([Experiment(stages=stages)], {"preset": "slice", **settings})[0], 2)
+
+    tetanus, theta = Stage(isi=10, spikes=100), Stage("theta", bursts=10)
+    assert [change(theta, mg=mg) for mg in (1, 1.3, 2)] == [0.32, 0.15, -0.02]
+    assert change(tetanus.replace(hold=-80)) == 0.36
+    assert change(tetanus, Stage(isi=10_000, spikes=180, wait=1)) == 0.34
+    spaced = [change(tetanus, *[tetanus.replace(wait=wait)] * 3) for wait in (1 / 3, 10)]
+    assert spaced == [0.78, 0.81]
+    assert min(change(tetanus.replace(block={"nmda": dose})) for dose in range(5, 100, 5)) > -0.03
