@@ -8,11 +8,14 @@ import { letters, SheetGrid } from "./modules/sheet-grid.mjs";
 const SLOT = "measured";
 const MOST_KEPT = 20;
 const LARGEST_READING = 300_000; // bytes
+const KEY_PAUSE_MS = 450; // arrow keys pass through a list's other options on their way
 
 /** @type {Shown | null} */
 let shown = null;
 /** @type {SheetGrid | null} */
 let grid = null;
+let isByKey = false;
+let keyTimer = 0;
 
 const $ = (/** @type {string} */ id) =>
   /** @type {HTMLSelectElement} */ (document.getElementById(id));
@@ -113,11 +116,15 @@ function point(what) {
     assume[what] = listed(places);
     if (Math.max(...places) >= (shown.across ? left : top)) assume.numbers = "";
   }
-  choose({ assume });
+  const { top: newTop, left: newLeft, right, bottom } = grid.selection;
+  const [start, end] = shown.across ? [newTop, bottom] : [newLeft, right];
+  const placesOfRoles = (shown.columns ?? []).map(({ place }) => place);
+  const isCutShort = grid.address.includes(":") && end < Math.max(...placesOfRoles);
+  choose({ assume, shifted: what === "numbers" && (start !== placesOfRoles[0] || isCutShort) });
 }
 
 /** @param {string} choice a role, perhaps with its unit */
-function giveRole(choice) {
+function giveRole(choice, columns = selectedColumns()) {
   // Otherwise the first response that the user names would be the only one.
   const responses = (shown?.columns ?? []).filter(
     ({ role }) => role === "strength" && shown?.kind === "course",
@@ -125,7 +132,7 @@ function giveRole(choice) {
   const staying = choice.startsWith("strength")
     ? responses.map(({ number, choice }) => [number, choice])
     : [];
-  const given = selectedColumns().map(({ number }) => [number, choice]);
+  const given = columns.map(({ number }) => [number, choice]);
   choose({ columns: Object.fromEntries([...staying, ...given]) });
 }
 
@@ -145,8 +152,14 @@ const ON_CHANGE = {
 };
 
 addEventListener("change", ({ target }) => {
-  if (target instanceof HTMLSelectElement) ON_CHANGE[target.id]?.(target.value);
+  if (!(target instanceof HTMLSelectElement && target.id in ON_CHANGE)) return;
+  const { id, value } = target;
+  clearTimeout(keyTimer);
+  if (isByKey) keyTimer = setTimeout(ON_CHANGE[id], KEY_PAUSE_MS, value, selectedColumns());
+  else ON_CHANGE[id](value);
 });
+for (const type of ["keydown", "keyup"])
+  addEventListener(type, () => (isByKey = type === "keydown"), true);
 addEventListener("click", ({ target }) => {
   if (!(target instanceof HTMLElement)) return;
   if (target.dataset.point) point(target.dataset.point);

@@ -45,12 +45,15 @@ def course_figure(
         course = time_course(run, follow_up=min(last, LONGEST))
         row = data.protocols.index(protocol)
         owner = next(place for place, rows in enumerate(rows for _, rows in groups) if row in rows)
-        name, colour = "this model", COLOURS["static"]
+        name, colour = "this model", look_of_group(len(groups))[0]
         if len(protocols) > 1:
             name, (colour, _) = f"model: {plain(groups[owner][0])}", look_of_group(owner)
         if fitted:
             own = fitted[protocol]
-            traces.append(ribbon(own.minutes, own.percent, own.margin, colour))
+            margin = own.margin.clip(max=own.percent)  # no response is below 0
+            traces.append(
+                ribbon(own.minutes, own.percent, margin, colour) | {"showlegend": index == 0}
+            )
         trace = line(name, course.minutes, course.percent, colour, DASHES[index % len(DASHES)])
         traces += [trace, _star(course, last, colour) | {"customdata": [opening(run)]}]
         for rival, changes in rivals.items():
@@ -63,10 +66,10 @@ def course_figure(
             band(start, max(end, start + 0.2), colour, 0.3) for start, end in course.inductions
         ]
         progress((index + 1) / len(protocols))
-    margin = (last - first) / 40
+    gap = (last - first) / 40
     minutes = {
         "title": "Minutes from the induction (grey: where the lasting change is measured)",
-        "range": [first - margin, last + margin],
+        "range": [first - gap, last + gap],
         "zeroline": False,
     }
     response = {"title": "Response (% of baseline)", "ticksuffix": "%", "hoverformat": ".0f"}

@@ -42,7 +42,7 @@ def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
     workspace = workspace.remember("fit", {})
     if "saved" in choices:
         return workspace.change({"scale": "auto", "decimal": "auto"}).remember(
-            topic, _opened(choices["saved"])
+            topic, _opened(choices["saved"], workspace.recall(topic))
         )
     if len(choices) == 1:
         return workspace.remember(topic, {})
@@ -62,16 +62,20 @@ def _still_valid(kept: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
     """Roles go by a column's place in the block, and a block by its sheet and its direction."""
     columns, assume = (dict(kept.get(part, {})) for part in ("columns", "assume"))
     given = choices.get("assume", {}).keys()
+    saved = {"saved": kept["saved"]} if "saved" in kept else {}
+    if saved and given == {"sheet"}:  # it is held against that sheet
+        return {"columns": columns, "assume": assume, **saved}
+    if saved and given & {"kind", *POINTERS}:  # its headings may change, so only its roles stay
+        listed_roles = open_reading(saved.pop("saved").encode()).columns
+        columns = {str(number): entry["role"] for number, entry in listed_roles.items()} | columns
     if "sheet" in given or choices.get("turned"):
         assume = {key: value for key, value in assume.items() if key not in (*POINTERS, "skip")}
-    if given & {"sheet", "numbers", "kind"} or choices.get("turned"):
+    if given & {"sheet", "kind"} or choices.get("turned") or choices.get("shifted"):
         columns = {}
-    is_moved = given & {"sheet", "kind", *POINTERS}
-    saved = {"saved": kept["saved"]} if "saved" in kept and not is_moved else {}
     return {"columns": columns, "assume": assume, **saved}
 
 
-def _opened(text: str) -> dict[str, Any]:
+def _opened(text: str, kept: Mapping[str, Any]) -> dict[str, Any]:
     """A saved reading's answers become the user's own, so that the form can change them."""
     answers = open_reading(text.encode()).assume
     rest = {
@@ -82,6 +86,8 @@ def _opened(text: str) -> dict[str, Any]:
     assume = {
         key: ",".join(map(str, v)) if isinstance(v, list) else str(v) for key, v in answers.items()
     }
+    if sheet := kept.get("assume", {}).get("sheet"):  # the one that the user is looking at
+        assume["sheet"] = sheet
     return {"columns": {}, "assume": assume, "saved": tomli_w.dumps(rest)}
 
 

@@ -81,7 +81,9 @@ def reading_form(slot: str, reading: Reading, chosen: Mapping[str, Any]) -> list
     is_open = not reading.columns or any(doubt.key in (ANY_COLUMN, "kind") for doubt in doubts)
     is_course = reading.is_course or (is_open and bool(answers.keys() & _OF_A_COURSE.keys()))
     boxed = _OF_A_COURSE if is_course else {}
-    form = [_question(slot, doubt, has_box=doubt.key in boxed) for doubt in doubts]
+    form = [_question(slot, doubt) for doubt in doubts if doubt.key not in boxed]
+    if words := [_words(doubt) for doubt in doubts if doubt.key in boxed]:
+        form.append(html.Div(" ".join(words), className="doubt row"))
     actions = _confirmation(slot, reading, [doubt for doubt in doubts if doubt.key not in boxed])
     if is_course:
         form += _course_settings(slot, reading, answers)
@@ -127,17 +129,23 @@ def _is_typed(doubt: Doubt) -> bool:
     return doubt.option in ("assume", "sample_rate") and not doubt.choices and doubt.key != "skip"
 
 
-def _question(slot: str, doubt: Doubt, has_box: bool) -> Component:
-    key = str(doubt.key or doubt.option)
-    words = QUESTIONS.get(key, doubt.words) if doubt.assumed else doubt.words
-    if doubt.assumed and key == "rate":
-        words = "If more than one: how many a second, in Hz?"
-    parts: list[Component] = [html.Span(words.replace(" (sweep_s)", ""))]
+def _words(doubt: Doubt) -> str:
+    if doubt.assumed and doubt.key == "rate":
+        return "If more than one: how many a second, in Hz?"
+    if doubt.assumed and doubt.key == "window":
+        return f"{doubt.words} Give the minutes under Lasting, such as {doubt.guess}."
+    words = QUESTIONS.get(str(doubt.key), doubt.words) if doubt.assumed else doubt.words
+    return words.replace(" (sweep_s)", "")
+
+
+def _question(slot: str, doubt: Doubt) -> Component:
+    key, words = str(doubt.key or doubt.option), _words(doubt)
+    parts: list[Component] = [html.Span(words)]
     label = f"Answer: {words}"
     if doubt.option == "assume" and doubt.choices:
         options = {"": "Choose…"} | {choice: _WORDS.get(choice, choice) for choice in doubt.choices}
         parts.append(_select([slot, "assume", key], options, doubt.guess, label))
-    elif _is_typed(doubt) and not has_box:
+    elif _is_typed(doubt):
         parts.append(_box(slot, key, aria_label=label, placeholder="Type, then Enter"))
     return html.Div(parts, className="doubt row")
 

@@ -1,5 +1,6 @@
 """A lab's sheet as it is, with our reading drawn on it. `assets/sheet.mjs` shows the grid."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -205,18 +206,23 @@ def _columns(block: Block, lines_across: Sequence[int], reading: Reading) -> lis
 def _to_remember(file: OwnFile, reading: Reading) -> dict[str, Any]:
     """Without the lines that were skipped, which are this file's own."""
     assume = {key: value for key, value in reading.assume.items() if key != "skip"}
+    skipped = str(reading.assume.get("skip", "")).split(",")
+    marks = {
+        at: cell for at, cell in reading.landmarks.items() if re.sub(r"\D", "", at) not in skipped
+    }
     is_across = reading.block and reading.block.across
-    headings = dict(reading.landmarks) if is_across else [c.heading for c in reading.columns]
+    headings = marks if is_across else [c.heading for c in reading.columns]
     return {
         "name": file.name,
         "headings": str(headings),
-        "text": replace(reading, assume=assume).to_toml(),
+        "text": replace(reading, assume=assume, landmarks=marks).to_toml(),
     }
 
 
 def _offer(file: OwnFile, files: Files, reader: FileReader) -> list[Component]:
     """The latest reading that the browser has kept and that fits, until the user says anything."""
-    if any(file.chosen.values()):
+    answered = file.chosen.get("assume", {}).keys() - {"sheet"}
+    if answered or file.chosen.get("columns") or file.chosen.get("saved"):
         return []
     for kept in orjson.loads(files[REMEMBERED] or b"[]")[:MOST_OFFERED]:
         if reader.fits(str(kept["text"]).encode()):

@@ -64,10 +64,12 @@ def difference(values: Sequence[float], reference: Sequence[float]) -> Differenc
         return None
     first, second = mean_of(values), mean_of(reference)
     variance = first.sem**2 + second.sem**2
+    size = first.mean - second.mean
+    if variance == 0:  # as in made-up data
+        return Difference(size, size, size)
     freedom = variance**2 / (first.sem**4 / (first.n - 1) + second.sem**4 / (second.n - 1))
     # Student's quantile, without the second that each worker would take to import scipy.stats.
     half = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
-    size = first.mean - second.mean
     return Difference(size, size - half, size + half)
 
 
@@ -93,13 +95,14 @@ def groups_table(
     changes: Sequence[tuple[str, Sequence[float]]],
     beside: Mapping[str, Sequence[str]],
     reference: int | None,
+    means: Sequence[str] = (),
 ) -> tuple[list[str], list[list[str]]]:
     """Headings and rows: each named group's n and mean ± SEM, the columns `beside` them, and its
-    difference from the group at `reference`."""
+    difference from the group at `reference`. `means` take the place of the usual words."""
     columns = {
         "Group": [name for name, _ in changes],
         "n": [str(len(own)) for _, own in changes],
-        "Lasting change ± SEM (%)": [mean_words(own) for _, own in changes],
+        "Lasting change ± SEM (%)": means or [mean_words(own) for _, own in changes],
         **beside,
     }
     if reference is not None:

@@ -1,6 +1,7 @@
 """A reading: what each column of a file is taken to mean, who says so, and what is in doubt."""
 
 import os
+import re
 import shlex
 import warnings
 from collections import Counter
@@ -186,7 +187,9 @@ class Reading:
         if self.block and self.block.across:  # the next file will have other recordings
             roles = Counter(column.choice for column in listed if column.role == "strength")
             document["other_columns"] = usual = max(roles, key=roles.__getitem__, default=UNUSED)
-            listed = [column for column in listed if column.choice != usual]
+            listed = [
+                column for column in listed if column.choice != usual or is_summary(column.heading)
+            ]
         document["columns"] = [
             {"number": column.number, "heading": column.heading, "role": column.choice}
             for column in listed
@@ -222,6 +225,11 @@ class Reading:
             choices.append(f"{len(self.columns) - 6:,} more")
         columns = ", ".join(choices) or "no columns"
         return f"<Reading: {columns}; {counted(len(self.doubts), 'doubt')}>"
+
+
+def is_summary(heading: str) -> bool:
+    """Whether a line may be the mean or the error of the others, and so no recording."""
+    return re.search(r"(?i)\b(mean|average|avg|median|sem|sd|std|n)$", heading) is not None
 
 
 def _for_toml(value: Any) -> Any:

@@ -67,12 +67,22 @@ class Summary:
     def _changes(self, group: Group) -> list[float]:
         return [100 * float(change) for change in self.data.delta_g[group.rows]]
 
+    def _is_a_mean(self, group: Group) -> bool:
+        """Whether it is one row with an error of its own, as a published mean is."""
+        return len(group.rows) == 1 and bool(np.isfinite(self.data.error[group.rows[0]]))
+
+    def _mean_words(self, group: Group) -> str:
+        words = mean_words(self._changes(group))
+        own_error = 100 * self.data.error[group.rows[0]]
+        return f"{words} ± {own_error:.1f}" if self._is_a_mean(group) else words
+
     def headline(self) -> str:
         changes, groups = self.data.delta_g, self.groups
         if len(groups) > IN_HEADLINE:
             count = counted(len(changes), "recording" if self.data.courses else "measurement")
             return f"{count}, from {percent(changes.min())} to {percent(changes.max())}"
-        found = [f"{mean_words(self._changes(group))}% (n = {group.mean.n})" for group in groups]
+        counts = ["the file's error" if self._is_a_mean(g) else f"n = {g.mean.n}" for g in groups]
+        found = [f"{self._mean_words(g)}% ({n})" for g, n in zip(groups, counts, strict=True)]
         if len(groups) > 1:
             found = [f"{group.name} {words}" for group, words in zip(groups, found, strict=True)]
         return f"Lasting change: {'; '.join(found)}"
@@ -89,7 +99,10 @@ class Summary:
             for heading, values in modelled.items()
         }
         has_reference = len(changes) > 1 and self.data.courses and self.groups[0].mean.n > 1
-        tables = {"The groups": groups_table(changes, beside, 0 if has_reference else None)}
+        means = [
+            self._mean_words(g) + (" (as given)" if self._is_a_mean(g) else "") for g in self.groups
+        ]
+        tables = {"The groups": groups_table(changes, beside, 0 if has_reference else None, means)}
         if len(changes) < len(self.predicted):
             names = [course.name.removeprefix(f"{UNNAMED}, ") for course in self.data.courses]
             names = names or [f"row {number}" for number in range(1, len(self.predicted) + 1)]

@@ -26,8 +26,14 @@ STEPS, HALVINGS = 8, 4  # for the other parameters to make up; and to find an in
 class Scatter:
     """What a fit's residuals say of the error in any quantity, given its slopes."""
 
-    def __init__(self, slopes: Array, residuals: Array, owners: NDArray[np.intp] | None) -> None:
-        """With `owners`, the residuals of one recording are not independent of each other."""
+    def __init__(
+        self, slopes: Array, residuals: Array, owners: NDArray[np.intp] | None, stated: float = 0
+    ) -> None:
+        """With `owners`, the residuals of one recording are not independent of each other.
+
+        `stated` is the usual error that the file gives, for what rests on one recording or mean.
+        """
+        self._stated = stated
         basis, singular, directions = np.linalg.svd(slopes, full_matrices=False)
         self._whitening = directions.T / (singular + 1e-9)
         self.squares = float(residuals @ residuals)
@@ -41,6 +47,7 @@ class Scatter:
         """How far the sum of squares may rise, for each quantity with a row of these slopes."""
         variance = np.full(len(slopes), self.squares / self._freedom)
         freedom = np.full(len(slopes), float(self._freedom))
+        floor = np.full(len(slopes), NOISE_FLOOR)
         if self._shares is not None:
             white = slopes @ self._whitening + 1e-30
             white /= np.linalg.norm(white, axis=1, keepdims=True)
@@ -51,7 +58,8 @@ class Scatter:
             # One recording shows no scatter, so all that it misses by must count.
             alone = self.squares / len(self._scores)
             variance = np.maximum(np.where(count < 1.5, alone, between), variance)
-        return np.asarray(stdtrit(freedom, 0.975) ** 2 * variance).clip(min=(2 * NOISE_FLOOR) ** 2)
+            floor[count < 1.5] = max(self._stated, NOISE_FLOOR)
+        return np.asarray(stdtrit(freedom, 0.975) ** 2 * variance).clip(min=(2 * floor) ** 2)
 
     def margins(self, slopes: Array) -> Array:
         """Half the 95% interval of each such quantity, if it is linear in the parameters."""

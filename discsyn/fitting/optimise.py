@@ -123,7 +123,7 @@ def fit(
         fitted = search.space.parameters(solution.x)
         after, scored = target.simulated(fitted), slice(len(target.measured))
         slopes, residuals = solution.jac[scored], solution.fun[scored]
-        scatter = Scatter(slopes, residuals, target.owners)
+        scatter = Scatter(slopes, residuals, target.owners, float(np.nan_to_num(data.error).mean()))
         optima = [
             [point, *(other for other, _ in own)] for point, own in zip(points, folds, strict=True)
         ]

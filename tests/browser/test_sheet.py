@@ -30,6 +30,7 @@ def test_the_keyboard_points_and_the_browser_remembers(page_at, tmp_path):
     expect(page.locator("#sheet-frame .sheet-heading")).to_have_text(["", "anna", "ben"])
     page.get_by_role("gridcell", name="-5").click()
     press(page, *["Tab"] * 5, "t")  # the role "time"
+    expect(page.get_by_role("columnheader", name="B time")).to_be_visible()
     assert drawn(page, "sheet-plot")["ben"] == {"x": [-10, -5, 20, 30], "y": [4, 4, 5, 5]}
 
     act(page, "click", "text=100 Hz for 1 s")

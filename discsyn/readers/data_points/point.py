@@ -13,6 +13,7 @@ from ..meanings.units import BRACKETS
 from ..meanings.vocabulary import kind_of
 from ..table.table import Table
 from .drugs import blockers_in, blockers_of
+from .labels_across import settings_across
 from .row_protocols import ASSUMABLE, USUAL_SPIKES, row_protocol, with_rate
 from .row_values import Problems, Row, assumed_settings, finite_in
 
@@ -57,10 +58,10 @@ class Inductions:
         if not self._several or self._table.group(strength.number - 1):
             return ", ".join(self._names(row, strength) or row.labels("drug"))
         stem = BRACKETS.sub(" ", strength.heading).replace("_", " ").strip()
-        if not blockers_in(stem):  # whose numbers are a name, or a dose
-            stem = _NUMBERING.sub(" ", stem)
-        else:
-            stem = re.sub(r"(?i)(?<!AP)(?<!MK)[ -]+(s|slice ?|cell ?)?\d{1,2}$", "", stem)
+        for found in reversed([*_NUMBERING.finditer(stem)]):
+            shorter = f"{stem[: found.start()]} {stem[found.end() :]}"
+            if blockers_in(shorter) == blockers_in(stem):  # the 5 of AP5 numbers nothing
+                stem = shorter
         names = [row.block, *row.labels("series"), " ".join(stem.split()).strip("-#,")]
         return ", ".join(filter(None, names))
 
@@ -71,7 +72,8 @@ class Inductions:
         return [name for name in (row.block, *row.labels("series"), group) if name]
 
     def protocol(self, row: Row, strength: Column) -> Stage:
-        settings = with_rate(row.settings(self._assume))
+        stated = row.settings() | settings_across(self._table, strength)
+        settings = with_rate(assumed_settings(self._assume) | stated)
         if "delay" in self._roles and not settings.keys() & {"delay", "pre", "post"}:
             raise InputError("the delay is missing.")
         settings["block"] = self._blockers(row, strength)
@@ -80,16 +82,18 @@ class Inductions:
         self._assume_the_usual(settings)
         protocol = row_protocol(settings, self._assume)
         for key in self._assume.keys() & {*ASSUMABLE, "delay_to"} - self.used:
-            if self._matters(key, row, settings, protocol):
+            if self._matters(key, stated, settings, protocol):
                 self.used.add(key)
         return protocol
 
-    def _matters(self, key: str, row: Row, settings: Mapping[str, Any], protocol: Stage) -> bool:
+    def _matters(
+        self, key: str, stated: Mapping[str, Any], settings: Mapping[str, Any], protocol: Stage
+    ) -> bool:
         """Whether another answer would give another protocol, or the line says the same."""
         given = self._assume[key]
         if key == "delay_to":
             other: Any = "first" if given == "last" else "last"
-        elif row.settings({}).get(key) == assumed_settings(self._assume)[key]:
+        elif stated.get(key) == assumed_settings(self._assume)[key]:
             return True
         else:
             other = 2 * abs(float(given)) + 1
@@ -97,7 +101,12 @@ class Inductions:
             return True
         assume = {**self._assume, key: other}
         try:
-            return row_protocol({**settings, **with_rate(row.settings(assume))}, assume) != protocol
+            return (
+                row_protocol(
+                    {**settings, **with_rate({**assumed_settings(assume), **stated})}, assume
+                )
+                != protocol
+            )
         except InputError:
             return True
 

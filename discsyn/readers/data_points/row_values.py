@@ -116,10 +116,10 @@ class Row:
             raise InputError(f"an error cannot be negative (got {error:g}).")
         return error
 
-    def settings(self, assume: Mapping[str, Any]) -> dict[str, Any]:
-        """What the line says of its protocol, by role. `assume` gives what it leaves out."""
+    def settings(self) -> dict[str, Any]:
+        """What the line says of its protocol, by role."""
         own = [c for c in self._columns if c.role in PROTOCOL_ROLES and self.cell(c)]
-        return assumed_settings(assume) | {column.role: self.value(column) for column in own}
+        return {column.role: self.value(column) for column in own}
 
     def check_shape(self) -> None:
         table, cells = self._table, self._cells

@@ -15,6 +15,7 @@ import numpy as np
 from ...base.errors import InputError
 from ...data.reading import ANY_COLUMN, UNUSED, Column, Doubt, Reading, Roles
 from ..data_points.drugs import blockers_in
+from ..data_points.labels_across import doubts_across, unused_across
 from ..data_points.row_protocols import PROTOCOL_ROLES
 from ..data_points.row_values import finite_in
 from ..data_points.scales import RAW, SCALES
@@ -57,6 +58,7 @@ ROLES: Roles = {
 KINDS = ("course", "table")  # of data: responses against time, or a strength on each row
 OF_A_COURSE = ("induction", "window", "sweep_s")
 MANY_ROWS = 20
+_STARS = ("exclude", "ignore")
 _AXES = ("delay", "frequency", "pre", "post")
 _NAMES = ("series", "recording")
 _LABELS = (*_NAMES, "drug")
@@ -91,8 +93,10 @@ def read_columns(
     table = with_sweep_times(table, columns, assume)
     columns, unit_doubts = with_units(table, columns, scale, assume)
     doubts += [*unit_doubts, *_doubts_from_values(table, columns, kinds)]
+    doubts += [*doubts_across(table, assume), *_star_doubts(table, columns, assume)]
     filled = [c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))]
-    notes = [*table.notes, *unused_note(columns, filled), *_hints(columns, kinds)]
+    notes = [*table.notes, *unused_across(table), *unused_note(columns, filled)]
+    notes += _hints(columns, kinds)
     return replace(reading, columns=columns, notes=notes).with_doubts(doubts)
 
 
@@ -104,7 +108,7 @@ def _with_roles(
     if clock:
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         if clock.number > len(columns):
-            take_sweep_columns(table, columns)
+            take_sweep_columns(table, columns, assume)
         columns[clock.number - 1 : clock.number] = [clock]
         table, kinds = with_sweep_times(table, columns, assume), {**kinds, clock.number: "time"}
         doubts += with_recordings(table, columns, kinds)
@@ -162,6 +166,15 @@ def _could_be_sweeps(
         "a time course, give a column the role `minutes`, or give the seconds a sweep (sweep_s)."
     )
     return [Doubt(words, "assume", "kind", choices=KINDS, assumed=True)]
+
+
+def _star_doubts(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> list[Doubt]:
+    """Beside a sweep, a star excludes it. Beside a result, it as often marks significance."""
+    is_course = any(column.role == "minutes" for column in columns)
+    if answer(assume, "stars", _STARS) or is_course or not table.stars:
+        return []
+    words = "Values with a * are left out, as in Prism. If it marks significance, ignore the stars."
+    return [Doubt(words, "assume", "stars", choices=_STARS, assumed=True)]
 
 
 def _kind(table: Table, index: int) -> str | None:

@@ -46,6 +46,16 @@ def measurements_from(table: Table, reading: Reading, answered: Mapping[str, Any
     if not points:
         raise InputError("The table holds no strengths.")
 
+    if not reading.is_course and any(
+        c.unit_from == "saved" for c in columns if c.role == "strength"
+    ):
+        usual = float(np.median([point.delta_g for point in points]))
+        if not -0.9 < usual < 5:
+            raise InputError(
+                f"The file does not fit the reading: on its scale, the usual change would be "
+                f"{usual:+.0%}. Choose the file's own scale."
+            )
+
     idle = [*reading.idle, *idle_notes(answered, [*used, *inductions.used])]
     notes = [*reading.notes, *notes, *_notes(reading, points), *idle]
     protocols = [point.protocol for point in points]

@@ -29,7 +29,7 @@ from .saved import open_reading
 
 MAX_COLUMNS = MAX_MEASUREMENTS + 1
 MAX_COURSE_ROWS, MAX_COURSE_CELLS = 50_000, 400_000
-_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "kind", "short", "case")
+_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "kind", "short", "case", "stars")
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -53,7 +53,7 @@ def read_measurements(
     decimal : {"auto", "point", "comma"}
         The decimal mark.
     columns : mapping, optional
-        From a heading, or a number from 1, to "ROLE[:UNIT][:reversed]", such as "delay:s".
+        From a heading, or a number from 1, to `ROLE[:UNIT][:reversed]`, such as "delay:s".
     assume : mapping, optional
         What the file leaves out: the counts `spikes`, `pairings`, `post_spikes`, `bursts`,
         `trains` and `repeats`; `frequency`, `burst_rate` and `rate` in Hz; `delay` and `gap` in
@@ -193,16 +193,21 @@ class FileReader:
         )
 
     def _landmarks(self, block: Block) -> dict[str, str]:
-        """Across, the headings of the labels stand before the times."""
+        """Also the headings of the labels across, and the lines that this file needed skipped."""
         labels = range(1, block.left) if block.across and "sweep_s" not in self.assume else ()
         named = {f"{letters(n)}{block.top}": self.sheet.cell(block.top, n) for n in labels}
-        return named | self.sheet.landmarks(block)
+        skipped = {
+            f"{letters(number)}{line}": cell
+            for line in self.table.skipped[:50]
+            for number, cell in enumerate(self.sheet.line(line)[:20], start=1)
+        }
+        return named | self.sheet.landmarks(block) | skipped
 
     def fits(self, reading: Source | Reading) -> bool:
         """Whether a saved reading would be taken for this file."""
         try:
-            other = FileReader(self._source, "auto", "auto", {}, {}, reading)
-            if "sheet" not in other.assume and "variable" not in other.assume:
+            other = FileReader(self._source, "auto", "auto", {}, self._answered, reading)
+            if all(other.assume.get(key) == self.assume.get(key) for key in ("sheet", "variable")):
                 other._ready_made = self._ready_made
                 if self.sheet.name:  # a workbook is slow to open
                     other.sheet = self.sheet

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...base.errors import InputError, quoted, unknown
 from ...data.block import corners
-from ...data.reading import READING_FORMAT, Column, Reading
+from ...data.reading import READING_FORMAT, Column, Reading, is_summary
 from ..containers.text import Source, decode, read_bytes
 from ..data_points.row_values import TIMED_ROLES
 from ..table.choices import as_chosen
@@ -54,6 +54,9 @@ class Saved(NamedTuple):
             raise InputError(
                 f"{MISFIT} it has {count} columns, and the reading {len(self.columns)}."
             )
+        for number, heading in enumerate(table.names, start=1):
+            if number not in self.columns and is_summary(heading):
+                raise InputError(f"{MISFIT} {quoted(heading)} looks like a summary of the others.")
         others = {"role": self.other_columns}
         return [
             _column(number, heading, self.columns.get(number, others)["role"])

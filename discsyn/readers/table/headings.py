@@ -14,7 +14,9 @@ _SPOILT_NUMBER = re.compile(r"[-+(]*(\d[\d.,]*[-)]? ?\w{0,3}|inf\w*|#[A-Z].*)", 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[muμ]?s(ec)?|min|Hz|[muμ]V(/ms)?|[pn]A|%|-|n|ratio|count|", re.IGNORECASE
 )
-_SUBCOLUMN = re.compile(r"mean|sem|sd|n|(\w+:)?y\d+|", re.IGNORECASE)  # of Prism's grouped tables
+_SUBCOLUMN = re.compile(
+    r"mean|sem|sd|n|cv|upper|lower|(\w+:)?y\d+|", re.IGNORECASE
+)  # of Prism's grouped tables
 _NUMBERED = re.compile(r"[^\W\d_]+[ _]?\d+|")  # such as "slice 2"
 _PERCENT = re.compile(r"% ?(change|increase|(of )?(baseline|control))\b", re.IGNORECASE)
 _TELLING = {*TIME_WORDS, "delay", "dt", "frequency", "freq", "ratio", "strength", "id"}
@@ -91,7 +93,8 @@ def heading_lines(above: Sequence[Row], data: Rows, separator: str) -> tuple[lis
         line, cells = plain[-2]
         headings.insert(0, line)
     # NumPy and NEST write their headings as a comment.
-    if not plain and not re.fullmatch(r"(?i)[^:=]*(time|delay|freq)[^:=]*", " ".join(cells)):
+    is_titled = plain or _numbers_its_rows(cells, data)
+    if not is_titled and not re.fullmatch(r"(?i)[^:=]*(time|delay|freq)[^:=]*", " ".join(cells)):
         return [], []
     count, width = len(cells_of_heading(cells, separator, data)), data.widths.max()
     if separator == BLANKS:
@@ -101,13 +104,19 @@ def heading_lines(above: Sequence[Row], data: Rows, separator: str) -> tuple[lis
     return [], headings if fits else []
 
 
+def _numbers_its_rows(cells: Sequence[str], data: Rows) -> bool:
+    """Whether a # heads a column that counts, and starts no comment."""
+    is_over_all = cells[0] == "#" and len(cells) == data.widths.max() > 1
+    return is_over_all and data[:3].column(0).tolist() in (["0", "1", "2"], ["1", "2", "3"])
+
+
 def are_units(cells: Sequence[str]) -> bool:
     return all(map(_UNIT.fullmatch, cells))
 
 
 def cells_of_heading(cells: Sequence[str], separator: str, data: Rows | None = None) -> list[str]:
     """Without a comment's mark. Where blanks separate cells, a unit stays with its word."""
-    if cells and _is_comment(cells):
+    if cells and _is_comment(cells) and not (data and _numbers_its_rows(cells, data)):
         cells = [cell for cell in (cells[0].lstrip("#%/ "), *cells[1:]) if cell]
     if separator != BLANKS:
         return list(cells)

@@ -62,8 +62,9 @@ class Sheet:
     def landmarks(self, block: Block) -> dict[str, str]:
         """Cells at a block's edges, which another file must share for the block to be right."""
         places = [(block.bottom + 1, 1), (block.bottom + 1, block.left)] if block.bottom else []
-        if block.across and block.right:
-            places.append((block.top, block.right + 1))
+        if block.right:
+            named = [] if block.across else block.headings
+            places.append((max(named, default=block.top), block.right + 1))
         if block.top > 1 and (block.across or not block.headings):
             places.append((block.top - 1, 1))
         return {f"{letters(column)}{line}": self.cell(line, column) for line, column in places}

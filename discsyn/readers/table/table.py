@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import groupby
 from typing import Any
@@ -14,12 +14,13 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.settings import Choice, finite, listed
-from ...data.block import POINTERS, Block, letters, runs_across
+from ...data.block import POINTERS, Block, runs_across
 from ...data.reading import Doubt, Question
-from ...display.wording import a_few, counted
+from ...display.wording import counted
 from ..containers.text import Source
 from ..meanings.cells import is_excluded, is_missing, is_numeric
 from ..meanings.units import unit_in
+from ..meanings.vocabulary import kind_of
 from .find_block import find_block
 from .headings import block_headers, carried, headings_from, joined
 from .rows import Row, Rows, Texts, check_cells
@@ -52,6 +53,9 @@ class Table:
     of_variables: bool = False  # whether the headings are paths, such as `data.times`
     block: Block | None = None  # where it lies, if it was cut from a sheet
     lines_across: Sequence[int] = ()  # if time ran across: the line that each column was
+    # Each other column of labels there: its heading, and then its cell on each of those lines.
+    labels_across: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    stars: int = 0  # how many values are marked as excluded
     takes: Sequence[str] = ()  # the answers that have a say in what it holds
 
     def __post_init__(self) -> None:
@@ -173,6 +177,11 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
     skipped = lines_to_skip(assume)
     rows = below[is_data & ~np.isin(below.lines, skipped)]
     body = rows.between(block.left, block.right)
+    marked = np.flatnonzero(np.strings.endswith(body.cells, "*"))
+    starred = [place for place in marked if is_excluded(body.cells[place])]
+    if starred and assume.get("stars") == "ignore":
+        body = replace(body, cells=body.cells.copy())
+        body.cells[starred], starred = np.strings.rstrip(body.cells[starred], "*"), []
     if not len(body):
         raise InputError(f"The block {block.answers()['numbers']} holds no rows of numbers.")
     table = Table(
@@ -180,14 +189,15 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
         rows=body,
         decimal=_decimal_mark(body[:DECIDING_ROWS], sheet.separator, decimal),
         blocks=_blocks(above, below, headers),
-        dropped=np.setdiff1d(below.lines, body.lines, assume_unique=True).tolist(),
-        notes=[*sheet.rows.notes, *_left_out(sheet, block, body, skipped)],
+        dropped=np.setdiff1d(below.lines, rows.lines, assume_unique=True).tolist(),
+        notes=[*sheet.rows.notes, *_left_out(sheet, block, skipped, len(starred))],
         skipped=skipped,
         block=block,
-        takes=[*POINTERS, "skip", *(["sheet"] if sheet.name else [])],
+        stars=len(starred),
+        takes=[*POINTERS, "skip", "stars", *(["sheet"] if sheet.name else [])],
     )
     if block.across:
-        return _turned(table, rows[np.isin(rows.lines, body.lines)], "sweep_s" not in assume)
+        return _turned(table, sheet, rows[np.isin(rows.lines, body.lines)], "sweep_s" not in assume)
     upper, lower = ([sheet.line(line) for line in own] for own in (block.groups, block.headings))
     data = rows.without_margin(int(block.row_names))
     headings, groups = headings_from(upper, lower, data, sheet.separator, block.left)
@@ -197,7 +207,7 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
     return replace(table, headings=headings[columns], groups=groups[columns])
 
 
-def _turned(table: Table, whole_rows: Rows, starts_with_times: bool) -> Table:
+def _turned(table: Table, sheet: Sheet, whole_rows: Rows, starts_with_times: bool) -> Table:
     """Each line becomes a column, headed by its labels."""
     assert table.block
     check_cells(len(table.rows) * len(table.names))
@@ -214,10 +224,17 @@ def _turned(table: Table, whole_rows: Rows, starts_with_times: bool) -> Table:
     grouped = joined(groups, ", ")
     if starts_with_times:
         corner = whole_rows[0][1][: table.block.left - 1]
-        headings[0] = next(filter(unit_in, reversed(corner)), "time")
+        timed = [cell for cell in corner if kind_of(cell, "measurements") == "time"]
+        timed += [cell for cell in corner[-1:] if not kind_of(cell, "measurements")]
+        headings[0] = next(filter(unit_in, timed), "time")
         grouped[:1] = [""] if grouped else []
+    others = {*range(1, table.block.left)} - {*table.block.headings, *table.block.groups}
+    titles = table.block.top if starts_with_times else table.block.top - 1
     return replace(
         table,
+        labels_across={
+            n: [sheet.cell(titles, n), *whole_rows.column(n - 1)] for n in sorted(others)
+        },
         headings=headings,
         groups=grouped,
         rows=Rows.of_grid(table.rows.grid()),
@@ -225,7 +242,7 @@ def _turned(table: Table, whole_rows: Rows, starts_with_times: bool) -> Table:
     )
 
 
-def _left_out(sheet: Sheet, block: Block, body: Rows, skipped: Sequence[int]) -> Iterator[str]:
+def _left_out(sheet: Sheet, block: Block, skipped: Sequence[int], stars: int) -> Iterator[str]:
     lines = sheet.body(block.top).lines
     if asked := np.intersect1d(skipped, lines).tolist():
         yield f"Skipped, as asked: {listed_lines(asked)}."
@@ -233,13 +250,8 @@ def _left_out(sheet: Sheet, block: Block, body: Rows, skipped: Sequence[int]) ->
         yield f"There was nothing to skip on {listed_lines(absent)}."
     if block.bottom and (beneath := lines[lines > block.bottom].tolist()):
         yield f"Below the block, and not used: {listed_lines(beneath)}."
-    if block.across:
-        unused = sorted({*range(1, block.left)} - {*block.headings, *block.groups})
-        if names := [f"{letters(n)} {quoted(sheet.cell(block.top, n))}" for n in unused]:
-            yield f"Columns not used: {a_few(names, most=12)}."
-    starred = body.cells[np.strings.endswith(body.cells, "*")]
-    if count := sum(map(is_excluded, starred)):
-        yield f"Left out, being marked * as excluded: {counted(count, 'value')}."
+    if stars:
+        yield f"Left out, being marked * as excluded: {counted(stars, 'value')}."
 
 
 def lines_to_skip(assume: Mapping[str, Any]) -> list[int]:

@@ -12,12 +12,13 @@ from ...base.errors import InputError, quoted
 from ...base.quantities import MINUTE
 from ...data.groups import LASTING, in_window
 from ...data.measurements import Course
-from ...data.reading import Column, Doubt, Question
+from ...data.reading import SWEEP_TIME, Column, Doubt, Question
 from ...display.wording import a_few, counted
 from ...runs.experiment import Stage
 from ..data_points.point import Inductions, Point
 from ..data_points.row_values import Problems, Row, error_column, numbers_in
 from ..data_points.scales import RAW, SCALES
+from ..meanings.vocabulary import is_percent, scale_of_recording
 from ..meanings.windows import window_of
 from ..table.choices import answer
 from ..table.table import Table
@@ -31,6 +32,7 @@ _NO_SPIKES = Stage("free")  # that of every control pathway, whatever its test p
 class Recording:
     name: str
     group: str
+    turn: int  # how often its times have stood under its name
     induced_row: Row  # which states the protocol and the drug
     response: Column
     error: Column | None
@@ -65,6 +67,7 @@ def course_points(
     for recording, protocol in zip(recordings, protocols, strict=True):
         measured = _measured(recording, start, window)
         if measured is None:
+            _check_is_whole(recording, columns, start)
             left_out.append(recording.name)
         elif protocol is not None:
             course, change, error = measured
@@ -75,13 +78,16 @@ def course_points(
         raise InputError(
             f"No recording has a point {where}after the induction at minute {start:g}."
         )
-    notes = _notes(start, window, left_out)
+    notes = _notes(table, columns, start, window, left_out)
     inductions.used |= {"induction", "window"}
-    if any(time_of_day(table, column) for column in columns if column.role == "minutes"):
-        notes.append("Minutes count from the earliest time of day.")
     if short := [] if window else _ending_early(points):
         inductions.used.add("short")
-        points = _without_short(points, short, answer(assume, "short", _SHORT), problems, notes)
+        choice = answer(assume, "short", _SHORT)
+        if choice is None:
+            problems.add([_short_doubt(short, len(points), start)])
+        else:
+            notes.append(f"{_ended(short)} {'Left out' if choice == 'omit' else 'Kept'}, as asked.")
+        points = [point for point in points if choice != "omit" or point.course not in short]
     return points, notes
 
 
@@ -97,21 +103,31 @@ def _ending_early(points: Sequence[Point]) -> list[Course]:
     return [course for protocol, course in courses if course.minutes[-1] < limits[protocol]]
 
 
-def _without_short(
-    points: list[Point],
-    short: list[Course],
-    choice: str | None,
-    problems: Problems,
-    notes: list[str],
-) -> list[Point]:
+def _ended(short: Sequence[Course]) -> str:
     names = a_few([f"{quoted(c.name)} at minute {c.minutes[-1]:g}" for c in short], most=10)
-    found = f"{counted(len(short), 'recording')} ended long before the others: {names}."
-    if choice is None:
-        words = f"{found} Such a change is not yet the lasting one, and counts unless left out."
-        problems.add([Doubt(words, "assume", "short", "omit", _SHORT, assumed=True)])
-    else:
-        notes.append(f"{found} {'Left out' if choice == 'omit' else 'Kept'}, as asked.")
-    return [point for point in points if choice != "omit" or point.course not in short]
+    return f"{counted(len(short), 'recording')} ended long before the longest: {names}."
+
+
+def _short_doubt(short: Sequence[Course], count: int, start: float) -> Doubt:
+    """A few were lost early. If they are most, one window can serve all."""
+    if 2 * len(short) <= count:
+        words = f"{_ended(short)} Such a change is not yet lasting, and counts unless left out."
+        return Doubt(words, "assume", "short", "omit", _SHORT, assumed=True)
+    end = start + min(course.minutes[-1] for course in short)
+    words = f"{_ended(short)} So the lasting changes are from different minutes."
+    return Doubt(words, "assume", "window", f"{end - LASTING:g}:{end:g}", assumed=True)
+
+
+def _check_is_whole(recording: Recording, columns: Sequence[Column], start: float) -> None:
+    """A baseline alone may be the rest of another recording, whose count started again."""
+    is_long = sum(column.role == "strength" for column in columns) == 1
+    is_counted = is_long and any(column.heading == SWEEP_TIME for column in columns)
+    if recording.minutes[-1] <= start and (is_counted or recording.turn > 1):
+        raise InputError(
+            f"{quoted(recording.name)} ends before the induction, so the times or the sweeps' "
+            "numbers seem to start again within a recording. Give those columns, and any that "
+            "names the phase, the role `unused`, and give the seconds a sweep (sweep_s)."
+        )
 
 
 def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
@@ -169,6 +185,7 @@ def recordings_of(
             Recording(
                 name=", ".join(filter(None, names)) + (f" ({turn})" if turn > 1 else ""),
                 group=inductions.group(row, response),
+                turn=turn,
                 induced_row=row,
                 response=response,
                 error=errors[response],
@@ -211,11 +228,8 @@ def _measured(
     else:
         unchanged, size = SCALES[response.unit]
     changes = response.sign * (recording.values - unchanged) / size
-    if response.unit_from == "saved" and abs(np.median([0, *changes[minutes < start]])) > 0.45:
-        raise InputError(
-            f"The file does not fit the reading: {quoted(recording.name)} has a baseline of "
-            f"{recording.values[0]:g}, where as {response.unit} it would be {unchanged:g}."
-        )
+    if response.unit_from == "saved" and (minutes < start).any():
+        _check_baseline(recording, recording.values[minutes < start].mean(), unchanged, size)
     error_unit = recording.error.unit if recording.error else ""
     errors = recording.errors / (SCALES[error_unit][1] if error_unit else abs(size))
     course = Course(
@@ -230,12 +244,32 @@ def _measured(
     return course, float(changes[lasting].mean()), float(errors[lasting].mean())
 
 
-def _notes(start: float, window: tuple[float, float] | None, left_out: list[str]) -> list[str]:
+def _check_baseline(recording: Recording, level: float, unchanged: float, size: float) -> None:
+    """A saved scale must suit this file, and closely unless its heading states one."""
+    heading = recording.response.heading
+    is_stated = scale_of_recording(heading) or is_percent(heading)
+    if abs((level - unchanged) / size) > (0.45 if is_stated else 0.05 if unchanged else 0.15):
+        raise InputError(
+            f"The file does not fit the reading: {quoted(recording.name)} has a baseline of "
+            f"{level:g}, where as {recording.response.unit} it would be {unchanged:g}. "
+            "Choose its scale."
+        )
+
+
+def _notes(
+    table: Table,
+    columns: Sequence[Column],
+    start: float,
+    window: tuple[float, float] | None,
+    left_out: list[str],
+) -> list[str]:
     stretch = f"minutes {window[0]:g} to {window[1]:g}" if window else "its last five minutes"
     notes = [
         f"This is a time course, induced at minute {start:g}. "
         f"A recording's lasting change is the mean of {stretch}."
     ]
+    if any(time_of_day(table, column) for column in columns if column.role == "minutes"):
+        notes.append("Minutes count from the earliest time of day.")
     if left_out:
         count, names = counted(len(left_out), "recording"), a_few([*map(quoted, left_out)], most=10)
         notes.append(f"Left out, having no point in that stretch: {count}, {names}.")

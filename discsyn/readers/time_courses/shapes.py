@@ -1,5 +1,6 @@
 """Guessing the block of a sheet of measurements, which labs lay out in more ways than spikes."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -8,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from ...data.block import Block, runs_across
-from ..data_points.drugs import blockers_in, is_control
+from ..data_points.drugs import blockers_in
 from ..data_points.row_values import numbers_of, split_unit
 from ..meanings.cells import is_missing, is_numeric, is_text
 from ..meanings.units import unit_in
 from ..meanings.vocabulary import kind_of
 from ..table.find_block import find_block
 from ..table.headings import are_units, tells
+from ..table.rows import Rows
 from ..table.sheet import Sheet
 from ..table.table import Table, cut
 
 _GROUPING = ("series", "grouping", "drug", "treatment")
+_SWEEP = re.compile(r"[^\W\d]*[ _.#]?\d+")  # as a heading
 
 
 def likeliest_block(sheet: Sheet, decimal: str, assume: Mapping[str, Any]) -> Block:
@@ -73,12 +76,10 @@ def _across(sheet: Sheet, table: Table, down: Block, assume: Mapping[str, Any]) 
     is_told = bool(runs_across(assume))
     if "sweep_s" in assume:
         is_wide = len(table.names) > max(10, 2 * len(table.rows))
-        counts = (np.diff(numbers_of(table, table.rows[0][1][-10:])) == 1).all()  # the sweeps
-        top = table.rows[1][0] if counts and len(table.rows) > 1 else down.top
-        return _labelled(sheet, top, first=0) if is_told or is_wide else None
+        return _of_sweeps(sheet, table, down.top) if is_told or is_wide else None
     has_headings = 2 * len(table.headings) > len(table.names)
     for line in (*down.headings[-1:], down.top):
-        block = _labelled(sheet, line, first=1)
+        block = _of_times(sheet, line)
         cells = sheet.line(line)
         labels, cells = cells[: block.left - 1], cells[block.left - 1 : block.right]
         times = numbers_of(table, cells)
@@ -94,28 +95,53 @@ def _across(sheet: Sheet, table: Table, down: Block, assume: Mapping[str, Any]) 
         is_timed = bool(labels) and (times[0] < 0 or unit_in(labels[-1]))
         if line == down.top and len(lines) and is_named and is_timed and not has_headings:
             return block
-    return _labelled(sheet, down.top, first=1) if is_told else None
+    return _of_times(sheet, down.top) if is_told else None
 
 
-def _labelled(sheet: Sheet, top: int, first: int) -> Block:
-    """The block across from this line. Its `first` recording is the line itself, or the next."""
-    cells, lines = sheet.line(top), sheet.body(top)[first:]
-    count = len(list(takewhile(lambda cell: not _is_time(cell), cells)))
-    end = count + len(list(takewhile(_is_time, cells[count:])))
-    titles = cells if first else [*(sheet.above(top)[-1:] or [(0, ())])[0][1], *[""] * count]
-    labels = {n + 1: lines.column(n).tolist() for n in range(count) if any(lines.column(n))}
-    groups = [number for number in labels if _kind(titles[number - 1]) in _GROUPING]
-    others = [number for number in labels if number not in groups]
-    named = [number for number in others if _kind(titles[number - 1]) == "recording"] or others[:1]
-    headings = [n for n in others if n in named or not titles[n - 1] or _says_what(labels[n])]
-    right = end if first and count < end < len(cells) else None
-    return Block(top, count + 1, right=right, headings=headings, groups=groups, across=True)
+def _of_times(sheet: Sheet, top: int) -> Block:
+    """The block across whose times are on this line."""
+    cells = sheet.line(top)
+    titles = list(takewhile(lambda cell: not _is_time(cell), cells))
+    end = len(titles) + len(list(takewhile(_is_time, cells[len(titles) :])))
+    right = end if len(titles) < end < len(cells) else None
+    return replace(_labelled(titles, sheet.body(top)[1:]), top=top, right=right)
 
 
-def _says_what(labels: Sequence[str]) -> bool:
-    """Whether every label names a drug, or every one a measure. Any other column is a remark."""
-    are_drugs = all(blockers_in(label) or is_control(label) for label in labels)
-    return are_drugs or all(_kind(label) in ("error", "response", "other") for label in labels)
+def _of_sweeps(sheet: Sheet, table: Table, top: int) -> Block:
+    """Where the sweeps are numbered, all that stands before the first is a label."""
+    is_numbering = (np.diff(numbers_of(table, table.rows[0][1][-10:])) == 1).all()
+    if is_numbering and len(table.rows) > 1:
+        top = table.rows[1][0]
+    above = list(sheet.above(top)[-1][1]) if len(sheet.above(top)) else []
+    titles = list(takewhile(lambda cell: not _SWEEP.fullmatch(cell), above))
+    if len(above) - len(titles) < 3:
+        count = len(list(takewhile(lambda cell: not _is_time(cell), sheet.line(top))))
+        titles = [*above, *[""] * count][:count]
+    return replace(_labelled(titles, sheet.body(top)), top=top)
+
+
+def _labelled(titles: Sequence[str], lines: Rows) -> Block:
+    """Which of the columns under these titles name the recordings, and which their groups."""
+    labels = {n + 1: lines.column(n).tolist() for n in range(len(titles)) if any(lines.column(n))}
+    kinds = {number: _kind(titles[number - 1]) for number in labels}
+    named = [number for number in labels if kinds[number] == "recording"]
+    named = named or [number for number in labels if kinds[number] not in _GROUPING][:1]
+    rest = [number for number in labels if number not in named]
+    groups = [n for n in rest if kinds[n] in _GROUPING or _are_baths(labels[n])]
+    named += [
+        n for n in rest if n not in groups and (not titles[n - 1] or _are_measures(labels[n]))
+    ]
+    return Block(1, len(titles) + 1, headings=sorted(named), groups=groups, across=True)
+
+
+def _are_baths(labels: Sequence[str]) -> bool:
+    """Short labels, of which some name a drug. A remark is longer."""
+    is_short = all(len(label.split()) <= 3 for label in labels)
+    return is_short and any(map(blockers_in, labels))
+
+
+def _are_measures(labels: Sequence[str]) -> bool:
+    return all(_kind(label) in ("error", "response", "other") for label in labels)
 
 
 def _under_groups(sheet: Sheet, block: Block) -> Block | None:

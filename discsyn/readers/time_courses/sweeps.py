@@ -4,10 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
+from ...base.arrays import Array
 from ...base.settings import Number
 from ...data.reading import SWEEP_TIME, UNUSED, Column
 from ..data_points.row_values import numbers_in
@@ -15,13 +17,13 @@ from ..meanings.cells import is_text, words
 from ..table.headings import carried
 from ..table.rows import TEXT, Rows
 from ..table.table import Table
+from .recordings import induction_of
 
 SWEEP_S = Number("sweep_s", "The time from one sweep to the next", "", "s", 20, 0.001, 86_400, "")
 _NUMBERING = re.compile(r"(sweep|trace|trial|episode)s?( (n|no|nr|num|number))?")
-_PHASES = {"baseline", "pre", "before"}  # a label with one of these changes within a recording
 
 
-def take_sweep_columns(table: Table, columns: list[Column]) -> None:
+def take_sweep_columns(table: Table, columns: list[Column], assume: Mapping[str, Any]) -> None:
     """The sweeps' numbers, and words that recur and so tell whose they are."""
     for column in columns:
         if column.role != UNUSED or column.role_from == "user":
@@ -31,7 +33,7 @@ def take_sweep_columns(table: Table, columns: list[Column]) -> None:
             columns[column.number - 1] = replace(column, role="sweep", role_from="file")
         elif all(map(is_text, cells)) and len({*cells}) <= len(cells) / 3:
             is_needed = not any(c.role in ("recording", "series") for c in columns)
-            if is_needed and not _PHASES & {cell.lower() for cell in cells}:
+            if is_needed and not _is_phase(cells, assume):
                 columns[column.number - 1] = replace(column, role="recording")
 
 
@@ -46,15 +48,16 @@ def with_sweep_times(table: Table, columns: Sequence[Column], assume: Mapping[st
         return table
     telling = [c for c in columns if c.role in ("recording", "series", "drug")]
     labels = [_labels(table, column) for column in telling]
+    labels = [cells for cells in labels if not _is_phase(cells, assume)]
     lines = defaultdict(list)
     for index, line in enumerate(table.rows.lines.tolist()):
         block = sum(start < line for start, _ in table.blocks)
-        lines[block, *(own[index] for own in labels if own[0] not in _PHASES)].append(index)
+        lines[block, *(own[index] for own in labels)].append(index)
     numbered = [numbers_in(table, column) for column in columns if column.role == "sweep"]
-    skipped = np.searchsorted([] if table.lines_across else table.skipped, table.rows.lines)
+    missed = _missed(table)
     sweeps = np.empty(len(table.rows))
     for own in lines.values():
-        numbers = numbered[0][own] if numbered else np.arange(len(own)) + skipped[own]
+        numbers = numbered[0][own] if numbered else np.arange(len(own)) + missed[own]
         sweeps[own] = numbers - numbers[np.isfinite(numbers)].min(initial=2**62)
     seconds = sweeps * SWEEP_S.check(assume["sweep_s"])
     cells = [f"{time:.10g}".replace(".", table.decimal) for time in seconds]
@@ -63,6 +66,21 @@ def with_sweep_times(table: Table, columns: Sequence[Column], assume: Mapping[st
     rows = Rows.of_grid(np.vstack([grid, padding, np.array([cells], TEXT)]).T)
     rows = replace(rows, lines=table.rows.lines)
     return replace(table, headings=[*table.names, SWEEP_TIME], rows=rows)
+
+
+def _missed(table: Table) -> Array:
+    """How many sweeps are blank or skipped before each row. They took their time all the same."""
+    remarks = [] if table.lines_across else sorted({*table.dropped} - {*table.skipped})
+    gaps = np.diff(table.rows.lines - np.searchsorted(remarks, table.rows.lines)) - 1
+    spacing = gaps.min() if len(gaps) > 1 else 0  # of a file with a blank line after each
+    return np.asarray(np.append(0, gaps - spacing).cumsum() / (1 + spacing))
+
+
+def _is_phase(labels: Sequence[str], assume: Mapping[str, Any]) -> bool:
+    """Whether the first label lasts no longer than the baseline, and so names no recording."""
+    baseline = 60 * induction_of(assume) / SWEEP_S.check(assume["sweep_s"])
+    count = len(list(takewhile(lambda label: label == labels[0], labels)))
+    return 1 < count <= baseline + 1
 
 
 def _labels(table: Table, column: Column) -> list[str]:

@@ -15,7 +15,9 @@ def groups_of(headings):
     count = len(headings.split(","))
     sheet = f"min,{headings}\n-5{',100' * count}\n30{',150' * count}"
     data = read_measurements(sheet.encode(), assume=TETANUS)
-    return {group.name: group.mean.n for group in compare(data, rules={}).summary().groups}
+    summary = compare(data, rules={}).summary()
+    assert "+50.0" in str(summary)
+    return {group.name: group.mean.n for group in summary.groups}
 
 
 @pytest.mark.parametrize(
@@ -26,6 +28,7 @@ def groups_of(headings):
         ("230415a,230415b", {"All": 2}),
         ("WT 1,WT 2,KO_s1,KO_s2", {"WT": 2, "KO": 2}),
         ("WT1,WT2,AP5 1,AP5 2", {"WT": 2, "AP5": 2}),
+        ("s1 ACSF,s2 ACSF,s3 APV,s4 APV", {"ACSF": 2, "APV": 2}),
         ("Control,KO", {"Control": 1, "KO": 1}),
         ("X 10 uM,X 50 uM", {"X 10 uM": 1, "X 50 uM": 1}),
     ],
@@ -51,3 +54,9 @@ def test_the_command_line_starts_with_the_result(capsys):
     assert main([*line, "--json"]) == 0
     _, knockout = json.loads(capsys.readouterr().out)["groups"]
     assert [knockout[key] for key in ("n", "mean", "sem")] == pytest.approx([2, 0.15, 0.05])
+
+
+def test_a_files_own_mean_keeps_its_error():
+    data = read_measurements(b"min,Mean,SEM\n-5,100,1\n30,150,4", assume=TETANUS)
+    headline = compare(data, rules={}).summary().headline()
+    assert headline == "Lasting change: +50.0 ± 4.0% (the file's error)"

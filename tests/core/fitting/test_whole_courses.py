@@ -119,3 +119,8 @@ def test_the_command_line_fits_one_recording(tmp_path, capsys):
     assert answer["intervals"]["jump"][0] < 0.4 < answer["intervals"]["jump"][1] < 0.5
     assert main(line) == 0
     assert "95% interval" in capsys.readouterr().out
+
+
+def test_a_smooth_mean_is_no_surer_than_its_stated_error():
+    data = replace(read_measurements(sheet("slice", [TETANUS])), error=np.array([0.1]))
+    assert fit(data, "slice", ["f_scale"]).margins == pytest.approx([0.2], rel=0.15)

@@ -72,7 +72,7 @@ def test_with_a_full_reading_nothing_is_guessed(monkeypatch):
     reading = reading_of(WIDE)
     monkeypatch.delattr(read, "likeliest_block")
     monkeypatch.delattr(columns, "_with_roles")
-    drifted = WIDE.replace(b"100", b"90") + b"32,130,120\n"  # which a guess would take for raw
+    drifted = WIDE.replace(b"100", b"96") + b"32,130,120\n"  # which a guess would take for raw
     assert read_measurements(drifted, reading=reading).delta_g == pytest.approx([0.4, 0.3])
 
 
@@ -116,6 +116,11 @@ def test_what_a_file_stated_is_kept(sheet):
             WIDE + b"40,1,2\nMean,1,2",
             "cell A5 holds '40'",
         ),
+        (WIDE, {}, WIDE.replace(b"100", b"70"), "has a baseline of 70"),
+        (b"EPSP\n0.8\n1.4", {}, b"EPSP\n80\n140", "the usual change would be"),
+        (WIDE + b"40,x,1", {"skip": 5}, WIDE + b"40,150,1", "cell B5 holds '150'"),
+        (WIDE.replace(b"\n", b",,7\n"), {"numbers": "A2:C"}, WIDE.replace(b"\n", b",7\n"), "D1"),
+        (ACROSS, {}, ACROSS + b"Mean,,3,3,4\n", "Mean' looks like a summary"),
         (ACROSS, {}, ACROSS.replace(b"Group", b"Drug"), "cell B1 holds 'Drug'"),
     ],
 )

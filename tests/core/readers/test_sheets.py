@@ -187,6 +187,11 @@ FIRST, SECOND = course(-0.3, 1.5, SWEEPS, 10), course(-0.5, 1.1, SWEEPS, 10)
         text(["a", *FIRST], ["b", *SECOND]),
         text(["slice", *range(1, 91)], ["a", *FIRST], ["b", *SECOND]),
         pd.DataFrame({"a": FIRST, "b": SECOND}),
+        text(
+            ["Cell", "Age", *(f"Sweep {n}" for n in range(90))], [1, 21, *FIRST], [2, 25, *SECOND]
+        ),
+        text(["Cell", *range(1, 91)], [1, *FIRST], [2, *SECOND]),
+        down(["#", *range(1, 91)], ["a", *FIRST], ["b", *SECOND]),
     ],
 )
 def test_sweeps_with_no_times(sheet):
@@ -294,3 +299,56 @@ def test_a_title_of_several_cells_names_no_groups():
     sheet = b"Fig 2;LTP;CA1\n;remark;Hz;y\n;a;1;0.8\n;b;100;1.5"
     data = read_measurements(sheet, columns={"y": "strength"}, assume={"spikes": 10})
     assert data.series == ["measured"] * 2
+
+
+def test_blank_sweeps_keep_their_time():
+    cells = [np.nan if 5 <= sweep < 20 else value for sweep, value in enumerate(FIRST)]
+    frame = pd.DataFrame({"a": cells, "b": cells})
+    for sheet in (frame, frame.to_csv(index=False), frame.to_csv(index=False, na_rep="NaN")):
+        assert read(sheet, sweep_s=20, induction=10).delta_g == pytest.approx([0.5, 0.5])
+
+
+def test_phases_are_no_recordings_and_sweeps_that_count_twice_are_refused():
+    phases, numbers = ["BL"] * 30 + ["post HFS"] * 60, [*range(30), *range(60)]
+    answers = {"sweep_s": 20, "induction": 10}
+    assert read(down(["Period", *phases], ["slope", *FIRST]), **answers).delta_g == pytest.approx(
+        [0.5]
+    )
+    sheet = down(["Period", *phases], ["Sweep", *numbers], ["slope", *FIRST])
+    with pytest.raises(InputError, match="start again within a recording"):
+        read(sheet, **answers)
+    assert read(sheet, {"Sweep": "unused"}, **answers).delta_g == pytest.approx([0.5])
+
+
+def labelled(headings, *labels):
+    rows = ([*own.split(","), 2, 2, 3] for own in labels)
+    return text([headings, "-10 min", "-5 min", "30 min"], *rows)
+
+
+def test_across_a_bath_is_given_and_other_words_that_recur_are_asked_about():
+    data = read(labelled("Slice,Bath", "a,normal", "b,APV", "c,MPEP"))
+    assert [tuple(protocol.block) for protocol in data.protocols] == [(), ("nmda",), ()]
+    sheet = labelled("ID,Line", "a,WT", "b,WT", "c,KO", "d,KO")
+    with pytest.warns(AssumptionWarning, match="Column B, 'Line', is not used"):
+        read(sheet)
+    assert read(sheet, groups="B").series == ["WT", "WT", "KO", "KO"]
+
+
+def test_across_each_line_may_state_its_protocol():
+    sheet = labelled("Slice,Frequency (Hz),Pulses,Trains,Rest (min)", "a,100,100,2,5", "b,1,900,1,")
+    tetani, slow = read_measurements(sheet.encode()).protocols
+    assert (tetani.stages[1].wait, slow.isi, slow.spikes) == (5, 1000, 900)
+
+
+def test_if_most_recordings_are_short_a_common_window_is_offered():
+    sheet = "min,a,b,c\n-5,1,1,1\n60,1.5,1.5,1.5\n120,,,1.2"
+    with pytest.warns(AssumptionWarning, match="'window': '55:60'"):
+        read(sheet)
+    assert read(sheet, window="55:60").delta_g.tolist() == [0.5] * 3
+
+
+def test_a_star_beside_a_result_may_mark_significance():
+    sheet = b"Hz,pulses,ratio\n1,900,0.75*\n10,900,1"
+    with pytest.warns(AssumptionWarning, match="significance"):
+        assert read_measurements(sheet).delta_g.tolist() == [0]
+    assert read_measurements(sheet, assume={"stars": "ignore"}).delta_g.tolist() == [-0.25, 0]

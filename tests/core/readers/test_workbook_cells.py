@@ -83,3 +83,8 @@ def test_a_row_of_units_under_headings_that_have_them():
     assert (data.protocols[1].protocol, data.protocols[1].gap) == ("doublet", 12)
     with pytest.raises(InputError, match=r"unit of .* is not clear"):
         read_measurements(b"delay_ms,ratio\ns,-\n10,1.5", assume={"repeats": 1})
+
+
+def test_prisms_coefficients_of_variation_are_no_recordings():
+    file = prism(("WT", [100, 100, 150, 150], [5, 5, 5, 5]), form="CV")
+    assert read_measurements(file, assume=TETANUS).delta_g.tolist() == [0.5]

@@ -65,7 +65,7 @@ def test_a_reading_is_offered_only_for_a_file_that_fits_and_can_then_be_changed(
 def test_roles_do_not_outlast_the_block_that_they_were_given_in(lab):
     lab.upload("measured", WIDE)
     lab.choose(assume=TETANUS, columns={"2": "unused"})
-    lab.choose(assume={"numbers": "A3:B4"})
+    lab.choose(assume={"numbers": "A3:B4"}, shifted=True)
     assert lab.result() == "Lasting change: +50.0% (n = 1)"
 
 
@@ -74,3 +74,11 @@ def test_a_reading_that_cannot_be_opened_loses_nothing(lab):
     lab.choose(assume=TETANUS)
     assert "cannot be opened" in lab.choose(saved="not a reading")["errors"]["notice"]
     assert lab.result().startswith("Lasting change")
+
+
+def test_the_roles_of_an_opened_reading_outlast_pointing_at_its_headings(lab):
+    lab.upload("measured", WIDE)
+    lab.choose(assume=TETANUS, columns={"3": "unused"})
+    lab.choose(saved=lab.sheet()["sheet"]["remember"]["text"])
+    lab.choose(assume={"headings": "2", "time_runs": "down"})
+    assert lab.result() == "Lasting change: +50.0% (n = 1)"
