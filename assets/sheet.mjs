@@ -158,8 +158,10 @@ addEventListener("change", ({ target }) => {
   if (isByKey) keyTimer = setTimeout(ON_CHANGE[id], KEY_PAUSE_MS, value, selectedColumns());
   else ON_CHANGE[id](value);
 });
-for (const type of ["keydown", "keyup"])
-  addEventListener(type, () => (isByKey = type === "keydown"), true);
+function noteKey(/** @type {Event} */ { type }) {
+  isByKey = type === "keydown";
+}
+for (const type of ["keydown", "keyup"]) addEventListener(type, noteKey, true);
 addEventListener("click", ({ target }) => {
   if (!(target instanceof HTMLElement)) return;
   if (target.dataset.point) point(target.dataset.point);

@@ -1,11 +1,14 @@
 """The examples in the docs run, and their links lead somewhere."""
 
 import re
+import shlex
+import subprocess
+import sys
 from dataclasses import fields
 
 import nbformat
 import pytest
-from harness import ROOT
+from harness import ROOT, free_port, running
 from nbclient import NotebookClient
 
 from components import Config
@@ -13,37 +16,72 @@ from components.lessons import verify
 from components.lessons.format import read_lesson
 from components.shell.layout import page_layout
 from components.tasks import to_json
-from discsyn import load_experiment
+from discsyn import load_experiment, read_measurements
 from discsyn.cli import main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
+EXAMPLES = r"```(python|sh)\n(.*?)```"  # `console` blocks need a file, a server or minutes
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
 
 
-def test_python_examples(capsys):
-    exec(*blocks("README.md", "python"), {})
-    assert capsys.readouterr().out == "+0.52\n"
-    exec("\n".join(blocks("docs/api.md", "python")), {})
-    assert len(capsys.readouterr().out.splitlines()) == 5
-    exec(*blocks("docs/practical.md", "python"), {})
-    test, control = map(float, capsys.readouterr().out.split())
-    assert test > control
-    exec(*blocks("docs/rivals.md", "python"), {})
-    published, refitted = map(float, capsys.readouterr().out.split())
-    assert published != refitted
+@pytest.fixture
+def example_sheet(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ltp.csv").write_text(*blocks("how-to/read-a-sheet.md", "csv"))
 
 
-def test_the_example_lesson_and_experiment_file(tmp_path):
-    (tmp_path / "example.toml").write_text(*blocks("docs/lessons.md", "toml"))
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```python|```sh\ndiscsyn", page.read_text())],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run_and_print_what_their_comments_say(page, example_sheet, capsys):
+    names = {}
+    for language, code in re.findall(EXAMPLES, page.read_text(), re.DOTALL):
+        if language == "python":
+            exec(code, names)
+            printed, said = capsys.readouterr().out, re.findall("^# (.*)", code, re.M)
+            assert not said or printed.splitlines() == said
+        for line in re.findall("^discsyn (.*)", code, re.M):
+            assert main(shlex.split(line)) == 0
+            assert capsys.readouterr().err == ""
+
+
+def test_the_example_lesson_experiment_file_and_reading(example_sheet, tmp_path):
+    (tmp_path / "example.toml").write_text(*blocks("how-to/write-a-lesson.md", "toml"))
     assert not list(verify(read_lesson(tmp_path / "example.toml")))
-    assert load_experiment(blocks("docs/dashboard.md", "json")[0].encode()).delay == -15
+    assert load_experiment(blocks("dashboard.md", "json")[0].encode()).delay == -15
+    data = read_measurements("ltp.csv", reading=blocks("reference/files.md", "toml")[0].encode())
+    assert data.delta_g == pytest.approx([0.6, 0.5, 0.2, 0.1])
+
+
+def test_the_manual_is_short_and_its_animation_small():
+    assert sum(len(page.read_text().split()) for page in PAGES) < 15_000
+    assert (DOCS / "images/drag.gif").stat().st_size < 2_000_000
+
+
+@pytest.mark.slow
+def test_the_site_can_be_searched_and_asks_nothing_of_another_host(chromium, tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    port, asked = free_port(), []
+    serve = [sys.executable, "-m", "http.server", str(port), "--bind", "127.0.0.1"]
+    with running(serve, port, health="", cwd=tmp_path) as site, chromium.new_page() as page:
+        page.on("request", lambda request: asked.append(request.url))
+        for name, words in (("python", "read_spikes"), ("commands", "--save-reading")):
+            page.goto(f"{site.url}reference/{name}/")
+            assert words in page.inner_text("article")
+        page.get_by_role("textbox", name="Search").press_sequentially("tau_dip")
+        page.locator(".md-search-result__link[href*=parameters]").first.wait_for()
+    assert [url for url in asked if not url.startswith((site.url, "data:"))] == []
 
 
 def test_every_setting_of_the_server_is_in_the_table():
-    listed = re.findall(r"^\| `DISCSYN_(\w+)`", (ROOT / "docs/deployment.md").read_text(), re.M)
+    listed = re.findall(r"^\| `DISCSYN_(\w+)`", (DOCS / "how-to/deploy.md").read_text(), re.M)
     assert sorted(listed) == sorted(field.name.upper() for field in fields(Config))
 
 

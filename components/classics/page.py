@@ -112,7 +112,7 @@ def _experiment(
 
 @cache
 def _tally() -> str:
-    return f"Over all the experiments: {tally(check_classics('slice'), 'slice')}"
+    return tally(check_classics("slice"), "slice").replace(" it ", " the slice model ", 1)
 
 
 def _colour(index: int) -> str:

@@ -30,6 +30,10 @@ class Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
+    return build_parser().parse_args(_with_negatives_attached(argv))
+
+
+def build_parser() -> argparse.ArgumentParser:
     parser = Parser(prog="discsyn", description="Synaptic plasticity with discrete-state synapses.")
     parser.add_argument("--version", action="version", version=__version__)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -95,7 +99,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
 
-    return parser.parse_args(_with_negatives_attached(argv))
+    return parser
 
 
 def _shared_flags(parser: argparse.ArgumentParser) -> None:

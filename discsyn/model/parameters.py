@@ -20,7 +20,8 @@ PRESETS: dict[str, dict[str, float]] = {
         "pre_width": 0.5,
         "rate_scale": 1,
     },
-    # The default fit to 75 recordings by G. M. Wittenberg and S. S.-H. Wang; see docs/fitting.md.
+    # The default fit to 75 recordings by G. M. Wittenberg and S. S.-H. Wang; see
+    # docs/how-to/refit-presets.md.
     "fitted": {
         "f_scale": 9.993,
         "g_scale": 0.2371,

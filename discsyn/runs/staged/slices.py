@@ -1,6 +1,6 @@
 """Slices that differ. The model gives the plasticity; size, drift and noise are laid over it.
 
-The spreads are chosen to match those of 25 real slices: see docs/practical.md.
+The spreads are chosen to match those of 25 real slices: see docs/classics.md.
 """
 
 from collections.abc import Mapping
