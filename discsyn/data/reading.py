@@ -47,6 +47,11 @@ class Column:
         return self.role_from in ("user", "saved")
 
     @property
+    def is_free(self) -> bool:
+        """Whether a guess may still give it a role."""
+        return self.role == UNUSED and not self.is_chosen
+
+    @property
     def choice(self) -> str:
         """What a user would give to choose this."""
         unit = "" if self.unit == "?" else self.unit

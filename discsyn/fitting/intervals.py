@@ -20,6 +20,7 @@ from .search import Search, Space
 
 NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
 WIDE = math.log(4)  # an interval of over this, in the search's coordinates, fixes no value
+ALONE = 0.7  # one of two like recordings has a leverage of a half, and a lone one of 1
 STEPS, HALVINGS = 8, 4  # for the other parameters to make up; and to find an interval's end
 
 
@@ -55,10 +56,13 @@ class Scatter:
             count = 1 / np.square(shares).sum(axis=1)  # of the recordings that have a say in it
             freedom = np.maximum(count - 1, 1)
             between = np.square(white @ self._scores.T).sum(axis=1) * count / freedom
-            # One recording shows no scatter, so all that it misses by must count.
-            alone = self.squares / len(self._scores)
-            variance = np.maximum(np.where(count < 1.5, alone, between), variance)
-            floor[count < 1.5] = max(self._stated, NOISE_FLOOR)
+            # A recording that the fit can follow by itself shows no scatter between recordings,
+            # so all that it misses by must count.
+            leverage = shares @ np.linalg.eigvalsh(self._shares)[:, -1]
+            is_alone = (count < 1.5) | (leverage > ALONE)
+            alone = np.maximum(self.squares / len(self._scores), between)
+            variance = np.maximum(np.where(is_alone, alone, between), variance)
+            floor[is_alone] = max(self._stated, NOISE_FLOOR)
         return np.asarray(stdtrit(freedom, 0.975) ** 2 * variance).clip(min=(2 * floor) ** 2)
 
     def margins(self, slopes: Array) -> Array:

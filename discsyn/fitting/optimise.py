@@ -124,27 +124,19 @@ def fit(
         after, scored = target.simulated(fitted), slice(len(target.measured))
         slopes, residuals = solution.jac[scored], solution.fun[scored]
         scatter = Scatter(slopes, residuals, target.owners, float(np.nan_to_num(data.error).mean()))
-        optima = [
-            [point, *(other for other, _ in own)] for point, own in zip(points, folds, strict=True)
-        ]
-        optima[searches.index(search)].append(solution.x)
         walkers = [_corrected(s, fine, solution) if s is search else s for s in searches]
+        optima = [[best, *(p for p, _ in own)] for best, own in zip(points, folds, strict=True)]
+        optima[searches.index(search)].append(solution.x)
         found = spans(walkers, optima, scatter)
         held_out = _held_out(target, searches, folds)
         settled = predict_settled(protocols, model.replace(parameters=fitted))[1]
     progress(1)
 
-    ends = np.vstack([solution.x, *(span for span in found if span is not None)])
-    span = np.array([np.nanmin(ends, axis=0), np.nanmax(ends, axis=0)])
-    intervals, doubts = (
-        intervals_of(search.space, span),
-        undetermined(search.space, solution.x, span),
-    )
+    intervals, doubts = _how_sure(search.space, solution.x, found)
     if search is not searches[0]:
-        fitting = [m for m, own in zip(models, found, strict=True) if own is not None] or models[1:]
-        for name in (name for name in SPIKE_SIZES["large"] if name not in names):
-            sizes = [each[name] for each in fitting]
-            intervals[name], doubts[name] = (min(sizes), max(sizes)), "only two sizes were tried"
+        for name, ends in _spike_sizes(models, found).items():
+            if name not in names:
+                intervals[name], doubts[name] = ends, "only two sizes were tried"
     before = target.simulated(model.parameters)
     margins = target.margins(slopes, scatter)
     return Fit(
@@ -163,6 +155,24 @@ def fit(
         courses=target.drawn(after, margins),
         course_rmse=target.whole_rmse(after),
     )
+
+
+def _how_sure(
+    space: Space, point: Array, found: Sequence[Array | None]
+) -> tuple[dict[str, tuple[float, float]], dict[str, str]]:
+    """The intervals, over every search that fits; and which parameters are undetermined."""
+    ends = np.vstack([point, *(span for span in found if span is not None)])
+    span = np.array([np.nanmin(ends, axis=0), np.nanmax(ends, axis=0)])
+    return intervals_of(space, span), undetermined(space, point, span)
+
+
+def _spike_sizes(
+    models: Sequence[Experiment], found: Sequence[Array | None]
+) -> dict[str, tuple[float, float]]:
+    """For a fit that chose the large spike: the range of the sizes that fit."""
+    fitting = models if found[0] is not None else models[1:]
+    sizes = {name: [model[name] for model in fitting] for name in SPIKE_SIZES["large"]}
+    return {name: (min(own), max(own)) for name, own in sizes.items()}
 
 
 def _corrected(rough: Search, fine: Search, solution: OptimizeResult) -> Search:

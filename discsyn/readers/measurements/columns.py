@@ -7,10 +7,7 @@ that no column has is asked about.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
-
-import numpy as np
 
 from ...base.errors import InputError
 from ...data.reading import ANY_COLUMN, UNUSED, Column, Doubt, Reading, Roles
@@ -28,6 +25,17 @@ from ..time_courses.columns import find_clock, with_recordings
 from ..time_courses.recordings import induction_of
 from ..time_courses.sweeps import sweep_clock, take_sweep_columns, with_sweep_times
 from .column_units import with_units
+from .missing_roles import (
+    AXES,
+    KINDS,
+    Kinds,
+    complete_protocol,
+    could_be_sweeps,
+    fill_needed_roles,
+    no_guess,
+    read_pairs,
+    with_sign,
+)
 
 TIMES = ("ms", "s", "us")
 ROLES: Roles = {
@@ -55,17 +63,12 @@ ROLES: Roles = {
     "series": (),
     UNUSED: (),
 }
-KINDS = ("course", "table")  # of data: responses against time, or a strength on each row
 OF_A_COURSE = ("induction", "window", "sweep_s")
-MANY_ROWS = 20
 _STARS = ("exclude", "ignore")
-_AXES = ("delay", "frequency", "pre", "post")
 _NAMES = ("series", "recording")
 _LABELS = (*_NAMES, "drug")
 # Kinds of heading that take a role only if no column has it.
 _STAND_INS = {"response": "strength", "treatment": "drug"}
-
-Kinds = Mapping[int, str | None]  # what the heading of each column is known as, by its number
 
 
 def read_columns(
@@ -118,10 +121,10 @@ def _with_roles(
     elif not doubts:
         columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
         doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
-        doubts += _fill_needed_roles(table, columns, kinds, assume)
-        doubts += _could_be_sweeps(table, columns, assume)
-    doubts += _read_pairs(table, columns, kinds, assume)
-    doubts += _complete_protocol(table, columns, kinds, assume)
+        doubts += fill_needed_roles(table, columns, kinds, assume)
+        doubts += could_be_sweeps(table, columns, assume)
+    doubts += read_pairs(table, columns, kinds, assume)
+    doubts += complete_protocol(table, columns, kinds, assume)
     _take_errors_named_alike(columns, kinds)
     return columns, doubts
 
@@ -135,37 +138,14 @@ def _clock(
         raise InputError("Only a time course has minutes, and kind=table says that this is none.")
     if kind == "table":
         return None, []
-    has_axis = bool(roles & {*_AXES})
+    has_axis = bool(roles & {*AXES})
     is_course = kind == "course" or (bool(assume.keys() & {*OF_A_COURSE}) and not has_axis)
     clock, doubts = find_clock(table, columns, kinds, induction_of(assume) if is_course else None)
     if "sweep_s" in assume and (doubts or not clock) and (is_course or "delay" not in roles):
         return sweep_clock(table), []
     if is_course and not clock:
-        return None, [_no_guess("No column is known to hold the times of a time course.")]
+        return None, [no_guess("No column is known to hold the times of a time course.")]
     return clock, doubts
-
-
-def _no_guess(problem: str) -> Doubt:
-    """Position alone supports no guess: columns 1 and 2 may hold anything."""
-    words = (
-        f"{problem} Give the columns their roles. For sweeps with no column of times, "
-        "give the seconds a sweep instead (sweep_s)."
-    )
-    return Doubt(words, "columns", ANY_COLUMN, choices=("ROLE",))
-
-
-def _could_be_sweeps(
-    table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
-) -> list[Doubt]:
-    """Many rows with one protocol and no names are more often sweeps than recordings."""
-    told_apart = any(c.role in PROTOCOL_ROLES for c in columns) or "kind" in assume
-    if told_apart or len(table.rows) < MANY_ROWS:
-        return []
-    words = (
-        f"Each of the {len(table.rows):,} rows is taken for a recording of its own. If they are "
-        "a time course, give a column the role `minutes`, or give the seconds a sweep (sweep_s)."
-    )
-    return [Doubt(words, "assume", "kind", choices=KINDS, assumed=True)]
 
 
 def _star_doubts(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> list[Doubt]:
@@ -192,20 +172,7 @@ def _stated(table: Table, number: int, kind: str | None) -> Column:
     if kind is None or kind not in ROLES or (holds_words and kind not in _LABELS):
         return column
     column = replace(column, role=kind, role_from="file")
-    return _with_sign(column) if kind == "delay" else column
-
-
-def _with_sign(delay: Column) -> Column:
-    """A difference that is written out, such as `t_pre - t_post`, gives the sign."""
-    heading = delay.heading.lower()
-    found = re.search(r"(t[ _(]?)?(pre|post)\w*\)?( ?)(-|minus) ?(?:t[ _(]?)?(pre|post)", heading)
-    if not found or found[2] == found[5] or not (found[1] or found[3] or found[4] == "minus"):
-        return delay
-    return replace(delay, sign=-1 if found[2] == "pre" else 1, sign_from="file")
-
-
-def _is_free(column: Column) -> bool:
-    return column.role == UNUSED and not column.is_chosen
+    return with_sign(column) if kind == "delay" else column
 
 
 def _with_stand_ins(
@@ -213,7 +180,7 @@ def _with_stand_ins(
 ) -> list[Column]:
     columns = list(columns)
     for kind, role in roles.items():
-        free = [column for column in columns if _is_free(column) and kinds[column.number] == kind]
+        free = [column for column in columns if column.is_free and kinds[column.number] == kind]
         if role == "strength":
             free = [column for column in free if len(finite_in(table, column))]
         else:
@@ -253,129 +220,13 @@ def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Dou
     return doubts
 
 
-def _fill_needed_roles(
-    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
-) -> list[Doubt]:
-    """Offer a column for the protocol's axis, and one for the strength, if none has that role."""
-    roles = {column.role for column in columns}
-    spare = [column for column in columns if _is_free(column) and len(finite_in(table, column))]
-    spare.sort(key=lambda column: kinds[column.number] not in (None, "time"))
-    unknown = [column for column in spare if kinds[column.number] is None and column.heading]
-    doubts = []
-    raw = [c for c in spare if kinds[c.number] in ("strength", "response")]
-    if raw and not unknown and not roles & {"strength", "rate", *_AXES}:
-        problem = "holds raw responses, and no column is known to hold its times."
-        return [_no_guess(f"{raw[0].name} {problem}")]
-    if not roles & {*_AXES} and not assume.keys() & {*_AXES}:
-        axis, is_likely = _likeliest_axis(columns, unknown, spare, kinds)
-        if axis is None and not any(kinds[c.number] is None for c in spare):
-            words = "No column gives a delay or a frequency. At how many Hz were the pulses?"
-            doubts.append(Doubt(words, "assume", "frequency"))
-        elif axis is None:
-            return [_no_guess("No heading names a time, a delay or a frequency.")]
-        else:
-            doubts += _offer(columns, axis, is_likely)
-            spare, unknown = (
-                [c for c in own if c.number != axis.number] for own in (spare, unknown)
-            )
-    if "strength" not in roles:
-        if not spare:
-            raise InputError(
-                "No column is left for the strength. Give it a heading such as `ratio`."
-            )
-        fitting = [column for column in unknown if dimension_of(column.heading) == "none"]
-        hinted = [c for c in fitting if mentions(c.heading, "strength", "measurements")]
-        likely = [column for column in hinted if scale_named(column.heading)] or hinted or fitting
-        if not hinted and len(likely or spare) > 1:
-            return [_no_guess("No heading names the strength.")]
-        is_likely = len(likely) == 1 and (bool(hinted) or not doubts)
-        doubts += _offer(columns, replace((likely or spare)[0], role="strength"), is_likely)
-    return doubts
-
-
-def _likeliest_axis(
-    columns: Sequence[Column], unknown: Sequence[Column], spare: Sequence[Column], kinds: Kinds
-) -> tuple[Column | None, bool]:
-    """A column whose heading or unit hints at a role, and whether no other is at all likely."""
-    axes = (("delay", "time"), ("frequency", "frequency"))
-    for role, dimension in axes:
-        fitting = [c for c in unknown if dimension_of(c.heading) in ("none", dimension)]
-        hinted = [column for column in fitting if mentions(column.heading, role, "measurements")]
-        if hinted:
-            return _with_sign(replace(hinted[0], role=role)), len(hinted) == 1
-    for column in columns:
-        if (column.role, column.role_from) == ("rate", "file"):
-            return replace(column, role="frequency"), False
-    for column, (role, dimension) in product(spare, axes):
-        is_in_minutes = unit_in(column.heading) in ("min", "h")
-        if dimension in (dimension_of(column.heading), kinds[column.number]) and not is_in_minutes:
-            return replace(column, role=role), False
-    return None, False
-
-
-def _offer(columns: list[Column], column: Column, is_likely: bool) -> list[Doubt]:
-    columns[column.number - 1] = column = replace(column, role_from="guess")
-    if is_likely:
-        words = f"{column.name} is no known heading, and is taken for the {column.role}."
-        return [column.assumption(words)]
-    return [column.doubt(f"No heading names the {column.role}. Is it {column.name}?")]
-
-
-def _read_pairs(
-    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
-) -> list[Doubt]:
-    """A column of "pairs" counts pairings, or else the pairs of cells that a mean is of."""
-    roles = {column.role for column in columns} | {*assume}
-    column = next((c for c in columns if _is_free(c) and kinds[c.number] == "pairs"), None)
-    if column is None or "repeats" in roles or not roles & {"delay", "pre", "post"}:
-        return []
-    counts = finite_in(table, column)
-    is_fixed = len(counts) > 0 and np.ptp(counts) == 0 and counts[0] >= 20
-    if not is_fixed and not roles & {"rate", "frequency"}:
-        return []
-    columns[column.number - 1] = column = replace(column, role="repeats", role_from="file")
-    words = f"{column.name} is taken to count pairings, not pairs of cells."
-    return [] if is_fixed else [column.assumption(words)]
-
-
-def _complete_protocol(
-    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
-) -> list[Doubt]:
-    """Offer an unknown column that never varies for a setting that the protocol would lack."""
-    roles = {column.role for column in columns} | {*assume}
-    is_paired, has_rate = (
-        bool(roles & {"delay", "pre", "post"}),
-        bool(roles & {"rate", "frequency"}),
-    )
-    lacking = {
-        "repeats": is_paired and has_rate,
-        "rate": "repeats" in roles and not (is_paired and has_rate),
-        "spikes": "frequency" in roles and not is_paired,
-    }
-    doubts = []
-    for role in [role for role in lacking if lacking[role] and role not in roles]:
-        names = ("rate", "frequency") if role == "rate" else (role,)
-        fitting = [
-            column
-            for column in columns
-            if _is_free(column)
-            and kinds[column.number] is None
-            and dimension_of(column.heading) in ("none", "frequency")
-            and any(mentions(column.heading, name, "measurements") for name in names)
-            and len({*finite_in(table, column)}) == 1
-        ]
-        if len(fitting) == 1:
-            doubts += _offer(columns, replace(fitting[0], role=role), is_likely=True)
-    return doubts
-
-
 def _take_errors_named_alike(columns: list[Column], kinds: Kinds) -> None:
     """`WT sem` is the error of `WT mean`. `delay SD` is none, as it names something else."""
     strengths = [{*words(column.heading)} for column in columns if column.role == "strength"]
     if len(strengths) == 1 and any(column.role == "error" for column in columns):
         return
     for column in columns:
-        if _is_free(column) and kinds[column.number] == "spread":
+        if column.is_free and kinds[column.number] == "spread":
             rest = words(undecorated(column.heading))
             named = {word for word in rest if kind_of(word, "measurements") != "error"}
             others = {word for c in columns if c != column for word in words(c.heading)}
@@ -417,7 +268,7 @@ def _hints(columns: Sequence[Column], kinds: Kinds) -> Iterator[str]:
     """A word in an unknown heading changes nothing, but is worth a note."""
     roles = {column.role for column in columns}
     for column in columns:
-        if _is_free(column) and kinds[column.number] is None:
+        if column.is_free and kinds[column.number] is None:
             missing = (role for role in (*PROTOCOL_ROLES, "error") if role not in roles)
             if role := next(
                 (r for r in missing if mentions(column.heading, r, "measurements")), ""

@@ -28,7 +28,7 @@ def find_clock(
     if chosen:
         return chosen, []
     has_axis = any(column.role in ("delay", "frequency", "pre", "post") for column in columns)
-    free = [c for c in columns if c.role == UNUSED and c.role_from != "user"]
+    free = [c for c in columns if c.is_free]
     may_have_axis = any(_hints_at_axis(column) for column in free if not kinds[column.number])
 
     def rank(column: Column) -> tuple[bool, bool]:
@@ -161,10 +161,6 @@ def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[D
     return doubts
 
 
-def _is_free(column: Column) -> bool:
-    return column.role == UNUSED and column.role_from != "user"
-
-
 def _drop_passing_labels(table: Table, columns: list[Column], times: Array) -> None:
     """A label that changes as time goes on names a phase, or a file, and no recording."""
     guessed = [c for c in columns if c.role in ("series", "recording") and c.role_from != "user"]
@@ -189,7 +185,7 @@ def _free_numbered_labels(
 
 def _take_further_clocks(columns: list[Column], clock: Column) -> None:
     """The clock's heading again, or as pandas numbers it, gives the next recording's times."""
-    for column in filter(_is_free, columns[clock.number :]):
+    for column in [column for column in columns[clock.number :] if column.is_free]:
         is_again = re.sub(r"\.\d+$", "", column.heading) == clock.heading
         if clock.heading and is_again:
             columns[column.number - 1] = replace(clock, number=column.number)
@@ -205,7 +201,7 @@ def _set_responses(columns: list[Column], responses: Sequence[Column]) -> None:
 
 def _take_labels(table: Table, columns: list[Column], kinds: Kinds, times: Array) -> None:
     """Words under an unknown heading name recordings, if each of them has its own start."""
-    for column in filter(_is_free, columns):
+    for column in [column for column in columns if column.is_free]:
         is_group = kinds[column.number] == "grouping"
         labels = labels_in(table, column, times)
         if not is_group and (kinds[column.number] or not all(map(is_text, labels))):
@@ -226,7 +222,7 @@ def _take_telling_column(table: Table, columns: list[Column], kinds: Kinds, time
     if max(counts) == 1:
         return
     recordings = len({*zip(labels, counts, strict=True)})
-    for column in filter(_is_free, columns):
+    for column in [column for column in columns if column.is_free]:
         own = labels_in(table, column, times)
         finer = list(zip(labels, own, strict=True))
         is_label = (
@@ -244,7 +240,7 @@ def _candidates(
     numeric = [
         column
         for column in columns
-        if (column.role == "strength" or _is_free(column))
+        if (column.role == "strength" or column.is_free)
         and kinds[column.number] in (None, "strength", "response")
         and dimension_of(column.heading) not in ("time", "frequency")
         and len(finite_in(table, column))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.settings import Number
-from ...data.reading import SWEEP_TIME, UNUSED, Column
+from ...data.reading import SWEEP_TIME, Column
 from ..data_points.row_values import numbers_in
 from ..meanings.cells import is_text, words
 from ..table.headings import carried
@@ -26,7 +26,7 @@ _NUMBERING = re.compile(r"(sweep|trace|trial|episode)s?( (n|no|nr|num|number))?"
 def take_sweep_columns(table: Table, columns: list[Column], assume: Mapping[str, Any]) -> None:
     """The sweeps' numbers, and words that recur and so tell whose they are."""
     for column in columns:
-        if column.role != UNUSED or column.role_from == "user":
+        if not column.is_free:
             continue
         cells = table.column(column.number - 1)
         if _NUMBERING.fullmatch(" ".join(words(column.heading))):
