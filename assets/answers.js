@@ -16,6 +16,8 @@
     if (key === "Enter" && target.closest?.("[data-answer]")) send(target.closest(".form"));
   });
   addEventListener("click", ({ target }) => {
-    if (target.closest?.("[data-send-answers]")) send(target.closest(".form"));
+    // The form's other buttons redraw it too, so what has been typed goes first.
+    const form = target.closest?.(".form button")?.closest(".form");
+    if (form?.querySelector("[data-answer]")) send(form);
   });
 })();

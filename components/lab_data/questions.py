@@ -94,7 +94,7 @@ def reading_form(slot: str, reading: Reading, chosen: Mapping[str, Any]) -> list
             )
         )
     if is_course or (is_open and reading.columns) or any(map(_is_typed, doubts)):
-        send = element(html.Button, "Use these answers", className="button", data_send_answers="")
+        send = element(html.Button, "Use these answers", className="button")
         actions.insert(0, send)
     if reading.first_rows:
         form.append(_rows(slot, reading, doubts))

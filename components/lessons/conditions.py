@@ -14,7 +14,7 @@ from discsyn.runs.experiment import SETTINGS
 
 from ..state.view import VIEW
 
-IN_WORDS = {
+_IN_WORDS = {
     "change": "the change in strength (%)",
     "peak_ca": "peak calcium (× basal level)",
     "low": "the share of low synapses (%)",
@@ -36,7 +36,7 @@ IN_WORDS = {
     "apv_fair": "the number of fair controls for them",
     "apv_effect": "the gain that APV prevents (points)",
 }
-MEASURES = tuple(IN_WORDS)
+MEASURES = tuple(_IN_WORDS)
 _MUST_BE = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}
 _TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NAMES = [*MEASURES, *(n for n, s in {**SETTINGS, **VIEW}.items() if isinstance(s, Number))]
@@ -80,7 +80,7 @@ class Condition:
             if not isinstance(name, str) or isinstance(limit, str) or math.isnan(value_of(name)):
                 continue
             if not _COMPARISONS[sign](value_of(name), limit):
-                what = IN_WORDS.get(name) or f"“{(SETTINGS | VIEW)[name].label}”"
+                what = _IN_WORDS.get(name) or f"“{(SETTINGS | VIEW)[name].label}”"
                 numbers = (
                     f"{round(value_of(name), 3) + 0:.3g}, and must be {_MUST_BE[sign]} {limit:g}"
                 )

@@ -46,7 +46,7 @@ def add_spike_flags(parser: ArgumentParser) -> None:
 def add_measurement_flags(parser: ArgumentParser) -> None:
     add_choices(parser, SCALE, DECIMAL)
     _reading_flags(parser)
-    parser.add_argument("--reading", metavar="FILE", help="a saved reading: nothing is guessed")
+    parser.add_argument("--reading", metavar="FILE", help="a saved reading, in place of guesses")
     parser.add_argument("--save-reading", metavar="FILE", help="save how the file was read")
 
 

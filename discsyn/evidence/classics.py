@@ -52,7 +52,9 @@ class Row:
     def verdict(self, results: Sequence[Result]) -> "Classic":
         delta_g, (low, high) = results[-1].delta_g, self.bounds
         settled = all(result.settled for result in results)
+        run = results[-1].experiment
         return Classic(
+            predicted=not (run and self.shaped(run["preset"])),
             key=self.key,
             experiment=self.label,
             expected=self.expected,
@@ -93,7 +95,9 @@ class Classic:
     key, experiment, expected, source : str
         Its name, its protocol, the real outcome, and who reports that.
     fitted : bool
-        Whether it was a constraint on `ca1` and `slice`, so that agreeing is no prediction.
+        Whether it was one of the 16 constraints on `ca1` and `slice`. They had further aims.
+    predicted : bool
+        Whether the model's preset was fitted without it. Only then is agreeing a prediction.
     delta_g, settled : float, bool
         As in `Result`.
     agrees, accepted : bool, str
@@ -114,6 +118,7 @@ class Classic:
     agrees: bool
     settled: bool
     accepted: str = ""
+    predicted: bool = True
 
     @property
     def verdict(self) -> str:

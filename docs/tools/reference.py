@@ -10,13 +10,25 @@ from typing import Any
 sys.path.insert(0, str(Path(__file__).parents[2]))  # the dashboard goes by its folder's name here
 
 import discsyn
-from components.lessons.conditions import IN_WORDS
 from components.ui.glossary import MEANINGS
 from discsyn.cli.arguments import build_parser
 from discsyn.model.constants import GROUPS
 from discsyn.runs.experiment import STAGE_SETTINGS
 
 MARK = "<!-- generated -->"
+NOTICE = (
+    "The built manual"  # starts the paragraph that tells a reader of the Markdown where to look
+)
+FIRST = [
+    "simulate",
+    "Protocol",
+    "Result",
+    "Experiment",
+    "Stage",
+    "read_measurements",
+    "compare",
+    "fit",
+]
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -27,7 +39,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def python() -> Iterator[str]:
     yield "::: discsyn\n    options: {members: false, show_root_heading: false}"
-    for name in discsyn.__all__:
+    for name in dict.fromkeys([*FIRST, *sorted(discsyn.__all__, key=str.swapcase)]):
         found = getattr(discsyn, name)
         if not isinstance(found, dict):  # by its own module, since `predict` also names one
             path = f"{found.__module__}.{name}" if callable(found) else found.__name__
@@ -80,13 +92,11 @@ def glossary() -> Iterator[str]:
     yield "## Blockers"
     rows = [[f"`{name}`", each.label, each.hint] for name, each in discsyn.BLOCKERS.items()]
     yield table(["Name", "Drug", "What it does"], rows)
-    yield "## What a lesson can measure"
-    yield table(["Name", "Meaning"], ([f"`{name}`", words] for name, words in IN_WORDS.items()))
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     if MARK not in markdown:
         return markdown
     writers = {write.__name__: write for write in (python, commands, parameters, glossary)}
-    title = markdown.partition("\n")[0]
-    return "\n\n".join([title, *writers[page.file.name]()])
+    written = markdown.partition(NOTICE)[0]
+    return "\n\n".join([written, *writers[page.file.name]()])

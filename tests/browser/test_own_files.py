@@ -13,7 +13,9 @@ def test_a_time_course_is_drawn_over_the_models_once_its_protocol_is_chosen(page
     page = page_at("page=measurements")
     upload(page, "measured", FILES / "c_course_long_raw.csv")
     expect(page.get_by_label("Frequency (Hz)")).to_have_value("")
+    page.get_by_label("Lasting (from-to)").fill("25-35")
     act(page, "click", "text=100 Hz for 1 s")
+    expect(page.locator("#sheet-caption")).to_contain_text("the mean of minutes 25 to 35")
     curves = drawn(page, "overlay")
     assert curves["WT (n = 1)"] == {"x": [-10, -5, 10, 30], "y": pytest.approx([98, 102, 170, 150])}
     assert curves["this model"]["y"][0] == 100 < curves["this model"]["y"][-1]

@@ -60,9 +60,10 @@ def read_measurements(
         ms; `rest` in s; `hold` in mV. For a time course, `induction` and `window` in minutes,
         and `sweep_s` if it has no times. Where the table lies: `sheet`, `numbers` such as
         "A3:E17", the rows of `headings` and `groups`, and `time_runs`, "down" or "across".
+        `skip` lists lines to leave out. A `Question` names any other answer that it needs.
     reading : path or Reading, optional
-        A saved reading, or the `reading` of other measurements. Nothing is then guessed, and a
-        file that does not fit it is refused. The other arguments override it.
+        A saved reading, or the `reading` of other measurements. Nothing that it states is
+        guessed, and a file that does not fit it is refused. The other arguments override it.
 
     Returns
     -------
@@ -239,5 +240,6 @@ def _check_answers(table: Table, assume: Mapping[str, Any]) -> None:
     labels |= {table.title(index) for index in range(len(table.names))}
     for key, value in assume.items():
         if key not in known and key not in labels and str(value) not in ("none", *BLOCKERS):
-            raise unknown("thing to assume", key, known)
+            error = unknown("thing to assume", key, known)
+            raise InputError(f"{error} The names are: {', '.join(known)}.")
     assumed_settings(assume)  # raises for what is no number

@@ -182,3 +182,8 @@ def test_what_the_manual_says_that_slice_may_get_wrong():
     spaced = [change(tetanus, *[tetanus.replace(wait=wait)] * 3) for wait in (1 / 3, 10)]
     assert spaced == [0.78, 0.81]
     assert min(change(tetanus.replace(block={"nmda": dose})) for dose in range(5, 100, 5)) > -0.03
+
+
+def test_each_result_says_whether_its_preset_predicts_it():
+    predicted = [row.key for row in check_classics("slice") if row.predicted]
+    assert predicted == ["pairing_ltd", "1_hz_okadaic", "pairs_ltp", "pairs_ltd"]

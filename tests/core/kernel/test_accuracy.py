@@ -7,6 +7,8 @@ import reference
 from components.state.ranges import SLIDERS, Span
 from discsyn import BLOCKERS, Experiment, Parameters, Protocol, simulate
 
+DRUGS = [name for name in BLOCKERS if name in reference.DRUGS]
+
 
 def burst(frequency):
     return Protocol.burst(1000 / frequency)
@@ -66,7 +68,7 @@ def anywhere_on_the_sliders(seed):
         settings[name] = round(at) if name in ("spikes", "bursts") else at if span.step else 10**at
     settings["delay"] /= random.choice([1, 4])  # half of them where the curve is steep
     settings["repeats"] = int(random.integers(1, 4)) if seed % 4 in (1, 2) else 1
-    settings["block"] = [name for name in BLOCKERS if random.random() < 0.15]
+    settings["block"] = [name for name in DRUGS if random.random() < 0.15]
     return settings | {"preset": "revised" if seed % 3 == 0 else "preprint"}
 
 
