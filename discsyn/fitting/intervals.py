@@ -21,7 +21,7 @@ from .search import Search, Space
 NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
 WIDE = math.log(4)  # an interval of over this, in the search's coordinates, fixes no value
 ALONE = 0.7  # one of two like recordings has a leverage of a half, and a lone one of 1
-STEPS, HALVINGS = 8, 4  # for the other parameters to make up; and to find an interval's end
+STEPS = 8  # in which the other parameters must make up for one that has moved
 
 
 class Scatter:
@@ -124,20 +124,24 @@ class _Probe(Search):
         return None
 
 
-def _walk(probe: _Probe, inside: Array, index: int, step: float) -> float:
-    """Outwards in growing steps until nothing fits, and then by halves. It errs on the far side."""
+def _walk(probe: _Probe, start: Array, index: int, step: float) -> float:
+    """Outwards for as long as something fits. It ends at the nearest value that did not.
+
+    A long step may fail only because it leaves a curved valley, so a shorter one is tried.
+    """
     edge = (probe.space.high if step > 0 else probe.space.low)[index]
-    heading, outside, halvings = np.eye(len(inside))[index], None, 0
-    while halvings < HALVINGS and abs(edge - inside[index]) > 1e-6:
-        if outside is not None:
-            step, halvings = (outside - inside[index]) / 2, halvings + 1
+    inside, heading, growth = start, np.eye(len(start))[index], 2.0
+    shortest = abs(step) / 8
+    while abs(edge - inside[index]) > 1e-6:
         step = min(step, edge - inside[index], key=abs)
-        if (found := probe.fit_from(inside + step * heading, index)) is None:
-            outside = inside[index] + step
-        else:
-            heading, inside, step = (found - inside) / step, found, 2 * step
+        if (found := probe.fit_from(inside + step * heading, index)) is not None:
+            heading, inside, step, growth = (found - inside) / step, found, growth * step, 2.0
             heading[index] = 1
-    return float(edge if outside is None else outside)
+        elif abs(step) <= max(shortest, abs(inside[index] - start[index]) / 20):
+            return float(inside[index] + step)
+        else:
+            step, growth = step / 3, 1.0
+    return float(edge)
 
 
 def intervals_of(space: Space, span: Array) -> dict[str, tuple[float, float]]:
