@@ -32,6 +32,7 @@ def course_figure(
     first = min(course.minutes[0] for course in data.courses)
     last = max(course.minutes[-1] for course in data.courses)
     window = min(c.window[0] for c in data.courses), max(c.window[1] for c in data.courses)
+    windows = list(dict.fromkeys(course.window for course in data.courses))
     traces = []
     for index, (name, rows) in enumerate(groups):
         courses = [(data.courses[row].minutes, data.courses[row].percent) for row in rows]
@@ -39,7 +40,7 @@ def course_figure(
         traces.append(
             group_trace(name, index, courses, errors) | {"showlegend": index < MAX_SERIES}
         )
-    shapes = [rule(100), band(*window, NEUTRAL)]
+    shapes = [rule(100), *(band(*own, NEUTRAL) for own in windows[:MAX_CURVES])]
     for index, protocol in enumerate(protocols):
         run = under(model, protocol)
         course = time_course(run, follow_up=min(last, LONGEST))
@@ -63,7 +64,7 @@ def course_figure(
                 line(RULES[rival].label, window, level, COLOURS["static"], "dot", **style)
             )
         shapes += [
-            band(start, max(end, start + 0.2), colour, 0.3) for start, end in course.inductions
+            band(start, max(end, start + 0.2), colour, 0.15) for start, end in course.inductions
         ]
         progress((index + 1) / len(protocols))
     gap = (last - first) / 40

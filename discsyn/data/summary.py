@@ -45,8 +45,9 @@ def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
 
 def _protocol_words(protocol: Stage) -> list[str]:
     first, *later = stages_of(protocol)
+    spikes = protocol_of(first).replace("presynaptic spikes at", "pulses at")
     trains = f"{len(later) + 1} trains" if later else ""
-    return list(filter(None, [protocol_of(first), trains, bath_in_words(first.doses)]))
+    return list(filter(None, [spikes, trains, bath_in_words(first.doses)]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
