@@ -116,6 +116,7 @@ def fit(
             )
             for m in models
         ]
+        before = target.simulated(model.parameters)
         points, folds = zip(*(search.cross_validated(seed) for search in searches), strict=True)
         search, point = _better(searches, points, everything)
         fine = dataclasses.replace(search, shortcut=target.closely(search.space.parameters(point)))
@@ -137,7 +138,6 @@ def fit(
         for name, ends in _spike_sizes(models, found).items():
             if name not in names:
                 intervals[name], doubts[name] = ends, "only two sizes were tried"
-    before = target.simulated(model.parameters)
     margins = target.margins(slopes, scatter)
     return Fit(
         parameters=fitted,

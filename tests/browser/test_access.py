@@ -111,9 +111,9 @@ def test_the_keyboard_alone_reaches_and_moves_a_slider_and_opens_a_menu(page_at)
     expect(page.locator("#input-isi")).to_have_value("75.9")
     expect(page.locator("#announcer")).to_contain_text("weaker")
     page.press(".menu.more", "Enter")
-    expect(page.get_by_role("menuitem", name="Curves")).to_be_focused()
+    expect(page.get_by_role("menuitem", name="Your recordings")).to_be_focused()
     page.keyboard.press("Enter")
-    expect(page.locator("#curve")).to_be_visible()
+    expect(page.locator("#own-measurements")).to_be_visible()
 
 
 def test_theme_and_projector_mode_reach_the_plots_and_are_remembered(page_at):
