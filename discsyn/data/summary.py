@@ -15,7 +15,7 @@ from ..runs.stage import protocol_of
 from .groups import Mean, groups_table, mean_of, mean_words, points
 from .measurements import UNNAMED, Measurements
 
-IN_HEADLINE = 3  # groups, or recordings of the only one
+IN_HEADLINE = 3  # the most groups that the headline names
 SETTLED = 0.005  # the model's response in a window is within this of its lasting change
 Table = tuple[list[str], list[list[str]]]  # its headings, and its rows
 
