@@ -13,7 +13,7 @@ from discsyn.evidence.classics import GROUPS, Group, Row, tally
 from discsyn.evidence.slices import WINDOWS, SliceRecording, recordings_of
 from discsyn.output.export import python_script
 from discsyn.runs.progress import Progress
-from discsyn.runs.staged.minutes import FOLLOW_UP
+from discsyn.runs.staged.expression import FOLLOW_UP
 
 from ..slice.recording_figure import Recording, minutes_figure
 from ..state.workspace import Workspace

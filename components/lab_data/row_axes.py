@@ -6,7 +6,6 @@ import numpy as np
 
 from discsyn import Measurements, Stage
 from discsyn.base.arrays import Array
-from discsyn.runs.experiment import stages_of
 from discsyn.runs.sweeping.axes import AXES
 
 from ..ui.captions import drugs_of
@@ -32,7 +31,7 @@ def pairings(data: Measurements) -> list[Pairing] | None:
 
 
 def _pairing(protocol: Stage) -> Pairing | None:
-    if len(stages_of(protocol)) > 1:
+    if len(protocol.sequence) > 1:
         return None
     pre, post = np.array(protocol.pattern.pre), np.array(protocol.pattern.post)
     if not len(pre) or len(pre) != len(post) or np.ptp(post - pre) > 1e-6:
@@ -85,7 +84,7 @@ def x_axis(data: Measurements) -> dict[str, Any]:
 
 def _label(protocol: Stage) -> list[str]:
     """A protocol in a few short lines."""
-    first, *later = stages_of(protocol)
+    first, *later = protocol.sequence
     lines = _spike_lines(first)
     if first.repeats > 1:
         lines.append(f"×{first.repeats} at<br>{first.rate:g} Hz")

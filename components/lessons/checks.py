@@ -41,10 +41,10 @@ class Observation:
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
         slices = [
-            run_slice(each, None, follow_up(each.stages) if each.stages else 0)
+            run_slice(each.plan, None, follow_up(each.stages) if each.stages else 0)
             for each in (*earlier_slices(workspace), run)
         ]
-        result = slices[-1].test.results[-1]
+        result = slices[-1].results[-1]
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {
             "change": 100 * slices[-1].delta_g,

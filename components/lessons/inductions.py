@@ -6,7 +6,7 @@ from itertools import accumulate, product
 from typing import NamedTuple
 
 from discsyn import Stage
-from discsyn.runs.staged.minutes import Pathways
+from discsyn.runs.staged.expression import Pathways
 
 from ..slice.rig import is_moment
 
@@ -23,10 +23,8 @@ class Induction(NamedTuple):
 def inductions_of(slices: Sequence[Pathways]) -> list[Induction]:
     given = []
     for index, model in enumerate(slices):
-        naive = model.test.results[0].scheme.naive_strength
-        gains = [100 * gain / naive for gain in model.test.gains]
-        stages = model.run.stages or [model.run]
-        rows = zip(stages, accumulate(gains, initial=0.0), gains, strict=False)
+        gains = [100 * gain / model.naive for gain in model.gains]
+        rows = zip(model.plan.stages, accumulate(gains, initial=0.0), gains, strict=False)
         given += [Induction(stage, index, before, gain) for stage, before, gain in rows]
     return [each for each in given if not is_moment(each.stage)]
 

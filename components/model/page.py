@@ -7,10 +7,11 @@ from typing import Any
 
 from dash import dcc, html
 
-from discsyn import PARAMETERS, RECIPES, Claim, Parameters, Stage, check_claims
+from discsyn import PARAMETERS, RECIPES, Claim, Parameters, check_claims
 from discsyn.display.tabular import csv_text
 from discsyn.output.export import python_script
 from discsyn.runs.coupled.synchrony import RUN_COST
+from discsyn.runs.experiment import experiment_of
 from discsyn.runs.from_arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
 
@@ -93,7 +94,7 @@ def layout() -> list[Component]:
 
 
 def scene(workspace: Workspace, _: object) -> Scene:
-    model = workspace.subject.with_stage(Stage())
+    model = experiment_of(workspace.experiment.receiver)
     parameters = model.parameters
     rows = [
         [n.label, n.symbol, name, f"{parameters[name]:.5g} {n.unit}", parameters.origin(name)]

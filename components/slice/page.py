@@ -245,13 +245,13 @@ def _script(trial: Trial, shown: Shown) -> str:
         f"    experiment, seed={shown.number}, model=experiment, follow_up={follow_up:g}\n"
         f")\nprint(recording.percent[-1])  # the last dot"
     )
-    is_plain = shown.number is None and not pulses_act(trial.true_run)
+    is_plain = shown.number is None and not pulses_act(trial.true_run.plan)
     return python_script(trial.true_run, SCRIPT if is_plain else recording)
 
 
 def _csv(trial: Trial, number: int | None, progress: Progress, _: Files) -> Patch:
-    run = with_own_rates(trial.true_run, number)
-    results: Iterable[Result] = run.each_stage(progress=progress, quiet=True)  # one at a time
-    if pulses_act(run):
-        results = trial.on_slice(number, progress).test.results
+    plan = with_own_rates(trial.true_run.plan, number)
+    results: Iterable[Result] = plan.each_stage(progress=progress)  # one at a time
+    if pulses_act(plan):
+        results = trial.on_slice(number, progress).results
     return Patch(download={"name": "discsyn-stages.csv", "text": trace_csv(results, staged=True)})

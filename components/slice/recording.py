@@ -7,10 +7,11 @@ from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import headline
 from discsyn.output.slice_table import slices_csv
+from discsyn.runs.experiment import experiment_of
 from discsyn.runs.progress import Progress
 from discsyn.runs.recipes import recipe_behind
 from discsyn.runs.stage import protocol_of
-from discsyn.runs.staged.minutes import Pathways
+from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import as_recorded
 
 from ..tasks import Files, Patch, joined
@@ -87,12 +88,12 @@ def _told(
     """What the model says of the outcome."""
     lasting, caveats, is_mendable, table = "", list[str](), False, None
     if not shown.is_secret and tuple(trial.run.stages) != rig.FRESH:
-        run, results = model.run, model.test.results
+        run, results = experiment_of(model.plan.model, model.plan.stages), model.results
         lasting, caveats = headline(model.delta_g), event_caveats(trial.true_run, progress)
         is_mendable = bool(caveats) and run["preset"] != "slice"
         if recipe_behind(run.stages, any_length=True) or is_the_papers_experiment(run):
             caveats += saturation_notes(run, results)
-        if model.test.by_pulses:
+        if model.by_pulses:
             caveats.append(PULSES_ACT)
         if "ampa" in run.stages[-1].block:
             caveats.append(HIDDEN_BY_CNQX)
@@ -113,8 +114,8 @@ def _told(
 
 
 def _detail(model: Pathways, index: int, progress: Progress) -> Patch:
-    run = model.run
-    calcium, states = event_figures(run, model.test.results, index, progress)
+    run = experiment_of(model.plan.model, model.plan.stages)
+    calcium, states = event_figures(run, model.results, index, progress)
     event = f"During event {index + 1}: {protocol_of(run.stages[index])}"
     title = f"{event} · {conditions(run.with_stage(run.stages[index]))}"
     calcium["layout"]["meta"] = {"title": title}

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from discsyn import Experiment, SimulatedSlice, Stage, TimeCourse
 from discsyn.display.palette import LTP, NEUTRAL
 from discsyn.evidence.slices import WINDOWS, SliceRecording
-from discsyn.runs.staged.minutes import BASELINE
+from discsyn.runs.staged.expression import BASELINE
 
 from ..ui.captions import drugs_of
 from ..ui.groups import SYMBOLS

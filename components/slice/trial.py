@@ -11,7 +11,7 @@ from discsyn.base.errors import quoted
 from discsyn.model.parameters import bath_in_words
 from discsyn.output.slice_table import KeptSlice
 from discsyn.runs.progress import Progress
-from discsyn.runs.staged.minutes import Pathways
+from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import run_slice
 
 from ..state.practical import CONTENTS, SALINE
@@ -122,7 +122,7 @@ class Trial:
         return not self.washes or bottles.is_committed(answers, self.token)
 
     def on_slice(self, number: int | None, progress: Progress) -> Pathways:
-        return run_slice(self.true_run, number, rig.follow_up(self.run.stages), progress)
+        return run_slice(self.true_run.plan, number, rig.follow_up(self.run.stages), progress)
 
     def kept(self, group: str, recording: SimulatedSlice, is_known: bool) -> KeptSlice:
         return KeptSlice(group, recording, self.run.stages, self.names, self.baths(is_known))

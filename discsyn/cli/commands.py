@@ -29,7 +29,7 @@ from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..output.slice_table import KeptSlice, slices_csv
 from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
-from ..runs.experiment import Experiment, Stage, stages_of
+from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import under
 from ..runs.progress import Progress
 from ..runs.staged.sequences import RECIPES, saturated_recipe
@@ -62,13 +62,10 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
         experiment, said = _saturated(experiment, arguments, progress)
         notes += said
     announce(experiment.cost(), in_parallel=False)
-    runs = [experiment.with_stage(stage) for stage in stages_of(experiment)]
+    runs = [experiment.with_stage(stage) for stage in experiment.sequence]
     notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
     staged = bool(experiment.stages)
-    if staged:
-        results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
-    else:
-        results = [experiment.run(progress=progress)]
+    results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
     if arguments.traces:
         _write(arguments.traces, trace_csv(results, staged))
     outcomes = [
@@ -121,7 +118,7 @@ def slices(arguments: Namespace, progress: Progress) -> Answer:
     experiment, notes = _experiment_to_run(arguments, usual_preset="slice")
     first, count = int(_FIRST_SLICE.check(arguments.seed)), int(_SLICES.check(arguments.count))
     announce(count * experiment.cost(), in_parallel=False)
-    stages, kept = stages_of(experiment), []
+    stages, kept = experiment.sequence, []
     events = [stage.spike_times().description for stage in stages]
     baths = [bath_in_words(stage.doses) for stage in stages]
     for seed in range(first, first + count):

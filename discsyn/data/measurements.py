@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..base.response import Response, Window
 from ..display.tabular import csv_text
 from ..display.wording import counted
-from ..runs.experiment import Experiment, Stage, stages_of
+from ..runs.experiment import Experiment, Stage
 from ..runs.sweeping.sweeps import sweep
-from .groups import in_window
 from .reading import Reading
 
 MAX_MEASUREMENTS = 2000
@@ -42,12 +42,14 @@ class Course:
     is_window_stated: bool = False  # and not just the last five minutes
 
     @property
+    def response(self) -> Response:
+        return Response(self.minutes, self.percent)
+
+    @property
     def lasting(self) -> NDArray[np.bool_]:
         """Which points lie in the window."""
-        start, end = self.window
-        return in_window(self.minutes, start, end) & (
-            self.minutes > (0 if self.is_window_stated else start + 1e-9)
-        )
+        inside = Window(*self.window).holds(self.minutes)
+        return inside if self.is_window_stated else inside & (self.minutes > self.window[0] + 1e-9)
 
     def __repr__(self) -> str:
         span = f"{self.minutes[0]:g} to {self.minutes[-1]:g} min"
@@ -130,13 +132,13 @@ class Measurements:
         groups: dict[tuple[str, Stage], list[int]] = {}
         without_x = {"delay": 0} if self.axis == "delay" else {"isi": 1}
         for row, (series, protocol) in enumerate(zip(self.series, self.protocols, strict=True)):
-            curve = protocol if len(stages_of(protocol)) > 1 else protocol.replace(**without_x)
+            curve = protocol if len(protocol.sequence) > 1 else protocol.replace(**without_x)
             groups.setdefault((series, curve), []).append(row)
         return groups
 
 
 def shared_axis(protocols: Sequence[Stage]) -> str:
-    if any(isinstance(protocol, Experiment) and protocol.stages for protocol in protocols):
+    if any(protocol.is_staged for protocol in protocols):
         return "row"
     kinds = {protocol.protocol for protocol in protocols}
     return "delay" if kinds <= {"pair", "doublet"} else "frequency" if kinds == {"burst"} else "row"

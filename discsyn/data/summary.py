@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..display.wording import aligned, counted, percent
 from ..model.parameters import bath_in_words
-from ..runs.experiment import Stage, stages_of
+from ..runs.experiment import Stage
 from ..runs.stage import protocol_of
 from .groups import Mean, groups_table, mean_of, mean_words, points
 from .measurements import UNNAMED, Measurements
@@ -44,7 +44,7 @@ def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
 
 
 def _protocol_words(protocol: Stage) -> list[str]:
-    first, *later = stages_of(protocol)
+    first, *later = protocol.sequence
     spikes = protocol_of(first).replace("presynaptic spikes at", "pulses at")
     trains = f"{len(later) + 1} trains" if later else ""
     return list(filter(None, [spikes, trains, bath_in_words(first.doses)]))

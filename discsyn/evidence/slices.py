@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..data.measurements import Measurements
-from ..runs.experiment import Experiment, stages_of
+from ..runs.experiment import Experiment
 from ..runs.stage import Stage, as_stage
 
 LASTING = 30  # the minute whose value counts as the lasting change
@@ -44,7 +44,7 @@ RECORDINGS = tuple(_recording(**entry) for entry in _LISTED["recording"])
 
 def recordings_of(stages: Sequence[Stage]) -> list[SliceRecording]:
     """The recordings that were made with just this protocol."""
-    return [each for each in RECORDINGS if [*stages_of(each.protocol)] == [*stages]]
+    return [each for each in RECORDINGS if [*each.protocol.sequence] == [*stages]]
 
 
 def slice_measurements() -> Measurements:

@@ -14,10 +14,10 @@ from ..base.quantities import MINUTE
 from ..display.wording import counted
 from ..kernel.budget import spend
 from ..kernel.jit import jit
-from ..runs.experiment import Stage, stages_of
+from ..runs.experiment import Stage
 from ..runs.from_arguments import only_protocols
 from ..runs.stage import ProtocolLike
-from ..runs.staged.minutes import LONG_WAIT
+from ..runs.timeline import LONG_WAIT
 
 TAU_PLUS, TAU_MINUS = 16.8, 33.7  # ms
 THETA_D, THETA_P = 1.0, 1.3
@@ -67,14 +67,14 @@ class Rule:
 
 def can_express(*protocols: Stage) -> bool:
     """Whether these are spikes alone, with no drug and no clamp."""
-    stages = [stage for protocol in protocols for stage in stages_of(protocol)]
+    stages = [stage for protocol in protocols for stage in protocol.sequence]
     return not any(stage.block or stage.hold is not None for stage in stages)
 
 
 def spike_trains(protocols: Sequence[Stage]) -> list[tuple[Array, Array]]:
     if not can_express(*protocols):
         raise InputError(SPIKES_ONLY)
-    return [_in_succession(stages_of(protocol)) for protocol in protocols]
+    return [_in_succession(protocol.sequence) for protocol in protocols]
 
 
 def _in_succession(stages: Sequence[Stage]) -> tuple[Array, Array]:

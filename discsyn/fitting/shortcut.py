@@ -10,26 +10,27 @@ from scipy.interpolate import PchipInterpolator
 
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..kernel import periodic
 from ..kernel.equations import System
 from ..kernel.model import (
     LONGEST_TAIL,
-    Model,
+    PreparedModel,
     Wiring,
     onsets_of,
     prepare,
     steady_p_and_d,
     wiring_for,
 )
-from ..kernel.periodic import follow
 from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
 from ..kernel.rk4 import STATE, TIME
 from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
-from ..runs.experiment import Experiment, Stage, stages_of
+from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import as_runs
 from ..runs.memory import HIGH, Memory
-from ..runs.stage import as_stage
+from ..runs.pathway import Pathway, follow
+from ..runs.timeline import Action, Timeline
 
 # These leave the voltages as they are, so the recorded flows serve for any of their values.
 DOWNSTREAM = {"tau_ca", "ca_nmda", "ca_ampa", "ca_t", *(n.name for n in PLASTICITY + TIME_COURSE)}
@@ -65,30 +66,27 @@ class Shortcut:
         runs = as_runs(protocols, model)
         distinct = list(dict.fromkeys(runs))
         self._order = np.array([distinct.index(run) for run in runs])
-        # Every protocol's first train is replayed in the first round, and so on.
-        self._rounds: list[dict[Stage, list[_Turn]]] = []
-        for row, run in enumerate(distinct):
-            run.check_waits()
-            for index, stage in enumerate(stages_of(run)):
-                if index == len(self._rounds):
-                    self._rounds.append({})
-                bath = stage.bath.replace(hold=stage.hold)
-                turn = _Turn(
-                    row=row,
-                    place=self._place_of(stage, bath),
-                    wait=stage.wait,
-                    duration=stage.extent()[1],
-                    staged=len(run.stages) > 1,
-                )
-                self._rounds[index].setdefault(bath, []).append(turn)
+        self._trains: dict[Stage, _Train] = {}
+        self._firsts: list[_Train] = []  # of each distinct protocol
+        self._single: dict[Stage, list[int]] = {}  # by bath, the protocols with no other train
+        self._staged: dict[int, Timeline] = {}
+        for row, plan in enumerate(run.plan for run in distinct):
+            plan.check_waits()
+            self._trains |= {stage: self._listed(stage) for stage in plan.stages}
+            self._firsts.append(first := self._trains[plan.stages[0]])
+            if len(plan.stages) == 1:
+                self._single.setdefault(first.bath, []).append(row)
+            else:
+                self._staged[row] = Timeline.of(plan.stages)
+        self._most_trains = max(len(run.sequence) for run in distinct)
         self._recording = lru_cache(maxsize=24 * len(self._groups))(self._record)
 
-    def _place_of(self, stage: Stage, bath: Stage) -> int:
+    def _listed(self, stage: Stage) -> "_Train":
+        bath, train = stage.bath.replace(hold=stage.hold), stage.updated({"wait": None})
         trains = self._groups.setdefault(bath, [])
-        train = as_stage({**stage.stage_values(), "wait": None})
         if train not in trains:
             trains.append(train)
-        return trains.index(train)
+        return _Train(bath, trains.index(train), stage.extent()[1])
 
     def __call__(self, parameters: Parameters) -> Array:
         return np.asarray(self.by_stage(parameters)[-1])
@@ -97,34 +95,36 @@ class Shortcut:
         """ΔG so far, with a row for each train and a column for each protocol."""
         scheme = as_scheme(self._scheme, parameters)
         players = {bath: self._player(bath, parameters) for bath in self._groups}
-        ended = np.tile(scheme.start, (self._order.max() + 1, 1))
-        naive, memories = Memory.mature(scheme.start), dict[int, Memory]()
-        changes = []
-        for turns_by_bath in self._rounds:
-            for bath, turns in turns_by_bath.items():
-                single = [turn for turn in turns if not turn.staged]
-                rows = [turn.row for turn in single]
-                ended[rows] = players[bath].replay([turn.place for turn in single], ended[rows])
-                for turn in (turn for turn in turns if turn.staged):
-                    memory = memories.get(turn.row, naive).aged(turn.wait, parameters.tau_lock)
-                    shares, stayed = players[bath].replay_stage(turn.place, memory.start)
-                    memory = memory.moved_to(shares, stayed, turn.duration, parameters.tau_lock)
-                    memories[turn.row], ended[turn.row] = memory, memory.occupancy
-            changes.append(scheme.change(ended)[self._order])
-        return np.array(changes)
+
+        def give(memory: Memory, stage: Stage) -> tuple[None, Memory]:
+            bath, place, duration = self._trains[stage]
+            shares, stayed = players[bath].replay_stage(place, memory.start)
+            return None, memory.moved_to(shares, stayed, duration, parameters.tau_lock)
+
+        ended = np.tile(scheme.start, (self._most_trains, len(self._firsts), 1))
+        for bath, rows in self._single.items():
+            places = [self._firsts[row].place for row in rows]
+            ended[:, rows] = players[bath].replay(places, ended[0, rows])
+        replayed, naive = Pathway(parameters.tau_lock, give), Memory.mature(scheme.start)
+        for row, timeline in self._staged.items():
+            states = follow(timeline, replayed, naive)
+            for index, state in enumerate(s for event, s in states if isinstance(event, Action)):
+                ended[index:, row] = state.memory.occupancy
+        return np.asarray(scheme.change(ended)[:, self._order])
 
     def calcium(self, parameters: Parameters) -> Array:
         """The resting and the peak calcium of each protocol's first train."""
-        levels = np.empty((self._order.max() + 1, 2))
-        for bath, turns in self._rounds[0].items():
-            player = self._player(bath, parameters)
-            for turn in turns:
-                levels[turn.row] = player.resting_calcium, player.peak_calcium(turn.place)
-        return np.asarray(levels[self._order])
+        players = {bath: self._player(bath, parameters) for bath in self._groups}
+        levels = [
+            (players[bath].resting_calcium, players[bath].peak_calcium(place))
+            for bath, place, _ in self._firsts
+        ]
+        return np.asarray(np.array(levels)[self._order])
 
     def _player(self, bath: Stage, parameters: Parameters) -> "_Player":
         bathed = parameters.blocked(bath.doses)
-        model = Model(bathed, as_scheme(self._scheme, bathed), Wiring(slack=self._resolution.slack))
+        wiring = Wiring(slack=self._resolution.slack)
+        model = PreparedModel(bathed, as_scheme(self._scheme, bathed), wiring)
         return _Player(model, *self._recording(bath, bathed.only(_UPSTREAM)))
 
     def _record(self, bath: Stage, parameters: Parameters) -> tuple[Array, Array, Array]:
@@ -143,20 +143,18 @@ class Shortcut:
         return np.vstack(parts), np.array(layout), resting[0]
 
 
-class _Turn(NamedTuple):
-    """One train of one protocol."""
-
-    row: int  # the protocol
-    place: int  # of the train among those recorded in its bath
-    wait: float | None
+class _Train(NamedTuple):
+    bath: Stage  # with its clamp
+    place: int  # among the trains recorded in that bath
     duration: float  # ms
-    staged: bool  # whether the protocol has other trains
 
 
 class _Player:
     """The trains recorded in one bath, ready to be replayed with one set of parameters."""
 
-    def __init__(self, model: Model, bins: Array, layout: Array, resting_flows: Array) -> None:
+    def __init__(
+        self, model: PreparedModel, bins: Array, layout: Array, resting_flows: Array
+    ) -> None:
         self._model, self._bins, self._layout = model, bins, layout
         self.resting_calcium = calcium_at_rest(model.system, resting_flows)
         p, d = steady_p_and_d(max(self.resting_calcium - 1, 0), model.parameters)
@@ -194,7 +192,7 @@ _UPSTREAM = PARAMETERS.keys() - DOWNSTREAM
 
 
 def _binned_flows(
-    model: Model, protocol: Stage, resolution: Resolution
+    model: PreparedModel, protocol: Stage, resolution: Resolution
 ) -> tuple[Array, int, int, int]:
     """A protocol's bins without its skipped repeats, the ends of the one kept, and its count."""
 
@@ -208,7 +206,7 @@ def _binned_flows(
     onsets, end = onsets_of(train), train.duration + resolution.tail
     spikes, chunks = np.union1d(np.append(onsets[0], 0), onsets[1]), []
     marks, count, skipped = [0.0, 0.0], 1, 0.0
-    for piece in follow(
+    for piece in periodic.follow(
         model, model.rest.copy(), onsets, (end, end), timed_flows, resolution.settling
     ):
         chunks += piece.chunks

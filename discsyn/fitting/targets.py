@@ -16,7 +16,7 @@ from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import under
 from ..runs.parallel import spread
 from ..runs.progress import no_progress
-from ..runs.staged.minutes import OVER_MINUTES, Pathways, pathways
+from ..runs.staged.expression import OVER_MINUTES, Pathways, recorded
 from ..runs.staged.pulses import pulses_act
 from .fits import FittedCourse
 from .intervals import Scatter
@@ -102,8 +102,8 @@ class Courses(Changes):
 
     def simulated(self, parameters: Parameters) -> Array:
         is_start = parameters == self._model.parameters
-        recorded = self._simulated if is_start else self._pathways(parameters)
-        return np.concatenate([own.percent() for own in recorded]) / 100 - 1
+        pathways = self._simulated if is_start else self._pathways(parameters)
+        return np.concatenate([own.percent() for own in pathways]) / 100 - 1
 
     def scored(self, response: Array) -> Array:
         return np.asarray(self.weights * response[self.places])
@@ -138,7 +138,8 @@ class Courses(Changes):
 
     def closely(self, near: Parameters) -> Predictor:
         """Where the test pulses change the synapses, only full simulations follow that."""
-        if any(map(pulses_act, self._runs(near) + self._runs(self._model.parameters))):
+        runs = self._runs(near) + self._runs(self._model.parameters)
+        if any(pulses_act(run.plan) for run in runs):
             return lambda parameters: self.scored(self.simulated(parameters))
         return self.shortcut(FINE)
 
@@ -173,8 +174,8 @@ class Courses(Changes):
     def _pathways(self, parameters: Parameters) -> list[Pathways]:
         def record(job: tuple[Experiment, Array]) -> Pathways:
             run, minutes = job
-            results = list(run.each_stage()) if run.stages else [run.run()]
-            return replace(pathways(run, results, min(minutes[-1], LONGEST)), minutes=minutes)
+            results = list(run.each_stage())
+            return replace(recorded(run.plan, min(minutes[-1], LONGEST), results), minutes=minutes)
 
         jobs = list(zip(self._runs(parameters), self.minutes, strict=True))
         return spread(record, jobs, None, no_progress)

@@ -50,7 +50,7 @@ _TRANSITION = np.dtype([("source", "u4"), ("target", "u4"), ("f", float), ("g", 
 _CELL_CONSTANTS = PARAMETERS.keys() - {n.name for n in (*PLASTICITY, *STIMULUS, *TIME_COURSE)}
 
 
-class Model:
+class PreparedModel:
     """Parameters, a scheme and a wiring, packed for the kernel."""
 
     def __init__(self, parameters: Parameters, scheme: Scheme, wiring: Wiring) -> None:
@@ -157,9 +157,12 @@ class Model:
         return states, reports[:, 1] < limits[:, 1]
 
 
+Model = PreparedModel  # as released
+
+
 @lru_cache(maxsize=32)
-def prepare(parameters: Parameters, scheme: Scheme | str, wiring: Wiring) -> Model:
-    return Model(parameters, as_scheme(scheme, parameters), wiring)
+def prepare(parameters: Parameters, scheme: Scheme | str, wiring: Wiring) -> PreparedModel:
+    return PreparedModel(parameters, as_scheme(scheme, parameters), wiring)
 
 
 def onsets_of(protocol: Protocol) -> tuple[Array, Array]:
@@ -179,7 +182,7 @@ def steady_p_and_d(rise: float | Array, p: Parameters) -> tuple[Array, Array]:
 def _resting_cell(parameters: Parameters, hold: float | None) -> Array:
     """Let the cell relax until nothing moves, so that the state found is a stable one."""
     wiring = wiring_for(False, False, hold)._replace(slack=1e-3)
-    model = Model(parameters, as_scheme("two_state", parameters), wiring)
+    model = PreparedModel(parameters, as_scheme("two_state", parameters), wiring)
     state = model.clamped(-77 if hold is None else hold)
     for start in range(0, 20_000, 500):
         before = state.copy()

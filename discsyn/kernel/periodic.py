@@ -18,7 +18,7 @@ from ..model.constants import PARAMETERS
 from ..model.protocols import Protocol
 from .equations import F_INTEGRAL, OCCUPANCY
 from .jit import brief, inline
-from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, Model, onsets_of
+from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, PreparedModel, onsets_of
 from .rk4 import TIME
 
 SAME_GAP = 1e-5  # ms by which two intervals may differ and count as equal
@@ -118,7 +118,7 @@ def integrated_share(protocol: Protocol) -> float:
 
 
 def follow(
-    model: Model,
+    model: PreparedModel,
     state: Array,
     onsets: tuple[Array, Array],
     limits: tuple[float, float],
@@ -127,7 +127,7 @@ def follow(
 ) -> Iterator[Piece]:
     """Move `state` through a protocol, in place, until it settles or stops within `limits`.
 
-    `keep` copies what is wanted of each chunk of `Model.steps`. After `patience` ms of a period
+    `keep` copies what is wanted of each chunk of `model.steps`. After `patience` ms of a period
     the cell is taken to have settled, which trades accuracy for speed.
     """
     can_skip = not (model.wiring.feedback or model.wiring.fixed_step)
@@ -147,7 +147,7 @@ def _plain_pieces(steps: Iterator[Array], keep: Callable[[Array], Array]) -> Ite
 
 
 def _periodic_pieces(
-    model: Model,
+    model: PreparedModel,
     state: Array,
     onsets: tuple[Array, Array],
     edges: Array,
@@ -175,7 +175,7 @@ def _periodic_pieces(
     return float(end)
 
 
-def _drift(model: Model, before: Array, after: Array) -> float:
+def _drift(model: PreparedModel, before: Array, after: Array) -> float:
     """How far a block moved the cell, in errors that one step may make."""
     cell = slice(F_INTEGRAL)
     return float(np.abs((after[cell] - before[cell]) / model.tolerance[cell]).max())
@@ -202,7 +202,9 @@ def _repeat_block(state: Array, tracked: Array, count: int) -> tuple[Array, Arra
     return shares[:-1], gain
 
 
-def outcomes(model: Model, protocols: Sequence[Protocol]) -> tuple[Array, NDArray[np.bool_]]:
+def outcomes(
+    model: PreparedModel, protocols: Sequence[Protocol]
+) -> tuple[Array, NDArray[np.bool_]]:
     """The final occupancies after each protocol, from rest, and whether each had settled."""
     if not any(len(block_edges(onsets_of(p))) for p in protocols if p.duration > SHORTEST_BLOCK):
         states, settled = model.run_each(protocols)  # in one call, so that threads share well
@@ -220,7 +222,7 @@ def _end_time(rows: Array) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _tracker(model: Model) -> Model:
+def _tracker(model: PreparedModel) -> PreparedModel:
     """The model with one set of occupancies for each starting level: a transition matrix."""
     levels, system, tracker = len(model.scheme.start), model.system, copy.copy(model)
     moves = np.tile(system.transitions, levels)

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.response import Response
 from ..display.tabular import csv_text
 from ..model.protocols import THETA_PERIOD, Protocol
+from ..runs.pathway import INTERVAL
 from ..runs.stage import Stage
-from ..runs.staged.pulses import INTERVAL
 from ..runs.staged.slices import PATHWAYS, SimulatedSlice
 
 HEADINGS = ("group", "slice", "pathway", "minute", "slope", "percent", "events", "drugs")
@@ -30,8 +31,11 @@ class KeptSlice(NamedTuple):
     def minutes(self) -> Array:
         """From the first induction, so that slices with and without a wash line up."""
         spans = zip(self.recording.inductions, self.stages, strict=True)
-        start = next((start for (start, _), stage in spans if stage.extent()[0]), 0)
+        start = next((start for (start, _), stage in spans if stage.has_spikes), 0)
         return self.recording.minutes - INTERVAL * math.floor(start / INTERVAL)
+
+    def response(self, pathway: str = "test") -> Response:
+        return Response(self.minutes, self.recording.responses(pathway))
 
 
 def slices_csv(slices: Sequence[KeptSlice]) -> str:
@@ -64,7 +68,7 @@ def _rows(kept: KeptSlice, pathway: str) -> Iterator[list[Any]]:
 
 def _protocol_columns(stages: Sequence[Stage]) -> dict[str, float | None]:
     """The induction as the reader takes it. Of any other than one regular train, it will ask."""
-    inductions = [stage for stage in stages if stage.extent()[0]]
+    inductions = [stage for stage in stages if stage.has_spikes]
     if not inductions:
         return _NO_SPIKES
     stage, columns = inductions[0], dict[str, float | None]()

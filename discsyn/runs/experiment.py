@@ -7,17 +7,16 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ..base.errors import InputError, quoted, unknown, warn_caller, warn_of_idle
-from ..base.settings import Flag, Setting, listed
+from ..base.settings import Setting, listed
 from ..display.wording import counted, short_call
-from ..kernel.model import PAPER_STEP, Model, prepare, wiring_for
-from ..kernel.periodic import integrated_share
+from ..kernel.model import PreparedModel
 from ..model.constants import PARAMETERS
-from ..model.parameters import DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
+from ..model.parameters import DEFAULT_PARAMETERS, Parameters
 from ..model.protocols import Protocol
-from ..model.schemes import SCHEME, SHAPING_PARAMETERS, Scheme, as_known_scheme, as_scheme
-from .integration import TAIL, integrate
+from ..model.schemes import SCHEME, SHAPING_PARAMETERS, Scheme
 from .memory import Memory
-from .parallel import portion
+from .model import FEEDBACK, FIXED_STEP, MODEL_SETTINGS, OF_A_MODEL, Model  # noqa: F401 (released here)
+from .plan import Plan
 from .progress import Progress, no_progress
 from .recipes import falls_short, recipe_behind
 from .result import Result
@@ -25,41 +24,23 @@ from .stage import PROTOCOL, STAGE_SETTINGS, Stage, as_stage  # noqa: F401 (rele
 
 MAX_STAGES = 12
 STEPS_PER_SECOND = 1_500_000  # a cautious figure for one core; it turns a cost into a wait
-
-FEEDBACK = Flag(
-    "feedback", "AMPA feedback", "Let the synapse's strength scale its own AMPA current."
-)
-FIXED_STEP = Flag(
-    "fixed_step", "Fixed 0.01 ms steps", "Integrate as the paper does: slower, and no different."
-)
-
-MODEL_SETTINGS: dict[str, Setting] = {s.name: s for s in (PRESET, SCHEME, FEEDBACK, FIXED_STEP)}
 SETTINGS: dict[str, Setting] = {**STAGE_SETTINGS, **MODEL_SETTINGS, **PARAMETERS}
 
 
-def _stages(given: Any) -> tuple[Stage, ...]:
+def as_stages(given: Any) -> tuple[Stage, ...]:
     """Plain stages. An experiment among them stands for its own stages, or for its protocol."""
     stages: list[Stage] = []
     for number, item in enumerate(listed(given, "The stages"), start=1):
         stage = as_stage(item, f"Stage {number}")
         if isinstance(stage, Experiment):
-            if stage.with_stage(Stage()) != Experiment():
+            if stage.receiver != Model():
                 warn_of_idle(f"Stage {number} has a model of its own, which has no effect there.")
-            stages += [as_stage(own.stage_values()) for own in stages_of(stage)]
+            stages += [as_stage(own.stage_values()) for own in stage.sequence]
         else:
             stages.append(stage)
         if len(stages) > MAX_STAGES:
             raise InputError(f"An experiment may have at most {MAX_STAGES} stages.")
     return tuple(stages)
-
-
-_FIELD_CHECKS: dict[str, Any] = {
-    "parameters": as_parameters,
-    "scheme": as_known_scheme,
-    "feedback": FEEDBACK.check,
-    "fixed_step": FIXED_STEP.check,
-    "stages": _stages,
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,8 +75,12 @@ class Experiment(Stage):
     fixed_step: bool = False
     stages: Sequence[Stage] = ()
 
+    names_its_constants = False  # and has not just the paper's, for want of any
+
     def __post_init__(self, _implied_hold: Any) -> None:
-        vars(self).update({name: check(self[name]) for name, check in _FIELD_CHECKS.items()})
+        model = Model().updated(vars(self.receiver))
+        is_named = model.parameters is not DEFAULT_PARAMETERS
+        vars(self).update(vars(model), stages=as_stages(self.stages), names_its_constants=is_named)
         super().__post_init__(_implied_hold)
 
     @classmethod
@@ -105,15 +90,15 @@ class Experiment(Stage):
 
     def _adopt(self, settings: Mapping[str, Any]) -> None:
         for name in settings:
-            if name not in SETTINGS and name not in _FIELD_CHECKS:
+            if name not in SETTINGS and name not in ("parameters", "stages"):
                 raise unknown("setting", name, SETTINGS)
         values = vars(self)
-        for name in settings.keys() & _FIELD_CHECKS.keys():
-            values[name] = _FIELD_CHECKS[name](settings[name])
-        base = Parameters(settings["preset"]) if "preset" in settings else self.parameters
-        values["parameters"] = base.replace(
-            **{n: v for n, v in settings.items() if n in PARAMETERS}
-        )
+        if not OF_A_MODEL.isdisjoint(settings):
+            model = self.receiver.updated(settings)
+            is_named = self.names_its_constants or model.parameters is not self.parameters
+            values.update(vars(model), names_its_constants=is_named)
+        if "stages" in settings:
+            values["stages"] = as_stages(settings["stages"])
         super()._adopt({n: v for n, v in settings.items() if n in STAGE_SETTINGS})
 
     def replace(self, /, **settings: Any) -> Self:
@@ -160,9 +145,8 @@ class Experiment(Stage):
 
     def settings(self) -> dict[str, Any]:
         """What differs from the defaults and the preset; `Experiment.of` takes it back."""
-        model = {name: self[name] for name, s in MODEL_SETTINGS.items() if self[name] != s.default}
         stages = {"stages": [stage.settings() for stage in self.stages]} if self.stages else {}
-        return super().settings() | model | self.parameters.changes | stages
+        return super().settings() | self.receiver.settings() | stages
 
     def __repr__(self) -> str:
         shown = {name: quoted(value) for name, value in self.settings().items()}
@@ -192,9 +176,23 @@ class Experiment(Stage):
         """The parameters as the blockers leave them."""
         return self.parameters.blocked(self.doses)
 
-    def model(self) -> Model:
-        wiring = wiring_for(self.feedback, self.fixed_step, self.hold)
-        return prepare(self.effective, self.scheme, wiring)
+    @property
+    def receiver(self) -> Model:
+        """Its model alone, with no protocol and no bath."""
+        return Model(self.parameters, self.scheme, self.feedback, self.fixed_step)
+
+    @property
+    def sequence(self) -> Sequence[Stage]:
+        return self.stages or (self,)
+
+    @property
+    def plan(self) -> Plan:
+        """Its model, and its stages or else its protocol, before which nothing can be waited."""
+        stages = tuple(self.stages) or (as_stage(self.stage_values() | {"wait": None}),)
+        return Plan(self.receiver, stages)
+
+    def model(self) -> PreparedModel:
+        return self.receiver.prepared(self)
 
     def run(self, **options: Any) -> Result:
         """Simulate it. `options` are the `start`, `window` and `progress` of `simulate`.
@@ -203,8 +201,7 @@ class Experiment(Stage):
         `run_stages` gives all of them.
         """
         if not self.stages:
-            result = integrate(self.model(), self.spike_times(), **options)
-            return dataclasses.replace(result, experiment=self)
+            return dataclasses.replace(self.receiver.run(self, **options), experiment=self)
         settled = True
         for result in self.each_stage(**options):
             settled = settled and result.settled
@@ -222,22 +219,14 @@ class Experiment(Stage):
         Unless `quiet`, a recipe that does not saturate brings a warning.
         """
         recipe = None if quiet else recipe_behind(self.stages)
-        self.check_waits()
-        scheme, count = as_scheme(self.scheme, self.parameters), len(self.stages)
-        memory = Memory.mature(scheme.start if start is None else scheme.check_occupancy(start))
-        for index, stage in enumerate(self.stages):
-            result, memory = self.stage_from(
-                memory.aged(stage.wait, self["tau_lock"]),
-                stage,
-                window if index == count - 1 else None,
-                portion(progress, index, count),
-            )
+        outcomes = zip(self.sequence, self.plan.each_stage(start, window, progress), strict=True)
+        for number, (stage, result) in enumerate(outcomes, start=1):
             if recipe and falls_short(stage, result):
                 warn_caller(
-                    f"Stage {index + 1} of this recipe is too short to saturate this model, so the "
+                    f"Stage {number} of this recipe is too short to saturate this model, so the "
                     f"paper's formulas do not apply. Run saturated_recipe({recipe!r}, model)."
                 )
-            yield result
+            yield dataclasses.replace(result, experiment=self.with_stage(stage))
 
     def stage_from(
         self,
@@ -247,14 +236,11 @@ class Experiment(Stage):
         progress: Progress = no_progress,
     ) -> tuple[Result, Memory]:
         """One stage, given to synapses with this past, and how it leaves them."""
-        result = self.with_stage(stage).run(start=memory.start, window=window, progress=progress)
-        young, after = tuple(memory.young.tolist()), memory.after(result, self["tau_lock"])
-        lasting = tuple(after.occupancy.tolist())
-        return dataclasses.replace(result, occupancy=lasting, young=young), after
+        result, after = self.receiver.run_from(memory, stage, window=window, progress=progress)
+        return dataclasses.replace(result, experiment=self.with_stage(stage)), after
 
     def check_waits(self) -> None:
-        if isinstance(self.scheme, Scheme) and any(s.wait is not None for s in self.stages):
-            raise InputError("A wait lets lock-in mature, so it needs one of the shipped schemes.")
+        self.plan.check_waits()
 
     def check_rest(self) -> None:
         """Raise if these parameters leave the cell no resting state to start from."""
@@ -262,18 +248,16 @@ class Experiment(Stage):
 
     def cost(self) -> float:
         """Roughly how many integration steps `run` takes."""
-        if self.stages:
-            return sum(self.with_stage(stage).cost() for stage in self.stages)
-        spikes, duration = self.extent()
-        span = duration + TAIL
-        if self.fixed_step:
-            return span / PAPER_STEP
-        steps = 0.7 * span + 70 * spikes
-        if self.feedback or steps < 10_000:
-            return steps
-        return steps * integrated_share(self.spike_times()) + 2 * spikes
+        return sum(map(self.receiver.cost, self.sequence))
+
+
+_DEFAULT = Experiment()
+
+
+def experiment_of(model: Model, stages: Sequence[Stage] = ()) -> Experiment:
+    return _DEFAULT.updated({**vars(model), "stages": stages})
 
 
 def stages_of(protocol: Stage) -> Sequence[Stage]:
-    """The stages of a staged experiment, or else the protocol alone."""
-    return protocol.stages if isinstance(protocol, Experiment) and protocol.stages else (protocol,)
+    """As released."""
+    return protocol.sequence

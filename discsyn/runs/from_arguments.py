@@ -12,7 +12,8 @@ from ..base.settings import listed
 from ..display.wording import a_few
 from ..model.parameters import DOSES, Parameters
 from ..model.protocols import Protocol
-from .experiment import Experiment
+from .experiment import Experiment, experiment_of
+from .model import Model
 from .stage import STAGE_SETTINGS, ProtocolLike, Stage, as_stage
 
 ModelLike = Experiment | Parameters | Mapping[str, Any] | str | None
@@ -61,9 +62,9 @@ def without_protocol(experiment: Experiment) -> Experiment:
 
 
 def without_model(protocol: Stage) -> Stage:
-    if not isinstance(protocol, Experiment):
-        return protocol
-    return _DEFAULT.updated({**protocol.stage_values(), "stages": protocol.stages})
+    if protocol.is_staged:
+        return experiment_of(Model(), protocol.sequence)
+    return as_stage(protocol.stage_values())
 
 
 def only_model(given: ModelLike) -> Experiment:
@@ -133,7 +134,7 @@ def _own_model_settings(protocols: Sequence[Stage], model: Experiment) -> list[s
         name
         for protocol in protocols
         if isinstance(protocol, Experiment)
-        for name, value in protocol.with_stage(Stage()).settings().items()
+        for name, value in protocol.receiver.settings().items()
         if model[name] != value
     ]
     return list(dict.fromkeys(names))
@@ -157,9 +158,8 @@ def under(model: Experiment, protocol: Stage) -> Experiment:
             return stage
         return stage.updated({"block": model.doses | stage.doses, "hold": hold})
 
-    if isinstance(protocol, Experiment) and protocol.stages:
-        stages = [bathed(stage) for stage in protocol.stages]
-        return model.with_stage(Stage()).updated({"stages": stages})
+    if protocol.is_staged:
+        return experiment_of(model.receiver, [bathed(stage) for stage in protocol.sequence])
     return model.with_stage(bathed(protocol))
 
 

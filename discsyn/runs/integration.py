@@ -9,7 +9,7 @@ from ..base.errors import InputError, quoted
 from ..base.settings import finite
 from ..kernel import equations as eq
 from ..kernel.budget import watching
-from ..kernel.model import LONGEST_TAIL, Model, onsets_of
+from ..kernel.model import LONGEST_TAIL, PreparedModel, onsets_of
 from ..kernel.periodic import follow
 from ..kernel.recording import LEAD, NAMES, Recording
 from ..kernel.retracing import Retracing
@@ -21,7 +21,7 @@ TAIL = 300.0  # ms of trace, at least, after the last spike
 
 
 def integrate(
-    model: Model,
+    model: PreparedModel,
     protocol: Protocol,
     start: Sequence[float] | Array | None = None,
     window: tuple[float, float] | None = None,

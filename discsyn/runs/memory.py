@@ -25,7 +25,7 @@ class Memory:
         return cls(shares, np.zeros_like(shares[LOCKED]))
 
     def aged(self, minutes: float | None, tau: float) -> "Memory":
-        left = 0 if minutes is None else math.exp(-minutes / tau)
+        left = 0 if minutes is None or tau == 0 else math.exp(-minutes / tau)
         return Memory(self.occupancy, left * self.young)
 
     @property

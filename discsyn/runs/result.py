@@ -21,8 +21,6 @@ from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from .experiment import Experiment
-
 MAX_SAMPLES = 10_000_000
 FAITHFUL = 3e-4  # of a trace's range, by which a line between two rows of a table may miss it
 _STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
@@ -90,7 +88,7 @@ class Result:
     g_integral: Array
     occupancies: Array
     moved: tuple[float, ...] = ()
-    experiment: "Experiment | None" = None
+    experiment: Any = None  # an `Experiment`, which is built on this module
     young: tuple[float, ...] = ()
     rate_integrals: tuple[float, float] = (0, 0)  # of f and g over the whole run, past any window
     retracing: Retracing | None = None  # for the samples that thinned traces lack

@@ -249,6 +249,19 @@ class Stage:
         return ("protocol", *self.protocol_settings, "block", *doses, "hold")
 
     @property
+    def has_spikes(self) -> bool:
+        return self.protocol != "free" or bool(self.pre or self.post)
+
+    @property
+    def sequence(self) -> Sequence["Stage"]:
+        """What is given in turn: the stages of a staged experiment, or else this protocol."""
+        return (self,)
+
+    @property
+    def is_staged(self) -> bool:
+        return self.sequence[0] is not self
+
+    @property
     def bath(self) -> "Stage":
         """The blockers and their doses alone."""
         return _BLANK.updated({"block": self.doses})

@@ -11,7 +11,6 @@ from ...base.errors import InputError, quoted
 from ...data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
 from ...data.reading import ANY_COLUMN, Column, Doubt, Question, Reading, words_of
 from ...display.wording import a_few
-from ...runs.experiment import stages_of
 from ..data_points.point import Inductions, Point
 from ..data_points.row_values import Problems, Row, error_column
 from ..data_points.scales import SCALES
@@ -136,5 +135,5 @@ def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
             yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
     if reading.assumptions:
         yield words_of(reading.assumptions)
-    if drugged := sum(bool(stages_of(point.protocol)[0].block) for point in points):
+    if drugged := sum(bool(point.protocol.sequence[0].block) for point in points):
         yield f"{drugged} of the rows are simulated with their drug, at full block."

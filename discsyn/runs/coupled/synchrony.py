@@ -12,7 +12,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError, quoted, warn_of_idle
 from ...base.settings import Choice, Number, listed
 from ...kernel import equations as eq
-from ...kernel.model import Model, Wiring, prepare
+from ...kernel.model import PreparedModel, Wiring, prepare
 from ...kernel.rk4 import STATE, TIME
 from ...model.constants import GATES, MEMBRANE, STIMULUS
 from ...model.parameters import Parameters
@@ -154,7 +154,7 @@ def _couple(coupling: Coupling, given: Parameters, frequency: float) -> CoupledR
     state = alone.clamped(-70)
     chunks = [_signals(rows, alone) for rows in alone.steps(state, 0, ONSET)]
     wiring = wiring._replace(pre_cell=True, i_pre=presynaptic_current(frequency, given))
-    driven = Model(plastic if coupling.plastic else static, alone.scheme, wiring)
+    driven = PreparedModel(plastic if coupling.plastic else static, alone.scheme, wiring)
     chunks += [_signals(rows[1:], driven) for rows in driven.steps(state, ONSET, END)]
     time, v_pre, v_soma, v_dend, ca, delta_g = np.hstack(chunks)
 
@@ -250,7 +250,7 @@ def _firing_rate(current: float, cell: Parameters, period: float) -> float:
     """The presynaptic cell's rate in Hz, or 0 if it is far slower than one spike a `period`."""
     unreceptive = cell.replace(g_ampa=0, g_nmda=0)
     wiring = Wiring(pre_cell=True, i_pre=current, slack=SLACK)
-    model = Model(unreceptive, as_scheme("two_state", cell), wiring)
+    model = PreparedModel(unreceptive, as_scheme("two_state", cell), wiring)
     spikes: list[float] = []
     for rows in model.steps(model.clamped(-70), 0, 40 + 6 * period):
         spikes += _spike_times(rows[:, TIME], rows[:, STATE + eq.V_PRE]).tolist()
@@ -263,7 +263,7 @@ def _ratio(coupling: Coupling, parameters: Parameters, frequency: float) -> floa
     return _couple(coupling, parameters, frequency).ratio
 
 
-def _signals(rows: Array, model: Model) -> Array:
+def _signals(rows: Array, model: PreparedModel) -> Array:
     change = model.scheme.change(rows[:, STATE + eq.OCCUPANCY :])
     columns = [TIME, *(STATE + i for i in (eq.V_PRE, eq.V_SOMA, eq.V_DEND, eq.CA))]
     return np.vstack([rows.T[columns], change])

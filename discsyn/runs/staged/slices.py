@@ -17,13 +17,14 @@ from ...display.palette import NEUTRAL
 from ...display.tabular import data_frame
 from ...model.constants import PARAMETERS
 from ...model.parameters import DEFAULT_PARAMETERS
-from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_run
+from ..pathway import INTERVAL
+from ..plan import Plan
 from ..progress import Progress, no_progress
 from ..stage import ProtocolLike
+from .expression import BASELINE, FOLLOW_UP, Pathways, recorded
 from .field_potential import TIME, field_potential
-from .minutes import BASELINE, FOLLOW_UP, Pathways, TimeCourse, pathways
-from .pulses import INTERVAL
+from .minutes import TimeCourse
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -130,8 +131,7 @@ def record_slice(
     seed : int, optional
         The slice's number, as on the dashboard. Without one, it is the noiseless average slice.
     model : str, mapping, Parameters or Experiment, optional
-        By default the `slice` preset, unless the experiment has another preset or changed
-        parameters. For the paper's constants, give "preprint".
+        By default the `slice` preset, unless the experiment names a preset or a parameter.
     follow_up : float
         The minutes recorded after the last stage.
 
@@ -147,35 +147,35 @@ def record_slice(
     <The average simulated slice, from -10 to 30 min, ending at 145% of baseline>
     """
     run = as_run(protocol, model)
-    names_a_preset = isinstance(protocol, Mapping) and "preset" in protocol
-    if model is None and not names_a_preset and run.parameters == DEFAULT_PARAMETERS:
+    if model is None and not run.names_its_constants and run.parameters == DEFAULT_PARAMETERS:
         run = run.updated({"preset": "slice"})
     seed = SLICE.check(seed)
-    return as_recorded(run_slice(run, seed, follow_up), seed)
+    return as_recorded(run_slice(run.plan, seed, follow_up), seed)
 
 
 def run_slice(
-    run: Experiment, seed: int | None, follow_up: float, progress: Progress = no_progress
+    plan: Plan, seed: int | None, follow_up: float, progress: Progress = no_progress
 ) -> Pathways:
     """The model's part of a recording."""
-    run = with_own_rates(run, seed)
-    results = list(run.each_stage(progress=progress, quiet=True)) if run.stages else [run.run()]
-    return pathways(run, results, follow_up)
+    return recorded(with_own_rates(plan, seed), follow_up, progress=progress)
 
 
-def with_own_rates(run: Experiment, seed: int | None) -> Experiment:
+def with_own_rates(plan: Plan, seed: int | None) -> Plan:
     if seed is None:
-        return run
+        return plan
     factors = _random(seed, _RATES).lognormal(0, list(RATE_SPREADS.values()))
-    rates = zip(RATE_SPREADS, factors, strict=True)
-    return run.updated({n: min(run[n] * factor, PARAMETERS[n].high) for n, factor in rates})
+    rates = {
+        name: min(plan.model[name] * factor, PARAMETERS[name].high)
+        for name, factor in zip(RATE_SPREADS, factors, strict=True)
+    }
+    return replace(plan, model=plan.model.updated(rates))
 
 
 def as_recorded(
     model: Pathways, seed: int | None, sample: tuple[int, int] = (0, 0)
 ) -> SimulatedSlice:
     """What an electrode would show. The average slice takes a `sample`, as `time_course` does."""
-    kept = model.minutes <= model.end  # where a next stage would start
+    kept = model.minutes <= model.timeline.spans[-1][1]  # where a next stage would start
     average = SimulatedSlice(
         minutes=model.minutes[kept],
         percent=(model.percent(*sample) if seed is None else model.percent())[kept],

@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import numpy as np
@@ -170,3 +171,26 @@ def test_its_frame_and_plot_say_that_it_is_simulated():
     assert frame["control"].tolist() == recording.control.tolist()
     assert set(frame["source"]) == {"simulated"}
     assert axes.get_title() == "Simulated slice 7"
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        Experiment.of(preset="preprint", isi=10, spikes=100),
+        Experiment.of(preset="preprint").replace(isi=10, spikes=100),
+        Experiment.of(eta=4, stages=[TETANUS]),
+        Experiment(isi=10, spikes=100, parameters="preprint"),
+        {"preset": "preprint", "isi": 10, "spikes": 100},
+    ],
+)
+def test_an_experiment_that_names_the_papers_constants_gets_them(named):
+    expected = record_slice(TETANUS, model="preprint").percent.tolist()
+    assert record_slice(named).percent.tolist() == expected
+    assert record_slice(pickle.loads(pickle.dumps(named))).percent.tolist() == expected
+
+
+def test_an_experiment_that_names_no_constants_gets_the_slice_preset():
+    expected = record_slice(TETANUS, model="slice").percent.tolist()
+    unnamed = Experiment(isi=10, feedback=False)
+    for each in (unnamed, pickle.loads(pickle.dumps(unnamed))):
+        assert record_slice(each.replace(spikes=100, fixed_step=False)).percent.tolist() == expected
