@@ -12,7 +12,6 @@ from components.shell.events import apply
 from components.slice import bottles
 from components.slice.notebook import entries_of
 from components.state.workspace import Workspace
-from discsyn.data.groups import lasting_change
 from discsyn.runs.progress import no_progress
 from discsyn.runs.staged.slices import as_recorded
 
@@ -78,7 +77,7 @@ def names_all_three(student: int) -> bool:
         press("repeat_slices")
         six = entries_of(workspace.recall("answers"))[-6:]
         slices = [as_recorded(e.trial.on_slice(e.number, no_progress), e.number) for e in six]
-        return float(np.mean([lasting_change(each.minutes, each.percent) for each in slices]))
+        return float(np.mean([each.lasting_change() for each in slices]))
 
     def named(letter: str) -> str:
         after_tetanus = mean_change(letter, "tetanus")

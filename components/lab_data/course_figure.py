@@ -35,7 +35,7 @@ def course_figure(
     windows = list(dict.fromkeys(course.window for course in data.courses))
     traces = []
     for index, (name, rows) in enumerate(groups):
-        courses = [(data.courses[row].minutes, data.courses[row].percent) for row in rows]
+        courses = [data.courses[row].response for row in rows]
         errors = data.courses[rows[0]].error if len(rows) == 1 else None
         traces.append(
             group_trace(name, index, courses, errors) | {"showlegend": index < MAX_SERIES}

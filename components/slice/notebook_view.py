@@ -9,7 +9,8 @@ import orjson
 from dash import html
 
 from discsyn import SimulatedSlice
-from discsyn.data.groups import groups_table, lasting_change, mean_words, points
+from discsyn.base.response import Window
+from discsyn.data.groups import groups_table, mean_words, points
 from discsyn.output.slice_table import KeptSlice, slices_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.slices import as_recorded
@@ -27,7 +28,7 @@ from .trial import Trial
 EMPTY = "Run an experiment above. Then keep that slice, or repeat its events on fresh ones."
 CAPTION = "Each group's test pathway, as mean ± SEM. Click a name in the key to hide or show it."
 USUAL_WINDOW = "The lasting change is the mean of each recording's last five minutes."
-Window = tuple[float | None, float | None]
+AFTER_ALONE = "Only the points after the induction count towards a lasting change."
 
 
 def layout() -> Component:
@@ -71,7 +72,8 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
     )
     if not entries:
         return [], patch
-    window, reference = (workspace["window_from"], workspace["window_to"]), workspace["reference"]
+    window = Window(workspace["window_from"], workspace["window_to"])
+    reference = workspace["reference"]
     inputs = [answers[KEY], [entry.trial.is_known(answers) for entry in entries]]
     parts = [_recording_task(entry.trial, entry.number) for entry in entries]
     cost = sum(part.cost for part in parts)
@@ -90,7 +92,7 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
         return Patch(download={"name": "discsyn-notebook.json", "text": to_text(entries)})
 
     return [
-        Task("notebook", [inputs, window, reference], cost, results, private=True, parts=parts),
+        Task("notebook", [inputs, *window, reference], cost, results, private=True, parts=parts),
         Task("notebook-csv", inputs, cost, data, "on_request", private=True, parts=parts),
         Task("notebook-file", inputs, 0, file, "on_request", private=True),
     ], patch
@@ -118,10 +120,7 @@ def _results(
     groups = defaultdict[str, list[KeptSlice]](list)
     for each in slices:
         groups[each.group] += [] if each.excluded else [each]
-    courses = {
-        name: [(each.minutes, each.recording.percent) for each in group]
-        for name, group in groups.items()
-    }
+    courses = {name: [each.response() for each in group] for name, group in groups.items()}
     figure = groups_figure(courses, window)
     models = "; ".join(dict.fromkeys(model_of(entry.trial.run) for entry in entries))
     figure["layout"]["meta"] = {"title": f"Simulated slices, mean ± SEM · {models}"}
@@ -137,7 +136,7 @@ def _results(
 
 
 def _change(kept: KeptSlice, window: Window, pathway: str = "test") -> float | None:
-    return lasting_change(kept.minutes, kept.recording.responses(pathway), *window)
+    return kept.response(pathway).lasting_change(*window)
 
 
 def _groups_table(
@@ -180,4 +179,7 @@ def _note(slices: Sequence[KeptSlice], window: Window) -> str:
         return "The window must end after it starts."
     if outside := sum(_change(each, window) is None for each in slices):
         return f"{outside} of the slices have no point in this window, and do not count."
-    return USUAL_WINDOW if window == (None, None) else ""
+    first, last = window.ends(slices[0].minutes[-1])
+    if first < 0 < last:
+        return AFTER_ALONE
+    return USUAL_WINDOW if window == Window() else ""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from discsyn.base.arrays import Array
-from discsyn.data.groups import LASTING, mean_course
+from discsyn.base.response import Response, Window, mean_response
 from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
 
 from .plots import Figure, Trace, band, chart, line, packed, plain, rule
@@ -20,10 +20,11 @@ def look_of_group(index: int) -> tuple[str, str]:
 
 
 def group_trace(
-    name: str, index: int, courses: Sequence[tuple[Array, Array]], own_errors: Array | None = None
+    name: str, index: int, courses: Sequence[Response], own_errors: Array | None = None
 ) -> Trace:
     """A group's mean ± SEM. One recording that is itself a mean may have `own_errors`."""
-    minutes, means, errors = mean_course(courses)
+    mean, errors = mean_response(courses)
+    minutes, means = mean.minutes, mean.percent
     if own_errors is not None and len(own_errors) == len(minutes):
         errors = own_errors
     (colour, symbol), every = look_of_group(index), slice(None, None, 1 + len(means) // MOST_POINTS)
@@ -39,16 +40,13 @@ def group_trace(
     )
 
 
-def groups_figure(
-    groups: Mapping[str, Sequence[tuple[Array, Array]]], window: tuple[float | None, float | None]
-) -> Figure:
-    """Each group holds its recordings' minutes and percents. A stated window is shaded."""
+def groups_figure(groups: Mapping[str, Sequence[Response]], window: Window) -> Figure:
+    """A stated window is shaded."""
     traces = [group_trace(name, i, own) for i, (name, own) in enumerate(groups.items()) if own]
-    last = max((minutes[-1] for own in groups.values() for minutes, _ in own), default=0)
-    shapes, (start, end) = [rule(100)], window
-    if start is not None or end is not None:
-        end = last if end is None else end
-        shapes.append(band(end - LASTING if start is None else start, end, NEUTRAL))
+    last = max((each.minutes[-1] for own in groups.values() for each in own), default=0)
+    shapes = [rule(100)]
+    if window != Window():
+        shapes.append(band(*window.ends(last), NEUTRAL))
     across: dict[str, Any] = {"title": "Time from the first induction (min)"}
     up = {"title": "EPSP slope (% of baseline)"}
     across |= {"showgrid": False, "zeroline": True, "zerolinecolor": NEUTRAL}

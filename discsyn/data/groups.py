@@ -1,16 +1,14 @@
-"""Groups of recordings: their mean course, their lasting change, and how two groups differ."""
+"""Groups of recordings: the mean of their lasting changes, and how two groups differ."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from ..base.arrays import Array
-
-LASTING = 5.0  # minutes at the end whose mean is the lasting change
+from ..base.response import Response, mean_response
 
 
 class Mean(NamedTuple):
@@ -32,30 +30,16 @@ def mean_of(values: Sequence[float]) -> Mean:
 
 
 def mean_course(courses: Iterable[tuple[Array, Array]]) -> tuple[Array, Array, Array]:
-    """Minutes, and the mean and SEM of the recordings that have a point at each."""
-    every_minute, values = map(np.concatenate, zip(*courses, strict=True))
-    minutes, place, counts = np.unique(every_minute, return_inverse=True, return_counts=True)
-    means = np.bincount(place, values) / counts
-    squares = np.bincount(place, (values - means[place]) ** 2)
-    return minutes, means, np.sqrt(squares / np.where(counts > 1, counts * (counts - 1), np.nan))
-
-
-def in_window(
-    minutes: Array, start: float | None = None, end: float | None = None
-) -> NDArray[np.bool_]:
-    """From `start` to `end`, both included. By default, the last five minutes before the end."""
-    end = minutes[-1] if end is None else end
-    first = end - LASTING + 1e-9 if start is None else start - 1e-9
-    return (minutes > first) & (minutes <= end + 1e-9)
+    """As released: `mean_response` of bare minutes and percents."""
+    mean, errors = mean_response([Response(*course) for course in courses])
+    return mean.minutes, mean.percent, errors
 
 
 def lasting_change(
     minutes: Array, percent: Array, start: float | None = None, end: float | None = None
 ) -> float | None:
-    """The mean change in points, `in_window`; None if no point lies there."""
-    is_before = (minutes == 0) & (start == 0)  # the last pulse before the induction
-    inside = percent[in_window(minutes, start, end) & ~is_before]
-    return float(inside.mean() - 100) if len(inside) else None
+    """As released."""
+    return Response(minutes, percent).lasting_change(start, end)
 
 
 def difference(values: Sequence[float], reference: Sequence[float]) -> Difference | None:

@@ -1,10 +1,11 @@
 """What a fit gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ..base.arrays import Array
+from ..base.response import Response
 from ..data.measurements import Measurements
 from ..display.drawing import Axes
 from ..display.palette import NEUTRAL
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class FittedCourse(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class FittedCourse(Response):
     """The fitted response to one protocol, at the minutes that were measured."""
 
-    minutes: Array
-    percent: Array  # of baseline
     margin: Array  # half its 95% band
+
+    def __iter__(self) -> Iterator[Array]:  # it was released as a tuple
+        return iter((self.minutes, self.percent, self.margin))
 
 
 @dataclass(frozen=True, eq=False)

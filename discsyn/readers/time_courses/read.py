@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.quantities import MINUTE
-from ...data.groups import LASTING, in_window
+from ...base.response import LASTING, Window
 from ...data.measurements import Course
 from ...data.reading import SWEEP_TIME, Column, Doubt, Question
 from ...display.wording import a_few, counted
@@ -29,7 +29,9 @@ _NO_SPIKES = Stage("free")  # that of every control pathway, whatever its test p
 
 
 @dataclass(frozen=True)
-class Recording:
+class RawCourse:
+    """One recording's numbers, as the file has them."""
+
     name: str
     group: str
     turn: int  # how often its times have stood under its name
@@ -118,7 +120,7 @@ def _short_doubt(short: Sequence[Course], count: int, start: float) -> Doubt:
     return Doubt(words, "assume", "window", f"{end - LASTING:g}:{end:g}", assumed=True)
 
 
-def _check_is_whole(recording: Recording, columns: Sequence[Column], start: float) -> None:
+def _check_is_whole(recording: RawCourse, columns: Sequence[Column], start: float) -> None:
     """A baseline alone may be the rest of another recording, whose count started again."""
     is_long = sum(column.role == "strength" for column in columns) == 1
     is_counted = is_long and any(column.heading == SWEEP_TIME for column in columns)
@@ -153,8 +155,7 @@ def recordings_of(
     inductions: Inductions,
     problems: Problems,
     start: float,
-) -> list[Recording]:
-    """Each recording's numbers, as the file has them."""
+) -> list[RawCourse]:
     errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
     clocks = {response: clock_of(response, columns) for response in errors}
     whose = {clock: recordings_in(table, columns, clock) for clock in {*clocks.values()}}
@@ -182,7 +183,7 @@ def recordings_of(
         if table.group(response.number - 1) and len(errors) > 1:
             names.append(table.title(response.number - 1))
         recordings.append(
-            Recording(
+            RawCourse(
                 name=", ".join(filter(None, names)) + (f" ({turn})" if turn > 1 else ""),
                 group=inductions.group(row, response),
                 turn=turn,
@@ -197,7 +198,7 @@ def recordings_of(
     return recordings
 
 
-def _induction_doubts(recordings: Sequence[Recording], assume: Mapping[str, Any]) -> list[Doubt]:
+def _induction_doubts(recordings: Sequence[RawCourse], assume: Mapping[str, Any]) -> list[Doubt]:
     start = induction_of(assume)
     lacking = [recording for recording in recordings if recording.minutes[0] >= start]
     raw = [recording for recording in lacking if recording.response.unit == RAW]
@@ -213,13 +214,13 @@ def _induction_doubts(recordings: Sequence[Recording], assume: Mapping[str, Any]
 
 
 def _measured(
-    recording: Recording, start: float, window: tuple[float, float] | None
+    recording: RawCourse, start: float, window: tuple[float, float] | None
 ) -> tuple[Course, float, float] | None:
     """The course, its lasting change and that one's error; None if no point lies in the window."""
     minutes, response = recording.minutes, recording.response
-    lasting, is_stated = in_window(minutes, *(window or ())) & (minutes > start), bool(window)
-    window = window or (max(minutes[-1] - LASTING, start), minutes[-1])
-    if not lasting.any():
+    stretch = Window(window[0] - start, window[1] - start) if window else Window()
+    lasting, (first, last) = stretch.holds(minutes - start), stretch.ends(minutes[-1] - start)
+    if last <= 0 or not lasting.any():
         return None
     if response.unit == RAW:
         unchanged = size = recording.values[minutes < start].mean()
@@ -237,14 +238,14 @@ def _measured(
         minutes=minutes - start,
         percent=100 * (1 + changes),
         error=100 * errors,
-        window=(window[0] - start, window[1] - start),
+        window=(first if window else max(first, 0.0), last),
         group=recording.group,
-        is_window_stated=is_stated,
+        is_window_stated=bool(window),
     )
     return course, float(changes[lasting].mean()), float(errors[lasting].mean())
 
 
-def _check_baseline(recording: Recording, level: float, unchanged: float, size: float) -> None:
+def _check_baseline(recording: RawCourse, level: float, unchanged: float, size: float) -> None:
     """A saved scale must suit this file, and closely unless its heading states one."""
     heading = recording.response.heading
     is_stated = scale_of_recording(heading) or is_percent(heading)

@@ -138,6 +138,17 @@ def test_another_worker_runs_only_the_slices_that_are_new(rig, open_tab, caplog)
     assert caplog.text.count("computing slice") == 6
 
 
+def test_a_window_across_the_induction_gives_the_readers_number(rig):
+    press(rig, "fresh_slice", "induce:tetanus", "keep_slice")
+    rig.send("go", {"window_from": -5, "window_to": 5})
+    data = discsyn.read_measurements(
+        download(rig, "notebook-csv").encode(), assume={"window": "-5:5"}
+    )
+    shown = float(re.search(r"Tetanus 1 (\S+)", " ".join(groups(rig)))[1])
+    assert shown == pytest.approx(100 * data.delta_g[0], abs=0.06)
+    assert "after the induction" in patch(rig, "notebook")["text"]["notebook-notes"]
+
+
 def test_a_slice_counts_once(rig):
     assert "average slice" in rig.send("keep_slice")["errors"]["notice"]
     press(rig, "fresh_slice")
@@ -353,6 +364,23 @@ def hand_in(tab):
     return download(tab, "answers")
 
 
+def class_sheet(teacher, files):
+    listed = [[name, base64.b64encode(text.encode()).decode()] for name, text in files]
+    teacher.set("page", "lessons")
+    teacher.files["class"] = base64.b64encode(json.dumps(listed).encode()).decode()
+    teacher.send("class_files", {"count": len(files)})
+    return rows_of(download(teacher, "class-sheet"))
+
+
+def test_an_excluded_slice_counts_nowhere_in_the_classs_sheet(tab, open_tab):
+    with_bottles(tab)
+    press(tab, "wash_bottle:B", "induce:tetanus", "keep_slice", "repeat_slices")
+    tab.set("reason", "It drifts")
+    assert not tab.send("exclude_slice", ["Tetanus in bottle B", tab.settings["slice"]])["errors"]
+    (row,) = class_sheet(open_tab(), [("a.csv", hand_in(tab))])
+    assert (row["slices kept"], row["slices excluded"], row["bottle B: n"]) == ("6", "1", "6")
+
+
 def test_the_classs_sheet_marks_the_bottles_anew(open_tab):
     student, teacher = open_tab(), open_tab()
     inside = with_bottles(student)
@@ -364,12 +392,7 @@ def test_the_classs_sheet_marks_the_bottles_anew(open_tab):
     commit(student, inside | {"C": inside["A"]})
     final = hand_in(student)
     copied = final.replace("Student One", "Student Two")
-    files = [("a (1).csv", final), ("a.csv", early), ("b.csv", copied)]
-    listed = [[name, base64.b64encode(text.encode()).decode()] for name, text in files]
-    teacher.set("page", "lessons")
-    teacher.files["class"] = base64.b64encode(json.dumps(listed).encode()).decode()
-    teacher.send("class_files", {"count": 3})
-    row, _ = rows_of(download(teacher, "class-sheet"))
+    row, _ = class_sheet(teacher, [("a (1).csv", final), ("a.csv", early), ("b.csv", copied)])
     assert (row["class"], row["bottles right"], row["slices kept"]) == ("cone", "2", "6")
     assert [row[f"bottle {n}: truly"] for n in "ABC"] == [CONTENTS[inside[n]] for n in "ABC"]
     assert [row[f"bottle {n}: result"] for n in "ABC"] == ["right", "right", "wrong"]
