@@ -124,3 +124,14 @@ def test_the_command_line_fits_one_recording(tmp_path, capsys):
 def test_a_smooth_mean_is_no_surer_than_its_stated_error():
     data = replace(read_measurements(sheet("slice", [TETANUS])), error=np.array([0.1]))
     assert fit(data, "slice", ["f_scale"]).margins == pytest.approx([0.2], rel=0.15)
+
+
+def test_each_recording_has_one_say_however_many_points_it_has():
+    lines = sheet("slice", [TETANUS, TETANUS], sizes=[0.6, 1.2]).decode().splitlines()
+
+    def fitted_change(kept):
+        rows = [line for index, line in enumerate(lines) if ",s1," not in line or index % kept == 0]
+        data = read_measurements("\n".join(rows).encode())
+        return fit(data, "slice", ["f_scale"]).after[0]
+
+    assert fitted_change(5) == pytest.approx(fitted_change(1), abs=0.015)

@@ -106,6 +106,18 @@ def test_a_class_shares_one_computation_of_a_strip(open_tab, caplog):
     assert b"Student" not in gzip.decompress(strips.pop())
 
 
+def test_no_strip_outlives_the_code_that_made_it(open_tab, caplog, monkeypatch):
+    tab = open_tab(log_level="debug")
+    caplog.set_level(logging.DEBUG, "discsyn")
+    packed = []
+    for version in ("one release", "one release", "the next"):
+        monkeypatch.setattr("components.server.frames.VERSION", version)
+        caplog.clear()
+        frames(tab, "isi", [10, 20])
+        packed.append(logged(caplog, "packing"))
+    assert packed == [1, 0, 1]
+
+
 def test_a_strip_holds_nothing_of_an_upload(tab):
     plain = ask(tab, "isi", [10]).data
     tab.set("pre_train", "mouse 17")
