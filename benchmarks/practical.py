@@ -75,7 +75,7 @@ def names_all_three(student: int) -> bool:
         for event in (["fresh_slice"], ["wash_bottle", letter], ["induce", induction]):
             press(*event)
         press("repeat_slices")
-        six = entries_of(workspace.recall("answers"))[-6:]
+        six = entries_of(workspace.student)[-6:]
         slices = [as_recorded(e.trial.on_slice(e.number, no_progress), e.number) for e in six]
         return float(np.mean([each.lasting_change() for each in slices]))
 

@@ -11,7 +11,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
-    "components.baths": "components.slice.baths",
+    "components.baths": "components.slice.rig",
     "components.captions": "components.ui.captions",
     "components.controls": "components.ui.controls",
     "components.diagram": "components.explore.state_diagram",
@@ -52,6 +52,7 @@ MOVED = {
     "components.scenes": "components.shell.scenes",
     "components.server.jobs": "components.server.scheduler",
     "components.sharing": "components.state.sharing",
+    "components.slice.baths": "components.slice.rig",
     "components.stage_events": "components.slice.events",
     "components.typed": "components.state.typed",
     "components.view": "components.state.view",
@@ -149,6 +150,7 @@ RENAMED = {
         "PAGES": "components.shell.pages.PAGES",
         "Page": "components.shell.pages.Page",
     },
+    "components.pages.minutes": {"Recording": "components.slice.recording_figure.Drawn"},
     "discsyn.display.tables": {"frame": "discsyn.display.tabular.data_frame"},
     "discsyn.readers.arrays": {"as_table": "discsyn.readers.table.from_variables.as_table"},
     "discsyn.readers.frames": {

@@ -12,10 +12,12 @@ from discsyn.display.wording import percent
 from discsyn.evidence.classics import GROUPS, Group, Row, tally
 from discsyn.evidence.slices import WINDOWS, SliceRecording, recordings_of
 from discsyn.output.export import python_script
+from discsyn.runs.from_arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.expression import FOLLOW_UP
 
-from ..slice.recording_figure import Recording, minutes_figure
+from ..slice.recording_figure import Drawn, minutes_figure
+from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.captions import model_of
@@ -35,6 +37,8 @@ CREDIT = (
 )
 SCRIPT = """for row in discsyn.check_classics(experiment):
     print(row.agrees, row.experiment, row.delta_g)"""
+# A lesson's settings on this page only vouch for the step's facts.
+PAGE_RULES = PageRules(needs_rest=False, kept_after_lesson=("page", "classic"))
 
 
 def layout() -> list[Component]:
@@ -61,13 +65,14 @@ def scene(workspace: Workspace, _: object) -> Scene:
         "classic-caption": group.caption,
         "classic-credit": CREDIT.format(studies=", ".join(studies)) if studies else "",
     }
+    other_preset = [] if workspace["preset"] in presets else ["preset"]
     return Scene(
         controls=["classic", "paper", *synapse_controls(workspace)],
         tasks=[task],
         patch=Patch(text=words),
         script=partial(python_script, models["slice"], SCRIPT),
         title=f"{group.title} · {model_of(models['slice'])}. {words['classic-credit']}",
-        unused=[*PARAMETERS, "scheme", "feedback", "fixed_step"],
+        unused=[*PARAMETERS, *BESIDE_PARAMETERS, "block", *other_preset],
     )
 
 
@@ -121,7 +126,7 @@ def _colour(index: int) -> str:
 
 def _recordings(
     group: Group, model: Experiment, results: Sequence[Sequence[Result]], sample: tuple[int, int]
-) -> list[Recording]:
+) -> list[Drawn]:
     real = [recordings_of(row.stages) for row in group.rows]
     runs = [row.on(model) for row in group.rows]
     ends = [time_course(*each).inductions[-1][1] for each in zip(runs, results, strict=True)]
@@ -130,7 +135,7 @@ def _recordings(
     for index, (row, run) in enumerate(zip(group.rows, runs, strict=True)):
         own_seed, follow_up = (seed + index) % 2**31, last - ends[index]
         course = time_course(run, results[index], synapses, own_seed, follow_up=follow_up)
-        recordings.append(Recording(row.label, _colour(index), run, course, real[index]))
+        recordings.append(Drawn(row.label, _colour(index), run, course, real[index]))
     return recordings
 
 
@@ -139,7 +144,7 @@ def _follow_up(real: Sequence[SliceRecording]) -> float:
     return max([FOLLOW_UP, *(WINDOWS[minute][1] for found in real for minute in found.percent)])
 
 
-def _numbers(recordings: Mapping[str, Sequence[Recording]]) -> str:
+def _numbers(recordings: Mapping[str, Sequence[Drawn]]) -> str:
     rows = [
         (preset, each.name, *point)
         for preset, shown in recordings.items()

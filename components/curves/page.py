@@ -15,6 +15,7 @@ from discsyn.runs.stage import PROTOCOL
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
 from discsyn.runs.sweeping.sweeps import sweep_cost
 
+from ..state.navigation import PageRules
 from ..state.ranges import Span
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
@@ -23,6 +24,7 @@ from ..ui.controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..ui.pins import PIN_COLOURS, pin_patch, pin_style, pin_table
 from ..ui.plots import chart, line
 from ..ui.widgets import Component, graph, heading, panel
+from .events import SLOTS, changed
 from .figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
 
 ENZYMES = ("phosphatase", "kinase")
@@ -38,7 +40,6 @@ FIXED = {
     kind: (protocol, {MAIN_AXIS[protocol]: _VALUES[MAIN_AXIS[protocol]]})
     for kind, protocol in _PROTOCOLS.items()
 }
-_SLOTS = {"sweep": ("axis",), "map": ("x", "y")}  # the controls that choose the other curves' axes
 WITH_RIVALS = ("frequency", "timing", "doublet")
 WORDS = {
     "frequency": (
@@ -54,6 +55,7 @@ WORDS = {
     "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
     "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
 }
+PAGE_RULES = PageRules(changed)
 
 
 def layout() -> list[Component]:
@@ -98,7 +100,7 @@ def _axes(workspace: Workspace) -> dict[str, list[float]]:
     kind = workspace["curve"]
     if kind in FIXED:
         return FIXED[kind][1]
-    slots = _SLOTS[kind]
+    slots = SLOTS[kind]
     if len({setting_along(workspace[slot]) for slot in slots}) < len(slots):
         raise InputError("A heat map needs two different settings on its axes.")
     return {workspace[slot]: _values(workspace, slot) for slot in slots}
@@ -163,7 +165,7 @@ def _curves_task(
 
 
 def _controls(kind: str, run: Experiment, hidden: Sequence[str]) -> list[str]:
-    slots = _SLOTS.get(kind, ())
+    slots = SLOTS.get(kind, ())
     controls = ["curve", *(f"{slot}{end}" for slot in slots for end in ("", "_from", "_to"))]
     if slots:
         controls.append("points")

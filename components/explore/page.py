@@ -23,6 +23,7 @@ from discsyn.runs.simulation import LEAD
 from discsyn.runs.stage import protocol_of
 from discsyn.runs.sweeping.axes import protocol_for
 
+from ..state.navigation import PageRules
 from ..state.view import PANELS
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
@@ -64,6 +65,7 @@ INTRODUCTION = (
 MOST_SPIKES_KEPT = 1000
 _AXES_KEY = "frame"  # during a drag, axes.js holds the axes of figures that agree under this key
 _SHOWN = ("zoom", "show_rates", "single", "synapses", "seed", "panels")
+PAGE_RULES = PageRules(is_first_screen=True)
 
 
 def layout() -> list[Component]:

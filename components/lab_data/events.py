@@ -6,11 +6,13 @@ from typing import Any
 
 import tomli_w
 
+from discsyn import Parameters
 from discsyn.base.settings import finite, listed
 from discsyn.data.block import POINTERS
 from discsyn.readers.measurements.saved import open_reading
 
 from ..state.file_settings import PRIVATE, WINDOW
+from ..state.navigation import PageRules
 from ..state.view import VIEW
 from ..state.workspace import Workspace
 
@@ -105,6 +107,29 @@ def _start_fit(workspace: Workspace, _: None) -> Workspace:
     )
 
 
+def _changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
+    if changes.keys() & {"scale", "decimal", "study"}:
+        workspace = workspace.remember("fit", {})
+    return workspace.change(changes)
+
+
+def _entered(workspace: Workspace) -> Workspace:
+    """Recordings are shown beside the slice preset, until the user has a model of their own."""
+    usual = {"preset": "slice", "study": workspace.view.get("study", "ca1_slices")}
+    return workspace.change(usual) if _came_unchosen(workspace, "preprint") else workspace
+
+
+def _left(workspace: Workspace) -> Workspace:
+    is_ours = _came_unchosen(workspace, "slice")
+    return workspace.change({"preset": "preprint"}) if is_ours else workspace
+
+
+def _came_unchosen(workspace: Workspace, preset: str) -> bool:
+    is_chosen = workspace.recall("preset").get("chosen")
+    return not is_chosen and workspace.experiment.parameters == Parameters(preset)
+
+
+PAGE_RULES = PageRules(_changed, _entered, _left, brings_a_preset=True)  # of the measurements
 FILE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
     "upload": _upload,
     "choose": _choose,

@@ -18,6 +18,7 @@ from ..ui.controls import MODEL, PLASTICITY, drug_controls
 from ..ui.widgets import Component, command, graph, heading, panel, table
 from . import fit_view, sheet_view
 from .course_figure import course_figure
+from .events import PAGE_RULES as PAGE_RULES
 from .fit_view import FIT_WORDS, Reader  # noqa: F401 (released here)
 from .overlay import MAX_CURVES, SYMBOLS, overlay_figure, places, x_axis  # noqa: F401 (released here)
 from .own_file import SLOT, OwnFile

@@ -15,6 +15,7 @@ from discsyn.readers.spike_trains.spike_file import check_fits_a_run
 from discsyn.runs.progress import Progress
 
 from ..state.file_settings import WINDOW
+from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import Control
@@ -31,6 +32,7 @@ INTRODUCTION = (
     "choose spike_times.npy and spike_clusters.npy together. "
     "Files are read on the server and not kept there."
 )
+PAGE_RULES = PageRules(needs_rest=False)
 
 
 def layout() -> list[Component]:

@@ -9,12 +9,14 @@ import numpy as np
 
 from discsyn import DiscsynError, Experiment, couple, simulate_synapses
 from discsyn.base.settings import Number
-from discsyn.runs.coupled.synchrony import for_synchrony
+from discsyn.runs.coupled.synchrony import RUN_COST, for_synchrony
 from discsyn.runs.staged.slices import run_slice
 
-from ..slice.rig import event_names, follow_up
+from ..slice.rig import event_names
+from ..state.own_slice import follow_up, from_stored
 from ..state.workspace import Workspace
 from ..synchrony.page import coupling_of
+from ..tasks import INSTANT_BUDGET
 from ..ui.captions import with_rate
 from ..ui.controls import CONTROLS
 from .conditions import MEASURES, Condition
@@ -41,7 +43,7 @@ class Observation:
             change, peak = 100 * cells.delta_g[-1], cells.ca.max()
             return {"ratio": cells.ratio, "lag": cells.lag, "change": change, "peak_ca": peak}
         slices = [
-            run_slice(each.plan, None, follow_up(each.stages) if each.stages else 0)
+            run_slice(each.plan, None, follow_up(each.stages))
             for each in (*earlier_slices(workspace), run)
         ]
         result = slices[-1].results[-1]
@@ -71,6 +73,14 @@ def earlier_slices(workspace: Workspace) -> list[Experiment]:
     return [Experiment().updated(each) for each in workspace.recall("slices").get("earlier", [])]
 
 
+def cost_of_judging(workspace: Workspace) -> tuple[float, bool]:
+    """In steps, and whether that is quick enough to be done along with the controls."""
+    if workspace["page"] == "synchrony":
+        return RUN_COST, False
+    cost = sum(run.cost() for run in (*earlier_slices(workspace), workspace.subject))
+    return cost, cost < INSTANT_BUDGET
+
+
 def judged(step: Step, workspace: Workspace) -> tuple[str | None, str]:
     """The settings that meet a challenge's goal, in words; or else None, and what is missing."""
     if not step.goal:
@@ -81,8 +91,8 @@ def judged(step: Step, workspace: Workspace) -> tuple[str | None, str]:
         return None, next(hints, "") or step.goal.shortfall(observed)
     if RIG in step.controls:
         earlier = earlier_slices(workspace) if "apv_effect" in step.goal.names else []
-        slices = [*(run.stages for run in earlier), workspace.stages]
-        return "; a fresh slice; ".join("; ".join(event_names(stages)) for stages in slices), ""
+        slices = [*(from_stored(run.stages) for run in earlier), workspace.timeline]
+        return "; a fresh slice; ".join("; ".join(event_names(each)) for each in slices), ""
     start = Workspace().change(step.settings)
     moved = [name for name in step.controls if workspace[name] != start[name]] or step.controls
     return ", ".join(_in_words(name, workspace[name]) for name in moved), ""

@@ -8,8 +8,6 @@ from typing import NamedTuple
 from discsyn import Stage
 from discsyn.runs.staged.expression import Pathways
 
-from ..slice.rig import is_moment
-
 SAME_START = 5.0  # points
 
 
@@ -26,7 +24,7 @@ def inductions_of(slices: Sequence[Pathways]) -> list[Induction]:
         gains = [100 * gain / model.naive for gain in model.gains]
         rows = zip(model.plan.stages, accumulate(gains, initial=0.0), gains, strict=False)
         given += [Induction(stage, index, before, gain) for stage, before, gain in rows]
-    return [each for each in given if not is_moment(each.stage)]
+    return [each for each in given if each.stage.has_spikes]
 
 
 def measures_of(slices: Sequence[Pathways]) -> dict[str, float]:

@@ -2,11 +2,11 @@
 
 import re
 import secrets
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from discsyn.display.tabular import csv_text
 
+from ..state.student import Student
 from .format import Lesson, Step
 from .practical_marks import practical_rows
 
@@ -30,22 +30,21 @@ def why_the_model_differs(step: Step, answer: str) -> str:
     return next((option.real for option in step.options if option.text == answer), "")
 
 
-def answer_file(lessons: Iterable[Lesson], answers: Mapping[str, Any]) -> dict[str, str]:
+def answer_file(lessons: Iterable[Lesson], student: Student) -> dict[str, str]:
     """The name and the text of the file that a student hands in."""
-    student = str(answers.get("student", ""))
     rows = [
         [
             lesson.title,
             step.number,
             step.question,
-            str(answers.get(step.key, "")),
-            mark(step, answers.get(step.key)),
-            student,
+            student.answers.get(step.key, ""),
+            mark(step, student.answers.get(step.key)),
+            student.name,
         ]
         for lesson in lessons
         for step in lesson.steps
         if step.question
     ]
-    rows += [[*row, student] for row in practical_rows(answers)]
-    owner = "-".join(re.findall(r"\w+", student))[:60] or f"unnamed-{secrets.token_hex(3)}"
+    rows += [[*row, student.name] for row in practical_rows(student)]
+    owner = "-".join(re.findall(r"\w+", student.name))[:60] or f"unnamed-{secrets.token_hex(3)}"
     return {"name": f"discsyn-answers-{owner}.csv", "text": csv_text(HEADINGS, rows)}

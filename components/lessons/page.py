@@ -8,6 +8,7 @@ from dash import html
 from discsyn import PARAMETERS
 from discsyn.runs.progress import Progress
 
+from ..state.navigation import PageRules
 from ..state.ranges import Span, axis_range
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
@@ -29,6 +30,7 @@ NAME_WANTED = (
 NAMELESS_FILE = (
     "That file has no name in it. Type your name, download again, and hand in the new file."
 )
+PAGE_RULES = PageRules(set_up=lambda finished: finished.afresh({}), needs_rest=False)
 
 
 def layout() -> list[Component]:
@@ -47,22 +49,22 @@ def layout() -> list[Component]:
 
 
 def scene(workspace: Workspace, catalog: Catalog) -> Scene:
-    (lessons, problems), answers = catalog.load(), workspace.recall("answers")
+    (lessons, problems), student = catalog.load(), workspace.student
     ordered = in_order(lessons)
     tasks, patch = marking.tasks(workspace, ordered)
-    paths = [_path(path, listed, answers) for path, listed in by_path(lessons).items()]
+    paths = [_path(path, listed, student.answers) for path, listed in by_path(lessons).items()]
     patch["props"] = {
         "lesson-list": {"children": paths},
         "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
     }
-    is_named = bool(workspace["student"].strip())
-    patch["text"] = {"nameless": NAME_WANTED if answers and not is_named else ""}
+    is_named = bool(student.name.strip())
+    patch["text"] = {"nameless": NAME_WANTED if student.stored() and not is_named else ""}
 
     def download(progress: Progress, _: Files) -> Patch:
         notice = "" if is_named else NAMELESS_FILE
-        return Patch(download=answer_file(ordered, answers), text={"notice-text": notice})
+        return Patch(download=answer_file(ordered, student), text={"notice-text": notice})
 
-    tasks.append(Task("answers", answers, 0, download, "on_request", private=True))
+    tasks.append(Task("answers", student.stored(), 0, download, "on_request", private=True))
     return Scene(["student"], tasks, patch)
 
 

@@ -10,6 +10,7 @@ from discsyn import InputError
 
 from ..slice import bottles, notebook
 from ..state.practical import CONTENTS, GUESSES, LETTERS, REASONS
+from ..state.student import Student
 
 TITLE = "Unknown bottles"  # in the column of lessons; no step of these rows is a number
 COMMITTED, NOT_COMMITTED = "committed", "not committed"
@@ -18,20 +19,20 @@ SHEET_HEADINGS = ["class", "bottles right", "slices kept", "slices excluded"]
 SHEET_HEADINGS += [f"bottle {letter}: {part}" for letter in LETTERS for part in _PARTS]
 
 
-def practical_rows(answers: Mapping[str, Any]) -> list[list[str]]:
+def practical_rows(student: Student) -> list[list[str]]:
     """Each has a lesson, a step, a question, an answer and a result. None names a true bottle."""
     rows = []
-    if token := answers.get("bottles"):
-        state = COMMITTED if bottles.is_committed(answers, token) else NOT_COMMITTED
+    if token := student.token:
+        state = COMMITTED if token in student.committed else NOT_COMMITTED
         rows.append([TITLE, "bottles", "Which set of bottles?", token, state])
         for letter in LETTERS:
-            guess = CONTENTS.get(answers.get(f"{token}/{GUESSES[letter].name}", ""), "")
-            reason = answers.get(f"{token}/{REASONS[letter].name}", "")
+            guess = CONTENTS.get(student.of_bottles.get((token, GUESSES[letter].name), ""), "")
+            reason = student.of_bottles.get((token, REASONS[letter].name), "")
             rows.append([TITLE, letter, f"What is in bottle {letter}?", guess, state])
             rows.append([TITLE, f"why {letter}", "Why?", reason, ""])
-    if notebook.KEY in answers:
+    if student.notebook:
         question = "The notebook. Save this cell as a .json file to open it."
-        rows.append([TITLE, notebook.KEY, question, answers[notebook.KEY], ""])
+        rows.append([TITLE, notebook.KEY, question, student.notebook, ""])
     return rows
 
 
@@ -48,7 +49,7 @@ class Practical:
         answers = {step: row["answer"] for step, row in rows.items()}
         entries = None
         with suppress(InputError):
-            entries = notebook.entries_of(answers)
+            entries = notebook.from_text(answers[notebook.KEY]) if notebook.KEY in answers else []
         is_committed = "bottles" in rows and rows["bottles"]["result"] == COMMITTED
         return cls(answers.get("bottles", ""), is_committed, answers, entries)
 
@@ -78,7 +79,7 @@ class Practical:
         cells: list[Any] = [bottles.class_of(self.token), self.right, *counts]
         trials = [entry.trial for entry in kept if entry.trial.token == self.token]
         for letter, drug in bottles.contents(self.token).items():
-            tested = sum(letter in trial.washed.values() for trial in trials)
+            tested = sum(letter in trial.bottles for trial in trials)
             cells += [CONTENTS[drug], self.answers.get(letter, ""), self._result(letter), tested]
             cells.append(self.answers.get(f"why {letter}", ""))
         return cells

@@ -15,6 +15,7 @@ from discsyn.runs.experiment import experiment_of
 from discsyn.runs.from_arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
 
+from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import PLASTICITY
@@ -30,6 +31,7 @@ ORIGINS = (
     "fill its gaps: they were picked to meet the claims above, so the scoreboard shows "
     "consistency with the paper, not prediction."
 )
+PAGE_RULES = PageRules()
 
 
 def _staged(recipe: str) -> dict[str, Any]:

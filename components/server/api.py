@@ -17,8 +17,9 @@ from discsyn.readers.containers.text import MAX_BYTES
 from ..config import Config
 from ..lessons import Catalog
 from ..shell import events
+from ..shell.pages import rules_of
 from ..shell.scenes import check_runnable, compose, control_states
-from ..state.sharing import to_link
+from ..state.sharing import from_browser, to_browser, to_link
 from ..state.workspace import Workspace
 from ..tasks import Scene, Task, to_json
 from ..ui.controls import CONTROLS
@@ -102,13 +103,8 @@ def _body(limit: int) -> dict[str, Any]:
     return body
 
 
-def _workspace(request: Mapping[str, Any]) -> Workspace:
-    local = {str(topic): dict(values) for topic, values in request.get("local", {}).items()}
-    return Workspace(local=local).change(request.get("settings", {}))
-
-
 def _task(name: str, request: Mapping[str, Any], catalog: Catalog) -> Task:
-    _, scene = compose(_workspace(request), catalog)
+    _, scene = compose(from_browser(request), catalog)
     for task in scene.tasks:
         if task.name == name:
             return task
@@ -116,7 +112,7 @@ def _task(name: str, request: Mapping[str, Any], catalog: Catalog) -> Task:
 
 
 def _strip(request: Mapping[str, Any], catalog: Catalog) -> Strip:
-    workspace, values = _workspace(request), request["values"]
+    workspace, values = from_browser(request), request["values"]
     if request.get("protocol"):  # a dimmed slider brings in its own
         event = {"do": "set", "name": "protocol", "with": request["protocol"]}
         workspace = events.apply(workspace, event, catalog)
@@ -124,7 +120,8 @@ def _strip(request: Mapping[str, Any], catalog: Catalog) -> Strip:
         raise InputError(f"Give a list of 1 to {MOST_FRAMES} values.")
     if request.get("now") is True and len(values) > 1:
         raise InputError("Only one frame can be wanted now.")
-    if workspace["page"] != "explore" or not isinstance(CONTROLS.get(request["name"]), Number):
+    is_slider = isinstance(CONTROLS.get(request["name"]), Number)
+    if not (is_slider and rules_of(workspace).is_first_screen):
         raise InputError("Only the sliders of Explore have frames.")
     return Strip(
         workspace, request["name"], [finite(value, "A value") for value in values], catalog
@@ -155,7 +152,7 @@ def _history(
     request: Mapping[str, Any], catalog: Catalog, errors: dict[str, str]
 ) -> list[tuple[Workspace, str]]:
     """The workspace before and after each event, with the control that an error would go to."""
-    history = [(_workspace(request), "notice")]
+    history = [(from_browser(request), "notice")]
     for event in request.get("events", []):
         before, source = history[-1][0], str(event.get("name") or "notice")
         if event.get("do") == "open_link":  # what a link falls back on
@@ -184,8 +181,7 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         errors["notice"] += " The page shows the defaults."
 
     return {
-        "settings": workspace.settings(private=True),
-        "local": workspace.local,
+        **to_browser(workspace),
         "link": to_link(workspace.settings()),
         "errors": errors,
         "controls": control_states(workspace, scene.controls, scene.idle, scene.ends),

@@ -42,7 +42,7 @@ class Strip:
         of_step = None
         if self.workspace["lesson"]:
             _, step = current_step(self.workspace, self.catalog)
-            of_step = [step.controls, step.is_veiled(self.workspace.recall("answers"))]
+            of_step = [step.controls, step.is_veiled(self.workspace.student.answers)]
         inputs = [VERSION, self.name, self.values, others, of_step]
         return hashlib.sha256(to_json(inputs)).hexdigest()[:32]
 

@@ -7,24 +7,28 @@ from typing import Any
 from discsyn import InputError
 from discsyn.base.errors import unknown
 from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
-from discsyn.runs.experiment import STAGE_SETTINGS
-from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
 
+from ..curves.events import MAIN_AXIS, RIVAL_REPEATS  # noqa: F401 (released here)
 from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step
 from ..lessons.hand_over import merged, split_answers
 from ..slice import bottles
-from ..slice.events import STAGE_ACTIONS, choose_recipe, edit_stage, numbered
+from ..slice.events import STAGE_ACTIONS, numbered
 from ..slice.notebook_events import NOTEBOOK_ACTIONS, is_notebook, open_notebook
-from ..state.navigation import go, opened_afresh, replaced, turn_to, with_chosen_preset
 from ..state.practical import OF_BOTTLES
-from ..state.ranges import axis_range
 from ..state.sharing import from_file, from_link, names_only_a_step
 from ..state.typed import understood
-from ..state.workspace import AMONG_ANSWERS, BLOCKER_SWITCHES, MAX_PINS, PIN_NAMES, Workspace
+from ..state.view import PAGE
+from ..state.workspace import (
+    BLOCKER_SWITCHES,
+    MAX_PINS,
+    NAME_CONTROLS,
+    PIN_NAMES,
+    SLICE_PAGE,
+    Workspace,
+)
 from ..ui.controls import CONTROLS
-
-RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing
+from .pages import PAGES, rules_of
 
 
 def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
@@ -34,12 +38,8 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
     if action == "set":
         name = str(event.get("name"))
         if name == "page":
-            return turn_to(_leave_lesson(workspace, catalog), argument)
+            return _turn_to(_leave_lesson(workspace, catalog), argument)
         return _set(workspace, name, understood(CONTROLS.get(name), argument))
-    if action == "go" and ("page" in argument or argument.get("lesson") == ""):
-        workspace = _leave_lesson(workspace, catalog)
-    if action == "go" and argument.get("page") == "lessons":  # a lesson is finished
-        workspace = workspace.afresh({})
     if action in _LESSON_ACTIONS:
         return _LESSON_ACTIONS[action](workspace, argument, catalog)
     if action not in _ACTIONS:
@@ -49,77 +49,43 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
 
 def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     """A control's change. Some controls show what the workspace holds in another form."""
+    if name in NAME_CONTROLS:
+        return workspace.with_student(name=CONTROLS[name].check(value))
+    if name == "written":
+        return workspace.with_answer(workspace.answer_key(name), str(CONTROLS[name].check(value)))
+    if name in OF_BOTTLES:
+        return bottles.answered(workspace, name, value)
+    changes = {name: value}
     if name in BLOCKER_SWITCHES:
         blocker, present = BLOCKER_SWITCHES[name], set(workspace.edited.block)
-        name, value = "block", present | {blocker} if value is True else present - {blocker}
-    if name in AMONG_ANSWERS:
-        return _write_answer(workspace, name, value)
-    if name == "average" and value is False:
-        return numbered(workspace)
-    if name == "dendritic_spike":
-        return workspace.change(SPIKE_SIZES[DENDRITIC_SPIKE.check(value)])
-    if name == "recipe":
-        return choose_recipe(workspace, value)
-    if name in ("preset", "any_preset"):
-        return with_chosen_preset(workspace, value)
-    changes = {name: value} | _entailed(workspace, name, value)
-    if workspace["page"] == "stages" and name in STAGE_SETTINGS:
-        return edit_stage(workspace, changes)
-    return _tidied(workspace.change(changes), name, value)
+        changes = {"block": present | {blocker} if value is True else present - {blocker}}
+    elif name == "dendritic_spike":
+        changes = SPIKE_SIZES[DENDRITIC_SPIKE.check(value)]
+    elif name in ("preset", "any_preset"):
+        workspace, changes = workspace.remember("preset", {"chosen": True}), {"preset": value}
+    elif name == "protocol":
+        changes |= {"zoom": (), "shown_repeat": 1}
+        if workspace["protocol"] == "pairing" and workspace["hold"] == 0:
+            changes["hold"] = None  # released links spell out the clamp that came with pairing
+    return rules_of(workspace).changed(workspace, changes)
 
 
-def _write_answer(workspace: Workspace, control: str, text: Any) -> Workspace:
-    answers = dict(workspace.recall("answers"))
-    if control in OF_BOTTLES and bottles.is_committed(answers, workspace.bottle_token):
-        raise InputError("You have committed to your answers, so they can no longer be changed.")
-    answers[workspace.answer_key(control)] = CONTROLS[control].check(text)
-    return workspace.remember("answers", {key: words for key, words in answers.items() if words})
+def _turn_to(workspace: Workspace, page: str) -> Workspace:
+    turned = rules_of(workspace).left(workspace).change({"page": page})
+    return rules_of(turned).entered(turned)
 
 
-def _entailed(workspace: Workspace, name: str, value: Any) -> dict[str, Any]:
-    if name == "protocol" and workspace["protocol"] == "pairing" and workspace["hold"] == 0:
-        return {"hold": None}  # released links spell out the clamp that came with pairing
-    if name == "slice":
-        return {"average": False}
-    adds_rival = name == "rival" and value != "none" and workspace["page"] == "curves"
-    return {"repeats": RIVAL_REPEATS} if adds_rival and workspace["repeats"] == 1 else {}
-
-
-def _tidied(workspace: Workspace, name: str, value: Any) -> Workspace:
-    """Without what the change of `name` has made meaningless."""
-    if name == "protocol":
-        workspace = workspace.change({"zoom": (), "shown_repeat": 1})
-    if name in ("scale", "decimal", "study"):
-        workspace = workspace.remember("fit", {})
-    if name in ("axis", "x", "y"):
-        workspace = _with_axis(workspace, name, value)
-    return _with_usable_axes(workspace) if workspace["page"] == "curves" else workspace
-
-
-def _with_axis(workspace: Workspace, slot: str, axis: str) -> Workspace:
-    """Give an axis a fitting range, and a protocol that it has an effect on."""
-    low, high = axis_range(axis, 0 if axis in ("frequency", "hold") else workspace[axis])
-    settings: dict[str, Any] = {slot: axis, f"{slot}_from": low, f"{slot}_to": high}
-    if axis not in applicable_axes(workspace.experiment):
-        needed: dict[str, Any] = (
-            {"repeats": 10} if axis == "rate" else {"protocol": protocol_for([axis])}
-        )
-        if axis.startswith("dose_"):
-            needed = {"block": [*workspace["block"], axis.removeprefix("dose_")]}
-        settings |= needed
+def _go(workspace: Workspace, settings: Mapping[str, Any], catalog: Catalog) -> Workspace:
+    """A button that sets a whole view."""
+    if "page" in settings or settings.get("lesson") == "":
+        workspace = _leave_lesson(workspace, catalog)
+    if settings.get("page", workspace["page"]) != workspace["page"]:
+        workspace = PAGES[PAGE.check(settings["page"])].PAGE_RULES.set_up(workspace)
     return workspace.change(settings)
 
 
-def _with_usable_axes(workspace: Workspace) -> Workspace:
-    """Replace any axis that the protocol has made meaningless."""
-    slots = {"sweep": ["axis"], "map": ["x", "y"]}.get(workspace["curve"], [])
-    for slot in slots:
-        if workspace[slot] not in applicable_axes(workspace.experiment):
-            taken = {workspace[other] for other in slots}
-            spare = (MAIN_AXIS.get(workspace["protocol"]), "eta", "a_over_b")
-            axis = next(name for name in spare if name in AXES and name not in taken)
-            workspace = _with_axis(workspace, slot, axis)
-    return workspace
+def _replaced(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
+    return rules_of(workspace).left(workspace).afresh(settings)
 
 
 def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
@@ -128,10 +94,10 @@ def _leave_lesson(workspace: Workspace, catalog: Catalog) -> Workspace:
         return workspace
     lesson, step = current_step(workspace, catalog)
     workspace = workspace.remember("left", {"lesson": lesson.name, "step": step.number})
-    if step.is_veiled(workspace.recall("answers")):
+    if step.is_veiled(workspace.student.answers):
         return workspace.afresh({})
-    if workspace["page"] == "classics":  # its own settings only vouch for the step's facts
-        return workspace.afresh({"page": "classics", "classic": workspace["classic"]})
+    if kept := rules_of(workspace).kept_after_lesson:
+        return workspace.afresh({name: workspace[name] for name in kept})
     return workspace.change({"lesson": "", "step": 1, "panels": ()})
 
 
@@ -140,25 +106,28 @@ def _reset(workspace: Workspace, _: None) -> Workspace:
     kept: dict[str, Any] = {
         name: settings[name] for name in ("curve", "classic", "pins") if name in settings
     }
-    return turn_to(opened_afresh(workspace, kept), workspace["page"])
+    return _turn_to(workspace.afresh(kept).remember("preset", {}), workspace["page"])
 
 
 def _open(
     workspace: Workspace, what: str, read: Callable[[], Mapping[str, Any]]
 ) -> tuple[Workspace, Mapping[str, Any]]:
+    """Its preset counts as chosen, unless it is one that its page would have brought."""
     try:
         settings = read()
-        return opened_afresh(workspace, settings), settings
+        opened = _replaced(workspace, settings)
     except InputError as error:
         raise InputError(f"This {what} cannot be opened. {error}") from None
+    is_chosen = "preset" in settings and not rules_of(opened).brings_a_preset
+    return opened.remember("preset", {"chosen": is_chosen}), settings
 
 
 def _open_file(workspace: Workspace, encoded: str, catalog: Catalog) -> Workspace:
     content = base64.b64decode(encoded)
     if not is_notebook(content):
         return _open(workspace, "file", lambda: from_file(content))[0]
-    if workspace["page"] != "stages":
-        workspace = turn_to(_leave_lesson(workspace, catalog), "stages")
+    if not workspace.is_on_slice:
+        workspace = _turn_to(_leave_lesson(workspace, catalog), SLICE_PAGE)
     return open_notebook(workspace, content)
 
 
@@ -197,15 +166,14 @@ def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
     cleared = workspace.remember("left", {}).remember("slices", {}).change({"group": ""})
-    opened = replaced(cleared, {**step.settings, **place})
+    opened = _replaced(cleared, {**step.settings, **place})
     wants_a_slice = (opened["notebook"] or opened["bottles"]) and "average" not in step.settings
     return numbered(opened) if wants_a_slice else opened
 
 
 def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
     _, step = current_step(workspace, catalog)
-    answers = workspace.recall("answers")
-    if step.key in answers or choice not in range(len(step.options)):
+    if step.key in workspace.student.answers or choice not in range(len(step.options)):
         return workspace  # a prediction stands once the result has been seen
     # The result shown is the step's own, whatever link led here.
     workspace = _open_step(workspace, {n: workspace[n] for n in ("lesson", "step")}, catalog)
@@ -214,17 +182,16 @@ def _answer(workspace: Workspace, choice: int, catalog: Catalog) -> Workspace:
 
 def _solved(workspace: Workspace, solution: Mapping[str, str]) -> Workspace:
     """From the job that checks a challenge too long to check with the controls."""
-    return workspace.remember("answers", {**solution, **workspace.recall("answers")})
+    return workspace.with_student(answers={**solution, **workspace.student.answers})
 
 
 Action = Callable[[Workspace, Any], Workspace]
 _ACTIONS: dict[Any, Action] = {
-    "go": go,
     "reset": _reset,
     "reset_parameters": lambda w, _: w.change(
         {"preset": w["preset"], "feedback": False, "fixed_step": False}
     ),
-    "restore": replaced,
+    "restore": _replaced,
     "pin": _pin,
     "unpin": _unpin,
     "reseed": lambda w, _: w.change({"seed": (w["seed"] + 1) % 2**31}),
@@ -238,6 +205,7 @@ _ACTIONS: dict[Any, Action] = {
     "forget_answers": lambda w, _: w.remember("answers", {}),
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
+    "go": _go,
     "open_file": _open_file,
     "open_link": _open_link,
     "open_step": _open_step,

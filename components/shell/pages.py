@@ -1,4 +1,4 @@
-"""The pages. Each has a `layout`, built once, and a `scene` for any workspace."""
+"""The pages. Each has `PAGE_RULES`, a `layout` built once, and a `scene` for any workspace."""
 
 from typing import Protocol
 
@@ -10,6 +10,7 @@ from ..lessons import Catalog
 from ..lessons import page as lessons
 from ..model import page as model
 from ..slice import page as slice_page
+from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..synchrony import page as synchrony
 from ..tasks import Scene
@@ -17,6 +18,8 @@ from ..ui.widgets import Component
 
 
 class Page(Protocol):
+    PAGE_RULES: PageRules
+
     def layout(self) -> list[Component]: ...
 
     def scene(self, workspace: Workspace, catalog: Catalog, /) -> Scene:
@@ -34,3 +37,7 @@ PAGES: dict[str, Page] = {
     "synchrony": synchrony,
     "model": model,
 }
+
+
+def rules_of(workspace: Workspace) -> PageRules:
+    return PAGES[workspace["page"]].PAGE_RULES

@@ -11,12 +11,11 @@ from orjson import Fragment
 from discsyn import PRESETS, InputError
 from discsyn.display.wording import a_few
 from discsyn.kernel.budget import OverBudget, step_limit
-from discsyn.runs.coupled.synchrony import RUN_COST
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 
 from ..lessons import Catalog, Lesson, Step, current_step
-from ..lessons.checks import earlier_slices, judged
+from ..lessons.checks import cost_of_judging, judged
 from ..lessons.format import RIG
 from ..lessons.page import card, own_controls, way_back
 from ..state.practical import ON_THE_PAGE
@@ -35,7 +34,7 @@ from ..ui.controls import (
     MOVABLE,
     SIDEBAR,
 )
-from .pages import PAGES
+from .pages import PAGES, rules_of
 
 MAX_TYPED_TIMES = 500  # longer trains come from files, and are not put in a box
 
@@ -50,10 +49,10 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     if workspace["lesson"]:
         lesson, step = current_step(workspace, catalog)
         workspace, checking, missing = _with_goal_checked(workspace, lesson, step)
-        answers = workspace.recall("answers")
+        answers = workspace.student.answers
         veiled = step.is_veiled(answers)
         shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
-        answer = str(answers[step.key]) if step.key in answers else None
+        answer = answers.get(step.key)
         if step.written and answer:  # the card does not show it, and the server must not keep it
             answer = ""
         lesson_card, extra_controls = _lesson_parts(lesson, step, answer, missing)
@@ -132,7 +131,7 @@ def _promoted(workspace: Workspace) -> tuple[str, ...]:
     if workspace["lesson"]:
         return MOVABLE
     promoted = ["hold"] if workspace["protocol"] == "pairing" else []
-    if workspace["page"] != "explore" or workspace["preset"] != "preprint":
+    if not rules_of(workspace).is_first_screen or workspace["preset"] != "preprint":
         promoted += ["spikes"]
     return tuple(promoted)
 
@@ -144,12 +143,10 @@ def _with_goal_checked(
 
     Gives that job too, or else what the attempt lacks.
     """
-    answers = workspace.recall("answers")
+    answers = workspace.student.answers
     if not step.goal or step.key in answers or workspace.dragging:
         return workspace, [], ""
-    is_coupled, runs = workspace["page"] == "synchrony", earlier_slices(workspace)
-    cost = RUN_COST if is_coupled else sum(run.cost() for run in (*runs, workspace.subject))
-    is_quick = cost < INSTANT_BUDGET and not is_coupled
+    cost, is_quick = cost_of_judging(workspace)
     with suppress(OverBudget), step_limit(INSTANT_BUDGET if is_quick else 0):
         found, missing = judged(step, workspace)
         if found:
@@ -177,9 +174,9 @@ def _folded_in_use(workspace: Workspace, scene: Scene) -> str:
 
 def check_runnable(workspace: Workspace) -> None:
     """Raise if the cell has no resting state: slow work would find that out too late."""
-    if workspace["page"] in ("curves", "stages", "measurements", "model", "explore"):
+    if rules_of(workspace).needs_rest:
         with suppress(OverBudget), step_limit(INSTANT_BUDGET):  # then it is left to that work
-            workspace.experiment.check_rest()
+            workspace.subject.check_rest()
 
 
 def control_states(
@@ -191,7 +188,7 @@ def control_states(
     values = {name: workspace[name] for name in shown}
     on_page = [*values, *(idle or {})]
     if not workspace.dragging:  # a drag cannot reach the drawer, whose controls are the most by far
-        values |= workspace.experiment.parameters.picked(DRAWER_PARAMETERS)
+        values |= workspace.subject.parameters.picked(DRAWER_PARAMETERS)
         values |= {name: workspace[name] for name in (*DRAWER["Solver"], "any_preset")}
     values |= {name: min(values[name], end) for name, end in (ends or {}).items() if name in values}
     locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
@@ -211,7 +208,7 @@ def control_states(
 
 def _changed(workspace: Workspace) -> list[str]:
     switches = [name for name in DRAWER["Solver"] if workspace[name] != CONTROLS[name].default]
-    return [*workspace.experiment.parameters.changes, *switches]
+    return [*workspace.subject.parameters.changes, *switches]
 
 
 def _badges(workspace: Workspace) -> dict[str, dict[str, Any]]:

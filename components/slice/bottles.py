@@ -1,18 +1,16 @@
 """Three unknown drugs for each student, which follow from the class's code and the student's name.
 
-Both go into a token, which the browser keeps among the answers. It names no drug, and any server
+Both go into a token, which the browser keeps for the student. It names no drug, and any server
 can work the bottles out from it.
 """
 
 import hashlib
 import re
 import unicodedata
-from collections.abc import Mapping
-from typing import Any
 
 from discsyn import InputError
 
-from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS
+from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS, OF_BOTTLES
 from ..state.workspace import Workspace
 
 OWN_SLICES = 1000  # numbers in a row that belong to one student
@@ -42,35 +40,37 @@ def own_slices(token: str) -> range:
     return range(first, first + OWN_SLICES)
 
 
-def is_committed(answers: Mapping[str, Any], token: str) -> bool:
-    return f"{token}/committed" in answers
-
-
 def are_out(workspace: Workspace) -> bool:
-    return bool(workspace["bottles"] or workspace["washes"])
+    return bool(workspace["bottles"]) or any(workspace.timeline.bottles_in)
 
 
 def are_secret(workspace: Workspace) -> bool:
-    answers = workspace.recall("answers")
-    return are_out(workspace) and not is_committed(answers, workspace.bottle_token)
+    return are_out(workspace) and workspace.bottle_token not in workspace.student.committed
 
 
 def in_class(workspace: Workspace, code: str) -> Workspace:
-    if code in ("", NO_CLASS):
-        return workspace
-    return workspace.with_answer("class", code)
+    return workspace if code in ("", NO_CLASS) else workspace.with_student(class_code=code)
 
 
 def take(workspace: Workspace) -> Workspace:
     """The bottles stay the same from now on, even if the name is corrected."""
-    token = workspace.bottle_token or token_for(workspace.class_code, workspace["student"])
-    return workspace.with_answer("bottles", token)
+    token = workspace.bottle_token or token_for(workspace.class_code, workspace.student.name)
+    return workspace.with_student(token=token)
+
+
+def answered(workspace: Workspace, control: str, text: str) -> Workspace:
+    """With a guess or a reason for one of them."""
+    student, token = workspace.student, workspace.bottle_token
+    if token in student.committed:
+        raise InputError("You have committed to your answers, so they can no longer be changed.")
+    said = {(token, control): OF_BOTTLES[control].check(text)}
+    return workspace.with_student(of_bottles={**student.of_bottles, **said})
 
 
 def commit(workspace: Workspace) -> Workspace:
     if missing := [letter for letter, guess in GUESSES.items() if not workspace[guess.name]]:
         raise InputError(f"Choose what is in bottle {missing[0]} before you commit.")
-    return workspace.with_answer(f"{workspace.bottle_token}/committed", "yes")
+    return workspace.with_student(committed=workspace.student.committed | {workspace.bottle_token})
 
 
 def _digest(text: str) -> str:

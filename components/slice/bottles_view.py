@@ -9,7 +9,6 @@ from ..ui.controls import Control
 from ..ui.widgets import Component, button, element, heading, mark, table
 from . import bottles
 from .bottles import are_out, are_secret
-from .trial import Trial
 
 ASKING = (
     "Each bottle holds a different one of APV, K252a, okadaic acid, CNQX and saline. Once you "
@@ -71,8 +70,9 @@ def controls(workspace: Workspace) -> list[str]:
     return [*OF_BOTTLES] if workspace.bottle_token else [OWN_NAME.name]
 
 
-def patch(workspace: Workspace, trial: Trial) -> Patch:
-    token, is_secret, bath = workspace.bottle_token, are_secret(workspace), trial.bottles_in[-1]
+def patch(workspace: Workspace) -> Patch:
+    token, is_secret = workspace.bottle_token, are_secret(workspace)
+    bath = workspace.timeline.bottles_in[-1]
     shown = {
         "bottles-rig": are_out(workspace),
         "bottles-naming": not token,

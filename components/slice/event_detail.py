@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from discsyn import Experiment, Result, predict
 from discsyn.display.wording import shares
 from discsyn.evidence.caveats import caveats_of, has_real_counterpart
+from discsyn.runs.experiment import runs_of
+from discsyn.runs.plan import Plan
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.sequences import closed_form, unsaturated
 
@@ -12,17 +14,15 @@ from ..ui.captions import drugs_of
 from ..ui.plots import Figure, Panel, TimeAxis, calcium_ceiling
 from ..ui.repeats import repeats_of
 from ..ui.widgets import Component, table
-from .rig import is_moment
 
 
 def event_figures(
-    run: Experiment, results: Sequence[Result], index: int, progress: Progress
+    alone: Experiment, result: Result, is_first: bool, progress: Progress
 ) -> tuple[Figure, Figure]:
     """One event's calcium, and its states and strength."""
-    alone, result = run.with_stage(run.stages[index]), results[index]
     axis = TimeAxis(result.time[0], result.time[-1])
     strength = [axis.line("this event", result.time, result.strength, "strength", meta="strength")]
-    if index:
+    if not is_first:
         naive = alone.run(progress=progress)
         strength.append(axis.line("on a fresh slice", naive.time, naive.strength, "static", "dot"))
     panels = [
@@ -45,29 +45,28 @@ def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
     return axis.stack([Panel("<b>Calcium</b> (× basal level)", limits, [trace], key=False)], title)
 
 
-def event_caveats(run: Experiment, progress: Progress) -> list[str]:
+def event_caveats(plan: Plan, progress: Progress) -> list[str]:
     """What Explore says of each induction, which it gives to naive synapses."""
-    alone = [run.with_stage(stage).updated({"wait": None}) for stage in run.stages]
-    inductions = [each for each in alone if not is_moment(each)]
+    inductions = [run.updated({"wait": None}) for run in runs_of(plan) if run.has_spikes]
     compared = list(filter(has_real_counterpart, inductions))
     changes = dict(zip(compared, predict(compared, progress=lambda _: progress(1)), strict=True))
     notes = [note for each in inductions for note in caveats_of(each, changes.get(each, 0))]
     return list(dict.fromkeys(notes))
 
 
-def saturation_notes(run: Experiment, results: Sequence[Result]) -> list[str]:
-    short = [index for index in unsaturated(run, results) if not is_moment(run.stages[index])]
+def saturation_notes(plan: Plan, results: Sequence[Result]) -> list[str]:
+    short = [index for index in unsaturated(plan.stages, results) if plan.stages[index].has_spikes]
     events = " and ".join(f"event {index + 1}" for index in short)
     words = f"Not saturated, so the paper's formulas do not hold: give {events} more spikes."
     return [words] if short else []
 
 
-def outcome_table(run: Experiment, results: Sequence[Result]) -> Component | None:
+def outcome_table(plan: Plan, results: Sequence[Result]) -> Component | None:
     """Each event beside the paper's formula for saturation, if that covers any of them."""
     rows, before, has_formula = [], results[0].scheme.start, False
-    for number, (stage, result) in enumerate(zip(run.stages, results, strict=True), start=1):
-        formula, before = closed_form(run.with_stage(stage), before), result.occupancy
-        if is_moment(stage):
+    for number, (stage, result) in enumerate(zip(runs_of(plan), results, strict=True), start=1):
+        formula, before = closed_form(stage, before), result.occupancy
+        if not stage.has_spikes:
             continue
         strength = f"{result.strength[-1]:.3f}"
         row = [f"{number}: {drugs_of(stage) or 'no drug'}", shares(result.occupancy)]

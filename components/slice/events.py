@@ -1,85 +1,102 @@
 """The events of the slice practical."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
-from discsyn import RECIPES, InputError, Parameters, Stage
+from discsyn import RECIPES, InputError
 from discsyn.base.errors import unknown
-from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.experiment import MAX_STAGES, STAGE_SETTINGS
+from discsyn.runs.timeline import Mark, Timeline, Wash
 
-from ..state.navigation import with_real_slice
+from ..state.navigation import PageRules
+from ..state.own_slice import FRESH, REAL_SLICE, Slice, from_stored, to_stored
 from ..state.practical import LETTERS
-from ..state.workspace import FRESH, Workspace
-from . import baths, bottles, rig
+from ..state.workspace import Workspace
+from . import bottles, rig
 from .notebook import fresh_numbers
 from .trial import Trial
 
 MOST_EARLIER = 3  # slices that a challenge takes into account, beside the one on the page
 
 
-def choose_recipe(workspace: Workspace, name: str) -> Workspace:
+def _changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
+    """The controls of a protocol edit the chosen event."""
+    if of_stage := {name: value for name, value in changes.items() if name in STAGE_SETTINGS}:
+        edited = rig.edited(workspace.timeline, workspace.stage_index, of_stage)
+        return workspace.change(to_stored(edited))
+    if "recipe" in changes:
+        return _with_recipe(workspace, changes["recipe"])
+    if changes.get("average") is False:
+        return numbered(workspace)
+    workspace = workspace.change({**changes, "average": False} if "slice" in changes else changes)
+    if "preset" in changes:  # which holds for the other pages as well
+        is_paper = changes["preset"] == "preprint"
+        own = replace(workspace.slice, before_example=None, is_paper_chosen=is_paper)
+        return replace(workspace, slice=own).sharing(own.model)
+    return workspace
+
+
+def _entered(workspace: Workspace) -> Workspace:
+    if workspace.slice.stages:
+        return workspace
+    return _showing(replace(workspace, slice=Slice(REAL_SLICE)), FRESH)
+
+
+def _for_an_example(workspace: Workspace) -> Workspace:
+    """A claim or a classic is shown with the model that it was found with."""
+    own = workspace.slice
+    before = own.before_example or (own.model if own.stages else REAL_SLICE)
+    return replace(workspace, slice=Slice(workspace.experiment.receiver, own.stages, before))
+
+
+def _with_recipe(workspace: Workspace, name: str) -> Workspace:
     """The recipes are made for the paper's constants: they are too short to saturate a slice."""
     if name not in RECIPES:
         return workspace
-    if workspace.experiment.parameters == Parameters("slice"):
+    if workspace.slice.model.parameters == REAL_SLICE.parameters:
         workspace = workspace.change({"preset": "preprint"})
-    return _showing(workspace, RECIPES[name].stages).change({"slice": None})
-
-
-def edit_stage(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
-    stages = baths.edited(workspace.stages, workspace.stage_index, changes)
-    return workspace.change({"stages": stages, "washes": workspace["washes"]})
+    return _showing(workspace, from_stored(RECIPES[name].stages)).change({"slice": None})
 
 
 def numbered(workspace: Workspace) -> Workspace:
     """With one slice in the place of the average one."""
-    number = workspace["slice"]
-    if number is None:
-        (number,) = fresh_numbers(workspace, 1)
-    return workspace.change({"slice": number, "average": False})
-
-
-def _showing(workspace: Workspace, stages: rig.Stages, washes: str = "") -> Workspace:
-    """These stages, with the last one selected."""
-    shown = {"stages": stages, "washes": washes, "stage": len(stages), "shown_repeat": 1}
-    return workspace.change(shown)
-
-
-def _pressed(workspace: Workspace, press: Callable[..., rig.Stages]) -> Workspace:
-    ends_in_a_wash = len(workspace.stages) - 1 in Trial.of(workspace).washed
-    stages = press(workspace.stages, keep_last=ends_in_a_wash)
-    return _showing(workspace, stages, workspace["washes"])
-
-
-def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:
-    if letter not in LETTERS:
-        raise unknown("bottle", letter, LETTERS)
-    workspace = _pressed(numbered(bottles.take(workspace)), rig.wait)
-    washes = [workspace["washes"], f"{letter}{len(workspace.stages)}"]
-    return workspace.change({"washes": ",".join(filter(None, washes))})
-
-
-def _take_bottles(workspace: Workspace, _: None) -> Workspace:
-    workspace = bottles.take(workspace)
-    return numbered(workspace.change({"slice": None}) if workspace.stages == FRESH else workspace)
-
-
-def _undo(workspace: Workspace, _: None) -> Workspace:
-    last, washed = len(workspace.stages) - 1, Trial.of(workspace).washed
-    washes = ",".join(f"{letter}{index + 1}" for index, letter in washed.items() if index < last)
-    if bottles.are_secret(workspace):  # the same noise under a known drug would give a bottle away
-        workspace = _another_slice(workspace)
-    return _showing(workspace, rig.undo(workspace.stages), washes)
+    if workspace["slice"] is None:
+        return _another_slice(workspace)
+    return workspace.change({"average": False})
 
 
 def _another_slice(workspace: Workspace) -> Workspace:
     return workspace.change({"slice": fresh_numbers(workspace, 1)[0], "average": False})
 
 
+def _showing(workspace: Workspace, timeline: Timeline) -> Workspace:
+    """These events, with the last one selected."""
+    last = {"stage": len(timeline.actions), "shown_repeat": 1}
+    return workspace.change(to_stored(timeline) | last)
+
+
+def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:
+    if letter not in LETTERS:
+        raise unknown("bottle", letter, LETTERS)
+    washed = rig.pressed(workspace.timeline, Wash(bottle=letter))
+    return _showing(numbered(bottles.take(workspace)), washed)
+
+
+def _take_bottles(workspace: Workspace, _: None) -> Workspace:
+    workspace = bottles.take(workspace)
+    return numbered(workspace.change({"slice": None}) if workspace.timeline == FRESH else workspace)
+
+
+def _undo(workspace: Workspace, _: None) -> Workspace:
+    if bottles.are_secret(workspace):  # the same noise under a known drug would give a bottle away
+        workspace = _another_slice(workspace)
+    return _showing(workspace, rig.undone(workspace.timeline))
+
+
 def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
     """A lesson that works on the average slice keeps to it, and notes what the last one got."""
-    if workspace["lesson"] and workspace.stages != FRESH:
+    if workspace["lesson"] and workspace.timeline != FRESH:
         earlier = [
             *workspace.recall("slices").get("earlier", []),
             Trial.of(workspace).run.settings(),
@@ -87,40 +104,53 @@ def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
         workspace = workspace.remember("slices", {"earlier": earlier[-MOST_EARLIER:]})
     if workspace["slice"] is not None or not workspace["lesson"]:
         workspace = _another_slice(workspace)
-    return _showing(with_real_slice(workspace), FRESH).change({"sweep": None})
+    if not workspace["lesson"] or workspace["recipe"] in RECIPES:
+        workspace = _with_real_model(workspace)
+    return _showing(workspace, FRESH).change({"sweep": None})
+
+
+def _with_real_model(workspace: Workspace) -> Workspace:
+    """A fresh slice keeps no example's model, nor the paper's constants unless they were chosen."""
+    if workspace.slice.before_example:
+        return replace(workspace, slice=Slice(REAL_SLICE))
+    is_left_over = workspace["preset"] == "preprint" and not workspace.slice.is_paper_chosen
+    return workspace.change({"preset": "slice"}) if is_left_over else workspace
 
 
 def _add_stage(workspace: Workspace, _: None) -> Workspace:
-    stages = [*workspace.stages, Stage()]
-    shown = {"stage": min(len(stages), MAX_STAGES), "washes": workspace["washes"]}
-    return workspace.change({"stages": stages} | shown)
+    stages = [*workspace.stages, {}]
+    added = {"stages": stages, "stage": min(len(stages), MAX_STAGES)}
+    return workspace.change(to_stored(workspace.timeline) | added)
 
 
 def _check_no_bottles(workspace: Workspace) -> None:
-    if workspace["washes"]:
+    if any(workspace.timeline.bottles_in):
         raise InputError("Once a bottle has been washed in, events can only be undone in turn.")
 
 
 def _remove_stage(workspace: Workspace, index: int) -> Workspace:
     _check_no_bottles(workspace)
-    stages = baths.without(workspace.stages, index)
-    if not stages:
+    if index not in range(len(workspace.stages)):
+        return workspace
+    left = rig.without(workspace.timeline, index)
+    if not left.actions:
         raise InputError("An experiment needs at least one stage.")
-    return workspace.change({"stages": stages, "stage": min(workspace["stage"], len(stages))})
+    return workspace.change(to_stored(left) | {"stage": min(workspace["stage"], len(left.actions))})
 
 
 def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
     _check_no_bottles(workspace)
-    stages, (source, target) = workspace.stages, places
-    if not (0 <= source < len(stages) and 0 <= target < len(stages)):
+    if any(place not in range(len(workspace.stages)) for place in places):
         return workspace
-    return workspace.change({"stages": baths.moved(stages, source, target), "stage": target + 1})
+    moved = rig.moved(workspace.timeline, *places)
+    return workspace.change(to_stored(moved) | {"stage": places[1] + 1})
 
 
+PAGE_RULES = PageRules(_changed, _entered, set_up=_for_an_example, brings_a_preset=True)
 STAGE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
-    "induce": lambda w, name: _pressed(w, partial(rig.induce, name=name)),
-    "wash": lambda w, blocker: _pressed(w, partial(rig.wash, blocker=blocker)),
-    "wait": lambda w, _: _pressed(w, rig.wait),
+    "induce": lambda w, name: _showing(w, rig.induce(w.timeline, name)),
+    "wash": lambda w, blocker: _showing(w, rig.wash(w.timeline, blocker)),
+    "wait": lambda w, _: _showing(w, rig.pressed(w.timeline, Mark())),
     "wash_bottle": _wash_bottle,
     "take_bottles": _take_bottles,
     "commit_bottles": lambda w, _: bottles.commit(w),

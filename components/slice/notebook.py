@@ -1,6 +1,6 @@
 """The slices that a student keeps. Each is stored as what was done to it, and as its number.
 
-The notebook lies among the answers, in the same versioned JSON as a saved notebook's file.
+The browser keeps the notebook in the same versioned JSON as a saved notebook's file.
 """
 
 import json
@@ -15,7 +15,9 @@ from discsyn.base.errors import quoted
 from discsyn.output.documents import FORMAT, check_format
 from discsyn.runs.staged.slices import SLICE
 
+from ..state.own_slice import from_stored
 from ..state.practical import GROUP, REASON
+from ..state.student import Student
 from ..state.workspace import Workspace
 from . import bottles
 from .trial import Trial
@@ -31,8 +33,8 @@ class Entry(NamedTuple):
     excluded: str = ""  # the reason
 
 
-def entries_of(answers: Mapping[str, Any]) -> list[Entry]:
-    return from_text(answers[KEY]) if KEY in answers else []
+def entries_of(student: Student) -> list[Entry]:
+    return from_text(student.notebook) if student.notebook else []
 
 
 def from_text(text: str) -> list[Entry]:
@@ -50,9 +52,10 @@ def from_text(text: str) -> list[Entry]:
 
 def _batch(batch: Mapping[str, Any]) -> list[Entry]:
     run = Experiment().updated(batch["experiment"])
-    trial = Trial(run, str(batch.get("washes", "")), str(batch.get("bottles", "")))
-    if not trial.true_run.stages:
+    if not run.stages:
         raise InputError(f"The group {quoted(batch['group'])} has no events.")
+    timeline = from_stored(run.stages, str(batch.get("washes", "")))
+    trial = Trial(run.receiver, timeline, str(batch.get("bottles", "")))
     return [
         Entry(GROUP.check(batch["group"]), int(SLICE.check(number)), trial, REASON.check(reason))
         for number, reason in batch["slices"].items()
@@ -64,8 +67,7 @@ def to_text(entries: Sequence[Entry]) -> str:
     for entry in entries:
         alike[entry.group, entry.trial][entry.number] = entry.excluded
     batches = [
-        {"group": group, "experiment": trial.run.settings(), "slices": slices}
-        | ({"washes": trial.washes, "bottles": trial.token} if trial.washes else {})
+        {"group": group, "experiment": trial.run.settings(), "slices": slices} | trial.stored
         for (group, trial), slices in alike.items()
     ]
     return json.dumps({"format": FORMAT, KEY: batches}, separators=(",", ":"))
@@ -75,17 +77,16 @@ def with_entries(workspace: Workspace, entries: Sequence[Entry]) -> Workspace:
     text = to_text(entries)
     if len(entries) > MOST_SLICES or len(text) > LONGEST:
         raise InputError("The notebook is full. Save it, and remove a group to make room.")
-    answers = {key: value for key, value in workspace.recall("answers").items() if key != KEY}
-    return workspace.remember("answers", answers | {KEY: text} if entries else answers)
+    return workspace.with_student(notebook=text if entries else "")
 
 
 def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Workspace:
     """A slice counts once: one that is kept again takes the place of its shorter recording."""
     entries, reasons = [], {}
-    for old in entries_of(workspace.recall("answers")):
+    for old in entries_of(workspace.student):
         if old.number not in numbers:
             entries.append(old)
-        elif _goes_on(old.trial, trial):
+        elif trial.goes_on_from(old.trial):
             reasons[old.number] = old.excluded
         else:
             raise InputError(
@@ -105,11 +106,11 @@ def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Wor
 
 def with_opened(workspace: Workspace, opened: Sequence[Entry]) -> Workspace:
     """A file's slices join those that are there. Of two recordings of one, the longer stays."""
-    entries = entries_of(workspace.recall("answers"))
+    entries = entries_of(workspace.student)
     for new in opened:
         same = [old for old in entries if old.number == new.number]
-        if not any(_goes_on(new.trial, old.trial) for old in same):
-            shorter = [old for old in same if _goes_on(old.trial, new.trial)]
+        if not any(old.trial.goes_on_from(new.trial) for old in same):
+            shorter = [old for old in same if new.trial.goes_on_from(old.trial)]
             entries = [entry for entry in entries if entry not in shorter]
             entries.append(new._replace(group=_free_name(new.group, new.trial, entries)))
     return with_entries(workspace, entries)
@@ -122,14 +123,9 @@ def _free_name(name: str, trial: Trial, entries: Sequence[Entry]) -> str:
     return next(each for each in chain([name[: GROUP.longest]], numbered) if each not in taken)
 
 
-def _goes_on(old: Trial, new: Trial) -> bool:
-    start = new.run.updated({"stages": new.run.stages[: len(old.run.stages)]})
-    return start == old.run and new.washes.startswith(old.washes) and old.token in ("", new.token)
-
-
 def fresh_numbers(workspace: Workspace, wanted: int) -> list[int]:
     """Of slices that are neither kept nor shown. A student with bottles has a series of them."""
-    used = {entry.number for entry in entries_of(workspace.recall("answers"))}
+    used = {entry.number for entry in entries_of(workspace.student)}
     if workspace["slice"] is not None:
         used.add(workspace["slice"])
     if workspace.bottle_token:

@@ -7,7 +7,8 @@ from typing import Any
 from discsyn import InputError
 from discsyn.readers.containers.text import decode
 
-from ..state.workspace import FRESH, Workspace
+from ..state.own_slice import FRESH
+from ..state.workspace import Workspace
 from . import bottles
 from .notebook import (
     KEY,
@@ -25,9 +26,9 @@ REPEATS = 6
 
 def _keep_as(workspace: Workspace, numbers: Sequence[int]) -> Workspace:
     trial = Trial.of(workspace)
-    if workspace.stages == FRESH:
+    if trial.timeline == FRESH:
         raise InputError("Nothing has been done to this slice yet. Stimulate it or wash in a drug.")
-    if trial.washes and not trial.token:
+    if trial.bottles and not trial.token:
         raise InputError("Take your own bottles first.")
     return with_kept(workspace, numbers, trial)
 
@@ -50,13 +51,13 @@ def _exclude(workspace: Workspace, which: list[Any]) -> Workspace:
 
 def _with_reason(workspace: Workspace, which: list[Any], reason: str) -> Workspace:
     """`which` is a group and a number."""
-    entries = entries_of(workspace.recall("answers"))
+    entries = entries_of(workspace.student)
     changed = [e._replace(excluded=reason) if [e.group, e.number] == which else e for e in entries]
     return with_entries(workspace, changed)
 
 
 def _remove_group(workspace: Workspace, group: str) -> Workspace:
-    entries = entries_of(workspace.recall("answers"))
+    entries = entries_of(workspace.student)
     return with_entries(workspace, [entry for entry in entries if entry.group != group])
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import orjson
@@ -15,13 +14,14 @@ from discsyn.output.slice_table import KeptSlice, slices_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.slices import as_recorded
 
+from ..state.student import Student
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Task
 from ..ui.captions import model_of
 from ..ui.controls import Control
 from ..ui.groups import groups_figure
 from ..ui.widgets import Component, button, command, graph, heading, panel, table
-from .notebook import KEY, Entry, entries_of, to_text
+from .notebook import Entry, entries_of, to_text
 from .notebook_events import REPEATS
 from .trial import Trial
 
@@ -63,8 +63,8 @@ def layout() -> Component:
 
 def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
     """They are private, since the names of groups are the student's own words."""
-    answers = workspace.recall("answers")
-    entries = entries_of(answers) if workspace["notebook"] else []
+    student = workspace.student
+    entries = entries_of(student) if workspace["notebook"] else []
     hidden = {"notebook": not workspace["notebook"], "notebook-results": not entries}
     patch = Patch(
         text={"notebook-caption": CAPTION if entries else EMPTY},
@@ -74,12 +74,12 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
         return [], patch
     window = Window(workspace["window_from"], workspace["window_to"])
     reference = workspace["reference"]
-    inputs = [answers[KEY], [entry.trial.is_known(answers) for entry in entries]]
+    inputs = [student.notebook, [entry.trial.is_known_to(student) for entry in entries]]
     parts = [_recording_task(entry.trial, entry.number) for entry in entries]
     cost = sum(part.cost for part in parts)
 
     def kept(files: Files) -> list[KeptSlice]:
-        return [_kept(e, files[part.key], answers) for e, part in zip(entries, parts, strict=True)]
+        return [_kept(e, files[part.key], student) for e, part in zip(entries, parts, strict=True)]
 
     def results(progress: Progress, files: Files) -> Patch:
         return _results(entries, kept(files), window, reference)
@@ -104,13 +104,14 @@ def _recording_task(trial: Trial, number: int) -> Task:
     def record(progress: Progress, _: Files) -> Patch:
         return Patch(numbers=vars(as_recorded(trial.on_slice(number, progress), number)))
 
-    return Task("slice", [trial.inputs, number], trial.cost, record)
+    return Task("slice", [trial.stored, number], trial.cost, record)
 
 
-def _kept(entry: Entry, patch: bytes, answers: Mapping[str, Any]) -> KeptSlice:
+def _kept(entry: Entry, patch: bytes, student: Student) -> KeptSlice:
     numbers = orjson.loads(patch)["numbers"]
     numbers |= {name: np.array(numbers[name]) for name in ("minutes", "percent", "control")}
-    kept = entry.trial.kept(entry.group, SimulatedSlice(**numbers), entry.trial.is_known(answers))
+    is_known = entry.trial.is_known_to(student)
+    kept = entry.trial.kept(entry.group, SimulatedSlice(**numbers), is_known)
     return kept._replace(excluded=entry.excluded)
 
 

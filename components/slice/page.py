@@ -7,11 +7,13 @@ from dash import html
 
 from discsyn import BLOCKERS, RECIPES, InputError, Result, theory
 from discsyn.output.export import python_script, trace_csv
+from discsyn.runs.experiment import experiment_of
 from discsyn.runs.progress import Progress
 from discsyn.runs.stage import protocol_of
 from discsyn.runs.staged.pulses import pulses_act
 from discsyn.runs.staged.slices import with_own_rates
 
+from ..state.own_slice import FRESH, PAUSE, follow_up
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task, joined
 from ..ui.captions import model_of
@@ -25,6 +27,7 @@ from ..ui.controls import (
 )
 from ..ui.widgets import Component, button, command, element, event, graph, heading, panel
 from . import bottles, bottles_view, notebook_view, rig
+from .events import PAGE_RULES as PAGE_RULES
 from .recording import Shown, is_the_papers_experiment, recording_patch
 from .trial import Trial, shown_number
 
@@ -92,7 +95,7 @@ def _buttons() -> Component:
         for name, (label, stage) in rig.INDUCTIONS.items()
     ]
     others = [
-        button(f"Wait {rig.PAUSE:g} min", "wait"),
+        button(f"Wait {PAUSE:g} min", "wait"),
         button("Undo", "undo_stage", id="undo-stage", title="Takes back the last event."),
         button("Fresh slice", "fresh_slice"),
     ]
@@ -113,10 +116,10 @@ def _buttons() -> Component:
 
 def scene(workspace: Workspace, _: object) -> Scene:
     trial, shown = Trial.of(workspace), _shown(workspace)
-    run, cost = trial.run, 2 * trial.cost
+    cost = 2 * trial.cost
     if shown.detailed is not None:
-        cost += 2 * run.with_stage(run.stages[shown.detailed]).cost()
-    inputs = [trial.inputs, list(shown)]
+        cost += 2 * trial.model.cost(workspace.edited)
+    inputs = [trial.stored, list(shown)]
     tasks = [Task("timeline", inputs, cost, partial(recording_patch, trial, shown))]
     if not shown.is_secret:
         traces = partial(_csv, trial, shown.number)
@@ -126,17 +129,22 @@ def scene(workspace: Workspace, _: object) -> Scene:
     return Scene(
         controls=_controls(workspace),
         tasks=tasks + of_notebook,
-        patch=joined(
-            _patch(workspace, trial, shown), notebook, bottles_view.patch(workspace, trial)
-        ),
+        patch=joined(_patch(workspace, trial, shown), notebook, bottles_view.patch(workspace)),
         script=partial(_script, trial, shown),
-        title=f"{' → '.join(trial.labels)} · {which}, simulated · {model_of(run)}",
+        title=f"{' → '.join(trial.labels)} · {which}, simulated · {model_of(trial.run)}",
+        unused=_unused(workspace),
     )
+
+
+def _unused(workspace: Workspace) -> list[str]:
+    """What the other pages share, and the slice has otherwise."""
+    shared = workspace.experiment.receiver.settings()
+    return ["block", "hold", *(name for name in shared if shared[name] != workspace[name])]
 
 
 def _shown(workspace: Workspace) -> Shown:
     is_secret, index = bottles.are_secret(workspace), workspace.stage_index
-    has_detail = not (is_secret or workspace["notebook"] or rig.is_moment(workspace.edited))
+    has_detail = workspace.edited.has_spikes and not (is_secret or workspace["notebook"])
     return Shown(
         number=shown_number(workspace),
         sample=(workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0),
@@ -149,8 +157,8 @@ def _shown(workspace: Workspace) -> Shown:
 
 
 def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
-    stages, index = workspace.stages, workspace.stage_index
-    recipe, bath, is_fresh = RECIPES.get(workspace["recipe"]), stages[-1].block, stages == rig.FRESH
+    index, is_fresh = workspace.stage_index, trial.timeline == FRESH
+    recipe, bath = RECIPES.get(workspace["recipe"]), workspace.stages[-1].block
     title = "A slice to experiment on" if shown.number is None else f"Slice {shown.number}"
     return Patch(
         text={
@@ -164,12 +172,12 @@ def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
             },
         },
         attributes={
-            "inverse": {"hidden": shown.is_secret or not is_the_papers_experiment(trial.run)},
+            "inverse": {"hidden": shown.is_secret or not is_the_papers_experiment(trial.timeline)},
             "stage-detail": {"hidden": shown.detailed is None},
             "undo-stage": {"disabled": is_fresh},
             "show-notebook": _toggle("notebook", workspace["notebook"]),
             "show-bottles": _toggle("bottles", bottles.are_out(workspace))
-            | {"disabled": bool(trial.washes)},
+            | {"disabled": bool(trial.bottles)},
             **{f"wash-{name}": {"data-on": name in bath} for name in BLOCKERS},
         },
         props={"stage-list": {"children": [] if is_fresh else _events(trial, index)}},
@@ -188,9 +196,9 @@ def _controls(workspace: Workspace) -> list[str]:
         controls += ["average"] if workspace["average"] else ["average", "slice"]
     if workspace["notebook"]:
         controls += ["group", "reason", "window_from", "window_to"]
-    if not rig.is_moment(workspace.edited):
+    if workspace.edited.has_spikes:
         controls += stimulus_controls(workspace.edited)
-    elif workspace.stages == rig.FRESH:
+    elif workspace.timeline == FRESH:
         return controls
     if workspace.stage_index > 0:
         controls.append("wait")
@@ -199,7 +207,7 @@ def _controls(workspace: Workspace) -> list[str]:
 
 def _inferred(workspace: Workspace) -> str:
     try:
-        ratio = theory.infer_a_over_b(workspace["measured"], workspace.experiment.parameters)
+        ratio = theory.infer_a_over_b(workspace["measured"], workspace.subject.parameters)
         return f"a/b = {ratio:.3g}"
     except InputError as error:
         return str(error)
@@ -211,7 +219,7 @@ def _events(trial: Trial, selected: int) -> list[Component]:
     for index, label in enumerate(labels):
         pressed, place = str(index == selected).lower(), {"stage": index + 1}
         parts = [button(f"{index + 1}. {label}", "go", place, "stage", aria_pressed=pressed)]
-        if index == selected and not trial.washes:
+        if index == selected and not trial.bottles:
             parts.append(_tools(index, len(labels)))
         items.append(html.Li(parts))
     return items
@@ -237,20 +245,20 @@ def _tools(index: int, count: int) -> Component:
 
 
 def _script(trial: Trial, shown: Shown) -> str:
-    if shown.is_secret and trial.washes:
+    if shown.is_secret and trial.bottles:
         raise InputError("The script would name your bottles. Commit to your answers first.")
-    follow_up = rig.follow_up(trial.run.stages)
+    plan, minutes = trial.true_plan, follow_up(trial.timeline.stages)
     recording = (
         f"recording = discsyn.record_slice(\n"
-        f"    experiment, seed={shown.number}, model=experiment, follow_up={follow_up:g}\n"
+        f"    experiment, seed={shown.number}, model=experiment, follow_up={minutes:g}\n"
         f")\nprint(recording.percent[-1])  # the last dot"
     )
-    is_plain = shown.number is None and not pulses_act(trial.true_run.plan)
-    return python_script(trial.true_run, SCRIPT if is_plain else recording)
+    is_plain = shown.number is None and not pulses_act(plan)
+    return python_script(experiment_of(plan.model, plan.stages), SCRIPT if is_plain else recording)
 
 
 def _csv(trial: Trial, number: int | None, progress: Progress, _: Files) -> Patch:
-    plan = with_own_rates(trial.true_run.plan, number)
+    plan = with_own_rates(trial.true_plan, number)
     results: Iterable[Result] = plan.each_stage(progress=progress)  # one at a time
     if pulses_act(plan):
         results = trial.on_slice(number, progress).results

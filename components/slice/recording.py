@@ -2,23 +2,24 @@
 
 from typing import NamedTuple
 
-from discsyn import Experiment, SimulatedSlice
+from discsyn import SimulatedSlice
 from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import headline
 from discsyn.output.slice_table import slices_csv
-from discsyn.runs.experiment import experiment_of
+from discsyn.runs.experiment import runs_of
 from discsyn.runs.progress import Progress
 from discsyn.runs.recipes import recipe_behind
 from discsyn.runs.stage import protocol_of
 from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import as_recorded
+from discsyn.runs.timeline import Induce, Timeline
 
+from ..state.own_slice import FRESH
 from ..tasks import Files, Patch, joined
 from ..ui.captions import conditions
-from . import rig
 from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
-from .recording_figure import Recording, slice_figure
+from .recording_figure import Drawn, slice_figure
 from .sweep_figure import sweep_figure
 from .trial import Trial
 
@@ -42,9 +43,9 @@ class Shown(NamedTuple):
 
 
 def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) -> Patch:
-    lacks_bottles = bool(trial.washes) and not trial.token
+    lacks_bottles = bool(trial.bottles) and not trial.token
     if lacks_bottles:
-        trial = Trial(trial.run.updated({"stages": rig.FRESH}))
+        trial = Trial(trial.model, FRESH)
     model = trial.on_slice(shown.number, progress)
     recording = as_recorded(model, shown.number, shown.sample)
     chosen, words, figures = None, "", {}
@@ -52,7 +53,7 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
         chosen = shown.sweep, shown.pathway
         figures["sweep"], words = sweep_figure(recording, *chosen)
     bottles = trial.bottle_bars(is_known=not shown.is_secret)
-    drawn = Recording("response", COLOURS["strength"], trial.run, recording, bottles=bottles)
+    drawn = Drawn("response", COLOURS["strength"], trial.run, recording, bottles=bottles)
     figures["stage-minutes"] = slice_figure(drawn, chosen)
     seen = Patch(
         figures=figures,
@@ -87,17 +88,17 @@ def _told(
 ) -> Patch:
     """What the model says of the outcome."""
     lasting, caveats, is_mendable, table = "", list[str](), False, None
-    if not shown.is_secret and tuple(trial.run.stages) != rig.FRESH:
-        run, results = experiment_of(model.plan.model, model.plan.stages), model.results
-        lasting, caveats = headline(model.delta_g), event_caveats(trial.true_run, progress)
-        is_mendable = bool(caveats) and run["preset"] != "slice"
-        if recipe_behind(run.stages, any_length=True) or is_the_papers_experiment(run):
-            caveats += saturation_notes(run, results)
+    if not shown.is_secret and trial.timeline != FRESH:
+        plan, results = model.plan, model.results
+        lasting, caveats = headline(model.delta_g), event_caveats(trial.true_plan, progress)
+        is_mendable = bool(caveats) and plan.model["preset"] != "slice"
+        if recipe_behind(plan.stages, any_length=True) or is_the_papers_experiment(model.timeline):
+            caveats += saturation_notes(plan, results)
         if model.by_pulses:
             caveats.append(PULSES_ACT)
-        if "ampa" in run.stages[-1].block:
+        if "ampa" in plan.stages[-1].block:
             caveats.append(HIDDEN_BY_CNQX)
-        table = outcome_table(run, results)
+        table = outcome_table(plan, results)
     return Patch(
         props={"stage-table": {"children": table}},
         text={
@@ -114,10 +115,10 @@ def _told(
 
 
 def _detail(model: Pathways, index: int, progress: Progress) -> Patch:
-    run = experiment_of(model.plan.model, model.plan.stages)
-    calcium, states = event_figures(run, model.results, index, progress)
-    event = f"During event {index + 1}: {protocol_of(run.stages[index])}"
-    title = f"{event} · {conditions(run.with_stage(run.stages[index]))}"
+    alone = runs_of(model.plan)[index]
+    calcium, states = event_figures(alone, model.results[index], index == 0, progress)
+    event = f"During event {index + 1}: {protocol_of(alone)}"
+    title = f"{event} · {conditions(alone)}"
     calcium["layout"]["meta"] = {"title": title}
     states["layout"]["meta"] = {"title": title, "delta_g": model.delta_g}
     return Patch(
@@ -125,6 +126,6 @@ def _detail(model: Pathways, index: int, progress: Progress) -> Patch:
     )
 
 
-def is_the_papers_experiment(run: Experiment) -> bool:
-    baths = [stage.block for stage in run.stages if not rig.is_moment(stage)]
+def is_the_papers_experiment(timeline: Timeline) -> bool:
+    baths = [action.stage.block for action in timeline.actions if isinstance(action, Induce)]
     return ("phosphatase",) in baths and ("kinase",) in baths

@@ -16,7 +16,7 @@ from discsyn.runs.staged.expression import BASELINE
 from ..ui.captions import drugs_of
 from ..ui.groups import SYMBOLS
 from ..ui.plots import DASHES, Figure, Panel, TimeAxis, Trace, line
-from .rig import induction_name, is_moment
+from .rig import induction_name
 
 LANE = 0.09  # the height of a row of bars, as a share of a panel's
 SHORTEST_AXIS, LONG_AXIS = 30.0, 150.0  # minutes
@@ -24,7 +24,9 @@ _NO_LABEL = " "  # Plotly.react loses a label whose point had none before
 _UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 
 
-class Recording(NamedTuple):
+class Drawn(NamedTuple):
+    """A response, with all that its figure shows beside it."""
+
     name: str
     colour: str
     run: Experiment
@@ -33,7 +35,7 @@ class Recording(NamedTuple):
     bottles: Sequence[Mapping[str, str]] = ()  # for each stage, the labels of those in the bath
 
 
-def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -> Figure:
+def minutes_figure(panels: Mapping[str, Sequence[Drawn]], scattered: bool) -> Figure:
     """A panel for each title, under labelled bars for the inductions and the drugs."""
     recordings = [recording for each in panels.values() for recording in each]
     end = max(SHORTEST_AXIS, *(recording.course.minutes[-1] for recording in recordings))
@@ -50,7 +52,7 @@ def minutes_figure(panels: Mapping[str, Sequence[Recording]], scattered: bool) -
     return figure
 
 
-def slice_figure(recording: Recording, chosen: tuple[float, str] | None) -> Figure:
+def slice_figure(recording: Drawn, chosen: tuple[float, str] | None) -> Figure:
     """One slice's dots, each of which opens its sweep. `chosen` is a minute and a pathway."""
     course = recording.course
     assert isinstance(course, SimulatedSlice)
@@ -82,7 +84,7 @@ def _dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size:
     return line(name, x, y, colour, mode="markers", marker=marker, yaxis="y2", hovertemplate=hover)
 
 
-def _percent_axis(recordings: Sequence[Recording]) -> tuple[tuple[float, float], dict[str, Any]]:
+def _percent_axis(recordings: Sequence[Drawn]) -> tuple[tuple[float, float], dict[str, Any]]:
     drawn = [recording.course.percent for recording in recordings]
     drawn += [r.course.control for r in recordings if isinstance(r.course, SimulatedSlice)]
     drawn += [np.array([*real.percent.values()]) for each in recordings for real in each.real]
@@ -92,11 +94,9 @@ def _percent_axis(recordings: Sequence[Recording]) -> tuple[tuple[float, float],
     return (low, high), {"tickvals": list(range(0, int(high) + 1, step)), "ticksuffix": "%"}
 
 
-def _response(recording: Recording, index: int, scattered: bool) -> Trace:
+def _response(recording: Drawn, index: int, scattered: bool) -> Trace:
     course, stages = recording.course, recording.run.stages
-    paused = [
-        end for (_, end), s in zip(course.inductions, stages, strict=True) if not is_moment(s)
-    ]
+    paused = [end for (_, end), s in zip(course.inductions, stages, strict=True) if s.has_spikes]
     gaps = np.searchsorted(course.minutes, paused)
     minutes = np.insert(course.minutes, gaps, course.minutes[gaps - 1])
     percent = np.insert(course.percent, gaps, np.nan)
@@ -106,7 +106,7 @@ def _response(recording: Recording, index: int, scattered: bool) -> Trace:
     return trace | {"mode": "markers", "marker": marker} if scattered else trace
 
 
-def _real(recording: Recording, index: int) -> Trace:
+def _real(recording: Drawn, index: int) -> Trace:
     """Each published value, in the middle of the minutes that it is the mean of."""
     end = recording.course.inductions[-1][1]
     points = [
@@ -134,7 +134,7 @@ class _Bar(NamedTuple):
     label: str
 
 
-def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
+def _lanes(recordings: Sequence[Drawn], end: float, panels: int) -> Panel:
     """A row of bars for each recording's inductions, and one for each of its drugs."""
     traces, row = [], 0
     for recording in recordings:
@@ -142,7 +142,7 @@ def _lanes(recordings: Sequence[Recording], end: float, panels: int) -> Panel:
         bars = [
             _Bar(start, max(stop, start + end / 150), _label(stage, end))
             for stage, (start, stop) in zip(stages, times, strict=True)
-            if not is_moment(stage)
+            if stage.has_spikes
         ]
         for index, bar in enumerate(bars):
             is_crowded = index + 1 < len(bars) and bars[index + 1].start - bar.end < end / 15
@@ -161,7 +161,7 @@ def _label(stage: Stage, end: float) -> str:
     return re.split(" for | bursts|, ", name)[0] if end > LONG_AXIS else name
 
 
-def _bath_bars(recording: Recording, end: float) -> Iterator[list[_Bar]]:
+def _bath_bars(recording: Drawn, end: float) -> Iterator[list[_Bar]]:
     """A row for each drug and each bottle."""
     stages, times = recording.run.stages, recording.course.inductions
     drugs = [
@@ -172,7 +172,7 @@ def _bath_bars(recording: Recording, end: float) -> Iterator[list[_Bar]]:
         for name in dict.fromkeys(name for bath in baths for name in bath):
             labels = [bath.get(name) for bath in baths]
             # A bath that acts between the inductions is drawn just where the recording has it.
-            is_wash = [is_moment(stage) or name in ("ampa", "mg") for stage in stages]
+            is_wash = [not stage.has_spikes or name in ("ampa", "mg") for stage in stages]
             yield list(_bars(labels, is_wash, times, end))
 
 

@@ -1,16 +1,18 @@
-"""The buttons of the slice practical, as changes to a list of stages.
+"""The buttons of the slice practical and the tools of its list, as changes to a timeline.
 
-A stage with no spikes marks a moment: the start, a change of bath, or the start of a wait.
 Each press begins where the recording on screen ends, so it leaves what is drawn as it was.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from discsyn import BLOCKERS, InputError, Stage
 from discsyn.base.errors import unknown
 from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.timeline import Action, Induce, Mark, Timeline, Wait, Wash
 
-from ..state.workspace import FRESH, MOMENT
+from ..state.own_slice import FRESH, PAUSE, follow_up
 
 INDUCTIONS = {
     "tetanus": ("Tetanus", Stage(isi=10, spikes=100)),
@@ -18,82 +20,94 @@ INDUCTIONS = {
     "slow": ("1 Hz for 15 min", Stage(isi=1000, spikes=900)),
     "pairing": ("Pairing", Stage("pairing")),
 }
-AFTER_SPIKES, PAUSE = 20.0, 10.0  # minutes recorded after an induction, and after any other press
 FULL = f"A slice takes {MAX_STAGES} events. Undo one, or take a fresh slice."
 
-Stages = tuple[Stage, ...]
 
-
-def is_moment(stage: Stage) -> bool:
-    return not (stage.pattern.pre or stage.pattern.post)
-
-
-def follow_up(stages: Sequence[Stage]) -> float:
-    """The minutes recorded after the last of these stages."""
-    if tuple(stages) == FRESH:
-        return 0.0
-    return PAUSE if is_moment(stages[-1]) else AFTER_SPIKES
-
-
-def induce(stages: Stages, name: str, keep_last: bool = False) -> Stages:
+def induce(timeline: Timeline, name: str) -> Timeline:
     if name not in INDUCTIONS:
         raise unknown("induction", name, INDUCTIONS)
-    _, induction = INDUCTIONS[name]
-    return _extended(stages, induction.replace(block=stages[-1].doses), keep_last)
+    return pressed(timeline, Induce(INDUCTIONS[name][1]))
 
 
-def wash(stages: Stages, blocker: str, keep_last: bool = False) -> Stages:
+def wash(timeline: Timeline, blocker: str) -> Timeline:
     """Wash a drug in, or out if the bath holds it."""
-    doses = stages[-1].doses
-    if doses.pop(blocker, None) is None:
-        doses[blocker] = 100
-    return _extended(stages, MOMENT.replace(block=doses), keep_last)
+    dose = None if blocker in timeline.stages[-1].block else 100
+    return pressed(timeline, Wash(drugs={blocker: dose}))
 
 
-def wait(stages: Stages, keep_last: bool = False) -> Stages:
-    return _extended(stages, MOMENT.replace(block=stages[-1].doses), keep_last)
+def pressed(timeline: Timeline, action: Action) -> Timeline:
+    """Neither a fresh baseline nor a wait keeps a number of its own once more follows."""
+    if timeline == FRESH and (isinstance(action, Induce) or action.drugs):
+        return Timeline((action,))
+    if timeline.ends_in_a_wait:
+        *earlier, _, minutes = timeline.events
+        timeline = Timeline((*earlier, minutes))
+    if len(timeline.actions) == MAX_STAGES:
+        raise InputError(FULL)
+    last = timeline.actions[-1]
+    if isinstance(last, Induce):  # any drugs of its own are still in the bath
+        action = replace(action, drugs={**last.drugs, **action.drugs})
+    return Timeline((*timeline.events, action))
 
 
-def undo(stages: Stages) -> Stages:
-    """Take back the last press. A wait that it had absorbed comes back."""
-    earlier, last = stages[:-1], stages[-1]
+def undone(timeline: Timeline) -> Timeline:
+    """Without the last press. If a wait came before it, that has its number again."""
+    *earlier, last = timeline.stages
     if not earlier:
         return FRESH
-    absorbed = (last.wait or 0) - follow_up(earlier)
-    if absorbed < PAUSE:
-        return earlier
-    return (*earlier, MOMENT.replace(block=earlier[-1].doses, wait=(last.wait or 0) - PAUSE))
+    events, minutes = timeline.events[:-3], (last.wait or 0) - PAUSE
+    if minutes < follow_up(earlier):
+        return Timeline(events)
+    return pressed(Timeline((*events, Wait(minutes))), Mark())
 
 
-def _extended(stages: Stages, added: Stage, keep_last: bool) -> Stages:
-    """A wait needs no stage of its own once another follows. A bottle's wash looks like one."""
-    minutes = follow_up(stages)
-    if stages == FRESH and not _is_wait(added, MOMENT):
-        return (added,)
-    if len(stages) > 1 and _is_wait(stages[-1], stages[-2]) and not keep_last:
-        stages, minutes = stages[:-1], minutes + (stages[-1].wait or 0)
-    if len(stages) == MAX_STAGES:
-        raise InputError(FULL)
-    return (*stages, added.replace(wait=minutes))
+def edited(timeline: Timeline, index: int, settings: Mapping[str, Any]) -> Timeline:
+    """With other settings for one action. A wash still governs the events after it."""
+    stages, later = timeline.stages, timeline.events[_places(timeline)[index] + 1 :]
+    bottles = {number: action.bottle for number, action in enumerate(timeline.actions)}
+    so_far = Timeline.of([*stages[:index], stages[index].updated(settings)], bottles=bottles)
+    return Timeline(so_far.events[:-1] + later)
 
 
-def _is_wait(stage: Stage, before: Stage) -> bool:
-    return is_moment(stage) and stage.doses == before.doses
+def without(timeline: Timeline, index: int) -> Timeline:
+    """The wait before that action goes with it."""
+    places = _places(timeline)
+    start = places[index - 1] + 1 if index else 0
+    return Timeline(timeline.events[:start] + timeline.events[places[index] + 1 :])
 
 
-def event_names(stages: Sequence[Stage]) -> list[str]:
-    """A few words for each stage."""
-    befores = [MOMENT, *stages]
-    names = [_name(stage, before) for stage, before in zip(stages, befores, strict=False)]
-    return ["Baseline", *names[1:]] if _is_wait(stages[0], MOMENT) else names
+def moved(timeline: Timeline, source: int, target: int) -> Timeline:
+    """The waits stay where they were."""
+    actions = list(timeline.actions)
+    actions.insert(target, actions.pop(source))
+    return Timeline(tuple(e if isinstance(e, Wait) else actions.pop(0) for e in timeline.events))
 
 
-def _name(stage: Stage, before: Stage) -> str:
-    if not is_moment(stage):
-        return induction_name(stage)
-    changes = [f"{BLOCKERS[name].label} in" for name in stage.block if name not in before.block]
-    changes += [f"{BLOCKERS[name].label} out" for name in before.block if name not in stage.block]
-    return ", ".join(changes) or "Wait"
+def _places(timeline: Timeline) -> list[int]:
+    return [place for place, event in enumerate(timeline.events) if isinstance(event, Action)]
+
+
+def event_names(timeline: Timeline) -> list[str]:
+    """A few words for each action."""
+    names, doses = list[str](), dict[str, float]()
+    for action, bottles in zip(timeline.actions, timeline.bottles_in, strict=True):
+        parts = []
+        if action.bottle:
+            parts.append(f"{action.bottle} {'in' if action.bottle in bottles else 'out'}")
+        if isinstance(action, Induce):
+            parts.append(induction_name(action.stage))
+        else:
+            parts += _changes_in_words(doses, action.stage.doses)
+        names.append(", ".join(parts) or ("Wait" if names else "Baseline"))
+        doses = action.stage.doses
+    return names
+
+
+def _changes_in_words(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
+    words = [f"{BLOCKERS[name].label} in" for name in new if name not in old]
+    words += [f"{BLOCKERS[name].label} out" for name in old if name not in new]
+    other_dose = [name for name in new if name in old and new[name] != old[name]]
+    return words + [f"{BLOCKERS[name].label} to {new[name]:g}%" for name in other_dose]
 
 
 def induction_name(stage: Stage) -> str:

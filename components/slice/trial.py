@@ -1,103 +1,101 @@
 """What is done to a slice, as the student knows it. Its stages never hold a bottle's drug."""
 
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from discsyn import Experiment, InputError, SimulatedSlice, Stage
-from discsyn.base.errors import quoted
+from discsyn import Experiment, SimulatedSlice
 from discsyn.model.parameters import bath_in_words
 from discsyn.output.slice_table import KeptSlice
+from discsyn.runs.experiment import experiment_of
+from discsyn.runs.model import Model
+from discsyn.runs.plan import Plan
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import run_slice
+from discsyn.runs.timeline import Action, Induce, Mark, Timeline
 
+from ..state.own_slice import follow_up, to_stored
 from ..state.practical import CONTENTS, SALINE
+from ..state.student import Student
 from ..state.workspace import Workspace
 from . import bottles, rig
+
+_MOMENTS = 0.01  # minutes; more than the marks of any timeline take together
 
 
 @dataclass(frozen=True)
 class Trial:
-    run: Experiment
-    washes: str = ""  # as in "A2,A4": bottle A goes in at event 2, and out at event 4
-    token: str = ""  # of the student whose bottles those are
+    model: Model
+    timeline: Timeline
+    token: str = ""  # of the student whose bottles it washes in
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Trial":
-        run = workspace.subject.with_stage(Stage()).updated({"stages": workspace.stages})
-        washes = workspace["washes"]
-        return cls(run, washes, workspace.bottle_token if washes else "")
+        token = workspace.bottle_token if any(workspace.timeline.bottles_in) else ""
+        return cls(workspace.slice.model, workspace.timeline, token)
 
     @cached_property
-    def inputs(self) -> list[Any]:
-        """For a task's key."""
-        return [self.run.settings(), self.washes, self.token]
+    def run(self) -> Experiment:
+        return experiment_of(self.model, self.timeline.stages)
+
+    @cached_property
+    def stored(self) -> dict[str, Any]:
+        """As a notebook holds it."""
+        washes = to_stored(self.timeline)["washes"]
+        of_bottles = {"washes": washes, "bottles": self.token} if washes else {}
+        return {"experiment": self.run.settings(), **of_bottles}
 
     @cached_property
     def cost(self) -> float:
         return self.run.cost()
 
-    @cached_property
-    def washed(self) -> dict[int, str]:
-        """The bottle that each of these stages washes in or out, by the stage's index."""
-        washed = {}
-        for wash in self.washes.split(",") if self.washes else []:
-            found = re.fullmatch(r"([ABC])([0-9]{1,2})", wash)
-            if not found or not 1 <= int(found[2]) <= len(self.run.stages):
-                raise InputError(f"{quoted(wash)} is not a bottle and one of the events, as A2 is.")
-            washed[int(found[2]) - 1] = found[1]
-        return washed
-
-    @cached_property
-    def bottles_in(self) -> list[list[str]]:
-        """For each stage, the letters of those in the bath."""
-        baths, bath = [], set[str]()
-        for index in range(len(self.run.stages)):
-            if index in self.washed:
-                bath ^= {self.washed[index]}
-            baths.append(sorted(bath))
-        return baths
+    @property
+    def bottles(self) -> set[str]:
+        return {action.bottle for action in self.timeline.actions if action.bottle}
 
     @cached_property
     def names(self) -> list[str]:
-        names = rig.event_names(self.run.stages)
-        for index, letter in self.washed.items():
-            wash = f"{letter} {'in' if letter in self.bottles_in[index] else 'out'}"
-            names[index] = wash if names[index] == "Wait" else f"{wash}, {names[index]}"
-        return names
+        return rig.event_names(self.timeline)
 
     @property
     def labels(self) -> list[str]:
         """The names, with the bath of each induction."""
-        rows = zip(self.names, self.run.stages, self.baths(is_known=False), strict=True)
+        rows = zip(self.names, self.timeline.actions, self.baths(is_known=False), strict=True)
         return [
-            f"{name} in {bath}" if bath and not rig.is_moment(stage) else name
-            for name, stage, bath in rows
+            f"{name} in {bath}" if bath and isinstance(action, Induce) else name
+            for name, action, bath in rows
         ]
 
     @property
     def title(self) -> str:
         """The inductions, or without any the washes."""
-        stages = zip(self.labels, self.run.stages, strict=True)
-        return " → ".join([name for name, s in stages if not rig.is_moment(s)] or self.labels)
+        rows = zip(self.labels, self.timeline.actions, strict=True)
+        return " → ".join([name for name, each in rows if isinstance(each, Induce)] or self.labels)
 
     @cached_property
-    def design(self) -> "Trial":
-        """Without a last wait, which only makes the recording longer."""
-        if self.names[-1] != "Wait":
-            return self
-        return Trial(self.run.updated({"stages": self.run.stages[:-1]}), self.washes, self.token)
+    def design(self) -> tuple[Model, list[Action], str]:
+        """What the slices of one group share. A last wait only makes a recording longer."""
+        actions = self.timeline.actions
+        return self.model, actions[:-1] if self.timeline.ends_in_a_wait else actions, self.token
+
+    def goes_on_from(self, shorter: "Trial") -> bool:
+        """Whether this is that recording, or a longer one of the same events."""
+        (model, done, token), own = shorter.design, self.timeline
+        if model != self.model or own.actions[: len(done)] != done or token not in ("", self.token):
+            return False
+        later = list(zip(own.actions, own.action_spans, strict=True))[len(done) :]
+        starts = (start for action, (start, _) in later if not isinstance(action, Mark))
+        waited_as_long = next(starts, own.end) > shorter.timeline.end - _MOMENTS
+        return waited_as_long or not shorter.timeline.ends_in_a_wait
 
     def baths(self, is_known: bool) -> list[str]:
         """Each stage's drugs in words. A bottle goes by its letter, unless it `is_known`."""
         if is_known:
-            return [bath_in_words(stage.doses) for stage in self.true_run.stages]
+            return [bath_in_words(stage.doses) for stage in self.true_plan.stages]
         return [
             ", ".join(filter(None, [bath_in_words(s.doses), *(f"bottle {n}" for n in letters)]))
-            for s, letters in zip(self.run.stages, self.bottles_in, strict=True)
+            for s, letters in zip(self.timeline.stages, self.timeline.bottles_in, strict=True)
         ]
 
     def bottle_bars(self, is_known: bool) -> list[dict[str, str]]:
@@ -106,31 +104,29 @@ class Trial:
             letter: f"Bottle {letter}: {CONTENTS[drug]}" if is_known else f"Bottle {letter}"
             for letter, drug in bottles.contents(self.token).items()
         }
-        return [{letter: labels[letter] for letter in letters} for letters in self.bottles_in]
+        return [{n: labels[n] for n in letters} for letters in self.timeline.bottles_in]
 
     @cached_property
-    def true_run(self) -> Experiment:
-        if not self.washes:
-            return self.run
+    def true_plan(self) -> Plan:
         inside, stages = bottles.contents(self.token), []
-        for stage, letters in zip(self.run.stages, self.bottles_in, strict=True):
+        for stage, letters in zip(self.timeline.stages, self.timeline.bottles_in, strict=True):
             drugs = {inside[letter]: 100 for letter in letters if inside[letter] != SALINE}
-            stages.append(stage.updated({"block": stage.doses | drugs}))
-        return self.run.updated({"stages": stages})
+            stages.append(stage.updated({"block": stage.doses | drugs}) if drugs else stage)
+        return Plan(self.model, tuple(stages))
 
-    def is_known(self, answers: Mapping[str, Any]) -> bool:
-        return not self.washes or bottles.is_committed(answers, self.token)
+    def is_known_to(self, student: Student) -> bool:
+        return not self.bottles or self.token in student.committed
 
     def on_slice(self, number: int | None, progress: Progress) -> Pathways:
-        return run_slice(self.true_run.plan, number, rig.follow_up(self.run.stages), progress)
+        return run_slice(self.true_plan, number, follow_up(self.timeline.stages), progress)
 
     def kept(self, group: str, recording: SimulatedSlice, is_known: bool) -> KeptSlice:
-        return KeptSlice(group, recording, self.run.stages, self.names, self.baths(is_known))
+        return KeptSlice(group, recording, self.timeline.stages, self.names, self.baths(is_known))
 
 
 def shown_number(workspace: Workspace) -> int | None:
     """That of the slice on the page, or None for the average one."""
     token, number = workspace.bottle_token, workspace["slice"]
-    if workspace["washes"] and bottles.are_secret(workspace):
+    if any(workspace.timeline.bottles_in) and bottles.are_secret(workspace):
         return bottles.own_slices(token).start if number is None else int(number)  # never noiseless
     return None if workspace["average"] else int(number)

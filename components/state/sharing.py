@@ -1,13 +1,16 @@
-"""A workspace as a link or as a file, and back."""
+"""A workspace as a link, as a file or as the browser holds it, and back."""
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from discsyn import InputError, dump_experiment
 from discsyn.output.documents import FORMAT, check_format, read_document
+from discsyn.runs.model import Model
 
+from .own_slice import Slice
 from .workspace import Workspace
 
 MAX_LINK = 2000  # characters; what mail and chat programs pass on whole
@@ -58,6 +61,35 @@ def to_file(workspace: Workspace) -> str:
 def from_file(content: bytes) -> dict[str, Any]:
     experiment, view = read_document(content)
     return ({"page": "stages"} if experiment.stages else {}) | view | experiment.settings()
+
+
+def to_browser(workspace: Workspace) -> dict[str, Any]:
+    """The settings are those of a link, so the model that is not shown goes with what is local."""
+    own, local = workspace.slice, dict(workspace.local)
+    if workspace.is_on_slice or own.stages:
+        unseen = workspace.experiment.receiver if workspace.is_on_slice else own.model
+        local["slice"] = {
+            "unseen": unseen.settings(),
+            "before_example": own.before_example and own.before_example.settings(),
+            "is_paper_chosen": own.is_paper_chosen,
+        }
+    return {"settings": workspace.settings(private=True), "local": local}
+
+
+def from_browser(held: Mapping[str, Any]) -> Workspace:
+    local = {str(topic): dict(values) for topic, values in held.get("local", {}).items()}
+    noted, settings = local.pop("slice", None), held.get("settings", {})
+    if not noted:
+        return Workspace(local=local).afresh(settings)
+    unseen, before = Model().updated(noted["unseen"]), noted["before_example"]
+    workspace = Workspace(local=local).change(settings)
+    own = Slice(
+        model=workspace.slice.model if workspace.is_on_slice else unseen,
+        stages=workspace.slice.stages,
+        before_example=None if before is None else Model().updated(before),
+        is_paper_chosen=bool(noted["is_paper_chosen"]),
+    )
+    return replace(workspace.sharing(unseen) if workspace.is_on_slice else workspace, slice=own)
 
 
 def _as_text(name: str, value: Any) -> str:

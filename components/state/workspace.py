@@ -1,26 +1,29 @@
 """All that one browser tab is looking at. The browser holds it; servers keep none of it."""
 
-import dataclasses
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Scheme, Stage
 from discsyn.base.errors import quoted, unknown
 from discsyn.fitting.optimise import SPIKE_SIZES
-from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
+from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS, as_stages
+from discsyn.runs.model import Model
 from discsyn.runs.recipes import recipe_named
+from discsyn.runs.timeline import Timeline
 
+from .own_slice import Slice, from_stored
 from .practical import NO_CLASS, OF_BOTTLES, OWN_NAME
+from .student import Student
 from .view import PRIVATE, VIEW
 
 MAX_PINS = 4
 PIN_NAMES = "ABCD"
+SLICE_PAGE = "stages"
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
-MOMENT = Stage("free")  # a stage with no spikes, which marks a moment in the slice's recording
-FRESH = (MOMENT,)  # the stages of a fresh slice
-AMONG_ANSWERS = ("student", "written", OWN_NAME.name, *OF_BOTTLES)  # controls that are kept there
+NAME_CONTROLS = ("student", OWN_NAME.name)
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
 _OUTLASTING = {*_PRIVATE_NAMES, "embed", "class"}
@@ -28,45 +31,59 @@ _DRAG = "frame"  # the topic of a drag under way, as released requests spell it
 _DEFAULT = Experiment()
 _KNOWN = {*SETTINGS, *VIEW, "stages", "pins"}
 
+WithScheme = TypeVar("WithScheme", Model, Experiment)
+
 
 @dataclass(frozen=True)
 class Workspace:
-    experiment: Experiment = _DEFAULT
+    experiment: Experiment = _DEFAULT  # which all pages share, but for the slice
     view: Mapping[str, Any] = field(default_factory=dict)  # not at default, in VIEW's order
     pins: Mapping[str, Experiment] = field(default_factory=dict)
-    # What no link or file holds: lesson answers, the names of uploads, a fit, a drag under way.
+    # What no link or file holds: the student, the names of uploads, a fit, a drag under way.
     local: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    slice: Slice = field(default_factory=Slice)
 
     def change(self, settings: Mapping[str, Any]) -> "Workspace":
-        """A copy with these flat settings, of the experiment or the view, validated."""
+        """A copy with these flat settings, validated. Those of a model go to the page's own."""
         if strange := settings.keys() - _KNOWN:
             raise unknown("setting", min(strange), _KNOWN)
+        own, shared = self.slice, {name: v for name, v in settings.items() if name in SETTINGS}
         if "stages" in settings:  # washes go by the numbers of the stages
             settings = {"washes": "", **settings}
+            own = replace(own, stages=as_stages(settings["stages"]))
         view = {**self.view, **{n: VIEW[n].check(v) for n, v in settings.items() if n in VIEW}}
         zoom = view.get("zoom", ())
         if zoom and (len(zoom) != 2 or zoom[1] - zoom[0] < 0.01):
             raise InputError("The time window needs two different times, such as 0, 50.")
-        own = {name: v for name, v in settings.items() if name not in VIEW and name != "pins"}
+        if view.get("page") == SLICE_PAGE:
+            own = replace(own, model=_drawable(own.model.updated(shared)))
+            shared = {name: v for name, v in shared.items() if name in STAGE_SETTINGS}
         return Workspace(
-            experiment=_for_the_page(self.experiment, own) if own else self.experiment,
+            experiment=_drawable(self.experiment.updated(shared)) if shared else self.experiment,
             view={n: view[n] for n in VIEW if n in view and view[n] != VIEW[n].default},
             pins=_pins(settings["pins"]) if "pins" in settings else self.pins,
             local=self.local,
+            slice=own,
         )
 
     def afresh(self, settings: Mapping[str, Any]) -> "Workspace":
-        """The defaults with these settings; what is private, and the compact view, carry over."""
+        """The defaults with these settings. What no link holds carries over: all that is private,
+        the compact view, and the model that the page does not show."""
         kept = {name: value for name, value in self.view.items() if name in _OUTLASTING}
-        return Workspace(view=kept, local=self.local).change(settings)
+        opened = Workspace(view=kept, local=self.local).change(settings)
+        if not opened.is_on_slice:
+            return replace(opened, slice=self.slice.with_stages(opened.slice.stages))
+        opened = replace(opened, slice=self.slice.opened(opened.slice))
+        return opened.sharing(self.experiment.receiver)
+
+    def sharing(self, model: Model) -> "Workspace":
+        """With this model for all pages but the slice."""
+        return replace(self, experiment=self.experiment.updated(vars(model)))
 
     def remember(self, topic: str, values: Mapping[str, Any]) -> "Workspace":
         """Kept as the browser will send it back (2.0 as 2), so that tasks' keys stay the same."""
         echoed = json.loads(json.dumps(values), parse_float=_as_javascript)
-        return dataclasses.replace(self, local={**self.local, topic: echoed})
-
-    def with_answer(self, key: str, text: str) -> "Workspace":
-        return self.remember("answers", {**self.recall("answers"), key: text})
+        return replace(self, local={**self.local, topic: echoed})
 
     def recall(self, topic: str) -> Mapping[str, Any]:
         return self.local.get(topic, {})
@@ -75,7 +92,11 @@ class Workspace:
         """What differs from the defaults, flat; `change` takes it back."""
         view = {n: v for n, v in self.view.items() if private or n not in _PRIVATE_NAMES}
         pins = {name: pin.settings() for name, pin in self.pins.items()}
-        return view | self.experiment.settings() | ({"pins": pins} if pins else {})
+        shown = self.subject.settings()
+        shown.pop("stages", None)
+        if self.slice.stages:
+            shown["stages"] = [stage.settings() for stage in self.slice.stages]
+        return view | shown | ({"pins": pins} if pins else {})
 
     def __getitem__(self, name: str) -> Any:
         """The value that the control `name` shows."""
@@ -85,31 +106,45 @@ class Workspace:
             return self.view.get(name, VIEW[name].default)
         if name in BLOCKER_SWITCHES:
             return BLOCKER_SWITCHES[name] in self.edited.block
-        if name in AMONG_ANSWERS:
-            return str(self.recall("answers").get(self.answer_key(name), ""))
+        if name in NAME_CONTROLS:
+            return self.student.name
+        if name in OF_BOTTLES:
+            return self.student.of_bottles.get((self.bottle_token, name), "")
+        if name == "written":
+            return self.student.answers.get(self.answer_key(name), "")
         if name == "dendritic_spike":
             return "large" if self["g_to_dend"] >= SPIKE_SIZES["large"]["g_to_dend"] else "small"
         if name == "any_preset":
-            return self.experiment["preset"]
+            return self.subject["preset"]
         if name == "recipe":
             return recipe_named(self.stages) or "custom"
-        return getattr(self.edited, name) if name in STAGE_SETTINGS else self.experiment[name]
+        return getattr(self.edited, name) if name in STAGE_SETTINGS else self.subject[name]
 
     def answer_key(self, control: str) -> str:
-        """Where the student's name, or what they wrote or chose, is kept among the answers."""
+        """Where the student's name, or what they wrote or chose, is stored."""
         if control in OF_BOTTLES:
             return f"{self.bottle_token}/{control}"
         return f"{self['lesson']}/{self['step']}" if control == "written" else "student"
 
+    @cached_property
+    def student(self) -> Student:
+        return Student.from_stored(self.recall("answers"))
+
+    def with_student(self, **changes: Any) -> "Workspace":
+        return self.remember("answers", replace(self.student, **changes).stored())
+
+    def with_answer(self, key: str, text: str) -> "Workspace":
+        return self.with_student(answers={**self.student.answers, key: text})
+
     @property
     def class_code(self) -> str:
         """From the teacher's link, which may have been opened on an earlier visit."""
-        return str(self["class"] or self.recall("answers").get("class", ""))
+        return str(self["class"] or self.student.class_code)
 
     @property
     def bottle_token(self) -> str:
         """That of the student's bottles. Those of no class give way to a class's."""
-        token = str(self.recall("answers").get("bottles", ""))
+        token = self.student.token
         return "" if token.startswith(f"{NO_CLASS}:") and self.class_code else token
 
     @property
@@ -120,13 +155,21 @@ class Workspace:
         return self.remember(_DRAG, {"held": 1} if under_way else {})
 
     @property
+    def is_on_slice(self) -> bool:
+        return self.view.get("page") == SLICE_PAGE
+
+    @property
     def model(self) -> Experiment:
         """The experiment without its protocol, for pages that bring their own."""
-        return self.experiment.with_stage(self.experiment.bath)
+        return self.subject.with_stage(self.experiment.bath)
 
     @property
     def stages(self) -> tuple[Stage, ...]:
-        return tuple(self.experiment.stages) or RECIPES["a_over_b"].stages
+        return self.slice.stages or RECIPES["a_over_b"].stages
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return from_stored(self.stages, self["washes"])
 
     @property
     def stage_index(self) -> int:
@@ -135,24 +178,22 @@ class Workspace:
     @property
     def edited(self) -> Stage:
         """What the protocol controls act on: the chosen stage, or else the experiment itself."""
-        return self.stages[self.stage_index] if self["page"] == "stages" else self.experiment
+        return self.stages[self.stage_index] if self.is_on_slice else self.experiment
 
-    @property
+    @cached_property
     def subject(self) -> Experiment:
         """The experiment that this page runs."""
-        stages = self.stages if self["page"] == "stages" else ()
-        if stages == self.experiment.stages:
+        if not self.is_on_slice:
             return self.experiment
-        return self.experiment.updated({"stages": stages})
+        return self.experiment.updated({**vars(self.slice.model), "stages": self.stages})
 
 
-def _for_the_page(experiment: Experiment, settings: Mapping[str, Any]) -> Experiment:
-    changed = experiment.updated(settings)
-    if isinstance(changed.scheme, Scheme):
+def _drawable(model: WithScheme) -> WithScheme:
+    if isinstance(model.scheme, Scheme):
         raise InputError(
             "It has a scheme of its own, which the page cannot draw. Run it with `discsyn run`."
         )
-    return changed
+    return model
 
 
 def _as_javascript(text: str) -> float:
@@ -164,4 +205,4 @@ def _pins(given: Any) -> dict[str, Experiment]:
     tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
     if not tables or not given.keys() <= set(PIN_NAMES):
         raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
-    return {name: _for_the_page(_DEFAULT, {**given[name], "stages": ()}) for name in sorted(given)}
+    return {n: _drawable(_DEFAULT.updated({**given[n], "stages": ()})) for n in sorted(given)}

@@ -30,6 +30,7 @@ from discsyn.runs.coupled.synchrony import (
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
 
+from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import MODEL, PLASTICITY, drug_controls
@@ -40,6 +41,7 @@ KINDS = {
     "static": ("triangle-up", COLOURS["static"]),
     "plastic": ("triangle-down-open", COLOURS["strength"]),
 }
+PAGE_RULES = PageRules(needs_rest=False)
 
 
 def layout() -> list[Component]:

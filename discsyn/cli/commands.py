@@ -29,7 +29,7 @@ from ..output.export import trace_csv
 from ..output.myokit import myokit_text
 from ..output.slice_table import KeptSlice, slices_csv
 from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
-from ..runs.experiment import Experiment, Stage
+from ..runs.experiment import Experiment, Stage, runs_of
 from ..runs.from_arguments import under
 from ..runs.progress import Progress
 from ..runs.staged.sequences import RECIPES, saturated_recipe
@@ -62,8 +62,7 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
         experiment, said = _saturated(experiment, arguments, progress)
         notes += said
     announce(experiment.cost(), in_parallel=False)
-    runs = [experiment.with_stage(stage) for stage in experiment.sequence]
-    notes += dict.fromkeys(note for run in runs for note in clamp_notes(run))
+    notes += dict.fromkeys(note for run in runs_of(experiment.plan) for note in clamp_notes(run))
     staged = bool(experiment.stages)
     results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
     if arguments.traces:

@@ -258,6 +258,11 @@ def experiment_of(model: Model, stages: Sequence[Stage] = ()) -> Experiment:
     return _DEFAULT.updated({**vars(model), "stages": stages})
 
 
+def runs_of(plan: Plan) -> list[Experiment]:
+    """Each stage as an experiment of its own."""
+    return list(map(experiment_of(plan.model).with_stage, plan.stages))
+
+
 def stages_of(protocol: Stage) -> Sequence[Stage]:
     """As released."""
     return protocol.sequence

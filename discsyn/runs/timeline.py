@@ -89,6 +89,21 @@ class Timeline:
     def actions(self) -> list[Action]:
         return [event for event in self.events if isinstance(event, Action)]
 
+    @property
+    def ends_in_a_wait(self) -> bool:
+        """Whether its last action only makes the recording longer."""
+        return len(self.actions) > 1 and isinstance(self.actions[-1], Mark)
+
+    @cached_property
+    def bottles_in(self) -> list[list[str]]:
+        """After each action, the labels of the bottles in the bath."""
+        baths, bath = [], set[str]()
+        for action in self.actions:
+            if action.bottle:
+                bath ^= {action.bottle}
+            baths.append(sorted(bath))
+        return baths
+
     @cached_property
     def spans(self) -> list[Span]:
         """When each event is. The clock starts with the first action, and none is under 1 ms."""
@@ -101,6 +116,10 @@ class Timeline:
                 now += LONG_WAIT if event.minutes is None else event.minutes
             spans.append((start, now))
         return spans
+
+    @property
+    def end(self) -> float:
+        return self.spans[-1][1]
 
     @cached_property
     def action_spans(self) -> tuple[Span, ...]:

@@ -157,8 +157,7 @@ def _with_pulses(plan: Plan, timeline: Timeline, memory: Memory, progress: Progr
 
 
 def _test_pulses(timeline: Timeline) -> Array:
-    last = timeline.spans[-1][1]
-    minutes = np.arange(-BASELINE, last + 0.25, INTERVAL * math.ceil(last / 500))
+    minutes = np.arange(-BASELINE, timeline.end + 0.25, INTERVAL * math.ceil(timeline.end / 500))
     for start, end in timeline.action_spans:
         minutes = minutes[(minutes <= start) | (minutes >= end)]
     return minutes

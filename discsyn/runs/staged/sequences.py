@@ -11,6 +11,7 @@ from ..from_arguments import ModelLike, as_run, only_model, under
 from ..progress import Progress, no_progress
 from ..recipes import PURE_LTD, PURE_LTP, RECIPES, STRONG, Recipe, falls_short  # noqa: F401 (released here)
 from ..result import Result
+from ..stage import Stage
 
 
 def run_stages(experiment: ModelLike, progress: Progress = no_progress) -> list[Result]:
@@ -75,7 +76,7 @@ def saturated_recipe(
     if not isinstance(name, str) or name not in RECIPES:
         raise unknown("recipe", name, RECIPES)
     run = under(only_model(model), Experiment(stages=RECIPES[name].stages))
-    while short := unsaturated(run, list(run.each_stage(progress=progress, quiet=True))):
+    while short := unsaturated(run.stages, list(run.plan.each_stage(progress=progress))):
         stages, index = list(run.stages), short[0]
         spikes = 2 * stages[index].spikes
         if spikes > MAX_SPIKES or spikes * stages[index].isi > MAX_DURATION:
@@ -88,9 +89,9 @@ def saturated_recipe(
     return run
 
 
-def unsaturated(run: Experiment, results: Sequence[Result]) -> list[int]:
+def unsaturated(stages: Sequence[Stage], results: Sequence[Result]) -> list[int]:
     """The places of the stages with one enzyme blocked that stopped short of saturation."""
-    outcomes = enumerate(zip(run.stages, results, strict=True))
+    outcomes = enumerate(zip(stages, results, strict=True))
     return [index for index, (stage, result) in outcomes if falls_short(stage, result)]
 
 

@@ -175,7 +175,7 @@ def as_recorded(
     model: Pathways, seed: int | None, sample: tuple[int, int] = (0, 0)
 ) -> SimulatedSlice:
     """What an electrode would show. The average slice takes a `sample`, as `time_course` does."""
-    kept = model.minutes <= model.timeline.spans[-1][1]  # where a next stage would start
+    kept = model.minutes <= model.timeline.end  # where a next stage would start
     average = SimulatedSlice(
         minutes=model.minutes[kept],
         percent=(model.percent(*sample) if seed is None else model.percent())[kept],

@@ -242,7 +242,7 @@ def test_either_page_shows_any_lab_file_or_its_question(tab, file):
         ("explore", None),
         ("synchrony", "Fixed 0.01 ms steps; AMPA conductance"),
         ("model", "Blockers; Fixed 0.01 ms steps"),
-        ("classics", "Fixed 0.01 ms steps; AMPA conductance"),
+        ("classics", "Blockers; Fixed 0.01 ms steps; AMPA conductance"),
     ],
 )
 def test_a_page_names_the_changed_settings_that_it_does_not_use(tab, page, words):

@@ -161,6 +161,34 @@ def test_a_slice_counts_once(rig):
     assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
 
 
+@pytest.mark.parametrize(
+    ("more", "last_minute"), [("wait", "40"), ("induce:tetanus", "50"), ("wash:nmda", "40")]
+)
+def test_a_recording_that_goes_on_after_a_wait_replaces_the_shorter(rig, more, last_minute):
+    press(rig, "fresh_slice", "induce:tetanus", "wait", "keep_slice")
+    shorter = base64.b64encode(download(rig, "notebook-file").encode()).decode()
+    press(rig, more, "keep_slice")
+    rig.send("open_file", shorter)
+    rows = rows_of(download(rig, "notebook-csv"))
+    assert len({(row["group"], row["slice"]) for row in rows}) == 1
+    assert rows[-1]["minute"] == last_minute
+
+
+def test_a_recording_that_waited_less_does_not_replace_the_kept_one(rig):
+    press(rig, "fresh_slice", "induce:tetanus", "wait", "keep_slice", "undo_stage")
+    assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
+    press(rig, "induce:tetanus")
+    assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
+
+
+def test_another_dose_at_the_last_event_is_another_experiment(rig):
+    press(rig, "wash:ampa", "induce:tetanus", "wait", "repeat_slices")
+    assert rig.set("dose_ampa", 20)["patch"]["text"]["editing"] == "Event 3: CNQX to 20%"
+    press(rig, "repeat_slices")
+    kept = {(row["group"], row["slice"]) for row in rows_of(download(rig, "notebook-csv"))}
+    assert [*Counter(group for group, _ in kept).values()] == [6, 6]
+
+
 def test_a_saved_notebook_opens_anywhere_and_joins_what_is_there(rig, open_tab):
     rig.set("group", "<b>=1")
     press(rig, "induce:tetanus", "repeat_slices")

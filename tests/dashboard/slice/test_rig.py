@@ -1,4 +1,4 @@
-"""The slice practical's buttons, and the pages that borrow the slice preset."""
+"""The slice practical's buttons, and its own experiment beside the other pages'."""
 
 import base64
 import dataclasses
@@ -11,6 +11,7 @@ from components import Config
 from components.classics import page as classics
 from components.model.page import VIEWS
 from components.slice import rig
+from components.state.own_slice import FRESH, follow_up, from_stored
 from discsyn import (
     BLOCKERS,
     Experiment,
@@ -21,23 +22,24 @@ from discsyn import (
     time_course,
 )
 from discsyn.evidence.classics import GROUPS, ROWS
+from discsyn.runs.experiment import SETTINGS
+from discsyn.runs.timeline import Mark
 
 
 def press(stages, button):
+    timeline = from_stored(stages)
     if button == "wait":
-        return rig.wait(stages)
-    return rig.wash(stages, button) if button in BLOCKERS else rig.induce(stages, button)
+        return rig.pressed(timeline, Mark()).stages
+    return (rig.wash if button in BLOCKERS else rig.induce)(timeline, button).stages
 
 
 def recorded(stages):
-    return time_course(
-        Experiment.of(stages=stages, preset="slice"), follow_up=rig.follow_up(stages)
-    )
+    return time_course(Experiment.of(stages=stages, preset="slice"), follow_up=follow_up(stages))
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_press_only_extends_the_recording_and_undo_takes_it_back(seed):
-    stages, choose = rig.FRESH, random.Random(seed)
+    stages, choose = FRESH.stages, random.Random(seed)
     for _ in range(8):
         pressed = press(stages, choose.choice(["wait", "wait", "nmda", "kinase", *rig.INDUCTIONS]))
         before, after = recorded(stages), recorded(pressed)
@@ -45,7 +47,7 @@ def test_a_press_only_extends_the_recording_and_undo_takes_it_back(seed):
         kept = len(before.minutes) - 1  # the last point may fall within the next induction
         assert np.array_equal(after.minutes[:kept], before.minutes[:kept])
         assert after.percent[:kept] == pytest.approx(before.percent[:kept], abs=1e-6)
-        assert rig.undo(pressed) == stages
+        assert rig.undone(from_stored(pressed)).stages == stages
         stages = pressed
 
 
@@ -57,7 +59,7 @@ def test_a_full_slice_says_so_and_loses_nothing(tab):
     assert len(tab.settings["stages"]) == 12
 
 
-def test_the_slice_preset_is_borrowed_by_the_navigation_and_never_by_a_link(tab):
+def test_the_menu_brings_the_slice_preset_and_a_link_never_does(tab):
     def preset_on(page):
         return tab.set("page", page)["settings"].get("preset", "preprint")
 
@@ -111,7 +113,7 @@ def test_back_leaves_the_model_that_is_not_shown_alone(tab):
     assert tab.set("page", "stages")["link"] == before
 
 
-def test_a_model_that_a_claim_lends_the_slice_ends_with_a_fresh_one(tab):
+def test_the_model_of_a_claim_ends_with_a_fresh_slice(tab):
     tab.send("go", {"page": "model", "preset": "revised", "bath_ca": 2})
     assert tab.send("go", VIEWS["reversal"])["settings"]["preset"] == "revised"
     fresh = tab.send("fresh_slice")["settings"]
@@ -127,7 +129,7 @@ def test_a_model_that_a_claim_lends_the_slice_ends_with_a_fresh_one(tab):
         ("open_step", {"lesson": "slice-practical", "step": 2}),
     ],
 )
-def test_any_way_to_the_slice_sets_the_latest_model_aside(tab, arrival):
+def test_no_way_to_the_slice_touches_the_other_pages_model(tab, arrival):
     for name, value in (("eta", 3), ("page", "stages"), ("page", "explore"), ("eta", 6)):
         tab.set(name, value)
     assert tab.send(*arrival)["settings"]["page"] == "stages"
@@ -135,7 +137,7 @@ def test_any_way_to_the_slice_sets_the_latest_model_aside(tab, arrival):
 
 
 @pytest.mark.parametrize("by_tab", [False, True])
-def test_a_loan_ends_when_the_slices_own_model_returns(tab, by_tab):
+def test_back_from_a_claim_restores_the_slices_own_model(tab, by_tab):
     tab.set("page", "stages")
     own = tab.set("eta", 5)["link"]
     claims = tab.set("page", "model")["link"]
@@ -148,7 +150,7 @@ def test_a_loan_ends_when_the_slices_own_model_returns(tab, by_tab):
     assert tab.send("fresh_slice")["settings"]["eta"] == 5
 
 
-def test_a_loan_lasts_through_edits_back_and_other_pages(tab):
+def test_a_claims_model_lasts_through_edits_back_and_other_pages(tab):
     tab.send("go", {"page": "model", "preset": "revised"})
     tab.send("go", VIEWS["reversal"])
     edited = tab.set("eta", 3)["link"]
@@ -261,8 +263,48 @@ def test_a_wash_governs_the_events_after_it_when_it_is_moved_removed_or_edited(t
     assert baths_after("tetanus tetanus", "set", True, "block_nmda") == [apv, {}]
 
 
-def test_the_slice_gives_its_preset_back_after_a_reload_too(tab):
+def test_the_slice_keeps_its_preset_to_itself_after_a_reload_too(tab):
     tab.set("page", "stages")
     tab.send("open_link", tab.send("induce", "tetanus")["link"])
     assert "preset" not in tab.set("page", "explore")["settings"]
     assert tab.set("page", "stages")["settings"]["preset"] == "slice"
+
+
+def test_a_link_to_the_slice_neither_loses_nor_changes_the_other_pages_model(tab):
+    tab.set("eta", 3)
+    tab.send("open_link", "v=1&page=stages&preset=ca1&b=2")
+    assert tab.set("page", "explore")["settings"] == {"eta": 3}
+
+
+def test_the_slices_events_take_no_axis_away_from_curves(tab):
+    tab.set("page", "stages")
+    tab.set("page", "curves")
+    assert tab.set("curve", "map")["controls"]["values"]["x"] == "frequency"
+    tab.set("x", "isi")
+    assert tab.set("eta", 3)["controls"]["values"]["x"] == "isi"
+
+
+@pytest.mark.parametrize("page", ["stages", "classics"])
+@pytest.mark.parametrize(
+    ("changes", "label"),
+    [
+        ({"preset": "slice", "f_scale": 0.01}, SETTINGS["f_scale"].label),  # as a fit applies them
+        ({"block": ["nmda"]}, SETTINGS["block"].label),
+        ({"hold": -40}, SETTINGS["hold"].label),
+        ({"preset": "ca1"}, SETTINGS["preset"].label),
+        ({"scheme": "cascade"}, SETTINGS["scheme"].label),
+    ],
+)
+def test_a_page_with_its_own_model_names_the_changes_that_it_ignores(tab, page, changes, label):
+    tab.send("go", changes)
+    words = tab.set("page", page)["patch"]["text"]["unused"]
+    assert words == f"This page does not use your changes to: {label}."
+
+
+def test_the_slice_has_no_banner_for_what_it_does_use(tab):
+    tab.set("isi", 30)
+    tab.set("preset", "slice")
+    tab.set("page", "stages")
+    tab.send("induce", "tetanus")
+    for change in (("eta", 3), ("block_nmda", True), ("hold", -40), ("preset", "preprint")):
+        assert tab.set(*change)["patch"]["text"]["unused"] == ""
