@@ -7,7 +7,7 @@ import importlib
 import sys
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
 MOVED = {
@@ -158,7 +158,7 @@ RENAMED = {
         "is_frame": "discsyn.readers.table.from_pandas.is_data_frame",
     },
 }
-_DISSOLVED = {"components.pages", "discsyn.classics"}  # packages whose modules have all moved
+DISSOLVED = {"components.pages", "discsyn.classics"}  # packages whose modules have all moved
 
 _listed_as: dict[str, str] = {}  # our imported packages; another `components` is someone else's
 
@@ -176,7 +176,7 @@ def keep_old_names(package: str, listed_as: str) -> None:
 
 def old_module(name: str) -> ModuleType:
     """For a package's `__getattr__`: `discsyn.sweeps` needed no import of its own."""
-    if _listed(name) not in MOVED and _listed(name) not in _DISSOLVED:
+    if _listed(name) not in MOVED and _listed(name) not in DISSOLVED:
         package, _, attribute = name.rpartition(".")
         raise AttributeError(f"module {package!r} has no attribute {attribute!r}")
     return importlib.import_module(name)
@@ -198,19 +198,25 @@ def _imported(listed: str, package: str) -> ModuleType:
     return importlib.import_module(f"{package}.{listed.partition('.')[2]}")
 
 
+def _is_a_file(name: str, path: Sequence[str] | None) -> bool:
+    """An old path hides no file of that name. What lies in a moved package has another name."""
+    found = PathFinder.find_spec(name, path)
+    return bool(found and found.origin) and _listed(name.rpartition(".")[0]) not in MOVED
+
+
 class _OldNames(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         old = _listed(name)
-        if old in MOVED or old in _DISSOLVED:
-            return ModuleSpec(name, self, is_package=old in _DISSOLVED)
+        if (old in MOVED or old in DISSOLVED) and not _is_a_file(name, path):
+            return ModuleSpec(name, self, is_package=old in DISSOLVED)
         return None
 
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__
         old, package = _listed(name), name.partition(".")[0]
-        if old in _DISSOLVED:
+        if old in DISSOLVED:
             _offer_old_modules(module)
         else:  # an import hands out whatever stands in `sys.modules` afterwards
             module = sys.modules[name] = _imported(MOVED[old], package)

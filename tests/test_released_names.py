@@ -11,6 +11,7 @@ import pytest
 from harness import ROOT
 
 import discsyn
+from discsyn.old_names import DISSOLVED, MOVED
 
 LISTS = sorted((ROOT / "tests/frozen").glob("*names.txt"))
 RELEASED = [line for path in LISTS for line in path.read_text().splitlines()]
@@ -47,6 +48,27 @@ def test_an_old_path_is_the_new_module_and_needs_no_import():
     subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=ROOT, check=True)
     with pytest.raises(AttributeError, match="no attribute 'sweps'"):
         _ = discsyn.sweps
+
+
+def test_no_file_takes_the_place_of_an_old_path():
+    """Its programs would get that file, and not the module that they were written for."""
+    old_paths = [ROOT.joinpath(*old.split(".")) for old in (*MOVED, *DISSOLVED)]
+    files = [file for old in old_paths for file in (old.with_suffix(".py"), old / "__init__.py")]
+    assert [file for file in files if file.exists()] == []
+
+
+def test_an_old_path_hides_no_file(tmp_path):
+    (tmp_path / "stages.py").write_text("OWNER = 'the file'")
+    (tmp_path / "sweeps").mkdir()  # as a moved package leaves behind
+    script = (
+        f"import discsyn; discsyn.runs.__path__.append({str(tmp_path)!r})\n"
+        "import discsyn.runs.stages, discsyn.runs.sweeps\n"
+        "assert discsyn.runs.stages.OWNER == 'the file'\n"
+        "assert discsyn.runs.sweeps is discsyn.runs.sweeping.sweeps\n"
+        "import discsyn.readers.unpack.limits as old\n"
+        "assert old.__name__ == 'discsyn.readers.containers.unpack.limits'"
+    )
+    subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=ROOT, check=True)
 
 
 def test_a_pickle_with_an_old_path_loads():
