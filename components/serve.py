@@ -17,6 +17,7 @@ from discsyn.cli import tolerate_any_encoding
 from .config import Config
 from .factory import create_app
 from .lessons import Catalog, verify
+from .lessons.checks import doubts
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -44,6 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _check_lessons(config: Config) -> int:
     lessons, problems = Catalog(config.lessons).load()
     problems = [*problems, *(problem for lesson in lessons.values() for problem in verify(lesson))]
+    for lesson in lessons.values():
+        for doubt in doubts(lesson):
+            print(doubt)
     print("\n".join(problems) or f"All {len(lessons)} lessons agree with the model.")
     return 1 if problems else 0
 

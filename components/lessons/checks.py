@@ -122,6 +122,20 @@ def verify(lesson: Lesson) -> Iterator[str]:
             yield f"{place}: {error}"
 
 
+def doubts(lesson: Lesson) -> Iterator[str]:
+    """A warning for each step that runs, but perhaps not as its author meant."""
+    for step in lesson.steps:
+        place = f"{lesson.name}.toml: step {step.number}: warning:"
+        is_on_slice = Workspace().change(step.settings).is_on_slice
+        if is_on_slice and "preset" not in step.settings:
+            yield (
+                f"{place} it names no preset, so its slice has the paper's constants. "
+                'Set preset = "slice" for a real slice, or preset = "preprint" to keep them.'
+            )
+        if "stages" in step.settings and not is_on_slice:
+            yield f'{place} its stages are not run. Set page = "stages" to show them.'
+
+
 def _contradictions(step: Step) -> Iterator[str]:
     def observe(changes: Mapping[str, Any]) -> Observation:
         return Observation(Workspace().change({**step.settings, **changes}))

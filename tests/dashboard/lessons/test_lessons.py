@@ -6,7 +6,9 @@ import os
 import pytest
 from harness import ROOT
 
+from components import serve
 from components.lessons import Catalog, verify
+from components.lessons.checks import doubts
 from components.lessons.paths import PATHS
 
 LESSONS, PROBLEMS = Catalog().load()
@@ -264,3 +266,26 @@ def test_leaving_a_veiled_step_gives_nothing_away_and_keeps_a_way_back(tab):
     reply = tab.set("page", "curves")
     assert tab.settings == {"page": "curves"}
     assert "Back to step 2" in json.dumps(reply["patch"]["props"]["way-back"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ('page = "stages"', "step 1: warning: it names no preset"),
+        ("stages = [{ isi = 10 }]", "step 1: warning: its stages are not run"),
+        ('page = "stages", preset = "preprint"', None),
+        ('page = "stages", preset = "slice"', None),
+    ],
+)
+def test_the_check_warns_of_a_slice_that_is_not_as_meant(
+    tmp_path, monkeypatch, capsys, settings, words
+):
+    monkeypatch.setattr("components.lessons.catalog.SHIPPED", tmp_path / "none")
+    (tmp_path / "mine.toml").write_text(f"{GOOD}set = {{ {settings} }}")
+    assert serve.main(["--lessons", str(tmp_path), "--check-lessons"]) == 0
+    printed = capsys.readouterr().out
+    assert words in printed if words else "warning" not in printed
+
+
+def test_no_shipped_lesson_gets_a_warning():
+    assert [doubt for lesson in LESSONS.values() for doubt in doubts(lesson)] == []
