@@ -15,6 +15,7 @@ from discsyn.output.export import python_script
 from discsyn.runs.from_arguments import BESIDE_PARAMETERS
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.expression import FOLLOW_UP
+from discsyn.runs.timeline import Timeline
 
 from ..slice.recording_figure import Drawn, minutes_figure
 from ..state.navigation import PageRules
@@ -129,7 +130,7 @@ def _recordings(
 ) -> list[Drawn]:
     real = [recordings_of(row.stages) for row in group.rows]
     runs = [row.on(model) for row in group.rows]
-    ends = [time_course(*each).inductions[-1][1] for each in zip(runs, results, strict=True)]
+    ends = [Timeline.of(run.stages).end for run in runs]
     last = max(end + _follow_up(found) for end, found in zip(ends, real, strict=True))
     recordings, (synapses, seed) = [], sample
     for index, (row, run) in enumerate(zip(group.rows, runs, strict=True)):

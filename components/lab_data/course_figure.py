@@ -15,7 +15,7 @@ from discsyn.runs.progress import Progress
 
 from ..ui.groups import group_trace, look_of_group
 from ..ui.opening import opening
-from ..ui.plots import DASHES, Figure, Trace, band, chart, line, plain, ribbon, rule
+from ..ui.plots import DASHES, Figure, Trace, band, chart, dots, line, plain, ribbon, rule
 from .overlay import MAX_CURVES, MAX_SERIES
 
 
@@ -80,5 +80,4 @@ def course_figure(
 def _star(course: TimeCourse, minute: float, colour: str) -> Trace:
     """Something to click, on the model's line."""
     percent = np.interp([minute], course.minutes, course.percent)
-    marker = {"symbol": "star", "size": 11, "color": colour}
-    return line("model", [minute], percent, colour, mode="markers", marker=marker, showlegend=False)
+    return dots("model", [minute], percent, colour, "star", 11, showlegend=False)

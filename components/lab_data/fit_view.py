@@ -16,7 +16,7 @@ from discsyn.runs.progress import Progress
 
 from ..tasks import Files, Patch
 from ..ui.controls import Control
-from ..ui.plots import chart, line, rule
+from ..ui.plots import chart, dots, rule
 from ..ui.widgets import Component, button, graph, heading, panel, table
 from .course_figure import course_figure
 from .overlay import overlay_figure, places, x_axis
@@ -57,14 +57,7 @@ def fitted_patch(
         conclusion += f" {SPIKES_ONLY}"
     fitted = model.replace(**{name: found.parameters[name] for name in found.free})
     traces = [
-        line(
-            name,
-            places(data),
-            predicted - found.measured,
-            colour,
-            mode="markers",
-            marker={"symbol": symbol, "size": 8, "color": colour},
-        )
+        dots(name, places(data), predicted - found.measured, colour, symbol, 8)
         for name, predicted, colour, symbol in (
             ("before the fit", found.before, COLOURS["static"], "circle-open"),
             ("after the fit", found.after, COLOURS["strength"], "circle"),

@@ -23,6 +23,7 @@ from ..ui.plots import (
     Trace,
     change_axis,
     chart,
+    dots,
     line,
     plain,
     ribbon,
@@ -56,7 +57,7 @@ def overlay_figure(
     if pairings(data) and len(series) <= MAX_CURVES:
         traces += _lines_through(data, x, predicted, runs, margins) + _rival_points(x, rivals)
     elif by_row(data) or pairings(data) or len(data.groups()) > MAX_CURVES:
-        ours = _points("this model", x + aside, predicted, COLOURS["strength"], "star")
+        ours = dots("this model", x + aside, predicted, COLOURS["strength"], "star", 9)
         if margins is not None:
             ours |= error_bars(margins, COLOURS["strength"])
         traces += [ours | {"customdata": runs}, *_rival_points(x - aside, rivals)]
@@ -92,18 +93,13 @@ def error_bars(errors: Array, colour: str) -> dict[str, Any]:
 
 def _measured(data: Measurements, name: str, index: int, rows: list[int], x: Array) -> Trace:
     colour, symbol = look_of(index)
-    points = _points(name, x[rows], data.delta_g[rows], colour, symbol)
+    points = dots(name, x[rows], data.delta_g[rows], colour, symbol, 9)
     return points | error_bars(data.error[rows], colour)
-
-
-def _points(name: str, x: Array, y: Array, colour: str, symbol: str) -> Trace:
-    marker = {"symbol": symbol, "size": 9, "color": colour}
-    return line(name, x, y, colour, mode="markers", marker=marker)
 
 
 def _rival_points(x: Array, rivals: Mapping[str, Array]) -> list[Trace]:
     return [
-        _points(RULES[name].label, x, changes, COLOURS["static"], "square-open")
+        dots(RULES[name].label, x, changes, COLOURS["static"], "square-open", 9)
         for name, changes in rivals.items()
     ]
 
@@ -115,16 +111,11 @@ def _lines_through(
     traces = []
     for index, (name, rows) in enumerate(series_rows(data).items()):
         rows, (colour, _) = sorted(rows, key=x.__getitem__), look_of(index)
-        trace = line(
-            f"model: {name}", x[rows], predicted[rows], colour, DASHES[index % len(DASHES)]
-        )
         if margins is not None:
             traces.append(ribbon(x[rows], predicted[rows], margins[rows], colour))
-        marker = {"symbol": "star-open", "size": 8, "color": colour}
-        traces.append(
-            trace
-            | {"mode": "lines+markers", "marker": marker, "customdata": [runs[r] for r in rows]}
-        )
+        style: Trace = {"mode": "lines+markers", "dash": DASHES[index % len(DASHES)]}
+        trace = dots(f"model: {name}", x[rows], predicted[rows], colour, "star-open", 8, **style)
+        traces.append(trace | {"customdata": [runs[row] for row in rows]})
     return traces
 
 

@@ -17,7 +17,7 @@ from discsyn.readers.time_courses.recordings import induction_of
 from discsyn.readers.time_courses.sweeps import with_sweep_times
 
 from ..ui.groups import look_of_group
-from ..ui.plots import Figure, Trace, band, chart, line, plain, rule
+from ..ui.plots import Figure, Trace, band, chart, dots, plain, rule
 from .overlay import series_rows
 from .row_axes import places, x_axis
 
@@ -28,8 +28,8 @@ Line = tuple[str, Array, Array]  # lines of one name share a colour
 def as_measured(data: Measurements) -> Figure:
     if not data.courses:
         x, series = places(data), series_rows(data)
-        dots = [(name, x[rows], 100 * data.delta_g[rows]) for name, rows in series.items()]
-        return _figure(dots, x_axis(data), "Change in strength (%)", "markers", [rule(0)])
+        points = [(name, x[rows], 100 * data.delta_g[rows]) for name, rows in series.items()]
+        return _figure(points, x_axis(data), "Change in strength (%)", "markers", [rule(0)])
     lines = [(plain(c.group) or "each recording", c.minutes, c.percent) for c in data.courses]
     windows = {course.window for course in data.courses[:MOST_LINES]}
     shapes = [rule(100), *(band(*window, NEUTRAL) for window in windows)]
@@ -52,9 +52,9 @@ def as_it_stands(table: Table, reading: Reading) -> Figure:
     axis = next((c for role in ("delay", "frequency") for c in columns if c.role == role), None)
     x = numbers_in(table, axis) if axis else np.arange(1.0, len(table.rows) + 1)
     shown = [column for column in columns if column.role == "strength"] or columns[:MOST_LINES]
-    dots = [(_name(c), x, numbers_in(table, c)) for c in shown if c != axis]
+    points = [(_name(c), x, numbers_in(table, c)) for c in shown if c != axis]
     title = f"{axis.role.capitalize()}, as in the file" if axis else "Place in the block"
-    return _figure(dots, {"title": title}, "Value, as in the file", "markers")
+    return _figure(points, {"title": title}, "Value, as in the file", "markers")
 
 
 def _name(column: Column) -> str:
@@ -74,10 +74,8 @@ def _figure(
         colour, symbol = look_of_group(names.index(name))
         kept = np.flatnonzero(np.isfinite(across + up))[:: 1 + len(up) // MOST_POINTS]
         is_new = len(names) <= 8 and all(trace["name"] != name for trace in traces)
-        marker = {"symbol": symbol, "size": 5, "color": colour}
-        traces.append(
-            line(name, across[kept], up[kept], colour, mode=mode, marker=marker, showlegend=is_new)
-        )
+        trace = dots(name, across[kept], up[kept], colour, symbol, 5)
+        traces.append(trace | {"mode": mode, "showlegend": is_new})
     if len(lines) > MOST_LINES:
         x = x | {"title": f"{x['title']} ({MOST_LINES} of {len(lines):,} are drawn)"}
     return chart(traces, x, {"title": y}, shapes=list(shapes), showlegend=True)

@@ -167,29 +167,14 @@ def _preview(workspace: Workspace, progress: Progress, files: Files) -> Patch:
 
 
 def _raster(trains: dict[str, SpikeTrain]) -> dict[str, object]:
-    first, last = (
-        min(t.times[0] for t in trains.values()),
-        max(t.times[-1] for t in trains.values()),
-    )
+    first = min(train.times[0] for train in trains.values())
+    last = max(train.times[-1] for train in trains.values())
     margin = max((last - first) / 50, 5)
-    axis = TimeAxis(first - margin, last + margin)
-    panels = [
-        Panel(
-            f"<b>{SIDES[side]}</b>",
-            (0, 1),
-            [
-                axis.ticks(
-                    f"train {plain(train.name)}",
-                    train.times,
-                    0.1,
-                    0.9,
-                    "v_pre" if side == "pre" else "v_soma",
-                )
-            ],
-            {"visible": False},
-        )
-        for side, train in trains.items()
-    ]
+    axis, panels = TimeAxis(first - margin, last + margin), []
+    for side, train in trains.items():
+        colour = "v_pre" if side == "pre" else "v_soma"
+        ticks = axis.ticks(f"train {plain(train.name)}", train.times, 0.1, 0.9, colour)
+        panels.append(Panel(f"<b>{SIDES[side]}</b>", (0, 1), [ticks], {"visible": False}))
     return axis.stack(panels)
 
 

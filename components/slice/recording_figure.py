@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from discsyn import Experiment, SimulatedSlice, Stage, TimeCourse
 from discsyn.display.palette import LTP, NEUTRAL
@@ -15,13 +14,13 @@ from discsyn.runs.staged.expression import BASELINE
 
 from ..ui.captions import drugs_of
 from ..ui.groups import SYMBOLS
-from ..ui.plots import DASHES, Figure, Panel, TimeAxis, Trace, line
+from ..ui.plots import DASHES, UNLISTED, Figure, Panel, TimeAxis, Trace, bar, dots, line
 from .rig import induction_name
 
 LANE = 0.09  # the height of a row of bars, as a share of a panel's
 SHORTEST_AXIS, LONG_AXIS = 30.0, 150.0  # minutes
 _NO_LABEL = " "  # Plotly.react loses a label whose point had none before
-_UNLISTED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+_OF_A_DOT: Trace = {"yaxis": "y2", "hovertemplate": "%{x} min: %{y:.0f}%<extra></extra>"}
 
 
 class Drawn(NamedTuple):
@@ -66,22 +65,17 @@ def slice_figure(recording: Drawn, chosen: tuple[float, str] | None) -> Figure:
     sweeps = [{"sweep": minute} for minute in course.minutes.tolist()]
     for pathway, colour in colours.items():
         symbol = "circle" if pathway == "test" else "circle-open"
-        dots = _dots(pathway, course.minutes, course.responses(pathway), colour, symbol, 5)
-        names = {"name": "response" if pathway == "test" else "control pathway"}
-        figure["data"].append(dots | names | {"customdata": sweeps, "meta": {"pathway": pathway}})
+        name = "response" if pathway == "test" else "control pathway"
+        trace = dots(
+            name, course.minutes, course.responses(pathway), colour, symbol, 5, **_OF_A_DOT
+        )
+        figure["data"].append(trace | {"customdata": sweeps, "meta": {"pathway": pathway}})
     if chosen:
         minute, pathway = chosen
         percent = course.responses(pathway)[course.minutes == minute]
-        figure["data"].append(
-            _dots("chosen", [minute], percent, LTP, "circle-open", 14) | _UNLISTED
-        )
+        ring = dots("chosen", [minute], percent, LTP, "circle-open", 14)
+        figure["data"].append(ring | _OF_A_DOT | UNLISTED)
     return figure
-
-
-def _dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size: int) -> Trace:
-    marker = {"symbol": symbol, "size": size, "color": colour}
-    hover = "%{x} min: %{y:.0f}%<extra></extra>"
-    return line(name, x, y, colour, mode="markers", marker=marker, yaxis="y2", hovertemplate=hover)
 
 
 def _percent_axis(recordings: Sequence[Drawn]) -> tuple[tuple[float, float], dict[str, Any]]:
@@ -100,10 +94,11 @@ def _response(recording: Drawn, index: int, scattered: bool) -> Trace:
     gaps = np.searchsorted(course.minutes, paused)
     minutes = np.insert(course.minutes, gaps, course.minutes[gaps - 1])
     percent = np.insert(course.percent, gaps, np.nan)
-    dash, hover = DASHES[index % len(DASHES)], "%{y:.0f}%"
-    trace = line(recording.name, minutes, percent, recording.colour, dash, hovertemplate=hover)
-    marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5, "color": recording.colour}
-    return trace | {"mode": "markers", "marker": marker} if scattered else trace
+    style: Trace = {"dash": DASHES[index % len(DASHES)], "hovertemplate": "%{y:.0f}%"}
+    if not scattered:
+        return line(recording.name, minutes, percent, recording.colour, **style)
+    symbol = SYMBOLS[index % len(SYMBOLS)]
+    return dots(recording.name, minutes, percent, recording.colour, symbol, 5, **style)
 
 
 def _real(recording: Drawn, index: int) -> Trace:
@@ -115,17 +110,10 @@ def _real(recording: Drawn, index: int) -> Trace:
         for minute, percent in real.percent.items()
     ]
     minutes, percents, studies = zip(*points, strict=True)
-    marker = {"symbol": f"{SYMBOLS[index % len(SYMBOLS)]}-open", "size": 9, "line": {"width": 2}}
-    return line(
-        f"real slices: {recording.name}",
-        minutes,
-        percents,
-        recording.colour,
-        mode="markers",
-        marker=marker | {"color": recording.colour},
-        text=studies,
-        hovertemplate="%{text}: %{y:.0f}%<extra></extra>",
-    )
+    name, symbol = f"real slices: {recording.name}", f"{SYMBOLS[index % len(SYMBOLS)]}-open"
+    trace = dots(name, minutes, percents, recording.colour, symbol, 9)
+    trace["marker"]["line"] = {"width": 2}
+    return trace | {"text": studies, "hovertemplate": "%{text}: %{y:.0f}%<extra></extra>"}
 
 
 class _Bar(NamedTuple):
@@ -144,9 +132,9 @@ def _lanes(recordings: Sequence[Drawn], end: float, panels: int) -> Panel:
             for stage, (start, stop) in zip(stages, times, strict=True)
             if stage.has_spikes
         ]
-        for index, bar in enumerate(bars):
-            is_crowded = index + 1 < len(bars) and bars[index + 1].start - bar.end < end / 15
-            traces.append(_induction_trace(bar, -row, recording.colour, is_crowded and not index))
+        for index, span in enumerate(bars):
+            is_crowded = index + 1 < len(bars) and bars[index + 1].start - span.end < end / 15
+            traces.append(_induction_trace(span, -row, recording.colour, is_crowded and not index))
         row += 1
         for baths in _bath_bars(recording, end):
             traces += [_drug_trace(bath, -row, recording.colour) for bath in baths]
@@ -198,20 +186,14 @@ def _bars(
         yield _Bar(start, stop, label)
 
 
-def _induction_trace(bar: _Bar, height: float, colour: str, label_first: bool) -> Trace:
-    trace = line("", [bar.start, bar.end], [height, height], colour, **_UNLISTED)
-    trace["line"]["width"] = 9
-    text, side = [_NO_LABEL, f" {bar.label}"], "right"
+def _induction_trace(span: _Bar, height: float, colour: str, label_first: bool) -> Trace:
+    text, side = [_NO_LABEL, f" {span.label}"], "right"
     if label_first:
-        text, side = [f"{bar.label} ", _NO_LABEL], "left"
-    return trace | {"mode": "lines+text", "text": text, "textposition": f"middle {side}"}
+        text, side = [f"{span.label} ", _NO_LABEL], "left"
+    label = {"text": text, "textposition": f"middle {side}"}
+    return bar("", (span.start, span.end), height, colour, 9, **label)
 
 
-def _drug_trace(bar: _Bar, height: float, colour: str) -> Trace:
-    trace = line("", [bar.start, bar.end], [height - 0.4, height - 0.4], colour, **_UNLISTED)
-    trace["line"]["width"] = 3
-    return trace | {
-        "mode": "lines+text",
-        "text": [bar.label, _NO_LABEL],
-        "textposition": "top right",
-    }
+def _drug_trace(span: _Bar, height: float, colour: str) -> Trace:
+    label = {"text": [span.label, _NO_LABEL], "textposition": "top right"}
+    return bar("", (span.start, span.end), height - 0.4, colour, 3, **label)

@@ -34,7 +34,7 @@ from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import MODEL, PLASTICITY, drug_controls
-from ..ui.plots import Panel, TimeAxis, ceiling, change_axis, chart, line, rule
+from ..ui.plots import Panel, TimeAxis, bar, ceiling, change_axis, chart, dots, rule
 from ..ui.widgets import Component, graph, heading, panel
 
 KINDS = {
@@ -128,33 +128,11 @@ def _locking(coupling: Coupling, parameters: Parameters, progress: Progress, _: 
     traces = []
     for index, (kind, curve) in enumerate(curves.items()):
         symbol, colour = KINDS[kind]
-        style = {"mode": "markers", "marker": {"symbol": symbol, "size": 8, "color": colour}}
-        hover = "%{x} Hz: %{y:.3f}"
-        traces.append(
-            line(
-                kind,
-                INPUT_GRID,
-                np.array(curve.ratio, float),
-                colour,
-                customdata=points,
-                hovertemplate=hover,
-            )
-            | style
-        )
+        trace = dots(kind, INPUT_GRID, np.array(curve.ratio, float), colour, symbol, 8)
+        traces.append(trace | {"customdata": points, "hovertemplate": "%{x} Hz: %{y:.3f}"})
         if window := curve.window():
-            bar = line(
-                kind, window, [0.35 - 0.22 * index] * 2, colour, showlegend=False, hoverinfo="skip"
-            )
-            bar["line"]["width"] = 5
-            traces.append(
-                bar
-                | {
-                    "mode": "lines+text",
-                    "text": ["", f" 1:1 {kind}"],
-                    "textposition": "middle right",
-                    "cliponaxis": False,
-                }
-            )
+            label = {"text": ["", f" 1:1 {kind}"], "textposition": "middle right"}
+            traces.append(bar(kind, window, 0.35 - 0.22 * index, colour, 5, **label))
     top = max(3.5, *(ratio or 0 for curve in curves.values() for ratio in curve.ratio)) + 0.1
     figure = chart(
         traces,

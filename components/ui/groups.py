@@ -7,7 +7,7 @@ from discsyn.base.arrays import Array
 from discsyn.base.response import Response, Window, mean_response
 from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
 
-from .plots import Figure, Trace, band, chart, line, packed, plain, rule
+from .plots import Figure, Trace, band, chart, dots, packed, plain, rule
 
 COLOURS_IN_TURN = (COLOURS["strength"], *SERIES)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
@@ -28,16 +28,10 @@ def group_trace(
     if own_errors is not None and len(own_errors) == len(minutes):
         errors = own_errors
     (colour, symbol), every = look_of_group(index), slice(None, None, 1 + len(means) // MOST_POINTS)
-    return line(
-        f"{plain(name)} (n = {len(courses)})",
-        minutes[every],
-        means[every],
-        colour,
-        mode="markers",
-        marker={"symbol": symbol, "size": 6, "color": colour},
-        error_y={"array": packed(errors[every]), "color": colour, "thickness": 1, "width": 0},
-        hovertemplate="%{x} min: %{y:.0f}%",
-    )
+    bars = {"array": packed(errors[every]), "color": colour, "thickness": 1, "width": 0}
+    label = f"{plain(name)} (n = {len(courses)})"
+    trace = dots(label, minutes[every], means[every], colour, symbol, 6)
+    return trace | {"error_y": bars, "hovertemplate": "%{x} min: %{y:.0f}%"}
 
 
 def groups_figure(groups: Mapping[str, Sequence[Response]], window: Window) -> Figure:

@@ -33,6 +33,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _SWATCHES = dict(zip(DASHES, ("━━", "╍╍", "┅┅", "━·━", "━ ━"), strict=True))
 # Spares Plotly from trying each sample as a date, and from measuring each label, on every frame.
 _QUICK_AXIS = {"type": "linear", "ticklabeloverflow": "allow", "tickangle": 0}
+UNLISTED: Trace = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 STRENGTH = "G<sub>AMPA</sub>/N<sub>S</sub>"
 
 
@@ -64,6 +65,22 @@ def line(
         "line": {"color": colour, "dash": dash, "simplify": False},
         **more,
     }
+
+
+def dots(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size: int, **more: Any
+) -> Trace:
+    style: Trace = {"mode": "markers", "marker": {"symbol": symbol, "size": size, "color": colour}}
+    return line(name, x, y, colour, **style | more)
+
+
+def bar(
+    name: str, ends: Sequence[float], height: float, colour: str, width: int, **label: Any
+) -> Trace:
+    """A thick level line. Its `text` has a label for each end."""
+    trace = line(name, ends, [height, height], colour, mode="lines+text", **label)
+    trace["line"]["width"] = width
+    return trace | UNLISTED
 
 
 def ribbon(x: Array, y: Array, margin: Array, colour: str) -> Trace:

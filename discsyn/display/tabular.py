@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    import pandas
+
+DataFrame: TypeAlias = "pandas.DataFrame"  # which is optional
 
 # Where a formula could start. A spreadsheet that splits on semicolons or tabs pays no heed to our
 # quotes, so for it a cell also starts after each of those, and after each line break.
@@ -17,12 +19,12 @@ _FORMULA = re.compile(r"""^(?=[\s"']*[-=+@])|(?<=[;\t\r\n])(?=[ "']*[-=+@])""")
 _GUARD = re.compile(f"(?:{_FORMULA.pattern})'")
 
 
-def data_frame(columns: Mapping[str, Any]) -> "DataFrame":
+def data_frame(columns: Mapping[str, Any]) -> DataFrame:
     try:
-        from pandas import DataFrame
+        import pandas
     except ImportError:
         raise ImportError("to_frame needs pandas: pip install pandas") from None
-    return DataFrame(columns)
+    return pandas.DataFrame(columns)
 
 
 def csv_text(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,7 @@ from ..base.arrays import Array
 from ..data.measurements import Measurements
 from ..data.summary import Summary
 from ..display.drawing import Axes
+from ..display.tabular import DataFrame
 from ..display.wording import counted, unsettled
 from ..runs.from_arguments import ModelLike, as_runs, only_model
 from ..runs.progress import Progress, no_progress
@@ -19,9 +19,6 @@ from .predict import predict_settled, rmse
 from .rivals import RULES, SPIKES_ONLY, Rule, checked_rules, predictions
 from .side_by_side import beside, checked_data, draw_beside
 from .targets import Courses
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MOST_FOLLOWED = 20  # protocols that are simulated once more, for their response over minutes
 
@@ -82,7 +79,7 @@ class Comparison:
         """Each group's mean ± SEM and n, and each recording, beside the model. Print it."""
         return Summary(checked_data(self.data), self.predicted, self.in_window)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each measurement, and a column for each rival."""
         own = {"measured": self.measured, "predicted": self.predicted, "settled": self.settled}
         return beside(self.data, own | self.by_rival)

@@ -2,21 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from ..base.arrays import Array
 from ..base.response import Response
 from ..data.measurements import Measurements
 from ..display.drawing import Axes
 from ..display.palette import NEUTRAL
+from ..display.tabular import DataFrame
 from ..display.wording import counted
 from ..model.parameters import Parameters
 from ..runs.stage import Stage
 from .predict import rmse
 from .side_by_side import beside, draw_beside
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +98,7 @@ class Fit:
         digits = 3 if high - low > 0.05 * abs(high) else 5
         return f"{low:.{digits}g} to {high:.{digits}g}"
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each measurement, and its three predictions."""
         names = ("measured", "before", "after", "held_out")
         return beside(self.data, {name: getattr(self, name) for name in names})

@@ -1,7 +1,7 @@
 """Predictions beside the measurements that they are for: as a table, and as a drawing."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +9,8 @@ from ..base.arrays import Array
 from ..base.errors import InputError, quoted
 from ..data.measurements import Measurements
 from ..display.drawing import Axes, add_legend, draw_change, draw_measured, one_axes
-from ..display.tabular import data_frame
+from ..display.tabular import DataFrame, data_frame
 from ..runs.sweeping.axes import AXES
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _MARKERS = "*+x"
 
@@ -27,7 +24,7 @@ def checked_data(given: Any) -> Measurements:
     return given
 
 
-def beside(data: Measurements | None, columns: Mapping[str, Any]) -> "DataFrame":
+def beside(data: Measurements | None, columns: Mapping[str, Any]) -> DataFrame:
     if data is None:
         return data_frame(columns)
     rows = {"series": list(data.series), data.axis: data.x, "error": data.error}

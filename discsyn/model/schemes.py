@@ -194,14 +194,11 @@ def as_known_scheme(given: Any) -> Scheme | str:
     return given if isinstance(given, Scheme) else SCHEME.check(given)
 
 
-_OF_A_SCHEME = ("a_over_b", "b", "level_low", "level_high", "level_locked", "start_high")
-
-
 def as_scheme(scheme: Scheme | str, parameters: Parameters) -> Scheme:
     """A user's scheme as it is, or a shipped one built from a, b and the levels."""
     if isinstance(scheme, Scheme):
         return scheme
-    return _shipped(SCHEME.check(scheme), **parameters.picked(_OF_A_SCHEME))
+    return _shipped(SCHEME.check(scheme), **parameters.picked(SHAPING_PARAMETERS))
 
 
 @lru_cache(maxsize=64)

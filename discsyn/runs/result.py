@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +12,11 @@ from ..base.arrays import Array
 from ..base.errors import InputError, warn_caller
 from ..base.settings import Number
 from ..display.drawing import Axes, Panel, draw_panels
-from ..display.tabular import data_frame
+from ..display.tabular import DataFrame, data_frame
 from ..kernel.recording import NAMES
 from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
 from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MAX_SAMPLES = 10_000_000
 FAITHFUL = 3e-4  # of a trace's range, by which a line between two rows of a table may miss it
@@ -159,7 +156,7 @@ class Result:
         shares = samples[len(NAMES) :].T
         return dataclasses.replace(self, occupancies=shares, retracing=None, **traces)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """The traces as a pandas DataFrame, with a column for each level: p0, p1 and so on."""
         if self.thinned:
             warn_caller(

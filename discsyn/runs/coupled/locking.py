@@ -4,17 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...base.arrays import Array
 from ...display.drawing import CHANGE, Axes, Panel, draw_panels, one_axes
-from ...display.tabular import data_frame
+from ...display.tabular import DataFrame, data_frame
 from ...display.wording import counted, extent_of
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 LOCK_TOLERANCE = 0.005  # how near, relatively, T1/T2 must be to a ratio to count as locked
 
@@ -50,7 +47,7 @@ class CoupledRun:
     ca: Array
     delta_g: Array
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """The traces as a pandas DataFrame."""
         names = ("time", "v_pre", "v_soma", "v_dend", "ca", "delta_g")
         return data_frame({name: getattr(self, name) for name in names})
@@ -100,7 +97,7 @@ class LockingCurve:
         ]
         return max(((run[0], run[-1]) for run in runs), key=lambda w: w[1] - w[0], default=None)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each frequency. A silent cell's ratio is NaN."""
         return data_frame({"frequency": self.frequency, "ratio": np.array(self.ratio, float)})
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...base.errors import InputError
 from ...base.response import Response
 from ...display.drawing import Axes, one_axes
 from ...display.palette import NEUTRAL
-from ...display.tabular import data_frame
+from ...display.tabular import DataFrame, data_frame
 from ...display.wording import extent_of
 from ...model.constants import PARAMETERS
 from ..experiment import Experiment
@@ -20,9 +20,6 @@ from ..result import Result
 from ..stage import ProtocolLike
 from ..timeline import LONG_WAIT  # noqa: F401 (released here)
 from .expression import BASELINE, FOLLOW_UP, OVER_MINUTES, RELEASE, TRIALS, Pathways, recorded  # noqa: F401 (released here)
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _OF_A_RESULT = ["scheme", "feedback", "fixed_step"]
 _OF_A_RESULT += [name for name in PARAMETERS if name not in OVER_MINUTES]
@@ -49,7 +46,7 @@ class TimeCourse(Response):
 
     inductions: tuple[tuple[float, float], ...]
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each test pulse."""
         return data_frame({"minutes": self.minutes, "percent": self.percent})
 

@@ -5,7 +5,7 @@ The spreads are chosen to match those of 25 real slices: see docs/classics.md.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ...base.errors import InputError
 from ...base.settings import OptionalNumber, finite
 from ...display.drawing import Axes
 from ...display.palette import NEUTRAL
-from ...display.tabular import data_frame
+from ...display.tabular import DataFrame, data_frame
 from ...model.constants import PARAMETERS
 from ...model.parameters import DEFAULT_PARAMETERS
 from ..from_arguments import ModelLike, as_run
@@ -25,9 +25,6 @@ from ..stage import ProtocolLike
 from .expression import BASELINE, FOLLOW_UP, Pathways, recorded
 from .field_potential import TIME, field_potential
 from .minutes import TimeCourse
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 # fmt: off
 SLICE = OptionalNumber("slice", "Slice number", "", "", None, 0, 2**31 - 1,
@@ -92,7 +89,7 @@ class SimulatedSlice(TimeCourse):
             noise = _random(self.seed, _SWEEPS, *place).standard_normal(len(TIME))
         return TIME.copy(), field_potential(slope, self.baselines[pathway], noise)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each test pulse."""
         columns = {"minutes": self.minutes, "percent": self.percent, "control": self.control}
         return data_frame(columns | {"source": "simulated"})

@@ -1,19 +1,16 @@
 """What sweeps give: ΔG along one axis, or over two."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Array
 from ...display.drawing import Axes, draw_change, draw_map, one_axes
-from ...display.tabular import data_frame
+from ...display.tabular import DataFrame, data_frame
 from ...display.wording import counted, extent_of
 from .axes import AXES
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,7 @@ class Curve:
     delta_g: Array
     settled: NDArray[np.bool_] | np.bool_ = np.True_
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each point."""
         return data_frame({self.name: self.x, "delta_g": self.delta_g, "settled": self.settled})
 
@@ -84,7 +81,7 @@ class HeatMap:
     delta_g: Array
     settled: NDArray[np.bool_] | np.bool_ = np.True_
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """A pandas DataFrame with a row for each point."""
         x, y = np.meshgrid(self.x, self.y)
         settled = np.broadcast_to(self.settled, x.shape)
