@@ -30,11 +30,16 @@ def _changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
     if changes.get("average") is False:
         return numbered(workspace)
     workspace = workspace.change({**changes, "average": False} if "slice" in changes else changes)
-    if "preset" in changes:  # which holds for the other pages as well
-        is_paper = changes["preset"] == "preprint"
-        own = replace(workspace.slice, before_example=None, is_paper_chosen=is_paper)
-        return replace(workspace, slice=own).sharing(own.model)
-    return workspace
+    return _with_preset_chosen(workspace) if "preset" in changes else workspace
+
+
+def _with_preset_chosen(workspace: Workspace) -> Workspace:
+    """It holds for the other pages as well, unless they would lose changes of their own."""
+    is_paper = workspace["preset"] == "preprint"
+    own = replace(workspace.slice, before_example=None, is_paper_chosen=is_paper)
+    workspace = replace(workspace, slice=own)
+    has_changes = workspace.experiment.receiver.settings().keys() - {"preset"}
+    return workspace if has_changes else workspace.sharing(own.model)
 
 
 def _entered(workspace: Workspace) -> Workspace:

@@ -276,6 +276,13 @@ def test_a_link_to_the_slice_neither_loses_nor_changes_the_other_pages_model(tab
     assert tab.set("page", "explore")["settings"] == {"eta": 3}
 
 
+def test_a_preset_chosen_on_the_slice_costs_the_other_pages_no_change(tab):
+    tab.set("eta", 3)
+    tab.set("page", "stages")
+    tab.set("preset", "ca1")
+    assert tab.set("page", "explore")["settings"].keys() == {"eta", "stages"}
+
+
 def test_the_slices_events_take_no_axis_away_from_curves(tab):
     tab.set("page", "stages")
     tab.set("page", "curves")
