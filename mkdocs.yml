@@ -30,7 +30,8 @@ plugins:
             separate_signature: true
             show_source: false
             show_bases: false
-            filters: ["!^_"]
+            # What this page shows is public, and these lead to the code behind it.
+            filters: ["!^_", "!^(receiver|plan|sequence|is_staged|has_spikes|names_its_constants)$"]
 
 nav:
   - index.md

@@ -58,7 +58,7 @@ from .runs.staged.slices import SimulatedSlice, record_slice
 from .runs.sweeping.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "BLOCKERS",

@@ -1,4 +1,4 @@
-"""Every flag, setting, default, preset, variable and route of 09c1044 is still there."""
+"""Every flag, setting, default, preset, variable and route that was released is still there."""
 
 import dataclasses
 import io
@@ -14,7 +14,8 @@ from components.state.view import VIEW
 from discsyn import cli
 from discsyn.runs.experiment import SETTINGS
 
-FROZEN = ROOT / "tests/frozen/09c1044-interface.txt"
+LISTS = sorted((ROOT / "tests/frozen").glob("*interface.txt"))
+RELEASED = [line for path in LISTS for line in path.read_text().splitlines()]
 
 
 def help_of(main, *words):
@@ -53,4 +54,4 @@ def routes(cache):
 
 def test_the_released_interface_is_whole(tmp_path):
     offered = {*flags(), *settings(), *routes(tmp_path)}
-    assert [line for line in FROZEN.read_text().splitlines() if line not in offered] == []
+    assert [line for line in RELEASED if line not in offered] == []

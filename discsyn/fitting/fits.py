@@ -1,6 +1,6 @@
 """What a fit gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..base.arrays import Array
@@ -22,8 +22,8 @@ class FittedCourse(Response):
 
     margin: Array  # half its 95% band
 
-    def __iter__(self) -> Iterator[Array]:  # it was released as a tuple
-        return iter((self.minutes, self.percent, self.margin))
+    def __getitem__(self, index: int) -> Array:  # it was released as a tuple
+        return (self.minutes, self.percent, self.margin)[index]
 
 
 @dataclass(frozen=True, eq=False)
