@@ -11,6 +11,7 @@ from .arrays import Array
 
 LASTING = 5.0  # minutes at the end whose mean is the lasting change
 _SAME_MINUTE = 1e-9
+_AT_INDUCTION = 0.05  # minutes within which clocks that differ cannot tell before from after
 
 
 class Window(NamedTuple):
@@ -67,8 +68,7 @@ def mean_response(responses: Sequence[Response]) -> tuple[Response, Array]:
     """
     centres = _bin_centres(responses)
     if not all(np.isin(each.minutes, centres).all() for each in responses):
-        # A point at minute 0 may have been taken just before the induction, or just after it.
-        responses = [each.restricted(each.minutes != 0) for each in responses]
+        responses = [each.restricted(np.abs(each.minutes) > _AT_INDUCTION) for each in responses]
         centres = _bin_centres(responses)
         counts = np.isfinite([each.binned(centres) for each in responses]).sum(axis=0)
         first = centres.searchsorted(0)

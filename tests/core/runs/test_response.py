@@ -36,6 +36,11 @@ def test_slices_with_different_clocks_are_binned_and_each_counts_once(other):
         assert mean.percent[mean.minutes <= 0] == pytest.approx(100)
 
 
+def test_the_last_pulse_of_a_baseline_on_a_late_clock_lowers_no_mean():
+    mean, _ = mean_response([step(120), Response(MINUTES + 0.02, step(180).percent)])
+    assert set(mean.percent[mean.minutes > 0]) == {150}
+
+
 def test_slices_on_one_clock_keep_every_point_even_where_some_have_none():
     short, paused = MINUTES[MINUTES <= 20], MINUTES[(MINUTES <= 0) | (MINUTES >= 15)]
     mean, errors = mean_response([step(120), step(150, short), step(180, paused)])
