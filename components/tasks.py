@@ -88,6 +88,7 @@ class Scene:
     ends: Mapping[str, float] = field(default_factory=dict)  # of sliders that depend on the run
     title: str = ""  # what its figures show, for a download
     unused: Sequence[str] = ()  # settings that it ignores; the page names any that are set
+    why_unused: str = ""  # a sentence to follow those names
 
 
 def to_json(value: Any) -> bytes:

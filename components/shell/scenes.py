@@ -116,7 +116,8 @@ def _unused_words(workspace: Workspace, scene: Scene) -> str:
         return ""
     names = [name for name in workspace.experiment.settings() if name in scene.unused]
     labels = [SETTINGS[name].label for name in names]
-    return f"This page does not use your changes to: {a_few(labels, '; ')}." if labels else ""
+    words = f"This page does not use your changes to: {a_few(labels, '; ')}. {scene.why_unused}"
+    return words.strip() if labels else ""
 
 
 def _presets_offered(workspace: Workspace) -> list[str]:

@@ -133,6 +133,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
         script=partial(_script, trial, shown),
         title=f"{' → '.join(trial.labels)} · {which}, simulated · {model_of(trial.run)}",
         unused=_unused(workspace),
+        why_unused="You made those on other pages. What you set here does count.",
     )
 
 

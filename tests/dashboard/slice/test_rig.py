@@ -305,7 +305,7 @@ def test_the_slices_events_take_no_axis_away_from_curves(tab):
 def test_a_page_with_its_own_model_names_the_changes_that_it_ignores(tab, page, changes, label):
     tab.send("go", changes)
     words = tab.set("page", page)["patch"]["text"]["unused"]
-    assert words == f"This page does not use your changes to: {label}."
+    assert words.startswith(f"This page does not use your changes to: {label}.")
 
 
 def test_the_slice_has_no_banner_for_what_it_does_use(tab):
