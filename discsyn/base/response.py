@@ -39,66 +39,65 @@ class Response:
     minutes: Array  # from the induction, in order
     percent: Array  # of baseline
 
-    def restricted(self, kept: NDArray[np.bool_]) -> "Response":
-        return Response(self.minutes[kept], self.percent[kept])
-
     def lasting_change(self, start: float | None = None, end: float | None = None) -> float | None:
         """The mean change in points, in that window of minutes; None if no point lies there."""
         inside = self.percent[Window(start, end).holds(self.minutes)]
         return float(inside.mean() - 100) if len(inside) else None
 
-    @property
-    def interval(self) -> float:
-        """The usual minutes from one point to the next."""
-        return float(np.median(np.diff(self.minutes))) if len(self.minutes) > 1 else 0.0
-
     def binned(self, centres: Array) -> Array:
         """The mean of the points that are nearest to each centre, or NaN where none is."""
-        nearest = _nearest(centres, self.minutes)
+        nearest = ((centres[:-1] + centres[1:]) / 2).searchsorted(self.minutes)
         counts = np.bincount(nearest, minlength=len(centres))
-        totals = np.bincount(nearest, self.percent, len(centres))
-        return totals / np.where(counts, counts, np.nan)
+        return np.bincount(nearest, self.percent, len(centres)) / np.where(counts, counts, np.nan)
 
 
 def mean_response(responses: Sequence[Response]) -> tuple[Response, Array]:
-    """The mean of the recordings that have a point in each bin, and its SEM.
+    """The mean and the SEM, at each minute that they share or else in bins.
 
-    The bins lie about the points of the most coarsely sampled, and each recording counts once in
-    each. None reaches across the induction.
+    Each recording counts once in a bin, and no bin reaches across the induction.
     """
-    centres = _bin_centres(responses)
-    if not all(np.isin(each.minutes, centres).all() for each in responses):
-        responses = [each.restricted(np.abs(each.minutes) > _AT_INDUCTION) for each in responses]
-        centres = _bin_centres(responses)
-        counts = np.isfinite([each.binned(centres) for each in responses]).sum(axis=0)
-        first = centres.searchsorted(0)
-        if first + 1 < len(centres) and counts[first] < counts[first + 1]:
-            centres = np.delete(centres, first)  # the induction cut it short, so it joins the next
-    values = np.array([each.binned(centres) for each in responses])
+    minutes = np.unique(np.concatenate([each.minutes for each in responses]))
+    steps = (np.diff(minutes.searchsorted(each.minutes)) for each in responses)
+    has_one_clock = all((own > 1).sum() <= len(own) / 4 for own in steps)  # but for a few gaps
+    if has_one_clock or np.abs(minutes).max() <= _AT_INDUCTION:
+        return _mean(minutes, [each.binned(minutes) for each in responses])
+    sides = []
+    for side in (-1, 1):
+        masks = [(each, side * each.minutes > _AT_INDUCTION) for each in responses]
+        if parts := [Response(r.minutes[own], r.percent[own]) for r, own in masks if own.any()]:
+            sides.append(_mean_in_bins(parts))
+    minutes, percent, errors = np.hstack([(m.minutes, m.percent, sem) for m, sem in sides])
+    return Response(minutes, percent), errors
+
+
+def _mean_in_bins(responses: Sequence[Response]) -> tuple[Response, Array]:
+    """The bins are the points of a recording with the middle interval, and any beyond its ends.
+
+    A recording that passes a bin with no point in it counts with a value between its neighbours.
+    """
+    by_interval = sorted(responses, key=_interval)
+    usual = by_interval[len(responses) // 2]
+    centres, reach = np.unique(usual.minutes), _interval(usual) - 1e-6
+    for each in by_interval:
+        centres = np.union1d(centres, each.minutes[~_within(each.minutes, centres, reach)])
+    values = []
+    for each in responses:
+        own, between = each.binned(centres), np.interp(centres, each.minutes, each.percent)
+        values.append(np.where(np.isnan(own) & _within(centres, each.minutes, reach), between, own))
+    every = np.concatenate([each.minutes for each in responses])
+    return _mean(Response(every, every).binned(centres), values)
+
+
+def _interval(response: Response) -> float:
+    return float(np.median(np.diff(response.minutes))) if len(response.minutes) > 1 else 0.0
+
+
+def _within(minutes: Array, stretch: Array, reach: float) -> NDArray[np.bool_]:
+    return np.asarray((minutes > stretch[0] - reach) & (minutes < stretch[-1] + reach))
+
+
+def _mean(minutes: Array, values: Sequence[Array]) -> tuple[Response, Array]:
     counts, means = np.isfinite(values).sum(axis=0), np.nanmean(values, axis=0)
-    squares = np.nansum((values - means) ** 2, axis=0)
+    squares = np.nansum((np.array(values) - means) ** 2, axis=0)
     errors = np.sqrt(squares / np.where(counts > 1, counts * (counts - 1), np.nan))
-    return Response(centres, means), errors
-
-
-def _bin_centres(responses: Sequence[Response]) -> Array:
-    """Each recording adds those of its points that lie a whole interval from all bins so far."""
-    centres, reaches = np.empty(0), np.empty(0)
-    for each in sorted(responses, key=lambda each: -each.interval):
-        added = np.unique(each.minutes)
-        if len(centres):
-            nearest = _nearest(centres, added)
-            is_near = np.abs(added - centres[nearest]) <= reaches[nearest]
-            added = added[~(is_near & (np.sign(added) == np.sign(centres[nearest])))]
-        reach = max(each.interval - 1e-6, 0)
-        centres, reaches = np.append(centres, added), np.append(reaches, np.full(len(added), reach))
-        order = centres.argsort()
-        centres, reaches = centres[order], reaches[order]
-    return centres
-
-
-def _nearest(centres: Array, minutes: Array) -> NDArray[np.intp]:
-    """The index of the centre nearest to each minute, on its own side of the induction."""
-    earlier, later = centres[:-1], centres[1:]
-    edges = np.where((earlier < 0) & (later > 0), 0, (earlier + later) / 2)
-    return edges.searchsorted(minutes)
+    return Response(minutes, means), errors

@@ -36,6 +36,32 @@ def test_slices_with_different_clocks_are_binned_and_each_counts_once(other):
         assert mean.percent[mean.minutes <= 0] == pytest.approx(100)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_no_two_clocks_make_the_mean_zigzag(seed):
+    random = np.random.default_rng(seed)
+    interval = random.choice([0.1, 1 / 3, 0.5])
+    clock = np.arange(-10, 30, interval)
+    if seed % 2:  # sampled more slowly later on
+        clock = np.append(clock[clock < 10], np.arange(10, 30))
+    offset = random.choice([interval / 2, random.uniform(0, 1)])
+    other = clock + offset + random.uniform(-0.01, 0.01, len(clock))
+    mean, errors = mean_response([step(120, clock.round(2)), step(180, other.round(2))])
+    both = (mean.minutes > 0) & (mean.minutes < 28)
+    assert both.sum() > 30
+    assert mean.percent[both] == pytest.approx(150)
+    assert errors[both] == pytest.approx(30)
+
+
+def test_one_sparse_recording_does_not_flatten_its_group():
+    def jump(minutes):
+        return Response(minutes, 100 + (minutes > 0) * (50 + 80 * np.exp(-minutes.clip(0) / 2)))
+
+    sparse = jump(np.array([-10.0, -5, 5, 10, 20, 30]))
+    mean, _ = mean_response([*[jump(MINUTES)] * 5, sparse])
+    assert len(mean.minutes) == len(MINUTES) - 1
+    assert mean.percent == pytest.approx(jump(mean.minutes).percent, abs=0.4)
+
+
 def test_the_last_pulse_of_a_baseline_on_a_late_clock_lowers_no_mean():
     mean, _ = mean_response([step(120), Response(MINUTES + 0.02, step(180).percent)])
     assert set(mean.percent[mean.minutes > 0]) == {150}
@@ -53,7 +79,7 @@ def test_binning_keeps_a_slope():
     later = MINUTES + 0.1
     mean, _ = mean_response([Response(MINUTES, MINUTES), Response(later, later)])
     inner = np.abs(mean.minutes) > 0.5
-    assert mean.percent[inner] == pytest.approx(mean.minutes[inner], abs=0.051)
+    assert mean.percent[inner] == pytest.approx(mean.minutes[inner])
 
 
 @pytest.mark.parametrize("window", [(-5, 5), (0, 2), (0.5, 2), (25, 40), None])
