@@ -35,11 +35,11 @@ def _changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
 
 def _with_preset_chosen(workspace: Workspace) -> Workspace:
     """It holds for the other pages as well, unless they would lose changes of their own."""
-    is_paper = workspace["preset"] == "preprint"
-    own = replace(workspace.slice, before_example=None, is_paper_chosen=is_paper)
-    workspace = replace(workspace, slice=own)
-    has_changes = workspace.experiment.receiver.settings().keys() - {"preset"}
-    return workspace if has_changes else workspace.sharing(own.model)
+    preset, shared = workspace["preset"], workspace.experiment
+    own = replace(workspace.slice, before_example=None, chosen=preset)
+    if not shared.parameters.changes:
+        shared = shared.updated({"preset": preset})
+    return replace(workspace, experiment=shared, slice=own)
 
 
 def _entered(workspace: Workspace) -> Workspace:
@@ -118,7 +118,7 @@ def _with_real_model(workspace: Workspace) -> Workspace:
     """A fresh slice keeps no example's model, nor the paper's constants unless they were chosen."""
     if workspace.slice.before_example:
         return replace(workspace, slice=Slice(REAL_SLICE))
-    is_left_over = workspace["preset"] == "preprint" and not workspace.slice.is_paper_chosen
+    is_left_over = workspace["preset"] == "preprint" and workspace.slice.chosen != "preprint"
     return workspace.change({"preset": "slice"}) if is_left_over else workspace
 
 

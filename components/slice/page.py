@@ -140,6 +140,8 @@ def scene(workspace: Workspace, _: object) -> Scene:
 def _unused(workspace: Workspace) -> list[str]:
     """What the other pages share, and the slice has otherwise."""
     shared = workspace.experiment.receiver.settings()
+    if shared.get("preset") == workspace.slice.chosen:  # which came from here
+        del shared["preset"]
     return ["block", "hold", *(name for name in shared if shared[name] != workspace[name])]
 
 

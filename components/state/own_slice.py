@@ -47,7 +47,7 @@ class Slice:
     model: Model = PAPERS  # as in a link that names none
     stages: tuple[Stage, ...] = ()  # none until it is first shown
     before_example: Model | None = None  # its model until a claim or a classic brought its own
-    is_paper_chosen: bool = False  # the paper's constants, on its own page
+    chosen: str = ""  # the preset that was last chosen on its own page
 
     def opened(self, linked: "Slice") -> "Slice":
         """After a link to the slice, which states its model too."""

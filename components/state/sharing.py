@@ -71,7 +71,7 @@ def to_browser(workspace: Workspace) -> dict[str, Any]:
         local["slice"] = {
             "unseen": unseen.settings(),
             "before_example": own.before_example and own.before_example.settings(),
-            "is_paper_chosen": own.is_paper_chosen,
+            "chosen": own.chosen,
         }
     return {"settings": workspace.settings(private=True), "local": local}
 
@@ -87,7 +87,7 @@ def from_browser(held: Mapping[str, Any]) -> Workspace:
         model=workspace.slice.model if workspace.is_on_slice else unseen,
         stages=workspace.slice.stages,
         before_example=None if before is None else Model().updated(before),
-        is_paper_chosen=bool(noted["is_paper_chosen"]),
+        chosen=str(noted["chosen"]),
     )
     return replace(workspace.sharing(unseen) if workspace.is_on_slice else workspace, slice=own)
 

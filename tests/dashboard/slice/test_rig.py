@@ -283,6 +283,16 @@ def test_a_preset_chosen_on_the_slice_costs_the_other_pages_no_change(tab):
     assert tab.set("page", "explore")["settings"].keys() == {"eta", "stages"}
 
 
+def test_only_the_preset_goes_from_the_slice_to_the_other_pages(tab):
+    tab.set("page", "stages")
+    for change in (("scheme", "cascade"), ("preset", "ca1"), ("preset", "revised")):
+        earlier = tab.reply["link"]
+        tab.set(*change)
+    assert tab.send("open_link", earlier)["patch"]["text"]["unused"] == ""
+    explore = tab.set("page", "explore")["settings"]
+    assert (explore["preset"], "scheme" in explore) == ("revised", False)
+
+
 def test_the_slices_events_take_no_axis_away_from_curves(tab):
     tab.set("page", "stages")
     tab.set("page", "curves")
@@ -315,3 +325,5 @@ def test_the_slice_has_no_banner_for_what_it_does_use(tab):
     tab.send("induce", "tetanus")
     for change in (("eta", 3), ("block_nmda", True), ("hold", -40), ("preset", "preprint")):
         assert tab.set(*change)["patch"]["text"]["unused"] == ""
+    tab.set("preset", "slice")
+    assert tab.set("recipe", "a_over_b")["patch"]["text"]["unused"] == ""
