@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..base.errors import InputError, quoted
+from ..model.parameters import PRESET
 from ..model.schemes import Scheme
 from ..readers.containers.text import MAX_BYTES, Source, decode, read_bytes
 from ..runs.experiment import Experiment
@@ -86,7 +87,7 @@ def read_document(source: Source) -> tuple[Experiment, dict[str, Any]]:
     settings, view = document.get("experiment"), document.get("view", {})
     if not isinstance(settings, dict) or not isinstance(view, dict):
         raise InputError('"experiment" and "view" must each be a table of settings.')
-    return Experiment().updated(settings), view
+    return Experiment.of(preset=PRESET.default).updated(settings), view  # as a file means it
 
 
 def load_experiment(source: Source) -> Experiment:

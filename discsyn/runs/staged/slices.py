@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import InputError
+from ...base.errors import InputError, warn_of_idle
 from ...base.settings import OptionalNumber, finite
 from ...display.drawing import Axes
 from ...display.palette import NEUTRAL
@@ -128,7 +128,8 @@ def record_slice(
     seed : int, optional
         The slice's number, as on the dashboard. Without one, it is the noiseless average slice.
     model : str, mapping, Parameters or Experiment, optional
-        By default the `slice` preset, unless the experiment names a preset or a parameter.
+        By default the `slice` preset, unless the experiment has another preset or changed
+        parameters. For the paper's constants, give "preprint"; naming them elsewhere warns.
     follow_up : float
         The minutes recorded after the last stage.
 
@@ -144,7 +145,13 @@ def record_slice(
     <The average simulated slice, from -10 to 30 min, ending at 145% of baseline>
     """
     run = as_run(protocol, model)
-    if model is None and not run.names_its_constants and run.parameters == DEFAULT_PARAMETERS:
+    names_a_preset = isinstance(protocol, Mapping) and "preset" in protocol
+    if model is None and not names_a_preset and run.parameters == DEFAULT_PARAMETERS:
+        if run.names_its_constants:  # yet it equals one that does not, and must record alike
+            warn_of_idle(
+                "The paper's constants count as no choice here, so the slice preset takes their "
+                "place. To keep them, give the experiment as `model` too."
+            )
         run = run.updated({"preset": "slice"})
     seed = SLICE.check(seed)
     return as_recorded(run_slice(run.plan, seed, follow_up), seed)

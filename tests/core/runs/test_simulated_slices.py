@@ -180,13 +180,15 @@ def test_its_frame_and_plot_say_that_it_is_simulated():
         Experiment.of(preset="preprint").replace(isi=10, spikes=100),
         Experiment.of(eta=4, stages=[TETANUS]),
         Experiment(isi=10, spikes=100, parameters="preprint"),
-        {"preset": "preprint", "isi": 10, "spikes": 100},
+        discsyn.load_experiment(discsyn.dump_experiment(TETANUS).encode()),
     ],
 )
-def test_an_experiment_that_names_the_papers_constants_gets_them(named):
-    expected = record_slice(TETANUS, model="preprint").percent.tolist()
-    assert record_slice(named).percent.tolist() == expected
-    assert record_slice(pickle.loads(pickle.dumps(named))).percent.tolist() == expected
+def test_the_papers_constants_give_way_to_the_slice_preset_with_a_warning(named):
+    for each in (named, pickle.loads(pickle.dumps(named))):
+        with pytest.warns(discsyn.IdleSettingWarning, match="as `model` too"):
+            assert record_slice(each).percent.tolist() == record_slice(TETANUS).percent.tolist()
+    papers = record_slice(TETANUS, model="preprint").percent.tolist()
+    assert record_slice(named, model=named).percent.tolist() == papers
 
 
 def test_an_experiment_that_names_no_constants_gets_the_slice_preset():
