@@ -44,6 +44,10 @@ def pressed(timeline: Timeline, action: Action) -> Timeline:
         timeline = Timeline((*earlier, minutes))
     if len(timeline.actions) == MAX_STAGES:
         raise InputError(FULL)
+    return _with_last(timeline, action)
+
+
+def _with_last(timeline: Timeline, action: Action) -> Timeline:
     last = timeline.actions[-1]
     if isinstance(last, Induce):  # any drugs of its own are still in the bath
         action = replace(action, drugs={**last.drugs, **action.drugs})
@@ -55,10 +59,10 @@ def undone(timeline: Timeline) -> Timeline:
     *earlier, last = timeline.stages
     if not earlier:
         return FRESH
-    events, minutes = timeline.events[:-3], (last.wait or 0) - PAUSE
+    events, minutes = timeline.events[: _places(timeline)[-2] + 1], (last.wait or 0) - PAUSE
     if minutes < follow_up(earlier):
         return Timeline(events)
-    return pressed(Timeline((*events, Wait(minutes))), Mark())
+    return _with_last(Timeline((*events, Wait(minutes))), Mark())
 
 
 def edited(timeline: Timeline, index: int, settings: Mapping[str, Any]) -> Timeline:

@@ -86,8 +86,7 @@ class Trial:
             return False
         later = list(zip(own.actions, own.action_spans, strict=True))[len(done) :]
         starts = (start for action, (start, _) in later if not isinstance(action, Mark))
-        waited_as_long = next(starts, own.end) > shorter.timeline.end - _MOMENTS
-        return waited_as_long or not shorter.timeline.ends_in_a_wait
+        return next(starts, own.end) > shorter.timeline.end - _MOMENTS
 
     def baths(self, is_known: bool) -> list[str]:
         """Each stage's drugs in words. A bottle goes by its letter, unless it `is_known`."""

@@ -181,6 +181,13 @@ def test_a_recording_that_waited_less_does_not_replace_the_kept_one(rig):
     assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
 
 
+@pytest.mark.parametrize("more", ["wait", "induce:tetanus"])
+def test_a_wait_that_was_cut_short_rewrites_no_kept_minutes(rig, more):
+    press(rig, "fresh_slice", "induce:tetanus", "keep_slice", more)
+    rig.set("wait", 1)
+    assert "counts once" in rig.send("keep_slice")["errors"]["notice"]
+
+
 def test_another_dose_at_the_last_event_is_another_experiment(rig):
     press(rig, "wash:ampa", "induce:tetanus", "wait", "repeat_slices")
     assert rig.set("dose_ampa", 20)["patch"]["text"]["editing"] == "Event 3: CNQX to 20%"

@@ -17,6 +17,7 @@ from discsyn import (
     Experiment,
     InputError,
     Scheme,
+    Stage,
     Transition,
     dump_experiment,
     time_course,
@@ -49,6 +50,12 @@ def test_a_press_only_extends_the_recording_and_undo_takes_it_back(seed):
         assert after.percent[:kept] == pytest.approx(before.percent[:kept], abs=1e-6)
         assert rig.undone(from_stored(pressed)).stages == stages
         stages = pressed
+
+
+def test_undo_leaves_an_earlier_wait_its_number():
+    tetanus, moment = Stage(isi=10, spikes=100), Stage("free", wait=20)
+    stages = (tetanus, moment, tetanus.replace(wait=30))
+    assert rig.undone(from_stored(stages)).stages == (tetanus, moment, moment)
 
 
 def test_a_full_slice_says_so_and_loses_nothing(tab):
