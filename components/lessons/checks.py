@@ -126,14 +126,17 @@ def doubts(lesson: Lesson) -> Iterator[str]:
     """A warning for each step that runs, but perhaps not as its author meant."""
     for step in lesson.steps:
         place = f"{lesson.name}.toml: step {step.number}: warning:"
-        is_on_slice = Workspace().change(step.settings).is_on_slice
-        if is_on_slice and "preset" not in step.settings:
+        shown = Workspace().change(step.settings)
+        if shown.is_on_slice and "preset" not in step.settings:
             yield (
                 f"{place} it names no preset, so its slice has the paper's constants. "
                 'Set preset = "slice" for a real slice, or preset = "preprint" to keep them.'
             )
-        if "stages" in step.settings and not is_on_slice:
-            yield f'{place} its stages are not run. Set page = "stages" to show them.'
+        if shown.is_on_slice and (idle := ", ".join(shown.experiment.settings())):
+            yield f"{place} the slice ignores {idle}. Such settings go in each of its stages."
+        of_slice = [name for name in ("stages", "notebook", "bottles") if name in step.settings]
+        if of_slice and not shown.is_on_slice:
+            yield f'{place} only the slice has {", ".join(of_slice)}. Set page = "stages".'
 
 
 def _contradictions(step: Step) -> Iterator[str]:

@@ -272,7 +272,8 @@ def test_leaving_a_veiled_step_gives_nothing_away_and_keeps_a_way_back(tab):
     ("settings", "words"),
     [
         ('page = "stages"', "step 1: warning: it names no preset"),
-        ("stages = [{ isi = 10 }]", "step 1: warning: its stages are not run"),
+        ("stages = [{ isi = 10 }]", "step 1: warning: only the slice has stages"),
+        ('page = "stages", preset = "slice", block = ["nmda"]', "the slice ignores block"),
         ('page = "stages", preset = "preprint"', None),
         ('page = "stages", preset = "slice"', None),
     ],
