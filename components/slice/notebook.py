@@ -67,7 +67,7 @@ def to_text(entries: Sequence[Entry]) -> str:
     for entry in entries:
         alike[entry.group, entry.trial][entry.number] = entry.excluded
     batches = [
-        {"group": group, "experiment": trial.run.settings(), "slices": slices} | trial.stored
+        {"group": group, "experiment": trial.run.settings(), "slices": slices} | trial.of_bottles
         for (group, trial), slices in alike.items()
     ]
     return json.dumps({"format": FORMAT, KEY: batches}, separators=(",", ":"))

@@ -104,7 +104,7 @@ def _recording_task(trial: Trial, number: int) -> Task:
     def record(progress: Progress, _: Files) -> Patch:
         return Patch(numbers=vars(as_recorded(trial.on_slice(number, progress), number)))
 
-    return Task("slice", [trial.stored, number], trial.cost, record)
+    return Task("slice", [trial.inputs, number], trial.cost, record)
 
 
 def _kept(entry: Entry, patch: bytes, student: Student) -> KeptSlice:

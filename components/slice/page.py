@@ -119,7 +119,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
     cost = 2 * trial.cost
     if shown.detailed is not None:
         cost += 2 * trial.model.cost(workspace.edited)
-    inputs = [trial.stored, list(shown)]
+    inputs = [trial.inputs, list(shown)]
     tasks = [Task("timeline", inputs, cost, partial(recording_patch, trial, shown))]
     if not shown.is_secret:
         traces = partial(_csv, trial, shown.number)

@@ -40,11 +40,15 @@ class Trial:
         return experiment_of(self.model, self.timeline.stages)
 
     @cached_property
-    def stored(self) -> dict[str, Any]:
-        """As a notebook holds it."""
+    def of_bottles(self) -> dict[str, str]:
+        """As a notebook stores them."""
         washes = to_stored(self.timeline)["washes"]
-        of_bottles = {"washes": washes, "bottles": self.token} if washes else {}
-        return {"experiment": self.run.settings(), **of_bottles}
+        return {"washes": washes, "bottles": self.token} if washes else {}
+
+    @cached_property
+    def inputs(self) -> list[Any]:
+        """For a task's key."""
+        return [self.run.settings(), self.of_bottles]
 
     @cached_property
     def cost(self) -> float:

@@ -186,6 +186,10 @@ class Experiment(Stage):
         return self.stages or (self,)
 
     @property
+    def is_staged(self) -> bool:
+        return bool(self.stages)
+
+    @property
     def plan(self) -> Plan:
         """Its model, and its stages or else its protocol, before which nothing can be waited."""
         stages = tuple(self.stages) or (as_stage(self.stage_values() | {"wait": None}),)

@@ -49,6 +49,3 @@ class Plan:
     def check_waits(self) -> None:
         if isinstance(self.model.scheme, Scheme) and any(s.wait is not None for s in self.stages):
             raise InputError("A wait lets lock-in mature, so it needs one of the shipped schemes.")
-
-    def cost(self) -> float:
-        return sum(map(self.model.cost, self.stages))

@@ -259,7 +259,7 @@ class Stage:
 
     @property
     def is_staged(self) -> bool:
-        return self.sequence[0] is not self
+        return False
 
     @property
     def bath(self) -> "Stage":

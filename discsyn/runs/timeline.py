@@ -16,8 +16,9 @@ Span = tuple[float, float]  # from and to, in minutes
 class Action:
     """Any event but a wait. Each has a number on the page, and is stored as one stage."""
 
-    stage: Stage = NO_SPIKES
+    stage: Stage = NO_SPIKES  # after events are rearranged, `Timeline.stages` mends bath and wait
     # The dose of each drug that it changes; None takes one out. It keeps these when it is moved.
+    # They follow from the stages, which are what is compared.
     drugs: Mapping[str, float | None] = field(default_factory=dict, compare=False)
     bottle: str = ""  # the label of an unknown drug that it washes in or out
 
