@@ -145,7 +145,7 @@ def test_a_frame_shows_no_result_before_the_prediction(tab):
 
 @pytest.mark.parametrize("other", ["views", "jobs", "ahead"])
 def test_looking_ahead_is_shed_for_any_other_work(tab, tmp_path, monkeypatch, caplog, other):
-    monkeypatch.setattr(spare_time, "REST", 0)
+    monkeypatch.setattr(spare_time.threading.Timer, "start", lambda rest: rest.function())
     folder = private_folder(str(tmp_path / "cache"))
     known = ask(tab, "isi", [10, 20]).data
     caplog.set_level(logging.DEBUG, "discsyn")
@@ -154,8 +154,6 @@ def test_looking_ahead_is_shed_for_any_other_work(tab, tmp_path, monkeypatch, ca
         assert logged(caplog, "computing") == 0
         assert ask(tab, "isi", [10, 20]).data == known
         assert ask(tab, "isi", [30], now=True).status_code == 200
-    with Locks(folder).hold("ahead", wait=60):
-        pass
     assert ask(tab, "isi", [30, 40]).status_code == 200
 
 
