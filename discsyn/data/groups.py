@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..base.arrays import Array
-from ..base.response import Response, mean_response
+from ..base.response import LASTING, Response, mean_response  # noqa: F401 (released here)
 
 
 class Mean(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from ...model.parameters import Parameters
 from ...model.schemes import stayed_high
 from ..model import Model
-from ..pathway import Pulse
+from ..pathway import INTERVAL, Change, Pulse  # noqa: F401 (released here)
 from ..plan import Plan
 from ..stage import Stage
 
