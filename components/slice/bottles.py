@@ -41,7 +41,7 @@ def own_slices(token: str) -> range:
 
 
 def are_out(workspace: Workspace) -> bool:
-    return bool(workspace["bottles"]) or any(workspace.timeline.bottles_in)
+    return bool(workspace["bottles"] or workspace.timeline.bottles)
 
 
 def are_secret(workspace: Workspace) -> bool:

@@ -129,7 +129,7 @@ def _add_stage(workspace: Workspace, _: None) -> Workspace:
 
 
 def _check_no_bottles(workspace: Workspace) -> None:
-    if any(workspace.timeline.bottles_in):
+    if workspace.timeline.bottles:
         raise InputError("Once a bottle has been washed in, events can only be undone in turn.")
 
 

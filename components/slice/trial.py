@@ -32,7 +32,7 @@ class Trial:
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Trial":
-        token = workspace.bottle_token if any(workspace.timeline.bottles_in) else ""
+        token = workspace.bottle_token if workspace.timeline.bottles else ""
         return cls(workspace.slice.model, workspace.timeline, token)
 
     @cached_property
@@ -56,7 +56,7 @@ class Trial:
 
     @property
     def bottles(self) -> set[str]:
-        return {action.bottle for action in self.timeline.actions if action.bottle}
+        return self.timeline.bottles
 
     @cached_property
     def names(self) -> list[str]:
@@ -130,6 +130,6 @@ class Trial:
 def shown_number(workspace: Workspace) -> int | None:
     """That of the slice on the page, or None for the average one."""
     token, number = workspace.bottle_token, workspace["slice"]
-    if any(workspace.timeline.bottles_in) and bottles.are_secret(workspace):
+    if workspace.timeline.bottles and bottles.are_secret(workspace):
         return bottles.own_slices(token).start if number is None else int(number)  # never noiseless
     return None if workspace["average"] else int(number)

@@ -95,6 +95,11 @@ class Timeline:
         """Whether its last action only makes the recording longer."""
         return len(self.actions) > 1 and isinstance(self.actions[-1], Mark)
 
+    @property
+    def bottles(self) -> set[str]:
+        """The labels of the bottles that it washes in."""
+        return {action.bottle for action in self.actions if action.bottle}
+
     @cached_property
     def bottles_in(self) -> list[list[str]]:
         """After each action, the labels of the bottles in the bath."""
