@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from werkzeug.serving import make_server
 
 from discsyn import DiscsynError, InputError
-from discsyn.cli import tolerate_any_encoding
+from discsyn.display.encodings import tolerate_any_encoding
 
 from .config import Config
 from .factory import create_app

@@ -1,6 +1,5 @@
 """The `discsyn` command."""
 
-import io
 import json
 import os
 import sys
@@ -12,6 +11,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ..base.errors import DiscsynError, DiscsynWarning, InputError
+from ..display.encodings import tolerate_any_encoding
 from ..runs.progress import Progress
 from .arguments import parse
 from .flags import warn
@@ -37,13 +37,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
-
-
-def tolerate_any_encoding() -> None:
-    """A pipe on Windows has no Δ."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
-            stream.reconfigure(errors="replace")
 
 
 @contextmanager

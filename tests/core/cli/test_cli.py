@@ -1,5 +1,7 @@
+import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -119,6 +121,19 @@ def test_a_console_without_greek_letters(line):
     variables = os.environ | {"PYTHONIOENCODING": "cp1252"}
     printed = subprocess.run([*DISCSYN, *line.split()], env=variables, capture_output=True)
     assert (printed.returncode, printed.stderr) == (0, b"")
+    assert b"\\u" not in printed.stdout
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "cp932", "ascii"])
+def test_a_sign_survives_any_encoding(encoding, monkeypatch):
+    streams = [io.TextIOWrapper(io.BytesIO(), encoding) for _ in range(2)]
+    monkeypatch.setattr("sys.stdout", streams[0])
+    monkeypatch.setattr("sys.stderr", streams[1])
+    assert main(["run", "--set", "isi=90"]) == 0
+    print("−25% ± 3, Δt, µM, C₀, é", file=sys.stderr, flush=True)
+    printed, said = (stream.buffer.getvalue().decode(encoding) for stream in streams)
+    assert re.search("[-－−]13%", printed) and "?" not in printed
+    assert re.match(r"[-－−]25% (±|\+/-) 3, (Δ|Delta)t, [uµμ]M, C0, [eé]", said)
 
 
 def test_long_work_is_announced_and_one_interrupt_ends_it_inside_a_point():
