@@ -13,12 +13,16 @@ SLOTS = {"sweep": ("axis",), "map": ("x", "y")}  # the controls that choose thes
 
 
 def changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
-    """Any axis that the protocol has made meaningless is replaced."""
     workspace = workspace.change(changes)
     if changes.get("rival", "none") != "none" and workspace["repeats"] == 1:
         workspace = workspace.change({"repeats": RIVAL_REPEATS})
     for slot in changes.keys() & {"axis", "x", "y"}:
         workspace = _with_axis(workspace, slot, changes[slot])
+    return with_applicable_axes(workspace)
+
+
+def with_applicable_axes(workspace: Workspace) -> Workspace:
+    """Any axis that the protocol has made meaningless is replaced, wherever that was chosen."""
     slots = SLOTS.get(workspace["curve"], ())
     for slot in slots:
         if workspace[slot] not in applicable_axes(workspace.experiment):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from discsyn import BLOCKERS, Experiment, InputError, theory
+from discsyn import BLOCKERS, Experiment, theory
 from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.display.tabular import csv_text
 from discsyn.evidence.caveats import clamp_notes
@@ -24,7 +24,7 @@ from ..ui.controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..ui.pins import PIN_COLOURS, pin_patch, pin_style, pin_table
 from ..ui.plots import chart, line
 from ..ui.widgets import Component, graph, heading, panel
-from .events import SLOTS, changed
+from .events import SLOTS, changed, with_applicable_axes
 from .figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
 
 ENZYMES = ("phosphatase", "kinase")
@@ -55,7 +55,7 @@ WORDS = {
     "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
     "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
 }
-PAGE_RULES = PageRules(changed)
+PAGE_RULES = PageRules(changed, entered=with_applicable_axes)
 
 
 def layout() -> list[Component]:
@@ -70,6 +70,8 @@ def scene(workspace: Workspace, _: object) -> Scene:
     kind = workspace["curve"]
     if kind == "rates":
         return _rates_scene(workspace)
+    if problem := _problem_of_axes(workspace):
+        return _scene_without_a_curve(workspace, problem)
     axes = _axes(workspace)
     run = _base(workspace, workspace.subject, axes)
     rival, notes = _rival(workspace, run)
@@ -86,7 +88,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
     patch = pin_patch("curve", workspace, ignoring=hidden)
     caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run)])
     patch["text"] |= {"curve-title": title, "curve-caption": caption_words}
-    patch["attributes"] = {"curve-pinning": {"hidden": kind == "map"}}
+    patch["attributes"] = {"curve": {"hidden": False}, "curve-pinning": {"hidden": kind == "map"}}
     return Scene(
         controls=_controls(kind, run, hidden),
         tasks=[task],
@@ -100,10 +102,29 @@ def _axes(workspace: Workspace) -> dict[str, list[float]]:
     kind = workspace["curve"]
     if kind in FIXED:
         return FIXED[kind][1]
-    slots = SLOTS[kind]
+    return {workspace[slot]: _values(workspace, slot) for slot in SLOTS[kind]}
+
+
+def _problem_of_axes(workspace: Workspace) -> str:
+    """What only two controls together can mend. Each is set alone, so neither is refused."""
+    slots = SLOTS.get(workspace["curve"], ())
     if len({setting_along(workspace[slot]) for slot in slots}) < len(slots):
-        raise InputError("A heat map needs two different settings on its axes.")
-    return {workspace[slot]: _values(workspace, slot) for slot in slots}
+        return "A heat map needs two different settings on its axes."
+    for slot in slots:
+        low, high = _ends(workspace, slot)
+        if low >= high:
+            return f"The range is empty: From ({low:g}) must be less than To ({high:g})."
+    return ""
+
+
+def _scene_without_a_curve(workspace: Workspace, problem: str) -> Scene:
+    kind = workspace["curve"]
+    varied = [setting_along(workspace[slot]) for slot in SLOTS[kind]]
+    patch = Patch(
+        text={"curve-title": WORDS[kind][0], "curve-caption": problem},
+        attributes={"curve": {"hidden": True}, "curve-pinning": {"hidden": True}},
+    )
+    return Scene(_controls(kind, workspace.subject, varied), patch=patch)
 
 
 def _base(workspace: Workspace, experiment: Experiment, axes: Mapping[str, Any]) -> Experiment:
@@ -186,13 +207,14 @@ def _held_fixed(run: Experiment, varied: Sequence[str]) -> str:
     return ", ".join([PROTOCOL.options[run.protocol], *words])
 
 
-def _values(workspace: Workspace, slot: str) -> list[float]:
+def _ends(workspace: Workspace, slot: str) -> tuple[float, float]:
     axis = AXES[workspace[slot]]
-    low, high = (axis.check(workspace[f"{slot}_{end}"]) for end in ("from", "to"))
-    if low >= high:
-        raise InputError(f"The range is empty: From ({low:g}) must be less than To ({high:g}).")
-    values = Span(low, high, 1).values(workspace["points"])
-    return sorted({round(value) for value in values}) if axis.whole else values
+    return axis.check(workspace[f"{slot}_from"]), axis.check(workspace[f"{slot}_to"])
+
+
+def _values(workspace: Workspace, slot: str) -> list[float]:
+    values = Span(*_ends(workspace, slot), 1).values(workspace["points"])
+    return sorted({round(value) for value in values}) if AXES[workspace[slot]].whole else values
 
 
 def _frequency_series(run: Experiment) -> list[Series]:
@@ -238,7 +260,7 @@ def _rates_scene(workspace: Workspace) -> Scene:
             "curve-title": "Calcium sets the two rates",
             "curve-caption": "Where f and g settle when calcium is held at a constant level.",
         },
-        attributes={"curve-pinning": {"hidden": True}},
+        attributes={"curve": {"hidden": False}, "curve-pinning": {"hidden": True}},
     )
     statements = (
         "parameters = experiment.effective\n"

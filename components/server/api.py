@@ -5,6 +5,7 @@ import threading
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import flask
@@ -132,18 +133,22 @@ class _Shown(NamedTuple):
     workspace: Workspace
     scene: Scene
     patches: dict[str, orjson.Fragment]  # of the tasks that are answered at once
+    problem: str = ""  # why its work fails, as that work's panel will say
 
 
 def _show(workspace: Workspace, drawn: Mapping[str, str], catalog: Catalog, jobs: Jobs) -> _Shown:
     workspace, scene = compose(workspace, catalog)
     check_runnable(workspace)
-    for task in scene.tasks:
-        jobs.check_limits(task)
     if len(to_json(workspace.settings(private=True))) > 0.9 * MAX_VIEW_BYTES:
         # The browser could not send it back.
         raise InputError("These runs hold too many spike times together. Remove a pin or a stage.")
     due = [task for task in scene.tasks if task.instant and drawn.get(task.name) != task.key]
-    answers = {task.name: jobs.answer_in_budget(task) for task in due}
+    try:
+        for task in scene.tasks:
+            jobs.check_limits(task)
+        answers = {task.name: jobs.answer_in_budget(task) for task in due}
+    except DiscsynError as error:
+        return _Shown(workspace, scene, {}, str(error))
     patches = {name: orjson.Fragment(patch) for name, patch in answers.items() if patch}
     return _Shown(workspace, scene, patches)
 
@@ -170,10 +175,15 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
         flask.abort(413)
     errors: dict[str, str] = {}
     history = _history(request, catalog, errors)
+    show = partial(_show, drawn=request.get("drawn", {}), catalog=catalog, jobs=jobs)
+    # A page whose work fails still opens, since only its own controls can mend that.
+    must_open = any(map(events.opens_a_page, request.get("events", [])))
     for candidate, source in _fallbacks(history):
         try:
-            workspace, scene, patches = _show(candidate, request.get("drawn", {}), catalog, jobs)
-            break
+            workspace, scene, patches, problem = show(candidate)
+            if not problem or must_open or show(history[0][0]).problem:
+                break
+            errors.setdefault(source, problem)
         except DiscsynError as error:
             errors.setdefault(source, str(error))
 

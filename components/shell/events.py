@@ -47,6 +47,11 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
     return _ACTIONS[action](workspace, argument)
 
 
+def opens_a_page(event: Mapping[str, Any]) -> bool:
+    """From the menu, or by its address."""
+    return event.get("name") == "page" or event.get("do") in ("open_link", "restore")
+
+
 def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     """A control's change. Some controls show what the workspace holds in another form."""
     if name in NAME_CONTROLS:

@@ -96,8 +96,8 @@ def test_a_sweeps_axis_and_protocol_follow_each_other(tab):
     tab.set("protocol", "burst")
     assert not tab.reply["errors"]
     assert not {"x", "y"} & {*tab.settings}
-    assert "range is empty" in tab.set("x_from", 50)["errors"]["x_from"]
-    assert "two different" in tab.set("y", "isi")["errors"]["y"]
+    assert "range is empty" in tab.set("x_from", 50)["patch"]["text"]["curve-caption"]
+    assert "two different" in tab.set("y", "isi")["patch"]["text"]["curve-caption"]
 
 
 def test_every_claim_links_to_a_view_that_opens(tab):
