@@ -9,7 +9,7 @@ import numpy as np
 
 from discsyn import RULES, Experiment, Measurements, Stage, sweep
 from discsyn.base.arrays import Array
-from discsyn.display.palette import COLOURS, SERIES
+from discsyn.display.palette import COLOURS, series_colour
 from discsyn.fitting.rivals import can_express
 from discsyn.runs.from_arguments import under, without_model
 from discsyn.runs.parallel import portion
@@ -83,7 +83,7 @@ def series_rows(data: Measurements) -> dict[str, list[int]]:
 
 def look_of(index: int) -> tuple[str, str]:
     """The colour and the symbol of a series."""
-    return SERIES[index % len(SERIES)], SYMBOLS[index % len(SYMBOLS)]
+    return series_colour(index), SYMBOLS[index % len(SYMBOLS)]
 
 
 def error_bars(errors: Array, colour: str) -> dict[str, Any]:

@@ -119,8 +119,12 @@ def with_opened(workspace: Workspace, opened: Sequence[Entry]) -> Workspace:
 def _free_name(name: str, trial: Trial, entries: Sequence[Entry]) -> str:
     """One group holds one experiment, so a name that another has taken gets a number."""
     taken = {entry.group for entry in entries if entry.trial.design != trial.design}
-    numbered = (f"{name[: GROUP.longest - 6]} ({number})" for number in count(2))
-    return next(each for each in chain([name[: GROUP.longest]], numbered) if each not in taken)
+    numbered = (f"{_cut(name, GROUP.longest - 6)} ({number})" for number in count(2))
+    return next(each for each in chain([_cut(name, GROUP.longest)], numbered) if each not in taken)
+
+
+def _cut(name: str, longest: int) -> str:
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
 def fresh_numbers(workspace: Workspace, wanted: int) -> list[int]:

@@ -1,7 +1,7 @@
 """The notebook on the page: each group's mean course, its lasting change, and its slices."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import orjson
@@ -123,13 +123,14 @@ def _results(
         groups[each.group] += [] if each.excluded else [each]
     courses = {name: [each.response() for each in group] for name, group in groups.items()}
     figure = groups_figure(courses, window)
-    models = "; ".join(dict.fromkeys(model_of(entry.trial.run) for entry in entries))
+    trials = {entry.group: entry.trial for entry in entries}
+    models = "; ".join(dict.fromkeys(model_of(trial.run) for trial in trials.values()))
     figure["layout"]["meta"] = {"title": f"Simulated slices, mean ± SEM · {models}"}
     reference = reference if reference in groups else next(iter(groups))
     return Patch(
         figures={"groups": figure},
         props={
-            "notebook-groups": {"children": _groups_table(groups, window, reference)},
+            "notebook-groups": {"children": _groups_table(groups, trials, window, reference)},
             "notebook-slices": {"children": _slices_table(slices, window)},
         },
         text={"notebook-notes": _note(slices, window)},
@@ -141,7 +142,10 @@ def _change(kept: KeptSlice, window: Window, pathway: str = "test") -> float | N
 
 
 def _groups_table(
-    groups: Mapping[str, Sequence[KeptSlice]], window: Window, reference: str
+    groups: Mapping[str, Sequence[KeptSlice]],
+    trials: Mapping[str, Trial],
+    window: Window,
+    reference: str,
 ) -> Component:
     def changes(name: str, pathway: str = "test") -> list[float]:
         found = (_change(each, window, pathway) for each in groups[name])
@@ -150,6 +154,9 @@ def _groups_table(
     control = {"Control pathway (%)": [mean_words(changes(name, "control")) for name in groups]}
     tested = [(name, changes(name)) for name in groups]
     headings, rows = groups_table(tested, control, list(groups).index(reference))
+    if any(name != trial.title for name, trial in trials.items()):  # a name may hide a wash
+        headings = [*headings, "Events"]
+        rows = [[*row, _in_full(trials[row[0]], trials.values())] for row in rows]
 
     def actions(name: str) -> Component:
         refer = button("Compare with this", "go", {"reference": name}, "small")
@@ -157,6 +164,12 @@ def _groups_table(
         return html.Div([remove] if name == reference else [remove, refer], className="row")
 
     return table("The groups", [*headings, "Actions"], [[*row, actions(row[0])] for row in rows])
+
+
+def _in_full(trial: Trial, all_trials: Iterable[Trial]) -> str:
+    events = " → ".join(trial.labels)
+    is_one_model = all(other.model == trial.model for other in all_trials)
+    return events if is_one_model else f"{events} · {model_of(trial.run)}"
 
 
 def _slices_table(slices: Sequence[KeptSlice], window: Window) -> Component:

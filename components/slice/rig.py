@@ -9,6 +9,7 @@ from typing import Any
 
 from discsyn import BLOCKERS, InputError, Stage
 from discsyn.base.errors import unknown
+from discsyn.model.parameters import bath_in_words
 from discsyn.runs.experiment import MAX_STAGES
 from discsyn.runs.timeline import Action, Induce, Mark, Timeline, Wait, Wash
 
@@ -108,7 +109,7 @@ def event_names(timeline: Timeline) -> list[str]:
 
 
 def _changes_in_words(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
-    words = [f"{BLOCKERS[name].label} in" for name in new if name not in old]
+    words = [f"{bath_in_words({name: new[name]})} in" for name in new if name not in old]
     words += [f"{BLOCKERS[name].label} out" for name in old if name not in new]
     other_dose = [name for name in new if name in old and new[name] != old[name]]
     return words + [f"{BLOCKERS[name].label} to {new[name]:g}%" for name in other_dose]

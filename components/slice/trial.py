@@ -13,7 +13,7 @@ from discsyn.runs.plan import Plan
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import run_slice
-from discsyn.runs.timeline import Action, Induce, Mark, Timeline
+from discsyn.runs.timeline import Action, Induce, Mark, Timeline, Wash
 
 from ..state.own_slice import follow_up, to_stored
 from ..state.practical import CONTENTS, SALINE
@@ -73,9 +73,20 @@ class Trial:
 
     @property
     def title(self) -> str:
-        """The inductions, or without any the washes."""
-        rows = zip(self.labels, self.timeline.actions, strict=True)
-        return " → ".join([name for name, each in rows if isinstance(each, Induce)] or self.labels)
+        """The inductions, and each wash that the bath of the next one does not tell of."""
+        stages, actions = self.timeline.stages, self.timeline.actions
+        baths = [
+            {*stage.doses.items(), *letters}
+            for stage, letters in zip(stages, self.timeline.bottles_in, strict=True)
+        ]
+        told = []
+        for index, (label, action) in enumerate(zip(self.labels, actions, strict=True)):
+            before = baths[index - 1] if index else set()
+            ahead = [n for n in range(index, len(actions)) if isinstance(actions[n], Induce)]
+            is_implied = bool(ahead) and before <= baths[index] <= baths[ahead[0]]
+            if isinstance(action, Induce) or (isinstance(action, Wash) and not is_implied):
+                told.append(label)
+        return " → ".join(told or self.labels)
 
     @cached_property
     def design(self) -> tuple[Model, list[Action], str]:

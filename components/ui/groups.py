@@ -5,18 +5,18 @@ from typing import Any
 
 from discsyn.base.arrays import Array
 from discsyn.base.response import Response, Window, mean_response
-from discsyn.display.palette import COLOURS, NEUTRAL, SERIES
+from discsyn.display.palette import COLOURS, NEUTRAL, series_colour
 
 from .plots import Figure, Trace, band, chart, dots, packed, plain, rule
 
-COLOURS_IN_TURN = (COLOURS["strength"], *SERIES)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 MOST_POINTS = 3000  # drawn of one group
 
 
 def look_of_group(index: int) -> tuple[str, str]:
     """Its colour and its symbol."""
-    return COLOURS_IN_TURN[index % len(COLOURS_IN_TURN)], SYMBOLS[index % len(SYMBOLS)]
+    colour = series_colour(index - 1) if index else COLOURS["strength"]
+    return colour, SYMBOLS[index % len(SYMBOLS)]
 
 
 def group_trace(

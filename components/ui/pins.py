@@ -74,14 +74,15 @@ def _differences(workspace: Workspace, ignoring: Sequence[str]) -> list[str]:
         return [""]
     runs = [workspace.subject, *workspace.pins.values()]
     edited = {name for run in runs for name in run.essential().settings()} - {*ignoring}
-    names = [
-        name
-        for name in SETTINGS
-        if name in edited and len({run[name] for run in runs if _applies(run, name)}) > 1
-    ]
+    names = [name for name in SETTINGS if name in edited and _differs(runs, name)]
     if not names:
         return ["Nothing differs yet: move a control.", *[""] * len(workspace.pins)]
     return [", ".join(_shown(run, name) for name in names if _applies(run, name)) for run in runs]
+
+
+def _differs(runs: Sequence[Experiment], name: str) -> bool:
+    """A setting that only some runs use, such as a drug's dose, tells them from the others."""
+    return not all(_applies(run, name) and run[name] == runs[0][name] for run in runs)
 
 
 def _applies(run: Experiment, name: str) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import InputError, quoted
-from .palette import COLOURS, NEUTRAL, SERIES, change_scale
+from .palette import COLOURS, NEUTRAL, change_scale, series_colour
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -92,5 +92,5 @@ def draw_measured(ax: Axes, x: Array, delta_g: Array, error: Array, series: Sequ
     """Points with their error bars, in a colour for each series."""
     for index, name in enumerate(dict.fromkeys(series)):
         rows = np.array(series) == name
-        colour, label = SERIES[index % len(SERIES)], literal(f"measured: {name}")
+        colour, label = series_colour(index), literal(f"measured: {name}")
         ax.errorbar(x[rows], delta_g[rows], error[rows], fmt="o", ms=3, color=colour, label=label)

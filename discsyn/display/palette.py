@@ -4,6 +4,8 @@ The hues are Okabe and Ito's and Paul Tol's colour-blind-safe ones, at a lightne
 white and on dark grey. Warm means potentiation and blue means depression throughout.
 """
 
+import colorsys
+
 LTP, LTD, NEUTRAL = "#D55E00", "#2584C6", "#80858C"
 
 COLOURS = {
@@ -24,6 +26,17 @@ COLOURS = {
     "static": NEUTRAL,
 }
 SERIES = (LTP, LTD, COLOURS["ca"], COLOURS["p2"], COLOURS["p1"], NEUTRAL)  # users' own series
+_MORE_SERIES = ("#8C5A2B", "#22B8CF", "#E03131", "#8DB600", "#F06BD8", "#3B4FD8")
+_GOLDEN_TURN = 0.381966  # of the circle of hues, which never lands on an earlier one
+
+
+def series_colour(index: int) -> str:
+    """No two series share one, however many there are."""
+    chosen = (*SERIES, *_MORE_SERIES)
+    if index < len(chosen):
+        return chosen[index]
+    shares = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.35, 0.65)[index % 2], 0.5)
+    return "#" + "".join(f"{round(255 * share):02X}" for share in shares)
 
 
 def change_scale(lowest: float, highest: float) -> tuple[float, float, list[tuple[float, str]]]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..base.errors import InputError
 from ..data.measurements import Measurements
 from ..display.drawing import CHANGE, add_legend, literal  # noqa: F401 (released here)
-from ..display.palette import COLOURS, SERIES
+from ..display.palette import COLOURS, series_colour
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
 from ..runs.coupled.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
@@ -111,7 +111,7 @@ def _timing(
         return
     for index, ((series, protocol), rows) in enumerate(measured.groups().items()):
         if (protocol.protocol, protocol.gap) == ("doublet", gap):
-            colour, label = SERIES[index % len(SERIES)], literal(series)
+            colour, label = series_colour(index), literal(series)
             points = measured.x[rows], measured.delta_g[rows], measured.error[rows]
             axes.errorbar(*points, fmt="o", ms=3, color=colour, label=f"measured: {label}")
             model = Experiment(parameters=parameters).with_stage(protocol)

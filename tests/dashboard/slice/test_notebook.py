@@ -11,6 +11,8 @@ from scipy import stats
 from slice_page import TETANUS, dots, download, patch, press, rows_of
 
 import discsyn
+from components.slice.notebook import MOST_SLICES
+from components.ui.groups import look_of_group
 from discsyn import record_slice
 
 
@@ -207,6 +209,32 @@ def test_one_group_holds_one_experiment(rig):
     press(rig, "induce:tetanus", "repeat_slices", "wait", "repeat_slices")
     press(rig, "wash:ampa", "repeat_slices")
     shown = " ".join(groups(rig))
-    assert "Tetanus 12 " in shown and "Tetanus (2) 6 " in shown
+    assert "Tetanus 12 " in shown and "Tetanus → CNQX in 6 " in shown
     rig.set("group", "Tetanus")
     assert "other events" in rig.send("repeat_slices")["errors"]["notice"]
+
+
+@pytest.mark.parametrize(
+    ("presses", "name"),
+    [
+        ("wash:nmda wait induce:tetanus wait", "Tetanus in APV"),
+        ("wash:ampa induce:tetanus wash:ampa", "Tetanus in CNQX → CNQX out"),
+        ("wash:mg wash:mg induce:tetanus", "Mg-free bath in → Mg-free bath out → Tetanus"),
+        ("wash:nmda wait", "APV in"),
+    ],
+)
+def test_a_groups_name_tells_every_wash(rig, presses, name):
+    press(rig, *presses.split(), "repeat_slices")
+    assert {row["group"] for row in rows_of(download(rig, "notebook-csv"))} == {name}
+
+
+def test_the_table_tells_the_events_and_doses_that_a_name_does_not(rig):
+    press(rig, "wash:ampa")
+    rig.set("dose_ampa", 20)
+    rig.set("group", "mine")
+    press(rig, "induce:tetanus", "wash:ampa", "repeat_slices")
+    assert "CNQX 20% in → Tetanus in CNQX 20% → CNQX out" in groups(rig)
+
+
+def test_no_two_groups_share_a_colour():
+    assert len({look_of_group(index)[0] for index in range(MOST_SLICES)}) == MOST_SLICES
