@@ -12,6 +12,7 @@ from discsyn.base.settings import Number
 from discsyn.runs.coupled.synchrony import RUN_COST, for_synchrony
 from discsyn.runs.staged.slices import run_slice
 
+from ..slice.events import earlier_settings
 from ..slice.rig import event_names
 from ..state.own_slice import follow_up, from_stored
 from ..state.workspace import Workspace
@@ -69,8 +70,7 @@ class Observation:
 
 
 def earlier_slices(workspace: Workspace) -> list[Experiment]:
-    """What the slices got that the student has left for a fresh one, within this step."""
-    return [Experiment().updated(each) for each in workspace.recall("slices").get("earlier", [])]
+    return [Experiment().updated(each) for each in earlier_settings(workspace)]
 
 
 def cost_of_judging(workspace: Workspace) -> tuple[float, bool]:

@@ -75,6 +75,17 @@ class Step:
     def __hash__(self) -> int:
         return hash(self.key)
 
+    @property
+    def is_task(self) -> bool:
+        """It has a question, or else it brings out the bottles, and is done by committing."""
+        return bool(self.question or self.settings.get("bottles"))
+
+    def answer_of(self, workspace: Workspace) -> str | None:
+        """None until the student has done it."""
+        if self.question:
+            return workspace.student.answers.get(self.key)
+        return "" if workspace.bottle_token in workspace.student.committed else None
+
     def is_veiled(self, answers: Mapping[str, Any]) -> bool:
         """A prediction comes before its result."""
         return bool(self.options) and self.key not in answers

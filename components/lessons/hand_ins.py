@@ -1,46 +1,19 @@
-"""Reading the files of answers that a class hands in, even if a spreadsheet saved them again."""
+"""A class's files of answers: which of them are one student's, and which version counts."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from discsyn import InputError
-from discsyn.display.tabular import unguarded
 from discsyn.display.wording import counted
-from discsyn.readers.containers.text import decode
-from discsyn.readers.table.rows import read_rows
 
+from ..state.names import may_be_one_name, words_of
+from ..state.student import Part
+from .answer_files import Answer, Asked, HandIn, read_hand_in
 from .format import Lesson
-from .marks import HEADINGS, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, mark
-from .practical_marks import Practical
+from .marks import UNMATCHED, WRITTEN, owner_in_a_file_name
 
-_STRAY = "It is not a file of answers."
 _COPY_MARKS = re.compile(r"\.\w+$|\(\d+\)|copy( of| \d+)?|[ _-]", re.IGNORECASE)
-
-
-class Asked(NamedTuple):
-    """A question, by the title of its lesson and the number of its step."""
-
-    lesson: str
-    number: int
-
-
-class Answer(NamedTuple):
-    question: str
-    text: str
-    result: str
-    other_versions: tuple[str, ...] = ()  # of a written answer, from the student's other files
-
-
-@dataclass(frozen=True)
-class HandIn:
-    file: str
-    student: str
-    answers: Mapping[Asked, Answer]
-    practical: Practical = field(default_factory=Practical)
 
 
 def read_class(
@@ -50,140 +23,145 @@ def read_class(
     read, problems = [], []
     for name, content in files:
         try:
-            read.append(_hand_in(name, content, lessons))
+            hand_in = read_hand_in(name, content, lessons)
+            if not (hand_in.answers or hand_in.student or hand_in.practical):
+                raise InputError("It holds no answers.")
+            read.append(hand_in)
         except InputError as error:
             problems.append(f"“{name}” is left out. {error}")
     kept: list[HandIn] = []
-    for hand_in in sorted(read, key=_fullest_then_oldest):
-        alike = [other for other in kept if _may_be_one_student(hand_in, other)]
-        original = next((other for other in alike if _repeats(hand_in, other)), None)
-        if original is None:
-            kept.append(hand_in)
-            problems += _doubts(hand_in, alike)
-            continue
-        joined, words = _joined(original, hand_in)
-        further = max(original, hand_in, key=lambda each: each.practical.progress)
-        if original.practical != hand_in.practical:
-            words += f" The bottles and the notebook are those of “{further.file}”."
-        kept[kept.index(original)] = replace(joined, practical=further.practical)
-        problems.append(words)
+    for versions in _by_student(sorted(read, key=_number_in_its_name)):
+        hand_in, sentences = _as_one(versions)
+        problems += sentences + _doubts(hand_in, kept)
+        kept.append(hand_in)
     return sorted(kept, key=lambda each: (each.student or each.file).casefold()), problems
 
 
-def _doubts(hand_in: HandIn, alike: Sequence[HandIn]) -> list[str]:
+def _number_in_its_name(hand_in: HandIn) -> int:
+    """Browsers number a file that they download again: `a (1).csv`, or Safari's `a-2.csv`."""
+    stem = hand_in.file.rpartition(".")[0] or hand_in.file
+    if bracketed := re.findall(r"\(([0-9]{1,4})\)", stem):
+        return int(bracketed[-1]) + 1
+    number = re.search(r"-([0-9]{1,3})$", stem)
+    is_of_the_name = hand_in.student and stem.endswith(f"-{owner_in_a_file_name(hand_in.student)}")
+    return int(number[1]) if number and not is_of_the_name else 0
+
+
+def _by_student(files: Sequence[HandIn]) -> list[list[HandIn]]:
+    """Each student's files, in the order given."""
+
+    def links_most(index: int) -> tuple[bool, int]:
+        return not files[index].student, -len(files[index].identity)
+
+    def belongs(file: HandIn, others: list[HandIn]) -> bool:
+        is_named_alike = all(may_be_one_name(file.student, other.student) for other in others)
+        return is_named_alike and any(_are_one_work(file, other) for other in others)
+
+    groups: list[list[int]] = []
+    for index in sorted(range(len(files)), key=links_most):
+        own = next((g for g in groups if belongs(files[index], [files[n] for n in g])), None)
+        if own is None:
+            groups.append([index])
+        else:
+            own.append(index)
+    return [[files[index] for index in sorted(group)] for group in groups]
+
+
+def _are_one_work(first: HandIn, second: HandIn) -> bool:
+    """An older release's file has no identity. One student's files then agree in the name, and in
+    what cannot be changed. With no name, only the files' own names tell a copy from a classmate."""
+    if first.identity and second.identity:
+        return bool(first.identity & second.identity)
+    if not _look_alike(first, second):
+        return False
+    if not first.student:
+        return _COPY_MARKS.sub("", first.file) == _COPY_MARKS.sub("", second.file)
+    own, other = _final_answers(first), _final_answers(second)
+    return own <= other or other <= own
+
+
+def _final_answers(hand_in: HandIn) -> set[tuple[Asked | str, str]]:
+    final = {(asked, a.text) for asked, a in hand_in.answers.items() if a.result != WRITTEN}
+    return {*final, *(hand_in.practical.guesses.items() if hand_in.practical.is_committed else ())}
+
+
+def _look_alike(first: HandIn, second: HandIn) -> bool:
+    if first.student or second.student:
+        own, other = (words_of(each.student) or each.student for each in (first, second))
+        return own == other
+    return first.answers == second.answers
+
+
+def _as_one(files: Sequence[HandIn]) -> tuple[HandIn, list[str]]:
+    """The latest version of each part of a student's work, and a sentence on each other file."""
+    if all(_content(file) == _content(files[0]) for file in files):
+        latest = files[0]
+    else:
+        latest = max(reversed(files), key=lambda f: max(r.time for r in f.revisions.values()))
+    with_answers, with_notebook = (_current(files, part) for part in (Part.ANSWERS, Part.NOTEBOOK))
+    bottles = max(reversed(_current(files, Part.BOTTLES)), key=lambda file: file.practical.stage)
+    notebook = with_notebook[-1]
+
+    answers: dict[Asked, Answer] = {}
+    for file in [*files, *with_answers]:
+        answers |= file.answers
+    for asked, answer in answers.items():
+        texts = {file.answers[asked].text for file in with_answers if asked in file.answers}
+        answers[asked] = answer._replace(other_versions=tuple(sorted(texts - {answer.text})))
+    names = [file.student for file in [*files, *with_answers] if file.student]
+    one = replace(
+        latest,
+        student=names[-1] if names else "",
+        answers=answers,
+        practical=replace(bottles.practical, entries=notebook.practical.entries),
+    )
+    sentences = [_on_another(file, latest) for file in files if file is not latest]
+    if bottles.practical.answers != latest.practical.answers:
+        sentences[-1] += f" The bottles are those of “{bottles.file}”."
+    if notebook.practical.entries != latest.practical.entries:
+        sentences[-1] += f" The notebook is that of “{notebook.file}”."
+    if any(answer.other_versions for answer in answers.values()):
+        sentences[-1] += " They differ in a written answer, and the sheet has each version."
+    return one, sentences
+
+
+def _content(hand_in: HandIn) -> tuple[object, ...]:
+    return hand_in.student, hand_in.answers, hand_in.practical
+
+
+def _current(files: Sequence[HandIn], part: Part) -> list[HandIn]:
+    """The files whose part no other is known to follow, from the earliest to the latest."""
+    revisions = [file.revisions[part] for file in files]
+    untouched = [file for file in files if file.identity and not file.revisions[part]]
+    rows = zip(files, revisions, strict=True)
+    current = [file for file, own in rows if not any(other.follows(own) for other in revisions)]
+    return sorted(current, key=lambda file: (file not in untouched, file.revisions[part].time))
+
+
+def _on_another(file: HandIn, latest: HandIn) -> str:
+    if _content(file) == _content(latest):
+        return f"“{file.file}” is left out as a duplicate of “{latest.file}”."
+    words = f"“{file.file}” counts as an earlier version of “{latest.file}”"
+    if not latest.identity or file.revisions == latest.revisions:
+        return f"{words}, by the numbers in their names or else the order of adding."
+    if all(latest.revisions[part].holds(file.revisions[part]) for part in Part):
+        return f"{words}."
+    return f"{words}, but has changes of its own from another browser."
+
+
+def _doubts(hand_in: HandIn, others: Sequence[HandIn]) -> list[str]:
     doubts = [f"“{hand_in.file}” {doubt}." for doubt in hand_in.practical.doubts(hand_in.student)]
-    if alike:
+    if alike := [other for other in others if _look_alike(hand_in, other)]:
         shared = "student's name" if hand_in.student else "answers"
         doubts.append(f"“{hand_in.file}” counts, but has the same {shared} as “{alike[0].file}”.")
+    elif related := [other for other in others if hand_in.identity & other.identity]:
+        doubts.append(
+            f"“{hand_in.file}” counts, but goes on from the same work as “{related[0].file}”, "
+            "which has another name."
+        )
     if unmatched := sum(answer.result == UNMATCHED for answer in hand_in.answers.values()):
         doubts.append(
             f"“{hand_in.file}” has {counted(unmatched, 'answer')} that the lesson does not offer. "
             "The file or the lesson may have been edited."
         )
     return doubts
-
-
-def _joined(kept: HandIn, other: HandIn) -> tuple[HandIn, str]:
-    """One student's two files as one hand-in, with every written answer, and a sentence on it."""
-    is_later = len(other.answers) == len(kept.answers)  # see `_fullest_then_oldest`
-    texts = {asked: answer.text for asked, answer in kept.answers.items()}
-    if all(texts.get(asked) == answer.text for asked, answer in other.answers.items()):
-        return kept, f"“{other.file}” is left out as a duplicate of “{kept.file}”."
-    earlier, later = (kept, other) if is_later else (other, kept)
-    answers = {**earlier.answers, **later.answers}
-    for asked, old in earlier.answers.items():
-        new = answers[asked]
-        versions = {*new.other_versions, old.text, *old.other_versions} - {new.text}
-        answers[asked] = new._replace(other_versions=tuple(sorted(versions)))
-    words = (
-        f"“{earlier.file}” and “{later.file}” count as one student's, and differ in a written "
-        f"answer. The charts show that of “{later.file}”, and the sheet has both."
-    )
-    return replace(later, answers=answers), words
-
-
-def _fullest_then_oldest(hand_in: HandIn) -> tuple[int, int]:
-    """A browser adds a rising number to the name of a file that it downloads again."""
-    number = re.search(r"\(([0-9]{1,4})\)", hand_in.file)
-    return -len(hand_in.answers), int(number[1]) if number else 0
-
-
-def _may_be_one_student(first: HandIn, second: HandIn) -> bool:
-    if first.student or second.student:
-        return first.student.casefold().split() == second.student.casefold().split()
-    return first.answers == second.answers
-
-
-def _repeats(later: HandIn, fuller: HandIn) -> bool:
-    """Predictions cannot be changed, so one student's files agree on them. With no name, only the
-    files' own names tell a copy from a classmate who answered alike."""
-    if not later.student:
-        return _COPY_MARKS.sub("", later.file) == _COPY_MARKS.sub("", fuller.file)
-    predictions = {a: answer for a, answer in later.answers.items() if answer.result != WRITTEN}
-    return predictions.items() <= fuller.answers.items()
-
-
-def _hand_in(file: str, content: bytes, lessons: Sequence[Lesson]) -> HandIn:
-    answers, student, records = {}, "", _records(content)
-    for row in records:
-        student = student or row.get("student", "")
-        number = re.fullmatch(r"([0-9]{1,3})(?:[.,]0*)?", row["step"])
-        if number is None or not row["answer"] or row["result"] == UNANSWERED:
-            continue
-        asked = Asked(row["lesson"], int(number[1]))
-        answer = Answer(row["question"], row["answer"], row["result"])
-        if lesson := next((own for own in lessons if _same_words(own.title, asked.lesson)), None):
-            asked, answer = Asked(lesson.title, asked.number), _marked_again(lesson, asked, answer)
-        answers[asked] = answer
-    practical = Practical.read(records)
-    if not (answers or student or practical.answers):
-        raise InputError("It holds no answers.")
-    return HandIn(file, student, answers, practical)
-
-
-def _records(content: bytes) -> list[dict[str, str]]:
-    """The rows below the headings, by heading."""
-    for rows in _readings(content):
-        for index, row in enumerate(rows[:5]):
-            headings = [cell.strip().lower() for cell in row]
-            if set(HEADINGS[:-1]) <= set(headings):  # the first release had no student column
-                blank = dict.fromkeys(headings, "")
-                below = ([unguarded(cell).strip() for cell in cells] for cells in rows[index + 1 :])
-                return [blank | dict(zip(headings, cells, strict=False)) for cells in below]
-    raise InputError(_STRAY)
-
-
-def _readings(content: bytes) -> list[list[list[str]]]:
-    """The file's rows: as a workbook's, or split at each separator that spreadsheets use."""
-    try:
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return [[list(cells) for _, cells in read_rows(content, "auto")[0]]]
-        text = decode(content)
-        return [list(csv.reader(io.StringIO(text), delimiter=separator)) for separator in ",;\t"]
-    except (InputError, csv.Error):
-        raise InputError(_STRAY) from None
-
-
-def _marked_again(lesson: Lesson, asked: Asked, answer: Answer) -> Answer:
-    """By today's lesson, since anyone can edit the file's own marks."""
-    step = next((step for step in lesson.steps if step.number == asked.number), None)
-    if step is None or not step.question:
-        return answer._replace(result=UNMATCHED)
-    if step.goal:  # the words of a solution cannot be checked
-        return Answer(step.question, answer.text, SOLVED if answer.result == SOLVED else UNMATCHED)
-    if step.written:
-        return Answer(step.question, answer.text, WRITTEN)
-    for option in step.options:
-        if _same_words(option.text, answer.text):
-            return Answer(step.question, option.text, mark(step, option.text))
-    return Answer(step.question, answer.text, UNMATCHED)
-
-
-def _same_words(own: str, saved: str) -> bool:
-    """A spreadsheet's code page turns each character that it lacks into another one."""
-    own, saved = own.strip(), saved.strip()
-    if len(own) != len(saved):
-        return False
-    return all(
-        a == b or (not a.isascii() and b in "?-\ufffd") for a, b in zip(own, saved, strict=True)
-    )

@@ -6,9 +6,10 @@ the address that it opens, and the page's first reply replaces that address with
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import Any
 from urllib.parse import unquote
 
+from ..state.student import Part, Student
+from ..state.workspace import Workspace
 from .format import Lesson
 
 _MARK = "&answers="
@@ -26,14 +27,25 @@ def split_answers(address: str) -> tuple[str, dict[str, str]]:
     return link, answers
 
 
-def merged(
-    own: Mapping[str, Any], handed: Mapping[str, str], lessons: Iterable[Lesson]
-) -> dict[str, Any]:
-    """What is here already stands. Of two written answers that differ, both are kept."""
-    answers = {**handed, **own}
-    written = {step.key for lesson in lessons for step in lesson.steps if step.written}
-    for key in written & own.keys() & handed.keys():
-        here, there = str(own[key]), handed[key]
-        if there not in here:
-            answers[key] = there if here in there else f"{here}\n\n{there}"
-    return answers
+def with_handed_over(
+    workspace: Workspace, handed: Mapping[str, str], lessons: Iterable[Lesson]
+) -> Workspace:
+    """What is here already stands. Of two written texts that differ, both are kept."""
+    own, other = workspace.student, Student.from_stored(handed)
+    both = Student.from_stored({**handed, **own.stored()})
+    answers, drafts = dict(both.answers), dict(both.drafts)
+    for key in (step.key for lesson in lessons for step in lesson.steps if step.written):
+        here, there = own.texts.get(key), other.texts.get(key)
+        if here and there:
+            drafts.pop(key, None)
+            kept_as = answers if key in answers else drafts
+            kept_as[key] = _both(here, there)
+    work = {name: value for part in Part for name, value in both.part(part).items()}
+    work |= {"answers": answers, "drafts": drafts}
+    return workspace.with_student(**work, class_code=both.class_code, token=both.token)
+
+
+def _both(here: str, there: str) -> str:
+    if there in here:
+        return here
+    return there if here in there else f"{here}\n\n{there}"

@@ -16,7 +16,8 @@ from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Task
 from ..ui.widgets import Component, command, element, heading, panel
 from . import Lesson, Step
-from .hand_ins import Answer, Asked, HandIn, read_class
+from .answer_files import Answer, Asked, HandIn
+from .hand_ins import read_class
 from .marks import REAL, RIGHT, SOLVED, UNANSWERED, UNMATCHED, WRITTEN, WRONG, mark
 from .practical_marks import SHEET_HEADINGS, TITLE
 
@@ -149,7 +150,7 @@ def _sheet(lessons: Sequence[Lesson], progress: Progress, files: Files) -> Patch
     questions = _questions(hand_ins, lessons)
     results = (RIGHT, REAL, WRONG, SOLVED, WRITTEN, UNMATCHED)
     headings = ["student", "file", *results]
-    has_practical = any(hand_in.practical.answers for hand_in in hand_ins)
+    has_practical = any(hand_in.practical for hand_in in hand_ins)
     if has_practical:
         headings += SHEET_HEADINGS
     for lesson, number in questions:

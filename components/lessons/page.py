@@ -6,14 +6,16 @@ from typing import Any
 from dash import html
 
 from discsyn import PARAMETERS
+from discsyn.display.wording import counted
 from discsyn.runs.progress import Progress
 
 from ..state.navigation import PageRules
 from ..state.ranges import Span, axis_range
+from ..state.student import Part, Student
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import IN_SIDEBAR, Control
-from ..ui.widgets import Component, button, command, element, heading, paragraphs
+from ..ui.widgets import Component, button, command, element, event, heading, paragraphs
 from . import Catalog, Lesson, Step, marking
 from .format import RIG
 from .marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
@@ -21,7 +23,7 @@ from .paths import Path, by_path, in_order
 
 INTRODUCTION = (
     "Predict what the synapse will do, then watch it. Most lessons take five to ten minutes, "
-    "and your answers stay in this browser until you download them. "
+    "and your answers are kept in this browser. "
     "Teachers: drop the class's files on this page to mark them."
 )
 NAME_WANTED = (
@@ -30,18 +32,26 @@ NAME_WANTED = (
 NAMELESS_FILE = (
     "That file has no name in it. Type your name, download again, and hand in the new file."
 )
+DRAFTS_IN_FILE = "That file has a draft, which is not marked until you keep it as your answer."
+NOT_DOWNLOADED = (
+    "You have work that no download holds. A browser can lose it: Safari does after a week. "
+    "Your file of answers restores everything, on any computer."
+)
+TO_COMMIT = "This step is done when you commit to what is in your bottles."
 PAGE_RULES = PageRules(set_up=lambda finished: finished.afresh({}), needs_rest=False)
 
 
 def layout() -> list[Component]:
     actions = [
         command("Download my answers", "request", "answers"),
+        command("Open my answers…", "openExperiment"),
         command("Start over", "forgetAnswers"),
     ]
     content = [
         heading("lessons", "Guided lessons", INTRODUCTION),
         html.Div([Control("student"), *actions], className="row"),
         element(html.P, id="nameless", className="note", role="status"),
+        html.P(NOT_DOWNLOADED, id="download-reminder", className="note"),
         html.Div(id="lesson-list"),
         html.Div(id="lesson-problems"),
     ]
@@ -50,26 +60,40 @@ def layout() -> list[Component]:
 
 def scene(workspace: Workspace, catalog: Catalog) -> Scene:
     (lessons, problems), student = catalog.load(), workspace.student
-    ordered = in_order(lessons)
-    tasks, patch = marking.tasks(workspace, ordered)
-    paths = [_path(path, listed, student.answers) for path, listed in by_path(lessons).items()]
+    tasks, patch = marking.tasks(workspace, in_order(lessons))
+    paths = [_path(path, listed, workspace) for path, listed in by_path(lessons).items()]
     patch["props"] = {
         "lesson-list": {"children": paths},
         "lesson-problems": {"children": [html.P(text, className="error") for text in problems]},
     }
-    is_named = bool(student.name.strip())
-    patch["text"] = {"nameless": NAME_WANTED if student.stored() and not is_named else ""}
-
-    def download(progress: Progress, _: Files) -> Patch:
-        notice = "" if is_named else NAMELESS_FILE
-        return Patch(download=answer_file(ordered, student), text={"notice-text": notice})
-
-    tasks.append(Task("answers", student.stored(), 0, download, "on_request", private=True))
+    is_nameless = student.stored() and not student.name.strip()
+    patch["text"] = {"nameless": NAME_WANTED if is_nameless else ""}
     return Scene(["student"], tasks, patch)
 
 
-def _path(path: Path, lessons: Sequence[Lesson], answers: Mapping[str, Any]) -> Component:
-    entries = html.Ol([_entry(lesson, answers) for lesson in lessons])
+def answers_task(workspace: Workspace, catalog: Catalog) -> Task:
+    """Every page offers it, in case the browser cannot store the work."""
+
+    def download(progress: Progress, _: Files) -> Patch:
+        student, lessons = workspace.student, in_order(catalog.load()[0])
+        notices = [] if student.name.strip() else [NAMELESS_FILE]
+        if any(_drafts(lesson, student) for lesson in lessons):
+            notices.append(DRAFTS_IN_FILE)
+        return Patch(
+            download=answer_file(lessons, student, workspace["reference"]),
+            text={"notice-text": " ".join(notices)},
+            event=student.downloading(Part),
+        )
+
+    return Task("answers", workspace.recall("versions"), 0, download, "on_request", private=True)
+
+
+def _drafts(lesson: Lesson, student: Student) -> int:
+    return sum(step.key in student.drafts for step in lesson.steps)
+
+
+def _path(path: Path, lessons: Sequence[Lesson], workspace: Workspace) -> Component:
+    entries = html.Ol([_entry(lesson, workspace) for lesson in lessons])
     return html.Section([html.H2(path.title), html.P(path.summary, className="note"), entries])
 
 
@@ -77,15 +101,18 @@ def _open(label: str, lesson: Lesson, number: int, look: str = "", **more: Any) 
     return button(label, "open_step", {"lesson": lesson.name, "step": number}, look, **more)
 
 
-def _entry(lesson: Lesson, answers: Mapping[str, Any]) -> Component:
-    asked = [step for step in lesson.steps if step.question]
-    left = [step for step in asked if step.key not in answers]
-    done = len(asked) - len(left)
+def _entry(lesson: Lesson, workspace: Workspace) -> Component:
+    asked = [step for step in lesson.steps if step.is_task]
+    left = [step for step in asked if step.answer_of(workspace) is None]
+    done, drafts = len(asked) - len(left), _drafts(lesson, workspace.student)
     label, number = "Start", 1
-    if done:
+    if done or drafts:
         label, number = ("Continue", left[0].number) if left else ("Review", 1)
     words = [html.H3(lesson.title), html.P(lesson.summary)]
-    progress = html.Span(f"{done} of {len(asked)} done{'' if left else ' ✓'}", className="note")
+    counts = f"{done} of {len(asked)} done{'' if left else ' ✓'}"
+    if drafts:
+        counts += f", {counted(drafts, 'draft')}"
+    progress = html.Span(counts, className="note")
     opener = _open(
         label, lesson, number, "primary" if left else "", aria_label=f"{label}: {lesson.title}"
     )
@@ -125,7 +152,7 @@ def card(
     lesson: Lesson, step: Step, answers: Mapping[str, Any], missing: str = ""
 ) -> list[Component]:
     """The step's words, its question, and once that is answered the explanation."""
-    waiting = bool(step.question) and step.key not in answers
+    waiting = step.is_task and step.key not in answers
     task: list[Component] = [html.P(step.question, className="question")] if step.question else []
     if step.written:
         task.append(Control("written"))
@@ -148,12 +175,17 @@ def _prompt(step: Step, missing: str) -> list[Component]:
     if step.goal:
         tools = "the buttons above the recording" if RIG in step.controls else "the controls below"
         return [html.P(f"Not there yet: {missing or f'use {tools}.'}", className="note missing")]
-    return [button("Keep my answer", "go", {})]
+    if not step.written:
+        return [html.P(TO_COMMIT, className="note")]
+    keeping = event("keep_answer", name="written")  # so that an error shows beside the box
+    return [element(html.Button, "Keep my answer", className="button", data_event=keeping)]
 
 
 def _verdict(step: Step, answer: str) -> list[Component]:
     if step.goal:
         return [html.P(f"✓ Solved, with {answer}.", className="verdict true")]
+    if step.written:
+        return [html.P("✓ Your answer is kept, as is any change to it.", className="note")]
     if not step.options:
         return []
     result, right = mark(step, answer), step.options[step.answer].text

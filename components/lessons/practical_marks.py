@@ -1,10 +1,9 @@
 """A student's bottles and notebook: as rows of the hand-in, and marked anew for the teacher."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from discsyn import InputError
 
@@ -19,20 +18,34 @@ SHEET_HEADINGS = ["class", "bottles right", "slices kept", "slices excluded"]
 SHEET_HEADINGS += [f"bottle {letter}: {part}" for letter in LETTERS for part in _PARTS]
 
 
-def practical_rows(student: Student) -> list[list[str]]:
-    """Each has a lesson, a step, a question, an answer and a result. None names a true bottle."""
+class Row(NamedTuple):
+    """Of a file of answers."""
+
+    lesson: str
+    step: str
+    question: str
+    answer: str
+    result: str = ""
+    student: str = ""
+    draft: str = ""
+    about: str = ""  # in the first row alone: the work's revisions and its class, as JSON
+
+
+def practical_rows(student: Student) -> list[Row]:
+    """None of them names a true bottle."""
     rows = []
     if token := student.token:
         state = COMMITTED if token in student.committed else NOT_COMMITTED
-        rows.append([TITLE, "bottles", "Which set of bottles?", token, state])
+        rows.append(Row(TITLE, "bottles", "Which set of bottles?", token, state))
         for letter in LETTERS:
             guess = CONTENTS.get(student.of_bottles.get((token, GUESSES[letter].name), ""), "")
             reason = student.of_bottles.get((token, REASONS[letter].name), "")
-            rows.append([TITLE, letter, f"What is in bottle {letter}?", guess, state])
-            rows.append([TITLE, f"why {letter}", "Why?", reason, ""])
+            draft = student.drafts.get(f"{token}/{REASONS[letter].name}", "")
+            rows.append(Row(TITLE, letter, f"What is in bottle {letter}?", guess, state))
+            rows.append(Row(TITLE, f"why {letter}", "Why?", reason, draft=draft))
     if student.notebook:
-        question = "The notebook. Save this cell as a .json file to open it."
-        rows.append([TITLE, notebook.KEY, question, student.notebook, ""])
+        question = "The notebook. Open this file on the dashboard to see it."
+        rows.append(Row(TITLE, notebook.KEY, question, student.notebook))
     return rows
 
 
@@ -40,23 +53,58 @@ def practical_rows(student: Student) -> list[list[str]]:
 class Practical:
     token: str = ""
     is_committed: bool = False
-    answers: Mapping[str, str] = field(default_factory=dict)  # by the step of their row
+    answers: Mapping[str, str] = field(default_factory=dict)  # about the bottles, by their step
     entries: Sequence[notebook.Entry] | None = ()  # None if the notebook cannot be read
+    drafts: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def read(cls, records: Iterable[Mapping[str, str]]) -> "Practical":
         rows = {row["step"]: row for row in records if row["lesson"] == TITLE}
         answers = {step: row["answer"] for step, row in rows.items()}
-        entries = None
+        text, entries = answers.pop(notebook.KEY, None), None
         with suppress(InputError):
-            entries = notebook.from_text(answers[notebook.KEY]) if notebook.KEY in answers else []
-        is_committed = "bottles" in rows and rows["bottles"]["result"] == COMMITTED
-        return cls(answers.get("bottles", ""), is_committed, answers, entries)
+            entries = [] if text is None else notebook.from_text(text)
+        return cls(
+            token=answers.get("bottles", ""),
+            is_committed="bottles" in rows and rows["bottles"]["result"] == COMMITTED,
+            answers=answers,
+            entries=entries,
+            drafts={step: row.get("draft", "") for step, row in rows.items()},
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.answers or self.entries or self.entries is None)
 
     @property
-    def progress(self) -> tuple[bool, int, int]:
-        """Of one student's files, the one that has got further counts."""
-        return self.is_committed, len(self.entries or ()), len(json.dumps(self.answers))
+    def guesses(self) -> dict[str, str]:
+        """The drugs' names, by letter."""
+        names = {label.casefold(): name for name, label in CONTENTS.items()}
+        said = {letter: self.answers.get(letter, "").casefold() for letter in LETTERS}
+        return {letter: names[label] for letter, label in said.items() if label in names}
+
+    @property
+    def stage(self) -> tuple[bool, bool, bool]:
+        """Bottles are taken, then guessed, then committed to."""
+        return self.is_committed, bool(self.guesses), bool(self.token)
+
+    def restored(self) -> Student:
+        """The work that these rows were written from."""
+        if self.entries is None:
+            raise InputError(
+                "The notebook in this file cannot be read: it is cut short or garbled."
+            )
+        said, drafts = {}, {}
+        for letter in LETTERS:
+            said[self.token, GUESSES[letter].name] = self.guesses.get(letter, "")
+            said[self.token, REASONS[letter].name] = self.answers.get(f"why {letter}", "")
+            drafts[f"{self.token}/{REASONS[letter].name}"] = self.drafts.get(f"why {letter}", "")
+        return Student(
+            token=self.token,
+            notebook=notebook.stored_text(self.entries),
+            of_bottles=said,
+            committed=frozenset([self.token] if self.is_committed else []),
+            drafts=drafts,
+        )
 
     @property
     def right(self) -> int:
@@ -87,5 +135,5 @@ class Practical:
     def _result(self, letter: str) -> str:
         if not self.is_committed:
             return NOT_COMMITTED
-        truly = CONTENTS[bottles.contents(self.token)[letter]]
-        return "right" if self.answers.get(letter, "").casefold() == truly.casefold() else "wrong"
+        truly = bottles.contents(self.token)[letter]
+        return "right" if self.guesses.get(letter) == truly else "wrong"

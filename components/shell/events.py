@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from discsyn import InputError
@@ -10,17 +11,21 @@ from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
 
 from ..curves.events import MAIN_AXIS, RIVAL_REPEATS  # noqa: F401 (released here)
 from ..lab_data.events import FILE_ACTIONS
-from ..lessons import Catalog, current_step
-from ..lessons.hand_over import merged, split_answers
+from ..lessons import Catalog, current_step, reopening
+from ..lessons.answer_files import read_hand_in
+from ..lessons.hand_over import split_answers, with_handed_over
 from ..slice import bottles
 from ..slice.events import STAGE_ACTIONS, numbered
-from ..slice.notebook_events import NOTEBOOK_ACTIONS, is_notebook, open_notebook
+from ..slice.notebook_events import NOTEBOOK_ACTIONS
+from ..slice.notebook_file import read_notebook_file
 from ..state.practical import OF_BOTTLES
 from ..state.sharing import from_file, from_link, names_only_a_step
+from ..state.student import revisions_from
 from ..state.typed import understood
 from ..state.view import PAGE
 from ..state.workspace import (
     BLOCKER_SWITCHES,
+    DRAFTED,
     MAX_PINS,
     NAME_CONTROLS,
     PIN_NAMES,
@@ -29,6 +34,9 @@ from ..state.workspace import (
 )
 from ..ui.controls import CONTROLS
 from .pages import PAGES, rules_of
+
+LONGEST_DRAFT = 30_000  # characters, which fit in a spreadsheet's cell
+LARGEST_HAND_IN = 500_000  # bytes, as in marking.js
 
 
 def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
@@ -40,6 +48,8 @@ def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> W
         if name == "page":
             return _turn_to(_leave_lesson(workspace, catalog), argument)
         return _set(workspace, name, understood(CONTROLS.get(name), argument))
+    if action == "draft":
+        return _draft(workspace, str(event.get("name")), argument)
     if action in _LESSON_ACTIONS:
         return _LESSON_ACTIONS[action](workspace, argument, catalog)
     if action not in _ACTIONS:
@@ -54,10 +64,8 @@ def opens_a_page(event: Mapping[str, Any]) -> bool:
 
 def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     """A control's change. Some controls show what the workspace holds in another form."""
-    if name in NAME_CONTROLS:
-        return workspace.with_student(name=CONTROLS[name].check(value))
-    if name == "written":
-        return workspace.with_answer(workspace.answer_key(name), str(CONTROLS[name].check(value)))
+    if name in DRAFTED:
+        return _with_text(workspace, name, workspace.answer_key(name), value)
     if name in OF_BOTTLES:
         return bottles.answered(workspace, name, value)
     changes = {name: value}
@@ -75,6 +83,39 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
     return rules_of(workspace).changed(workspace, changes)
 
 
+def _with_text(workspace: Workspace, name: str, key: str, typed: Any) -> Workspace:
+    """A box's text counts, and takes the place of its draft."""
+    text, workspace = str(CONTROLS[name].check(typed)), workspace.with_draft(key, "")
+    if name in NAME_CONTROLS:
+        return workspace.with_student(name=text)
+    if name == "written":
+        return workspace.with_answer(key, text)
+    if name in OF_BOTTLES:
+        return bottles.answered(workspace, name, text)
+    return workspace.change({name: text})
+
+
+def _draft(workspace: Workspace, name: str, typed: Mapping[str, Any]) -> Workspace:
+    """Text as it is typed. It counts at once, unless it is too long or a step's first answer."""
+    if name not in DRAFTED:
+        raise unknown("box", name, DRAFTED)
+    text = str(typed["text"])
+    if len(text) > LONGEST_DRAFT:
+        raise InputError(f"This text is too long to keep: it has {len(text):,} characters.")
+    typed_in = workspace.change({"lesson": "", "step": 1, **typed["in"]})  # it may have moved on
+    key = typed_in.answer_key(name)
+    if name != "written" or (key in workspace.student.answers and text.strip()):
+        with suppress(InputError):
+            return _with_text(workspace, name, key, text)
+    return workspace.with_draft(key, text)
+
+
+def _keep_answer(workspace: Workspace, _: None) -> Workspace:
+    if not workspace["written"].strip():
+        raise InputError("Type your answer first.")
+    return _set(workspace, "written", workspace["written"])
+
+
 def _turn_to(workspace: Workspace, page: str) -> Workspace:
     turned = rules_of(workspace).left(workspace).change({"page": page})
     return rules_of(turned).entered(turned)
@@ -90,6 +131,8 @@ def _go(workspace: Workspace, settings: Mapping[str, Any], catalog: Catalog) -> 
 
 
 def _replaced(workspace: Workspace, settings: Mapping[str, Any]) -> Workspace:
+    if workspace.recall("answers"):  # every visit starts here, and older work needs a revision
+        workspace = workspace.with_student()
     return rules_of(workspace).left(workspace).afresh(settings)
 
 
@@ -129,20 +172,25 @@ def _open(
 
 def _open_file(workspace: Workspace, encoded: str, catalog: Catalog) -> Workspace:
     content = base64.b64decode(encoded)
-    if not is_notebook(content):
+    if notebook := read_notebook_file(content):
+        if not workspace.is_on_slice:
+            workspace = _turn_to(_leave_lesson(workspace, catalog), SLICE_PAGE)
+        return reopening.open_work(workspace.change({"notebook": True}), notebook)
+    lessons, hand_in = list(catalog.load()[0].values()), None
+    if len(content) <= LARGEST_HAND_IN:
+        with suppress(InputError):
+            hand_in = read_hand_in("", content, lessons)
+    if hand_in is None:
         return _open(workspace, "file", lambda: from_file(content))[0]
-    if not workspace.is_on_slice:
-        workspace = _turn_to(_leave_lesson(workspace, catalog), SLICE_PAGE)
-    return open_notebook(workspace, content)
+    if not (workspace.is_on_slice and workspace["notebook"]):
+        workspace = _turn_to(_leave_lesson(workspace, catalog), "lessons")
+    return reopening.open_hand_in(workspace, hand_in, lessons)
 
 
 def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
     link, handed = split_answers(link)
     if handed:
-        lessons = catalog.load()[0].values()
-        workspace = workspace.remember(
-            "answers", merged(workspace.recall("answers"), handed, lessons)
-        )
+        workspace = with_handed_over(workspace, handed, catalog.load()[0].values())
     opened, settings = _open(workspace.change({"embed": False}), "link", lambda: from_link(link))
     opened = bottles.in_class(opened, opened["class"])
     if names_only_a_step(settings):
@@ -207,7 +255,10 @@ _ACTIONS: dict[Any, Action] = {
     "solved": _solved,
     "class_files": lambda w, about: w.remember("class", about),
     "forget_step": lambda w, _: w.remember("left", {}),
-    "forget_answers": lambda w, _: w.remember("answers", {}),
+    "forget_answers": lambda w, _: reopening.start_over(w),
+    "keep_answer": _keep_answer,
+    "downloaded": lambda w, held: w.holding(w.student.after_download(revisions_from(held))),
+    "choose_version": reopening.choose,
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
     "go": _go,

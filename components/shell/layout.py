@@ -82,11 +82,20 @@ def _header() -> Component:
             for label, name, argument in entries
         ]
 
+    reminder = element(
+        html.Button,
+        "Work not downloaded",
+        id="not-downloaded",
+        className="header-button",
+        title="Only this browser has it. Download it on the Lessons page.",
+        data_event=event("set", "lessons", "page"),
+    )
+    tools = [reminder, _menu("Share", items(share)), _menu("View", items(display))]
     return html.Header(
         [
             html.H1(["discsyn", html.Small(f" {__version__}", className="wide")]),
             element(html.Nav, [*tabs, _menu("More", more)], aria_label="Pages"),
-            html.Div([_menu("Share", items(share)), _menu("View", items(display))], id="tools"),
+            html.Div(tools, id="tools"),
         ]
     )
 
@@ -119,6 +128,10 @@ def _sidebar() -> Component:
 
 def _messages() -> Component:
     notice = [html.Span(id="notice-text", role="alert"), command("Dismiss", "dismiss")]
+    not_stored = [
+        html.Span(id="not-stored-text", role="alert"),
+        command("Download my work", "request", "answers"),
+    ]
     too_large = [
         html.Span(
             "This experiment is too large for a link. Save it as a file to keep or share it."
@@ -132,6 +145,8 @@ def _messages() -> Component:
                 id="connection",
                 className="banner",
             ),
+            html.Div(not_stored, id="not-stored", className="banner"),
+            html.Div(id="opened"),
             html.Div(id="way-back", className="banner"),
             html.Div(notice, id="notice", className="banner"),
             html.Div(html.Span(id="unused", role="status"), className="banner"),

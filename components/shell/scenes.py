@@ -14,15 +14,15 @@ from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 
-from ..lessons import Catalog, Lesson, Step, current_step
+from ..lessons import Catalog, Lesson, Step, current_step, reopening_view
 from ..lessons.checks import cost_of_judging, judged
 from ..lessons.format import RIG
-from ..lessons.page import card, own_controls, way_back
+from ..lessons.page import answers_task, card, own_controls, way_back
 from ..state.practical import ON_THE_PAGE
 from ..state.sharing import to_file
 from ..state.view import PAGE
 from ..state.workspace import Workspace
-from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, to_json
+from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, joined, to_json
 from ..ui.captions import conditions
 from ..ui.controls import (
     CONTROLS,
@@ -43,7 +43,9 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     """The scene for a workspace, and the workspace with any challenge it solves noted."""
     page = workspace["page"]
     scene = PAGES[page].scene(workspace, catalog)
-    scene = replace(scene, tasks=[*scene.tasks, *_sharing_tasks(workspace, scene)])
+    workspace, of_a_file = reopening_view.shown(workspace, catalog)
+    downloads = [*_sharing_tasks(workspace, scene), answers_task(workspace, catalog)]
+    scene = replace(scene, tasks=[*scene.tasks, *downloads], patch=joined(scene.patch, of_a_file))
     shell = {"data-lesson": False, "data-veiled": False, "data-rig": True}
     lesson_card = extra_controls = None
     if workspace["lesson"]:
@@ -52,7 +54,7 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
         answers = workspace.student.answers
         veiled = step.is_veiled(answers)
         shell = {"data-lesson": True, "data-veiled": veiled, "data-rig": RIG in step.controls}
-        answer = answers.get(step.key)
+        answer = step.answer_of(workspace)
         if step.written and answer:  # the card does not show it, and the server must not keep it
             answer = ""
         lesson_card, extra_controls = _lesson_parts(lesson, step, answer, missing)
@@ -61,6 +63,7 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     of_page = {
         "data-page": page,
         "data-embed": workspace["embed"],
+        "data-not-downloaded": bool(workspace.student.not_downloaded),
         "data-bare": not any(name in IN_SIDEBAR for name in scene.controls),
     }
     attributes = scene.patch.setdefault("attributes", {})
@@ -100,7 +103,7 @@ def _lesson_parts(
 def _within_step(scene: Scene, step: Step, veiled: bool, checking: list[Task]) -> Scene:
     """The scene with a step's own controls, and without results while a prediction is due."""
     if veiled:
-        tasks = [task for task in scene.tasks if task.name == "experiment-file"]
+        tasks = [task for task in scene.tasks if task.name in ("experiment-file", "answers")]
         return replace(scene, controls=[], tasks=tasks + checking, idle={})
     controls = [name for name in step.controls if name != RIG]
     if step.written:

@@ -5,24 +5,21 @@ can work the bottles out from it.
 """
 
 import hashlib
-import re
-import unicodedata
 
 from discsyn import InputError
 
-from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS, OF_BOTTLES
+from ..state.names import words_of
+from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS, OF_BOTTLES, OWN_NAME, REASONS
 from ..state.workspace import Workspace
 
 OWN_SLICES = 1000  # numbers in a row that belong to one student
 
 
 def token_for(code: str, name: str) -> str:
-    """Case, accents, punctuation and the order of a name's words do not count."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    words = re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c)))
+    words = words_of(name)
     if not words:
         raise InputError("Type your name first: it decides which bottles you get.")
-    return f"{code or NO_CLASS}:{_digest(' '.join(sorted(words)))[:10]}"
+    return f"{code or NO_CLASS}:{_digest(' '.join(words))[:10]}"
 
 
 def class_of(token: str) -> str:
@@ -54,8 +51,10 @@ def in_class(workspace: Workspace, code: str) -> Workspace:
 
 def take(workspace: Workspace) -> Workspace:
     """The bottles stay the same from now on, even if the name is corrected."""
-    token = workspace.bottle_token or token_for(workspace.class_code, workspace.student.name)
-    return workspace.with_student(token=token)
+    if workspace.bottle_token:
+        return workspace
+    name = OWN_NAME.check(workspace[OWN_NAME.name])
+    return workspace.with_student(token=token_for(workspace.class_code, name))
 
 
 def answered(workspace: Workspace, control: str, text: str) -> Workspace:
@@ -70,6 +69,10 @@ def answered(workspace: Workspace, control: str, text: str) -> Workspace:
 def commit(workspace: Workspace) -> Workspace:
     if missing := [letter for letter, guess in GUESSES.items() if not workspace[guess.name]]:
         raise InputError(f"Choose what is in bottle {missing[0]} before you commit.")
+    if len({workspace[guess.name] for guess in GUESSES.values()}) < len(GUESSES):
+        raise InputError("The three bottles hold three different things. Choose each only once.")
+    for reason in REASONS.values():
+        reason.check(workspace[reason.name])  # a draft may be too long
     return workspace.with_student(committed=workspace.student.committed | {workspace.bottle_token})
 
 

@@ -99,14 +99,18 @@ def _undo(workspace: Workspace, _: None) -> Workspace:
     return _showing(workspace, rig.undone(workspace.timeline))
 
 
+def earlier_settings(workspace: Workspace) -> list[dict[str, Any]]:
+    """Of the slices that the student has left for a fresh one, within this step."""
+    noted = workspace.recall("slices")
+    return list(noted["earlier"]) if noted.get("step") == workspace.answer_key("written") else []
+
+
 def _fresh_slice(workspace: Workspace, _: None) -> Workspace:
     """A lesson that works on the average slice keeps to it, and notes what the last one got."""
     if workspace["lesson"] and workspace.timeline != FRESH:
-        earlier = [
-            *workspace.recall("slices").get("earlier", []),
-            Trial.of(workspace).run.settings(),
-        ]
-        workspace = workspace.remember("slices", {"earlier": earlier[-MOST_EARLIER:]})
+        earlier = [*earlier_settings(workspace), Trial.of(workspace).run.settings()]
+        noted = {"step": workspace.answer_key("written"), "earlier": earlier[-MOST_EARLIER:]}
+        workspace = workspace.remember("slices", noted)
     if workspace["slice"] is not None or not workspace["lesson"]:
         workspace = _another_slice(workspace)
     if not workspace["lesson"] or workspace["recipe"] in RECIPES:

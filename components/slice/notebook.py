@@ -1,6 +1,6 @@
 """The slices that a student keeps. Each is stored as what was done to it, and as its number.
 
-The browser keeps the notebook in the same versioned JSON as a saved notebook's file.
+The browser keeps the notebook as versioned JSON, to which `notebook_file.py` adds whose it is.
 """
 
 import json
@@ -31,6 +31,12 @@ class Entry(NamedTuple):
     number: int
     trial: Trial
     excluded: str = ""  # the reason
+
+    def is_same_slice(self, other: "Entry") -> bool:
+        """Two computers may give one number to different experiments."""
+        if self.number != other.number:
+            return False
+        return self.trial.goes_on_from(other.trial) or other.trial.goes_on_from(self.trial)
 
 
 def entries_of(student: Student) -> list[Entry]:
@@ -73,11 +79,15 @@ def to_text(entries: Sequence[Entry]) -> str:
     return json.dumps({"format": FORMAT, KEY: batches}, separators=(",", ":"))
 
 
-def with_entries(workspace: Workspace, entries: Sequence[Entry]) -> Workspace:
+def stored_text(entries: Sequence[Entry]) -> str:
     text = to_text(entries)
     if len(entries) > MOST_SLICES or len(text) > LONGEST:
         raise InputError("The notebook is full. Save it, and remove a group to make room.")
-    return workspace.with_student(notebook=text if entries else "")
+    return text if entries else ""
+
+
+def with_entries(workspace: Workspace, entries: Sequence[Entry]) -> Workspace:
+    return workspace.with_student(notebook=stored_text(entries))
 
 
 def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Workspace:
@@ -93,7 +103,7 @@ def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Wor
                 f"Slice {old.number} is in the group “{old.group}” already, and a slice counts "
                 "once. Take a fresh slice, or remove that group."
             )
-    typed = workspace["group"].strip()
+    typed = GROUP.check(workspace["group"]).strip()
     group = _free_name(typed or trial.title, trial, entries)
     if typed and group != typed:
         raise InputError(
@@ -104,16 +114,19 @@ def with_kept(workspace: Workspace, numbers: Sequence[int], trial: Trial) -> Wor
     return with_entries(workspace, entries + added)
 
 
-def with_opened(workspace: Workspace, opened: Sequence[Entry]) -> Workspace:
-    """A file's slices join those that are there. Of two recordings of one, the longer stays."""
-    entries = entries_of(workspace.student)
+def joined(own: Sequence[Entry], opened: Sequence[Entry]) -> list[Entry]:
+    """The slices of both. Of two recordings of one the longer stays, and so does an exclusion."""
+    entries = list(own)
     for new in opened:
-        same = [old for old in entries if old.number == new.number]
-        if not any(old.trial.goes_on_from(new.trial) for old in same):
-            shorter = [old for old in same if new.trial.goes_on_from(old.trial)]
-            entries = [entry for entry in entries if entry not in shorter]
-            entries.append(new._replace(group=_free_name(new.group, new.trial, entries)))
-    return with_entries(workspace, entries)
+        old = next((entry for entry in entries if entry.is_same_slice(new)), None)
+        if old is not None and old.trial.goes_on_from(new.trial):
+            entries[entries.index(old)] = old._replace(excluded=old.excluded or new.excluded)
+            continue
+        if old is not None:
+            entries.remove(old)
+            new = new._replace(excluded=old.excluded or new.excluded)
+        entries.append(new._replace(group=_free_name(new.group, new.trial, entries)))
+    return entries
 
 
 def _free_name(name: str, trial: Trial, entries: Sequence[Entry]) -> str:

@@ -1,24 +1,14 @@
 """What a student does with the notebook."""
 
-import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from discsyn import InputError
-from discsyn.readers.containers.text import decode
 
 from ..state.own_slice import FRESH
+from ..state.practical import REASON
 from ..state.workspace import Workspace
-from . import bottles
-from .notebook import (
-    KEY,
-    entries_of,
-    fresh_numbers,
-    from_text,
-    with_entries,
-    with_kept,
-    with_opened,
-)
+from .notebook import entries_of, fresh_numbers, with_entries, with_kept
 from .trial import Trial, shown_number
 
 REPEATS = 6
@@ -43,7 +33,7 @@ def _keep(workspace: Workspace, _: None) -> Workspace:
 
 
 def _exclude(workspace: Workspace, which: list[Any]) -> Workspace:
-    reason = workspace["reason"].strip()
+    reason = REASON.check(workspace["reason"]).strip()
     if not reason:
         raise InputError("Type a reason first: a slice is only left out for a stated one.")
     return _with_reason(workspace, which, reason).change({"reason": ""})
@@ -59,22 +49,6 @@ def _with_reason(workspace: Workspace, which: list[Any], reason: str) -> Workspa
 def _remove_group(workspace: Workspace, group: str) -> Workspace:
     entries = entries_of(workspace.student)
     return with_entries(workspace, [entry for entry in entries if entry.group != group])
-
-
-def is_notebook(content: bytes) -> bool:
-    try:
-        document = json.loads(decode(content))
-    except (ValueError, RecursionError):
-        return False
-    return isinstance(document, dict) and KEY in document
-
-
-def open_notebook(workspace: Workspace, content: bytes) -> Workspace:
-    """On another computer, it brings the student's class along, and so the same bottles."""
-    entries = from_text(decode(content))
-    if tokens := [entry.trial.token for entry in entries if entry.trial.token]:
-        workspace = bottles.in_class(workspace, workspace.class_code or bottles.class_of(tokens[0]))
-    return with_opened(workspace, entries).change({"notebook": True})
 
 
 NOTEBOOK_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {

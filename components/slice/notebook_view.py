@@ -21,8 +21,9 @@ from ..ui.captions import model_of
 from ..ui.controls import Control
 from ..ui.groups import groups_figure
 from ..ui.widgets import Component, button, command, graph, heading, panel, table
-from .notebook import Entry, entries_of, to_text
+from .notebook import Entry, entries_of
 from .notebook_events import REPEATS
+from .notebook_file import PARTS, notebook_file
 from .trial import Trial
 
 EMPTY = "Run an experiment above. Then keep that slice, or repeat its events on fresh ones."
@@ -89,7 +90,8 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
         return Patch(download={"name": "discsyn-simulated-slices.csv", "text": text})
 
     def file(progress: Progress, _: Files) -> Patch:
-        return Patch(download={"name": "discsyn-notebook.json", "text": to_text(entries)})
+        download = {"name": "discsyn-notebook.json", "text": notebook_file(student, reference)}
+        return Patch(download=download, event=student.downloading(PARTS))
 
     return [
         Task("notebook", [inputs, *window, reference], cost, results, private=True, parts=parts),

@@ -39,7 +39,7 @@ GUESSES = {
     letter: Choice(f"guess_{letter}", f"Bottle {letter}", "", {"": "Choose…"} | CONTENTS, "")
     for letter in LETTERS
 }
-REASONS = {letter: Text(f"why_{letter}", "because", "", longest=1000) for letter in LETTERS}
+REASONS = {letter: Text(f"why_{letter}", "Your reason", "", longest=1000) for letter in LETTERS}
 OF_BOTTLES: dict[str, Setting] = {guess.name: guess for guess in GUESSES.values()}
 OF_BOTTLES |= {reason.name: reason for reason in REASONS.values()}
 OWN_NAME = Text("own_name", "Your name", "It decides your bottles and your slices.")

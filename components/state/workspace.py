@@ -15,7 +15,7 @@ from discsyn.runs.recipes import recipe_named
 from discsyn.runs.timeline import Timeline
 
 from .own_slice import Slice, from_stored
-from .practical import NO_CLASS, OF_BOTTLES, OWN_NAME
+from .practical import GROUP, NO_CLASS, OF_BOTTLES, OWN_NAME, REASON, REASONS
 from .student import Student
 from .view import PRIVATE, VIEW
 
@@ -24,6 +24,8 @@ PIN_NAMES = "ABCD"
 SLICE_PAGE = "stages"
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
 NAME_CONTROLS = ("student", OWN_NAME.name)
+# The boxes whose text is kept as it is typed, even while it does not count.
+DRAFTED = {*NAME_CONTROLS, "written", *(box.name for box in (GROUP, REASON, *REASONS.values()))}
 
 _PRIVATE_NAMES = {setting.name for setting in PRIVATE}
 _OUTLASTING = {*_PRIVATE_NAMES, "embed", "class"}
@@ -100,18 +102,14 @@ class Workspace:
 
     def __getitem__(self, name: str) -> Any:
         """The value that the control `name` shows."""
+        if name in DRAFTED or name in OF_BOTTLES:
+            return self.student.drafts.get(self.answer_key(name)) or self._said(name)
         if name == "average":
             return "average" in self.view or "slice" not in self.view
         if name in VIEW:
             return self.view.get(name, VIEW[name].default)
         if name in BLOCKER_SWITCHES:
             return BLOCKER_SWITCHES[name] in self.edited.block
-        if name in NAME_CONTROLS:
-            return self.student.name
-        if name in OF_BOTTLES:
-            return self.student.of_bottles.get((self.bottle_token, name), "")
-        if name == "written":
-            return self.student.answers.get(self.answer_key(name), "")
         if name == "dendritic_spike":
             return "large" if self["g_to_dend"] >= SPIKE_SIZES["large"]["g_to_dend"] else "small"
         if name == "any_preset":
@@ -120,21 +118,39 @@ class Workspace:
             return recipe_named(self.stages) or "custom"
         return getattr(self.edited, name) if name in STAGE_SETTINGS else self.subject[name]
 
+    def _said(self, control: str) -> str:
+        if control in NAME_CONTROLS:
+            return self.student.name
+        if control in OF_BOTTLES:
+            return self.student.of_bottles.get((self.bottle_token, control), "")
+        if control == "written":
+            return self.student.answers.get(self.answer_key(control), "")
+        return str(self.view.get(control, ""))
+
     def answer_key(self, control: str) -> str:
         """Where the student's name, or what they wrote or chose, is stored."""
         if control in OF_BOTTLES:
             return f"{self.bottle_token}/{control}"
-        return f"{self['lesson']}/{self['step']}" if control == "written" else "student"
+        if control == "written":
+            return f"{self['lesson']}/{self['step']}"
+        return "student" if control in NAME_CONTROLS else control
 
     @cached_property
     def student(self) -> Student:
-        return Student.from_stored(self.recall("answers"))
+        return Student.from_stored(self.recall("answers"), self.recall("versions"))
+
+    def holding(self, student: Student) -> "Workspace":
+        """With this work as it is, its revisions included."""
+        return self.remember("answers", student.stored()).remember("versions", student.versions())
 
     def with_student(self, **changes: Any) -> "Workspace":
-        return self.remember("answers", replace(self.student, **changes).stored())
+        return self.holding(self.student.revised(**changes))
 
     def with_answer(self, key: str, text: str) -> "Workspace":
         return self.with_student(answers={**self.student.answers, key: text})
+
+    def with_draft(self, key: str, text: str) -> "Workspace":
+        return self.with_student(drafts={**self.student.drafts, key: text})
 
     @property
     def class_code(self) -> str:

@@ -17,7 +17,7 @@ from discsyn.runs.experiment import SETTINGS
 from ..state import practical
 from ..state.ranges import SLIDERS, Span
 from ..state.view import PRIVATE, VIEW
-from ..state.workspace import BLOCKER_SWITCHES, Workspace
+from ..state.workspace import BLOCKER_SWITCHES, DRAFTED, Workspace
 from .widgets import Component, button, command
 
 RECIPE = Choice(
@@ -37,7 +37,7 @@ _DERIVED: list[Setting] = [
     DENDRITIC_SPIKE,
     replace(PRESET, name="any_preset"),
     Text("student", "Your name", "It goes into the file of answers."),
-    Text("written", "Your answer", "It goes into the file of answers.", longest=2000),
+    Text("written", "Your answer", "It is a draft until you keep it.", longest=2000),
     practical.OWN_NAME,
     *practical.OF_BOTTLES.values(),
 ]
@@ -117,6 +117,8 @@ class Control(BaseComponent):
         setting, span = CONTROLS[name], span or SLIDERS.get(name)
         kind = "number" if isinstance(setting, Number) else type(setting).__name__.lower()
         look = {"kind": kind, "folded": folded, "listed": name == "classic"}
+        if name in DRAFTED:
+            look["drafted"] = True
         super().__init__(setting=asdict(setting) | look | {"span": span and span._asdict()})
 
 

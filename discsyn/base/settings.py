@@ -191,7 +191,10 @@ class Text:
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or len(value) > self.longest:
-            raise InputError(f"{self.label} must be text of at most {self.longest:,} characters.")
+            got = f" (got {len(value):,})" if isinstance(value, str) else ""
+            raise InputError(
+                f"{self.label} must be text of at most {self.longest:,} characters{got}."
+            )
         return value
 
 

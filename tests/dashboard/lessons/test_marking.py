@@ -147,7 +147,7 @@ def test_a_written_answer_that_only_the_shorter_file_has_is_kept():
     table = rows("Student 1")
     files = [("a", as_text([*table[:4], table[5]])), ("b", as_text([table[0], table[4]]))]
     (hand_in,), _ = read_class(files, LESSONS)
-    assert (hand_in.file, len(hand_in.answers)) == ("a", 4)
+    assert (hand_in.file, len(hand_in.answers)) == ("b", 4)
 
 
 def test_the_file_has_no_say_in_its_own_marks(tab):

@@ -7,19 +7,11 @@ from collections import Counter
 
 import pytest
 from slice_page import TETANUS, dots, download, patch, press, rows_of
+from students import STEP, class_sheet, commit, hand_in, with_bottles
 
 from components.slice import bottles
 from components.state.practical import CONTENTS
 from discsyn import Experiment, Stage, record_slice
-
-STEP = "v=1&lesson=unknown-bottles&step=5&class=cone"
-
-
-def with_bottles(tab, name="Student One", link=STEP):
-    tab.send("open_link", link)
-    tab.set("own_name", name)
-    press(tab, "take_bottles")
-    return bottles.contents(tab.workspace["local"]["answers"]["bottles"])
 
 
 def test_a_name_and_a_class_give_the_same_bottles_in_every_release():
@@ -79,12 +71,6 @@ def test_until_the_student_commits_nothing_but_the_data_depends_on_the_bottle(op
             assert patch(tab, "timeline")["figures"].keys() == {"stage-minutes", "sweep"}
     assert said.keys() == CONTENTS.keys()
     assert len(set(said.values())) == 1
-
-
-def commit(tab, guesses):
-    for letter, guess in guesses.items():
-        tab.set(f"guess_{letter}", guess)
-    press(tab, "commit_bottles")
 
 
 def test_committing_shows_the_bottles_and_is_final(tab):
@@ -166,19 +152,6 @@ def test_a_link_to_the_average_slice_in_a_secret_bottle_says_why_it_has_noise(ta
     assert "would give a bottle away" in patch(tab, "timeline")["text"]["slice-caveat-words"]
 
 
-def hand_in(tab):
-    tab.set("page", "lessons")
-    return download(tab, "answers")
-
-
-def class_sheet(teacher, files):
-    listed = [[name, base64.b64encode(text.encode()).decode()] for name, text in files]
-    teacher.set("page", "lessons")
-    teacher.files["class"] = base64.b64encode(json.dumps(listed).encode()).decode()
-    teacher.send("class_files", {"count": len(files)})
-    return rows_of(download(teacher, "class-sheet"))
-
-
 def test_an_excluded_slice_counts_nowhere_in_the_classs_sheet(tab, open_tab):
     with_bottles(tab)
     press(tab, "wash_bottle:B", "induce:tetanus", "keep_slice", "repeat_slices")
@@ -196,7 +169,7 @@ def test_the_classs_sheet_marks_the_bottles_anew(open_tab):
     assert not any(label in row["answer"] for label in CONTENTS.values() for row in rows_of(early))
     student.send("open_link", STEP)
     student.set("why_B", "=No LTP")
-    commit(student, inside | {"C": inside["A"]})
+    commit(student, inside | {"C": min(CONTENTS.keys() - inside.values())})
     final = hand_in(student)
     copied = final.replace("Student One", "Student Two")
     row, _ = class_sheet(teacher, [("a (1).csv", final), ("a.csv", early), ("b.csv", copied)])
@@ -207,3 +180,28 @@ def test_the_classs_sheet_marks_the_bottles_anew(open_tab):
     assert row["bottle B: reason"] == "'=No LTP"
     problems = json.dumps(patch(teacher, "marks")["props"]["class-problems"], ensure_ascii=False)
     assert "“b.csv” has bottles that were taken under another name" in problems
+
+
+def test_commit_wants_three_different_drugs(tab):
+    with_bottles(tab)
+    for letter, guess in zip("ABC", ("nmda", "saline", "nmda"), strict=True):
+        tab.set(f"guess_{letter}", guess)
+    assert "three different" in tab.send("commit_bottles")["errors"]["notice"]
+    assert not tab.set("guess_C", "ampa")["errors"]
+
+
+def test_the_practical_is_not_done_until_the_bottles_are_named(tab):
+    def entry():
+        listed = json.dumps(tab.set("page", "lessons")["patch"]["props"]["lesson-list"])
+        counts, step = re.search(r'Three unknown.*?(\d of \d) done.*?"step\W+(\d)', listed).groups()
+        return counts, int(step)
+
+    for step in (1, 2, 3, 4, 6):
+        tab.send("open_step", {"lesson": "unknown-bottles", "step": step})
+        tab.set("written", "An answer.")
+    assert entry() == ("5 of 6", 5)
+    inside = with_bottles(tab)
+    assert "Skip" in json.dumps(tab.reply["patch"]["props"]["lesson"])
+    commit(tab, inside)
+    assert "Next" in json.dumps(tab.reply["patch"]["props"]["lesson"])
+    assert entry() == ("6 of 6", 1)
