@@ -16,7 +16,7 @@
     );
   }
 
-  function box({ name, kind, low, absent }, { value, draft, error, locked }, shared) {
+  function box({ name, kind, low, absent, drafted }, { value, draft, error, locked }, shared) {
     const { type, commit } = discsyn.controls;
     const text = typeof value === "number" ? `${round(value, 6)}` : [value].flat().join(", ");
     const multiline = ["pre", "post", "written"].includes(name);
@@ -28,10 +28,19 @@
       autoComplete: "off",
       inputMode: low >= 0 ? "decimal" : undefined, // a phone's number pad has no minus
       placeholder: absent ?? { zoom: "whole run", pre: "none", post: "none" }[name],
-      onChange: (event) => type(name, event.target.value, kind === "text"),
+      onChange: (event) => (drafted ? discsyn.controls.draft : type)(name, event.target.value, kind === "text"),
       onBlur: () => commit(name),
       onKeyDown: (event) => event.key === "Enter" && name !== "written" && commit(name),
     });
+  }
+
+  // A box keeps text that is too long, and says so.
+  function limit({ name, longest }, { value, draft }) {
+    const { length } = [...(draft ?? value ?? "")];
+    if (name !== "written" && length < 0.8 * longest) return null;
+    const words = `${length.toLocaleString("en")} of ${longest.toLocaleString("en")} characters`;
+    if (length <= longest) return h("small", null, words);
+    return h("small", { className: "error" }, `${words}. Shorten it, or it will not count.`);
   }
 
   function slider({ name, label, symbol, unit, whole, span: usual }, { value, position, end }) {
@@ -133,6 +142,7 @@
       label(setting, state.value),
       input(setting, state, shared),
       setting.span && slider(setting, state),
+      setting.drafted && limit(setting, state),
       setting.notes?.[state.value] && h("small", null, setting.notes[state.value]),
     ];
   }

@@ -7,9 +7,10 @@
   const states = new Map();
   const watchers = new Map();
   const typing = new Map();
+  const drafted = new Map(); // the event for each box whose text the server has yet to take
   let dragging = false;
   let lastOnPage = [];
-  let keyTimer;
+  let keyTimer, draftTimer;
 
   const stateOf = (name) => states.get(name) ?? UNSET;
 
@@ -47,9 +48,40 @@
     update(name, { draft });
   }
 
+  // Prose that is kept as it is typed: see `_draft` in components/shell/events.py.
+  function draft(name, text) {
+    const { lesson, step } = discsyn.session.workspace.settings;
+    const event = { do: "draft", name, with: { text, in: { lesson, step } } };
+    drafted.set(name, event);
+    discsyn.keeping.type(drafted);
+    discsyn.session.send(event, { alone: false });
+    clearTimeout(draftTimer);
+    draftTimer = setTimeout(discsyn.session.flush, TYPING_PAUSE_MS);
+    update(name, { draft: text, error: undefined });
+  }
+
+  // A reload came before the server had this text.
+  function resend(event) {
+    drafted.set(event.name, event);
+    discsyn.session.send(event);
+  }
+
+  // Once the server has a box's text, or the box is another step's, it shows the server's again.
+  function settleDrafts(errors, answered, pending) {
+    const { lesson, step } = discsyn.session.workspace.settings;
+    for (const [name, { with: typed }] of drafted) {
+      const isLeft = typed.in.lesson !== lesson || typed.in.step !== step;
+      if (pending.has(name) || !(isLeft || (answered.has(name) && !errors?.[name]))) continue;
+      drafted.delete(name);
+      update(name, { draft: undefined });
+    }
+    discsyn.keeping.type(drafted);
+  }
+
   function commit(name) {
     clearTimeout(typing.get(name));
     if (typing.delete(name)) set(name, stateOf(name).draft);
+    else if (drafted.has(name)) discsyn.session.send(drafted.get(name)); // a request may have failed
   }
 
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.
@@ -69,9 +101,10 @@
       if (!busy && name in values) changes.value = values[name];
       if (!pending.has("protocol")) changes.idle = idle[name]?.[1];
       if (errors) changes.error = errors[name];
-      if (errors && !busy && !answered.has(name)) changes.draft = undefined;
+      if (errors && !busy && !answered.has(name) && !drafted.has(name)) changes.draft = undefined;
       update(name, changes);
     }
+    settleDrafts(errors, answered, pending);
     const homeless = Object.keys(errors ?? {}).find((name) => !(name in values));
     if (errors) discsyn.notify(errors[homeless] ?? "");
   }
@@ -112,6 +145,8 @@
     watch,
     edit,
     type,
+    draft,
+    resend,
     commit,
     show,
     get dragging() {

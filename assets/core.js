@@ -9,7 +9,7 @@ Object.assign((window.discsyn ??= {}), {
     if (response.status > 500 || response.status === 429) throw new Error("A proxy answered: ask again later.");
     if (response.ok || response.headers.get("Content-Type")?.includes("json")) return response;
     const error = `The request was refused on its way to the server (${response.status}).`;
-    return Response.json({ error }, { status: response.status });
+    return new Response(JSON.stringify({ error }), { status: response.status });
   },
 
   // `storage` is a name, since in a frame the mere mention of `localStorage` can throw.
@@ -91,7 +91,7 @@ Object.assign((window.discsyn ??= {}), {
 (window.dash_clientside ??= {}).discsyn = {
   start(setup) {
     discsyn.setup = setup;
-    if (!document.getElementById("announcer")) {
+    if (!document.getElementById("announcer") || !discsyn.address || !discsyn.keeping) {
       setTimeout(dash_clientside.discsyn.start, 10, setup);
       return;
     }

@@ -3,6 +3,9 @@
 (window.discsyn ??= {}).session = (() => {
   const TIMEOUT_MS = 20000;
   const SEND_AFTER_MS = 350; // a thumb that is held still for so long is sent, and written in the address
+  const QUIET = ["hold_axes", "draft", "downloaded"]; // these leave the page's messages as they are
+  const OPENING = ["open_link", "restore"];
+  const NO_ENTRY = [...QUIET, ...OPENING, "solved", "upload", "choose", "class_files"]; // in the history
   let workspace = { settings: {}, local: {} };
   let queue = [];
   let inFlight = [];
@@ -10,43 +13,43 @@
   let sending = false;
   let previews = 0; // how many frames have been shown from the page's own store
   let restTimer;
-  let link = null; // the workspace's
-  let dragHasEntry = false; // in the history
-  let knownHash = null; // the address as it was last read or written
+  let lastReply;
+  let sharesEntry = false; // whether the next change is part of the last, as in a drag
   let inUse = [];
   const waiting = [];
 
   const $ = (id) => document.getElementById(id);
-  const opensAddress = (event) => ["open_link", "restore"].includes(event.do);
+  const names = (events) => new Set(events.map((event) => event.name));
+  const isInput = (event) => ["set", "draft"].includes(event.do);
+  const refresh = () => discsyn.controls.dragging || send({ do: "hold_axes", with: {} });
 
-  function start() {
-    workspace.local = { answers: discsyn.stored("localStorage", "answers") ?? {} };
-    addEventListener("hashchange", () => location.hash !== knownHash && openAddress());
-    addEventListener("popstate", ({ state }) => {
-      if (state?.settings && location.hash === knownHash) openAddress();
-    });
-    addEventListener("storage", () => {
-      workspace.local.answers = discsyn.stored("localStorage", "answers") ?? {};
-    });
-    openAddress();
+  // With what the student has done in other tabs.
+  function catchUp() {
+    const news = discsyn.keeping.news();
+    Object.assign(workspace.local, news);
+    return news;
   }
 
-  function openAddress() {
-    knownHash = location.hash;
-    const address = location.hash.slice(1);
-    const kept =
-      address === discsyn.setup.tooLarge &&
-      (history.state?.settings ?? discsyn.stored("sessionStorage", "settings"));
-    send(kept ? { do: "restore", with: kept } : { do: "open_link", with: address });
+  function start() {
+    const { workspace: restored, typed } = discsyn.keeping.restored();
+    workspace = restored;
+    addEventListener("focus", () => Object.keys(catchUp()).length && refresh());
+    discsyn.address.start();
+    for (const event of typed) discsyn.controls.resend(event);
   }
 
   // An event that is not worth a request `alone` goes with the next one that is.
   function send(event, { alone = true } = {}) {
+    if (!NO_ENTRY.includes(event.do)) {
+      if (!sharesEntry) discsyn.address.reserve();
+      sharesEntry = discsyn.controls.dragging || !alone;
+    } else if (["hold_axes", ...OPENING].includes(event.do)) sharesEntry = false;
     const last = queue.at(-1);
-    if (event.do === "set" && last?.do === "set" && last.name === event.name) queue.pop();
-    queue.push(event);
+    const entry = discsyn.address.entry();
+    if (isInput(event) && last?.do === event.do && last.name === event.name && last.entry === entry) queue.pop();
+    queue.push({ ...event, entry });
     clearTimeout(restTimer);
-    if (event.do === "set") document.body.dataset.syncing = "";
+    if (isInput(event)) document.body.dataset.syncing = "";
     if (event.do === "set" && discsyn.controls.dragging) restTimer = setTimeout(rest, SEND_AFTER_MS);
     if (alone) flush();
   }
@@ -59,15 +62,17 @@
   function rest() {
     const timer = restTimer;
     whenInStep(() => {
-      const isStill = timer === restTimer && discsyn.controls.dragging && !queue.length;
-      if (!isStill || link === null || location.hash !== knownHash) return;
-      dragHasEntry = setAddress(link, !dragHasEntry && window.top === window) || dragHasEntry;
+      if (timer === restTimer && discsyn.controls.dragging && !queue.length) discsyn.address.write();
     });
   }
 
+  // Each entry of the history needs a reply of its own. The start of a drag changes no address.
   function askIfDue() {
     if (!isDue) return null;
-    inFlight = queue.splice(0, 100);
+    const mayChangeAddress = (event) => event.do !== "hold_axes";
+    const entry = queue.find(mayChangeAddress)?.entry;
+    const later = queue.findIndex((event) => mayChangeAddress(event) && event.entry !== entry);
+    inFlight = queue.splice(0, Math.min(later < 0 ? queue.length : later, 100));
     isDue = queue.length > 0;
     return askAbout(inFlight);
   }
@@ -79,13 +84,13 @@
       const { events, reply, previewed } = await next;
       const before = workspace;
       inFlight = [];
-      if (!reply.error) workspace = { settings: reply.settings, local: reply.local };
+      if (!reply.error) accept(reply, events);
       const pending = [...queue];
       const isOutrun = previews > previewed && pending.some((event) => event.do === "set");
       // The server starts on what has queued up while the browser draws this reply.
       next = askIfDue();
       try {
-        if (reply.error) discsyn.notify(reply.error);
+        if (reply.error) takeBack(reply.error, events, pending);
         else show(reply, before, events, pending, isOutrun);
       } catch (error) {
         console.error(error); // and go on: one bad frame must not freeze the page
@@ -93,16 +98,33 @@
       next ??= askIfDue();
     }
     sending = false;
-    if (!queue.some((event) => event.do === "set")) delete document.body.dataset.syncing;
+    if (!queue.some(isInput)) delete document.body.dataset.syncing;
     for (const action of waiting.splice(0)) action();
     discsyn.ahead?.review();
+  }
+
+  function accept(reply, events) {
+    const sent = workspace.local;
+    workspace = { settings: reply.settings, local: reply.local };
+    lastReply = reply;
+    const isDownloaded = events.some((event) => event.do === "downloaded") && !reply.patch.attributes.shell["data-not-downloaded"];
+    discsyn.keeping.keep(workspace, sent, isDownloaded);
+  }
+
+  // The request changed nothing, so the controls go back, and so does any frame of a drag.
+  function takeBack(error, events, pending) {
+    if (!lastReply) return discsyn.notify(error);
+    discsyn.controls.show(lastReply.controls, { notice: error }, new Set(), names(pending));
+    noteAddress(events);
+    if (events.some((event) => !QUIET.includes(event.do))) refresh();
   }
 
   // For what reads the workspace, which text typed just before a click has yet to reach.
   function whenInStep(action) {
     flush();
-    if (sending) waiting.push(action);
-    else action();
+    if (sending) return waiting.push(action);
+    catchUp();
+    action();
   }
 
   // Shows a frame from `ahead.mjs`. The workspace catches up when the thumb rests.
@@ -116,6 +138,7 @@
   async function askAbout(events) {
     for (let failures = 0; ; failures++) {
       try {
+        catchUp();
         const body = { ...workspace, events, drawn: discsyn.work.drawnWellEnough() };
         const previewed = previews;
         const response = await discsyn.post("view", body, AbortSignal.timeout(TIMEOUT_MS));
@@ -130,43 +153,30 @@
 
   // A reply `isOutrun` if the page has since shown a frame that is nearer to the thumb.
   function show(reply, before, events, pending, isOutrun) {
-    if (JSON.stringify(before.local.answers) !== JSON.stringify(reply.local.answers)) {
-      discsyn.store("localStorage", "answers", reply.local.answers);
-    }
-    const acted = events.some((event) => event.do !== "hold_axes");
-    const names = (list) => new Set(list.map((event) => event.name));
-    discsyn.controls.show(
-      reply.controls,
-      acted ? reply.errors : null,
-      names(events),
-      names(pending),
-    );
+    const place = ({ page, lesson, step }) => [page, lesson, step].join();
+    const moved = place(before.settings) !== place(reply.settings);
+    const isNews = events.some((event) => !QUIET.includes(event.do)) || Object.keys(reply.errors).length;
+    discsyn.controls.show(reply.controls, isNews ? reply.errors : null, names(events), names(pending));
     if (!isOutrun) {
       discsyn.apply(reply.patch);
       discsyn.work.update(reply.tasks, workspace);
       discsyn.ahead?.see(reply.controls);
     }
     unfold(reply.patch.attributes.folded["data-wanted"]);
-    const place = ({ page, lesson, step }) => [page, lesson, step].join();
     const current = reply.settings.lesson ? "lessons" : (reply.settings.page ?? "explore");
     document.title = `${reply.controls.title} · discsyn`;
     for (const tab of document.querySelectorAll("[data-opens]")) {
       tab.ariaCurrent = tab.dataset.opens === current ? "page" : null;
     }
-    const moved = place(before.settings) !== place(reply.settings);
-    const opened = events.some(opensAddress);
     if (moved) discsyn.play.stop();
-    if (moved && !opened) arrive();
-    link = reply.link;
-    if (isOvertaken(pending)) return;
-    setAddress(link, !opened && !dragHasEntry && window.top === window);
-    dragHasEntry = false;
+    if (moved && !events.some((event) => OPENING.includes(event.do))) arrive();
+    noteAddress(events);
   }
 
-  // A drag makes one entry in the history, and a late reply must not undo Back or Forward.
-  function isOvertaken(pending) {
-    const decidesAddress = (event) => opensAddress(event) || event.do === "hold_axes";
-    return discsyn.controls.dragging || location.hash !== knownHash || pending.some(decidesAddress);
+  function noteAddress(events) {
+    const { entry } = events.findLast((event) => event.do !== "hold_axes") ?? {};
+    if (entry) discsyn.address.note(entry, lastReply.link, workspace.settings);
+    if (!discsyn.controls.dragging) discsyn.address.write();
   }
 
   // Folded controls come into sight when one of them comes into use.
@@ -178,18 +188,6 @@
   function arrive() {
     for (const part of [document.documentElement, $("pages"), $("sidebar")]) part.scrollTop = 0;
     requestAnimationFrame(() => $("lesson-title")?.focus({ preventScroll: true }));
-  }
-
-  function setAddress(address, asNewEntry) {
-    const tooLarge = address === discsyn.setup.tooLarge;
-    $("too-large").toggleAttribute("data-shown", tooLarge);
-    if (tooLarge) discsyn.store("sessionStorage", "settings", workspace.settings);
-    const state = tooLarge ? { settings: workspace.settings } : null;
-    const isSame = JSON.stringify(state) === JSON.stringify(history.state);
-    if (address === location.hash.slice(1) && isSame) return false;
-    history[asNewEntry ? "pushState" : "replaceState"](state, "", `#${address}`);
-    knownHash = location.hash;
-    return true;
   }
 
   return {

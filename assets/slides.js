@@ -3,6 +3,7 @@ window.discsyn ??= {};
 discsyn.slides = (() => {
   const SIZE = { width: 1280, height: 720 };
   const LINE = 135; // characters
+  const OUT_OF_DATE = "[data-state=working], [data-state=stale]";
   const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
   function wrapped(text) {
@@ -40,6 +41,10 @@ discsyn.slides = (() => {
   function download(format, only) {
     const shown = discsyn.figures.shown().filter(([id]) => (only ? id === only : id !== "context"));
     if (!shown.length) discsyn.notify("This page has no figure to download.");
+    if (shown.some(([id]) => document.getElementById(id).closest(OUT_OF_DATE))) {
+      discsyn.notify("The figure is not ready yet. Download it once it has been drawn.");
+      return;
+    }
     for (const [id, figure] of shown) {
       const scale = format === "png" ? 2 : 1;
       Plotly.downloadImage(dressed(figure), { format, filename: `discsyn-${id}`, scale, ...SIZE });
