@@ -61,15 +61,17 @@
     });
   }
 
-  // navigator.clipboard does not exist on an intranet's plain http.
+  // navigator.clipboard does not exist on an intranet's plain http. Safari copies only a selection,
+  // and a dialog lets nothing outside it have the focus.
   function copy(text) {
-    const fill = (event) => {
-      event.clipboardData.setData("text/plain", text);
-      event.preventDefault();
-    };
-    addEventListener("copy", fill);
+    const focused = document.activeElement;
+    const box = Object.assign(document.createElement("textarea"), { value: text, readOnly: true, className: "unseen" });
+    (document.querySelector("[role=dialog]") ?? document.body).append(box);
+    box.focus({ preventScroll: true });
+    box.setSelectionRange(0, box.value.length);
     const copied = document.execCommand("copy");
-    removeEventListener("copy", fill);
+    box.remove();
+    focused?.focus({ preventScroll: true });
     return copied;
   }
 

@@ -29,7 +29,10 @@
   }
 
   function choose(use, multiple = false) {
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple });
+    // iOS may lose the choice of an input that is not in the document.
+    document.getElementById("file-chooser")?.remove();
+    const input = Object.assign(document.createElement("input"), { id: "file-chooser", type: "file", multiple, hidden: true });
+    document.body.append(input);
     input.onchange = () => input.files[0] && use([...input.files]);
     input.click();
   }

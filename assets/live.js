@@ -73,7 +73,10 @@ discsyn.live = (() => {
       const row = rows - 1 - Math.floor(i / columns);
       pixels[i] = tints[states.charCodeAt(row * columns + (i % columns))];
     }
-    const bitmap = new OffscreenCanvas(columns, rows);
+    const bitmap = Object.assign(document.createElement("canvas"), {
+      width: columns,
+      height: rows,
+    });
     bitmap.getContext("2d").putImageData(image, 0, 0);
     const [left, top] = [across(x0 - dx / 2), up(rows - 0.5)];
     const [right, bottom] = [across(x0 + (columns - 0.5) * dx), up(-0.5)];
