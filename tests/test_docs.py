@@ -21,7 +21,8 @@ from discsyn.cli import main
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
-EXAMPLES = r"```(python|sh)\n(.*?)```"  # `console` blocks need a file, a server or minutes
+# `console` blocks need a file, a server or minutes.
+EXAMPLES = r"```(python|sh)\n(.*?)```(?:\n\n```text\n(.*?)```)?"
 
 
 def blocks(page, language):
@@ -39,16 +40,18 @@ def example_sheet(tmp_path, monkeypatch):
     [page for page in PAGES if re.search("```python|```sh\ndiscsyn", page.read_text())],
     ids=lambda page: page.name,
 )
-def test_the_examples_run_and_print_what_their_comments_say(page, example_sheet, capsys):
+def test_the_examples_run_and_print_what_the_manual_says(page, example_sheet, capsys):
+    """Python's output stands in comments, and lines of a command's in a block of text after it."""
     names = {}
-    for language, code in re.findall(EXAMPLES, page.read_text(), re.DOTALL):
+    for language, code, shown in re.findall(EXAMPLES, page.read_text(), re.DOTALL):
         if language == "python":
             exec(code, names)
-            printed, said = capsys.readouterr().out, re.findall("^# (.*)", code, re.M)
-            assert not said or printed.splitlines() == said
+            assert capsys.readouterr().out.splitlines() == re.findall("^# (.*)", code, re.M)
         for line in re.findall("^discsyn (.*)", code, re.M):
             assert main(shlex.split(line)) == 0
-            assert capsys.readouterr().err == ""
+            printed = capsys.readouterr()
+            assert printed.err == ""
+            assert set(shown.splitlines()) <= set(printed.out.splitlines())
 
 
 def test_the_example_lesson_experiment_file_and_reading(example_sheet, tmp_path):
