@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from discsyn import BLOCKERS, Experiment, theory
+from discsyn import BLOCKERS, Experiment, InputError, theory
 from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.display.tabular import csv_text
 from discsyn.evidence.caveats import clamp_notes
@@ -106,12 +106,15 @@ def _axes(workspace: Workspace) -> dict[str, list[float]]:
 
 
 def _problem_of_axes(workspace: Workspace) -> str:
-    """What only two controls together can mend. Each is set alone, so neither is refused."""
+    """It may take two controls to mend. Each is set alone, so neither is refused."""
     slots = SLOTS.get(workspace["curve"], ())
     if len({setting_along(workspace[slot]) for slot in slots}) < len(slots):
         return "A heat map needs two different settings on its axes."
     for slot in slots:
-        low, high = _ends(workspace, slot)
+        try:
+            low, high = _ends(workspace, slot)
+        except InputError as error:
+            return str(error)
         if low >= high:
             return f"The range is empty: From ({low:g}) must be less than To ({high:g})."
     return ""

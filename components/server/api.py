@@ -181,7 +181,9 @@ def _view(request: Mapping[str, Any], catalog: Catalog, jobs: Jobs) -> dict[str,
     for candidate, source in _fallbacks(history):
         try:
             workspace, scene, patches, problem = show(candidate)
-            if not problem or must_open or show(history[0][0]).problem:
+            if not problem or must_open:
+                break
+            if show(history[0][0]).problem:  # it failed before, and may take two changes to mend
                 break
             errors.setdefault(source, problem)
         except DiscsynError as error:

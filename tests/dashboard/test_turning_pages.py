@@ -66,3 +66,8 @@ def test_every_page_opens_after_random_changes(tab, seed):
         assert tab.settings.get("page", "explore") == page
         if "curve" in tab.reply["tasks"]:
             assert "error" not in tab.work("curve")
+
+
+def test_curves_opens_with_a_range_that_its_axis_cannot_take(tab):
+    tab.send("open_link", "v=1&curve=sweep&axis=isi&axis_from=-40&axis_to=100")
+    assert "at least 1 ms" in tab.set("page", "curves")["patch"]["text"]["curve-caption"]
