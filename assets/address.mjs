@@ -18,13 +18,13 @@ const isSame = (first, second) => JSON.stringify(first) === JSON.stringify(secon
 
 function start() {
   for (const type of ["popstate", "hashchange"]) {
-    addEventListener(type, () => discsyn.session.whenInStep(open));
+    addEventListener(type, () => discsyn.session.whenInStep(() => open(true)));
   }
-  open();
+  open(false);
 }
 
-/** Opens the entry that the browser is at. */
-function open() {
+/** Opens the entry that the browser is at, or goes on past one that would change nothing. */
+function open(/** @type {boolean} */ maySkip) {
   if (isAt(entry)) return;
   const known = history.state?.entry;
   if (known === undefined) history.replaceState({ ...history.state, entry: nextNumber() }, "");
@@ -36,15 +36,16 @@ function open() {
     link === discsyn.setup.tooLarge
       ? (history.state.settings ?? discsyn.stored("sessionStorage", "settings"))
       : undefined;
-  if (known !== undefined && isSame({ link, settings }, shown.place)) history.go(direction);
+  if (maySkip && known && isSame({ link, settings }, shown.place)) history.go(direction);
   else if (settings) discsyn.session.send({ do: "restore", with: settings });
   else discsyn.session.send({ do: "open_link", with: link });
 }
 
 /** A change is about to be sent. A frame leaves the history to the page around it. */
 function reserve() {
+  open(false); // Back may be waiting for a reply
   if (window.top !== window) return;
-  if (spare !== entry || !isAt(entry)) {
+  if (spare !== entry) {
     entry = reserved = nextNumber();
     history.pushState({ ...history.state, entry }, "");
   }

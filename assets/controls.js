@@ -81,7 +81,7 @@
   function commit(name) {
     clearTimeout(typing.get(name));
     if (typing.delete(name)) set(name, stateOf(name).draft);
-    else if (drafted.has(name)) discsyn.session.send(drafted.get(name)); // a request may have failed
+    else if (drafted.has(name)) discsyn.session.flush();
   }
 
   // `answered` names the controls whose events this reply covers; `pending`, those still queued.

@@ -3,7 +3,7 @@
 (window.discsyn ??= {}).session = (() => {
   const TIMEOUT_MS = 20000;
   const SEND_AFTER_MS = 350; // a thumb that is held still for so long is sent, and written in the address
-  const QUIET = ["hold_axes", "draft", "downloaded"]; // these leave the page's messages as they are
+  const QUIET = ["hold_axes", "draft", "downloaded"]; // these leave the messages and the address as they are
   const OPENING = ["open_link", "restore"];
   const NO_ENTRY = [...QUIET, ...OPENING, "solved", "upload", "choose", "class_files"]; // in the history
   let workspace = { settings: {}, local: {} };
@@ -21,19 +21,20 @@
   const $ = (id) => document.getElementById(id);
   const names = (events) => new Set(events.map((event) => event.name));
   const isInput = (event) => ["set", "draft"].includes(event.do);
+  const isQuiet = (event) => QUIET.includes(event.do);
   const refresh = () => discsyn.controls.dragging || send({ do: "hold_axes", with: {} });
 
-  // With what the student has done in other tabs.
+  // With what the student has done in other tabs. True if there was anything.
   function catchUp() {
     const news = discsyn.keeping.news();
     Object.assign(workspace.local, news);
-    return news;
+    return Object.keys(news).length > 0;
   }
 
   function start() {
     const { workspace: restored, typed } = discsyn.keeping.restored();
     workspace = restored;
-    addEventListener("focus", () => Object.keys(catchUp()).length && refresh());
+    addEventListener("focus", () => catchUp() && refresh());
     discsyn.address.start();
     for (const event of typed) discsyn.controls.resend(event);
   }
@@ -46,7 +47,8 @@
     } else if (["hold_axes", ...OPENING].includes(event.do)) sharesEntry = false;
     const last = queue.at(-1);
     const entry = discsyn.address.entry();
-    if (isInput(event) && last?.do === event.do && last.name === event.name && last.entry === entry) queue.pop();
+    const isAlike = isInput(event) && last?.do === event.do && last.name === event.name;
+    if (isAlike && (isQuiet(last) || last.entry === entry)) queue.pop();
     queue.push({ ...event, entry });
     clearTimeout(restTimer);
     if (isInput(event)) document.body.dataset.syncing = "";
@@ -66,12 +68,11 @@
     });
   }
 
-  // Each entry of the history needs a reply of its own. The start of a drag changes no address.
+  // Each entry of the history needs a reply of its own.
   function askIfDue() {
     if (!isDue) return null;
-    const mayChangeAddress = (event) => event.do !== "hold_axes";
-    const entry = queue.find(mayChangeAddress)?.entry;
-    const later = queue.findIndex((event) => mayChangeAddress(event) && event.entry !== entry);
+    const entry = queue.find((event) => !isQuiet(event))?.entry;
+    const later = queue.findIndex((event) => !isQuiet(event) && event.entry !== entry);
     inFlight = queue.splice(0, Math.min(later < 0 ? queue.length : later, 100));
     isDue = queue.length > 0;
     return askAbout(inFlight);
@@ -84,7 +85,8 @@
       const { events, reply, previewed } = await next;
       const before = workspace;
       inFlight = [];
-      if (!reply.error) accept(reply, events);
+      if (reply.error) queue.unshift(...events.filter((event) => event.do === "draft")); // for the next request
+      else accept(reply, events);
       const pending = [...queue];
       const isOutrun = previews > previewed && pending.some((event) => event.do === "set");
       // The server starts on what has queued up while the browser draws this reply.
@@ -116,7 +118,7 @@
     if (!lastReply) return discsyn.notify(error);
     discsyn.controls.show(lastReply.controls, { notice: error }, new Set(), names(pending));
     noteAddress(events);
-    if (events.some((event) => !QUIET.includes(event.do))) refresh();
+    if (!events.every(isQuiet)) refresh();
   }
 
   // For what reads the workspace, which text typed just before a click has yet to reach.
@@ -144,7 +146,7 @@
         const response = await discsyn.post("view", body, AbortSignal.timeout(TIMEOUT_MS));
         const reply = await response.json();
         discsyn.connection.answered();
-        return { events, reply, previewed };
+        if (!catchUp()) return { events, reply, previewed }; // or it would overwrite that work
       } catch {
         await discsyn.connection.wait(failures);
       }
@@ -155,7 +157,7 @@
   function show(reply, before, events, pending, isOutrun) {
     const place = ({ page, lesson, step }) => [page, lesson, step].join();
     const moved = place(before.settings) !== place(reply.settings);
-    const isNews = events.some((event) => !QUIET.includes(event.do)) || Object.keys(reply.errors).length;
+    const isNews = !events.every(isQuiet) || Object.keys(reply.errors).length;
     discsyn.controls.show(reply.controls, isNews ? reply.errors : null, names(events), names(pending));
     if (!isOutrun) {
       discsyn.apply(reply.patch);
@@ -174,7 +176,7 @@
   }
 
   function noteAddress(events) {
-    const { entry } = events.findLast((event) => event.do !== "hold_axes") ?? {};
+    const { entry } = events.findLast((event) => !isQuiet(event)) ?? {};
     if (entry) discsyn.address.note(entry, lastReply.link, workspace.settings);
     if (!discsyn.controls.dragging) discsyn.address.write();
   }

@@ -53,6 +53,17 @@ def test_a_draft_outlasts_a_reload_and_is_no_answer(page_at):
     expect(page.locator("#input-written")).to_have_value("")
 
 
+def test_text_whose_request_was_refused_goes_with_the_next(page_at):
+    page = page_at(WRITING)
+    page.route("**/api/view", lambda route: route.fulfill(json={"error": "It failed."}))
+    page.fill("#input-written", "The EPSP grew.")
+    page.press("#input-written", "Tab")
+    expect(page.locator("#notice")).to_contain_text("It failed.")
+    page.unroute("**/api/view")
+    press(page, "Keep my answer")
+    expect(page.locator("#lesson")).to_contain_text("gets steeper")
+
+
 def test_the_warning_of_a_full_storage_stays_until_the_work_is_saved(page_at):
     page = page_at("lesson=4-timing&step=1")
     warning = page.locator("#not-stored")
@@ -104,12 +115,17 @@ def test_a_hand_in_restores_what_a_browser_has_deleted(page_at):
 
 
 @pytest.mark.slow
-def test_a_tab_left_open_overwrites_no_later_work(server, chromium):
+def test_a_slow_reply_overwrites_no_work_of_another_tab(server, chromium):
     with chromium.new_context() as context:
         first, second = context.new_page(), context.new_page()
         for step, page in enumerate((first, second), start=1):
             act(page, "goto", f"{server.url}#v=1&lesson=4-timing&step={step}")
-        for page in (second, first):
-            act(page, "click", "#lesson .option")
+        held = []
+        first.route("**/api/view", lambda route: held.append(route), times=1)
+        first.click("#lesson .option")
+        act(second, "click", "#lesson .option")
+        first.wait_for_function("localStorage['discsyn:answers']")
+        held[0].continue_()
+        wait_until_idle(first)
         act(second, "goto", f"{server.url}#v=1&page=lessons")
         expect(second.locator("#lesson-list li", has_text="Spike timing")).to_contain_text("2 of")

@@ -33,6 +33,17 @@ def test_back_before_a_slow_reply_undoes_one_change(page_at, switches):
     expect(page.locator(f"#input-block_{switches[-1]}")).to_be_checked()
 
 
+def test_a_change_after_back_builds_on_where_back_led(page_at):
+    page = page_at()
+    type_into(page, "eta", 3)
+    page.evaluate(HOLD_REQUESTS, "view")
+    page.press("#input-block_kinase", "Space")
+    page.go_back()
+    page.press("#input-block_nmda", "Space")
+    act(page, "evaluate", "release()")
+    assert page.url.endswith("#v=1&block=nmda&eta=3")
+
+
 def test_a_refused_change_takes_no_press_of_back(page_at):
     page = page_at()
     type_into(page, "eta", 3)
