@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from discsyn import InputError
@@ -44,11 +45,11 @@ class HandIn:
     drafts: Mapping[Asked, str] = field(default_factory=dict)  # never marked
     about: Mapping[str, Any] = field(default_factory=dict)  # as `answer_file` writes it
 
-    @property
+    @cached_property
     def revisions(self) -> Revisions:
         return revisions_from(self.about.get("revisions"))
 
-    @property
+    @cached_property
     def identity(self) -> set[str]:
         """Empty in a file of an older release."""
         return identity_of(self.revisions)

@@ -53,31 +53,56 @@ def _by_student(files: Sequence[HandIn]) -> list[list[HandIn]]:
     def links_most(index: int) -> tuple[bool, int]:
         return not files[index].student, -len(files[index].identity)
 
-    def belongs(file: HandIn, others: list[HandIn]) -> bool:
-        is_named_alike = all(may_be_one_name(file.student, other.student) for other in others)
-        return is_named_alike and any(_are_one_work(file, other) for other in others)
-
-    groups: list[list[int]] = []
+    groups: list[dict[int, HandIn]] = []
     for index in sorted(range(len(files)), key=links_most):
-        own = next((g for g in groups if belongs(files[index], [files[n] for n in g])), None)
-        if own is None:
-            groups.append([index])
+        file = files[index]
+        fitting = [group for group in groups if _belongs(file, [*group.values()])]
+        if len(fitting) > 1 and not file.student:  # it could be anyone's, so it is nobody's
+            fitting = [group for group in fitting if not any(f.student for f in group.values())]
+        if fitting:
+            fitting[0][index] = file
         else:
-            own.append(index)
-    return [[files[index] for index in sorted(group)] for group in groups]
+            groups.append({index: file})
+    return [[group[index] for index in sorted(group)] for group in groups]
 
 
-def _are_one_work(first: HandIn, second: HandIn) -> bool:
+def _belongs(file: HandIn, others: Sequence[HandIn]) -> bool:
+    is_named_alike = all(_may_be_one_student(file, other) for other in others)
+    return is_named_alike and any(_are_one_work(file, other) for other in others)
+
+
+def _may_be_one_student(first: HandIn, second: HandIn) -> bool:
+    """A corrected name keeps its bottles, so similar names with other bottles are two students."""
+    tokens = {first.practical.token, second.practical.token} - {""}
+    is_similar = may_be_one_name(first.student, second.student) and len(tokens) < 2
+    return is_similar or _look_alike(first, second)
+
+
+def _are_one_work(file: HandIn, other: HandIn) -> bool:
     """An older release's file has no identity. One student's files then agree in the name, and in
     what cannot be changed. With no name, only the files' own names tell a copy from a classmate."""
-    if first.identity and second.identity:
-        return bool(first.identity & second.identity)
-    if not _look_alike(first, second):
+    if other.student and not file.student:
+        return _is_replaced(file, other)
+    if file.identity and other.identity:
+        return bool(file.identity & other.identity)
+    if not _look_alike(file, other):
         return False
-    if not first.student:
-        return _COPY_MARKS.sub("", first.file) == _COPY_MARKS.sub("", second.file)
-    own, other = _final_answers(first), _final_answers(second)
-    return own <= other or other <= own
+    if not file.student:
+        return _COPY_MARKS.sub("", file.file) == _COPY_MARKS.sub("", other.file)
+    own, others = _final_answers(file), _final_answers(other)
+    return own <= others or others <= own
+
+
+def _is_replaced(nameless: HandIn, named: HandIn) -> bool:
+    """It has all of that work. A classmate may have part of it, such as a shared notebook."""
+    if nameless.identity:
+        return _holds(named, nameless)
+    has_own_words = any(answer.result == WRITTEN for answer in nameless.answers.values())
+    return has_own_words and nameless.answers.items() <= named.answers.items()
+
+
+def _holds(later: HandIn, earlier: HandIn) -> bool:
+    return all(later.revisions[part].holds(earlier.revisions[part]) for part in Part)
 
 
 def _final_answers(hand_in: HandIn) -> set[tuple[Asked | str, str]]:
@@ -97,7 +122,8 @@ def _as_one(files: Sequence[HandIn]) -> tuple[HandIn, list[str]]:
     if all(_content(file) == _content(files[0]) for file in files):
         latest = files[0]
     else:
-        latest = max(reversed(files), key=lambda f: max(r.time for r in f.revisions.values()))
+        named = [file for file in files if file.student] or files
+        latest = max(reversed(named), key=lambda f: max(r.time for r in f.revisions.values()))
     with_answers, with_notebook = (_current(files, part) for part in (Part.ANSWERS, Part.NOTEBOOK))
     bottles = max(reversed(_current(files, Part.BOTTLES)), key=lambda file: file.practical.stage)
     notebook = with_notebook[-1]
@@ -132,21 +158,30 @@ def _content(hand_in: HandIn) -> tuple[object, ...]:
 def _current(files: Sequence[HandIn], part: Part) -> list[HandIn]:
     """The files whose part no other is known to follow, from the earliest to the latest."""
     revisions = [file.revisions[part] for file in files]
-    untouched = [file for file in files if file.identity and not file.revisions[part]]
-    rows = zip(files, revisions, strict=True)
-    current = [file for file, own in rows if not any(other.follows(own) for other in revisions)]
-    return sorted(current, key=lambda file: (file not in untouched, file.revisions[part].time))
+
+    def is_superseded(file: HandIn) -> bool:
+        return bool(file.identity) and any(r.follows(file.revisions[part]) for r in revisions)
+
+    def time(file: HandIn) -> int:
+        is_untouched = file.identity and not file.revisions[part]
+        return -1 if is_untouched else file.revisions[part].time
+
+    return sorted((file for file in files if not is_superseded(file)), key=time)
 
 
 def _on_another(file: HandIn, latest: HandIn) -> str:
     if _content(file) == _content(latest):
         return f"“{file.file}” is left out as a duplicate of “{latest.file}”."
     words = f"“{file.file}” counts as an earlier version of “{latest.file}”"
-    if not latest.identity or file.revisions == latest.revisions:
-        return f"{words}, by the numbers in their names or else the order of adding."
-    if all(latest.revisions[part].holds(file.revisions[part]) for part in Part):
-        return f"{words}."
-    return f"{words}, but has changes of its own from another browser."
+    if not (file.identity and latest.identity) or file.revisions == latest.revisions:
+        words += ", which is our guess"
+    elif not _holds(latest, file):
+        words += ", but has changes of its own from another browser"
+    if not file.student:
+        return f"{words}. It has no student's name."
+    if words_of(file.student) != words_of(latest.student):
+        return f"{words}. They have the names “{file.student}” and “{latest.student}”."
+    return f"{words}."
 
 
 def _doubts(hand_in: HandIn, others: Sequence[HandIn]) -> list[str]:

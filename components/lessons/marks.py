@@ -46,14 +46,14 @@ def answer_file(lessons: Iterable[Lesson], student: Student, reference: str = ""
         for step in lesson.steps
         if step.question
     ]
-    rows = [row._replace(student=student.name) for row in [*rows, *practical_rows(student)]]
+    rows += practical_rows(student)
     about = {
         "revisions": stored_revisions(student.revisions),
         "class": student.class_code,
         "reference": reference,
     }
-    if rows:
-        rows[0] = rows[0]._replace(about=json.dumps(about))
+    # Every row says it all, since a student may delete those that they have not answered.
+    rows = [row._replace(student=student.name, about=json.dumps(about)) for row in rows]
     owner = owner_in_a_file_name(student.name) or f"unnamed-{secrets.token_hex(3)}"
     return {"name": f"discsyn-answers-{owner}.csv", "text": csv_text(Row._fields, rows)}
 

@@ -89,7 +89,7 @@ def answers_task(workspace: Workspace, catalog: Catalog) -> Task:
 
 
 def _drafts(lesson: Lesson, student: Student) -> int:
-    return sum(step.key in student.drafts for step in lesson.steps)
+    return sum(bool(student.drafts.get(step.key)) for step in lesson.steps)
 
 
 def _path(path: Path, lessons: Sequence[Lesson], workspace: Workspace) -> Component:
@@ -185,7 +185,7 @@ def _verdict(step: Step, answer: str) -> list[Component]:
     if step.goal:
         return [html.P(f"✓ Solved, with {answer}.", className="verdict true")]
     if step.written:
-        return [html.P("✓ Your answer is kept, as is any change to it.", className="note")]
+        return [html.P("✓ Your answer is kept.", className="note")]
     if not step.options:
         return []
     result, right = mark(step, answer), step.options[step.answer].text

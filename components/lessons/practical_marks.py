@@ -28,7 +28,7 @@ class Row(NamedTuple):
     result: str = ""
     student: str = ""
     draft: str = ""
-    about: str = ""  # in the first row alone: the work's revisions and its class, as JSON
+    about: str = ""  # the work's revisions and its class, as JSON
 
 
 def practical_rows(student: Student) -> list[Row]:
@@ -97,7 +97,8 @@ class Practical:
         for letter in LETTERS:
             said[self.token, GUESSES[letter].name] = self.guesses.get(letter, "")
             said[self.token, REASONS[letter].name] = self.answers.get(f"why {letter}", "")
-            drafts[f"{self.token}/{REASONS[letter].name}"] = self.drafts.get(f"why {letter}", "")
+            if draft := self.drafts.get(f"why {letter}"):
+                drafts[f"{self.token}/{REASONS[letter].name}"] = draft
         return Student(
             token=self.token,
             notebook=notebook.stored_text(self.entries),
@@ -112,11 +113,8 @@ class Practical:
 
     def doubts(self, student: str) -> list[str]:
         doubts = ["has a notebook that cannot be read"] if self.entries is None else []
-        with suppress(InputError):  # a file with no name is reported as such
-            if self.token and self.token != bottles.token_for(
-                bottles.class_of(self.token), student
-            ):
-                doubts.append("has bottles that were taken under another name")
+        if self.token and student and not bottles.are_of(self.token, student):
+            doubts.append("has bottles that were taken under another name")
         return doubts
 
     def sheet_cells(self) -> list[Any]:

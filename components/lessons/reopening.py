@@ -1,9 +1,11 @@
 """A student opens a file of their own: the later version of each part counts, or they choose."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from discsyn import InputError
 from discsyn.display.wording import a_few
 
 from ..slice import bottles, notebook
@@ -15,8 +17,9 @@ from ..state.workspace import Workspace
 from .answer_files import HandIn
 from .format import Lesson
 
-Choice = Literal["browser", "file", "both"]
+Choice = Literal["browser", "file", "both", "mine"]
 OWNER = "owner"  # what is asked first, if the file seems to be someone else's
+COMMITTED = "The bottles that you committed to in this browser stay as they are."
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,12 @@ def open_hand_in(workspace: Workspace, hand_in: HandIn, lessons: Sequence[Lesson
     student = replace(
         practical,
         name=hand_in.student,
-        class_code=str(hand_in.about.get("class") or bottles.class_of(practical.token)),
+        class_code=hand_in.about.get("class") or bottles.class_of(practical.token),
         answers=answers,
         drafts=drafts | dict(practical.drafts),
         revisions=hand_in.revisions,
     )
-    file = WorkFile(student.without_blanks(), tuple(Part), str(hand_in.about.get("reference", "")))
+    file = WorkFile(student.without_blanks(), tuple(Part), hand_in.about.get("reference"))
     unknown = sorted({asked.lesson for asked in hand_in.answers if asked not in keys})
     words = f"It also has answers to steps that this server lacks, of: {a_few(unknown, '; ')}."
     return open_work(workspace, file, words if unknown else "")
@@ -63,11 +66,16 @@ def open_hand_in(workspace: Workspace, hand_in: HandIn, lessons: Sequence[Lesson
 
 def open_work(workspace: Workspace, file: WorkFile, words: str = "") -> Workspace:
     workspace = workspace.with_student()  # so that an older release's work has a revision
-    own, other = workspace.student, file.student
-    is_related = identity_of(own.revisions) & identity_of(other.revisions)
-    if not (is_related or may_be_one_name(own.name, other.name)):
-        return Opened(file, (OWNER,), words).noted_in(workspace)
+    other = replace(file.student, class_code=_if_sound("class", file.student.class_code))
+    opened = Opened(file._replace(student=other), (OWNER,), words)
+    if _is_one_student(workspace.student, other):
+        return _merged(workspace, opened)
+    return opened.noted_in(workspace)
 
+
+def _merged(workspace: Workspace, opened: Opened) -> Workspace:
+    file, words = opened.file, opened.words
+    own, other = workspace.student, file.student
     student, asked = _with_owner(own, other), []
     for part in file.parts:
         if (settled := _settled(student, other, part)) is None:
@@ -76,16 +84,35 @@ def open_work(workspace: Workspace, file: WorkFile, words: str = "") -> Workspac
             student = settled
     if not student.name:
         student = student.revised(name=other.name)
-    reference = workspace["reference"] or VIEW["reference"].check(file.reference)
+    if own.token in own.committed and other.token not in ("", own.token):
+        words = f"{COMMITTED} {words}"
+    reference = workspace["reference"] or _if_sound("reference", file.reference)
     workspace = workspace.holding(student).change({"reference": reference})
     return Opened(file, tuple(asked), words).noted_in(workspace)
 
 
+def _if_sound(setting: str, value: Any) -> str:
+    """A damaged optional field must not keep a student from their work."""
+    with suppress(InputError):
+        return str(VIEW[setting].check(value))
+    return ""
+
+
+def _is_one_student(own: Student, other: Student) -> bool:
+    if own.name and other.name:
+        return may_be_one_name(own.name, other.name)
+    is_related = bool(identity_of(own.revisions) & identity_of(other.revisions))
+    has_only_slices = not (other.name or other.answers)
+    return is_related or has_only_slices or not any(map(own.has, Part))
+
+
 def _with_owner(own: Student, other: Student) -> Student:
-    """The file's class and bottles, unless this browser has used bottles of its own."""
+    """The file's class and bottles, unless this browser has used bottles of its own, or has a
+    name that the file does not confirm."""
     is_used = own.has(Part.BOTTLES) or any(e.trial.token for e in notebook.entries_of(own))
+    is_confirmed = other.name or not own.name or bottles.are_of(other.token, own.name)
     class_code = "" if other.class_code == NO_CLASS else other.class_code
-    if other.token and (not own.token or (other.name and not is_used)):
+    if other.token and is_confirmed and not (own.token and is_used):
         return replace(own, token=other.token, class_code=class_code or own.class_code)
     return replace(own, class_code=own.class_code or class_code)
 
@@ -93,12 +120,11 @@ def _with_owner(own: Student, other: Student) -> Student:
 def _settled(own: Student, other: Student, part: Part) -> Student | None:
     """With the later version of a part, or with both if they agree. None if it takes a choice."""
     here, there = own.revisions[part], other.revisions[part]
-    is_final_here, is_final_there = own.token in own.committed, own.token in other.committed
-    if part is Part.BOTTLES and other.token not in ("", own.token):
+    if part is Part.BOTTLES and own.token in own.committed:
+        changes = {}
+    elif part is Part.BOTTLES and other.token not in ("", own.token):
         return None
-    if part is Part.BOTTLES and is_final_here != is_final_there:
-        changes = other.part(part) if is_final_there else {}
-    elif there.follows(here):
+    elif there.follows(here) or (part is Part.BOTTLES and own.token in other.committed):
         changes = _later(other, own, part)
     elif disagreements(own, other, part):
         return None
@@ -106,16 +132,12 @@ def _settled(own: Student, other: Student, part: Part) -> Student | None:
         changes = {}
     else:
         changes = _united(own, other, part)
-    settled = replace(own, **changes, revisions={**own.revisions, part: here.joined(there)})
+    settled = replace(own, **changes).with_revision(part, here.joined(there))
     if not there and settled.part(part) != own.part(part):
         settled = settled.after_change(part)
-    return _noting_what_is_held(settled, other, part)
-
-
-def _noting_what_is_held(own: Student, file: Student, part: Part) -> Student:
-    if own.part(part) != file.part(part):
-        return own
-    return replace(own, downloaded={**own.downloaded, part: own.revisions[part]})
+    if settled.part(part) == other.part(part):
+        settled = settled.after_download({part: settled.revisions[part]})
+    return settled
 
 
 def _later(later: Student, earlier: Student, part: Part) -> dict[str, Any]:
@@ -166,11 +188,13 @@ def choose(workspace: Workspace, answer: Sequence[Any]) -> Workspace:
     (asked, choice), opened = answer, Opened.of(workspace)
     if opened is None or asked not in opened.asked:
         return workspace
-    own, other = workspace.student, opened.file.student
+    own, other = workspace.student.revised(), opened.file.student
     if asked != OWNER:
         workspace = workspace.holding(_chosen(own, other, Part(asked), choice))
     elif choice == "file":
         return open_work(start_over(workspace), opened.file, opened.words)
+    elif choice == "mine":
+        return _merged(workspace.with_student(name=other.name or own.name), opened)
     elif choice == "both":
         workspace = workspace.with_student(**_united(own, other, Part.NOTEBOOK))
     left = tuple(each for each in opened.asked if each != asked)
@@ -181,14 +205,13 @@ def _chosen(own: Student, other: Student, part: Part, choice: Choice) -> Student
     """The result follows both versions, so that the question is not asked again."""
     first, second = (other, own) if choice == "file" else (own, other)
     if part is Part.BOTTLES:
-        if first.token == own.token and own.token in own.committed - first.committed:
+        if own.token in own.committed:
             return own  # they have committed since the question was asked
         own = replace(own, token=first.token, class_code=first.class_code or second.class_code)
     is_whole = part is Part.NOTEBOOK and choice != "both"
     changes = first.part(part) if is_whole else _united(first, second, part)
     revision = own.revisions[part].joined(other.revisions[part])
-    chosen = replace(own, **changes, revisions={**own.revisions, part: revision})
-    return chosen.after_change(part)
+    return replace(own, **changes).with_revision(part, revision).after_change(part)
 
 
 def close(workspace: Workspace) -> Workspace:

@@ -38,11 +38,12 @@ def shown(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Patch]:
 
 
 def _whose_question(own: Student, other: Student) -> list[Component]:
-    words = (
-        f"This file is the work of “{other.name}”, and this browser holds that of “{own.name}”. "
-        "If both are yours, type the file's name on the Lessons page, and open it again."
-    )
-    choices: dict[Choice, str] = {"file": "Delete this browser's work, and open the file"}
+    theirs, ours = (f"“{each.name}”" if each.name else "someone unnamed" for each in (other, own))
+    words = f"This file is the work of {theirs}, and this browser holds that of {ours}."
+    choices: dict[Choice, str] = {
+        "mine": "Both are mine",
+        "file": "Delete this browser's work, and open the file",
+    }
     if other.notebook:
         choices["both"] = "Only add its slices"
     return [html.P(words, role="alert"), _buttons(OWNER, choices | {"browser": "Cancel"})]
@@ -51,7 +52,7 @@ def _whose_question(own: Student, other: Student) -> list[Component]:
 def _which_question(own: Student, other: Student, part: Part, catalog: Catalog) -> list[Component]:
     here, there = own.revisions[part], other.revisions[part]
     if part is Part.BOTTLES and own.token != other.token:
-        words = "The file has other bottles than this browser, as under another name or class."
+        words = "The file has bottles that were taken under another name, or in another class."
     elif there and here.follows(there):
         words = f"The file has an earlier version of your {_NAMES[part]}, so the later one stays."
     else:

@@ -85,7 +85,7 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
 
 def _with_text(workspace: Workspace, name: str, key: str, typed: Any) -> Workspace:
     """A box's text counts, and takes the place of its draft."""
-    text, workspace = str(CONTROLS[name].check(typed)), workspace.with_draft(key, "")
+    text, workspace = str(CONTROLS[name].check(typed)), workspace.with_draft(key, None)
     if name in NAME_CONTROLS:
         return workspace.with_student(name=text)
     if name == "written":
@@ -104,10 +104,11 @@ def _draft(workspace: Workspace, name: str, typed: Mapping[str, Any]) -> Workspa
         raise InputError(f"This text is too long to keep: it has {len(text):,} characters.")
     typed_in = workspace.change({"lesson": "", "step": 1, **typed["in"]})  # it may have moved on
     key = typed_in.answer_key(name)
-    if name != "written" or (key in workspace.student.answers and text.strip()):
+    is_answered = key in workspace.student.answers
+    if name != "written" or (is_answered and text.strip()):
         with suppress(InputError):
             return _with_text(workspace, name, key, text)
-    return workspace.with_draft(key, text)
+    return workspace.with_draft(key, text if text or is_answered else None)
 
 
 def _keep_answer(workspace: Workspace, _: None) -> Workspace:

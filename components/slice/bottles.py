@@ -26,6 +26,11 @@ def class_of(token: str) -> str:
     return token.rpartition(":")[0]
 
 
+def are_of(token: str, name: str) -> bool:
+    """Whether these bottles were taken under that name."""
+    return bool(words_of(name)) and token == token_for(class_of(token), name)
+
+
 def contents(token: str) -> dict[str, str]:
     """Three different ones, by letter. Hand-ins are marked by this, so it must never change."""
     shuffled = sorted(CONTENTS, key=lambda name: _digest(f"{token}/{name}"))

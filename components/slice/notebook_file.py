@@ -2,9 +2,7 @@
 
 import json
 from dataclasses import replace
-from typing import Any
 
-from discsyn import InputError
 from discsyn.readers.containers.text import decode
 
 from ..state.student import Part, Student, WorkFile, revisions_from, stored_revisions
@@ -32,16 +30,13 @@ def read_notebook_file(content: bytes) -> WorkFile | None:
         return None
     slices = {key: document[key] for key in ("format", KEY) if key in document}
     entries = from_text(json.dumps(slices, separators=(",", ":")))
-    owner = Student.from_stored(_table(document.get("owner", {})))
-    if "owner" not in document:  # an older release's tells of the bottles that it used
+    if isinstance(stored := document.get("owner"), dict):
+        owner = Student.from_stored(
+            {k: text for k, text in stored.items() if isinstance(text, str)}
+        )
+    else:  # an older release's tells of the bottles that it used
         token = next((entry.trial.token for entry in entries if entry.trial.token), "")
         owner = Student(token=token, class_code=bottles.class_of(token))
     revisions = revisions_from(document.get("revisions"))
     student = replace(owner, notebook=stored_text(entries), revisions=revisions)
-    return WorkFile(student, PARTS, str(document.get("reference", "")))
-
-
-def _table(owner: Any) -> dict[str, Any]:
-    if not isinstance(owner, dict):
-        raise InputError('The notebook cannot be read: its "owner" is garbled.')
-    return owner
+    return WorkFile(student, PARTS, document.get("reference"))

@@ -96,7 +96,7 @@ def tasks(workspace: Workspace) -> tuple[list[Task], Patch]:
     return [
         Task("notebook", [inputs, *window, reference], cost, results, private=True, parts=parts),
         Task("notebook-csv", inputs, cost, data, "on_request", private=True, parts=parts),
-        Task("notebook-file", inputs, 0, file, "on_request", private=True),
+        Task("notebook-file", student.versions(), 0, file, "on_request", private=True),
     ], patch
 
 

@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 
-_ALIKE = 0.75  # of two spellings of a word, as difflib measures it
+_ALIKE = 0.8  # as difflib measures it; Jon and John are above it, and Maria and Mario are not
 
 
 def words_of(name: str) -> list[str]:
@@ -22,5 +22,5 @@ def may_be_one_name(first: str, second: str) -> bool:
 def _may_be_one_word(first: str, second: str) -> bool:
     if re.sub(r"\D", "", first) != re.sub(r"\D", "", second):  # as in students' numbers
         return False
-    is_shortened = first.startswith(second) or second.startswith(first)
-    return is_shortened or difflib.SequenceMatcher(None, first, second).ratio() >= _ALIKE
+    is_initial = first == second[0] or second == first[0]
+    return is_initial or difflib.SequenceMatcher(None, first, second).ratio() > _ALIKE

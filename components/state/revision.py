@@ -1,8 +1,8 @@
 """Which of two versions of a student's work is the later, or that both have changed."""
 
-import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from time import time_ns
 from typing import Any
 
 
@@ -10,7 +10,8 @@ from typing import Any
 class Revision:
     """Each browser in which the work has been changed, with the time of its last change there.
 
-    This is a version vector. A file of an older release has an empty one.
+    This is a version vector. A file of an older release has an empty one, and work that such a
+    release stored gets the time 0.
     """
 
     changed: Mapping[str, int] = field(default_factory=dict)  # in ms, by the server's clock
@@ -30,7 +31,7 @@ class Revision:
 
     def holds(self, other: "Revision") -> bool:
         """Whether this has seen every change that the other has."""
-        return all(self.changed.get(browser, 0) >= time for browser, time in other.changed.items())
+        return all(self.changed.get(name, -1) >= time for name, time in other.changed.items())
 
     def follows(self, other: "Revision") -> bool:
         return self != other and self.holds(other)
@@ -39,10 +40,7 @@ class Revision:
         later = {name: max(time, self.changed.get(name, 0)) for name, time in other.changed.items()}
         return Revision({**self.changed, **later})
 
-    def after_change(self, browser: str, now: int) -> "Revision":
+    def after_change(self, browser: str) -> "Revision":
         """It follows this one even if the clock has gone back."""
+        now = time_ns() // 1_000_000
         return Revision({**self.changed, browser: max(now, self.time + 1)})
-
-
-def new_browser() -> str:
-    return str(secrets.randbits(48))

@@ -1,13 +1,13 @@
 """What the browser keeps of a student: a flat table of their work, and its revisions."""
 
-import time
+import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 from .practical import OF_BOTTLES
-from .revision import Revision, new_browser
+from .revision import Revision
 
 _STORED_AS = {"name": "student", "class_code": "class", "token": "bottles", "notebook": "notebook"}
 _COMMITTED, _DRAFT = "committed", "draft"
@@ -52,8 +52,8 @@ class Student:
     answers: Mapping[str, str] = field(default_factory=dict)  # by a step's key
     of_bottles: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by token and control
     committed: frozenset[str] = frozenset()  # the tokens whose answers are final
-    drafts: Mapping[str, str] = field(default_factory=dict)  # text that does not count yet
-    browser: str = ""  # a random name for this one, from the first change on
+    drafts: Mapping[str, str] = field(default_factory=dict)  # text that does not count, even none
+    browser: str = ""  # a random name for this one
     revisions: Revisions = field(default_factory=lambda: revisions_from({}))
     downloaded: Revisions = field(default_factory=lambda: revisions_from({}))
 
@@ -88,8 +88,8 @@ class Student:
         stored = {key: getattr(self, name) for name, key in _STORED_AS.items()} | {**self.answers}
         stored |= {"/".join(key): text for key, text in self.of_bottles.items()}
         stored |= {f"{token}/{_COMMITTED}": "yes" for token in self.committed}
-        stored |= {f"{key}/{_DRAFT}": text for key, text in self.drafts.items()}
-        return {key: text for key, text in stored.items() if text}
+        drafts = {f"{key}/{_DRAFT}": text for key, text in self.drafts.items()}
+        return {key: text for key, text in stored.items() if text} | drafts
 
     def versions(self) -> dict[str, Any]:
         return {
@@ -125,22 +125,24 @@ class Student:
         return {"do": "downloaded", "with": held}
 
     def after_download(self, held: Revisions) -> "Student":
-        return replace(self, downloaded={p: self.downloaded[p].joined(held[p]) for p in Part})
+        joined = {part: self.downloaded[part].joined(held[part]) for part in held}
+        return replace(self, downloaded={**self.downloaded, **joined})
 
-    def after_change(self, part: Part, now: int | None = None) -> "Student":
-        browser = self.browser or new_browser()
-        now = time.time_ns() // 1_000_000 if now is None else now
-        revision = self.revisions[part].after_change(browser, now)
-        return replace(self, browser=browser, revisions={**self.revisions, part: revision})
+    def with_revision(self, part: Part, revision: Revision) -> "Student":
+        return replace(self, revisions={**self.revisions, part: revision})
+
+    def after_change(self, part: Part) -> "Student":
+        return self.with_revision(part, self.revisions[part].after_change(self.browser))
 
     def revised(self, **changes: Any) -> "Student":
         """With these changes, and a new revision of each part that they touch."""
-        revised = replace(self, **changes).without_blanks()
+        browser = self.browser or str(secrets.randbits(48))
+        revised = replace(self, **changes, browser=browser).without_blanks()
         for part in Part:
             if revised.part(part) != self.part(part):
                 revised = revised.after_change(part)
             elif self.has(part) and not self.revisions[part]:  # an older release stored it
-                revised = revised.after_change(part, now=0)
+                revised = revised.with_revision(part, Revision({browser: 0}))
         return revised
 
 
@@ -149,4 +151,4 @@ class WorkFile(NamedTuple):
 
     student: Student
     parts: tuple[Part, ...]  # those that it holds
-    reference: str = ""  # the notebook's group to compare with
+    reference: Any = None  # the notebook's group to compare with, unchecked

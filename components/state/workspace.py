@@ -103,7 +103,7 @@ class Workspace:
     def __getitem__(self, name: str) -> Any:
         """The value that the control `name` shows."""
         if name in DRAFTED or name in OF_BOTTLES:
-            return self.student.drafts.get(self.answer_key(name)) or self._said(name)
+            return self.student.drafts.get(self.answer_key(name), self._said(name))
         if name == "average":
             return "average" in self.view or "slice" not in self.view
         if name in VIEW:
@@ -149,8 +149,9 @@ class Workspace:
     def with_answer(self, key: str, text: str) -> "Workspace":
         return self.with_student(answers={**self.student.answers, key: text})
 
-    def with_draft(self, key: str, text: str) -> "Workspace":
-        return self.with_student(drafts={**self.student.drafts, key: text})
+    def with_draft(self, key: str, text: str | None) -> "Workspace":
+        others = {other: draft for other, draft in self.student.drafts.items() if other != key}
+        return self.with_student(drafts=others if text is None else others | {key: text})
 
     @property
     def class_code(self) -> str:

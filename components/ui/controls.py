@@ -37,7 +37,7 @@ _DERIVED: list[Setting] = [
     DENDRITIC_SPIKE,
     replace(PRESET, name="any_preset"),
     Text("student", "Your name", "It goes into the file of answers."),
-    Text("written", "Your answer", "It is a draft until you keep it.", longest=2000),
+    Text("written", "Your answer", "Once you have kept it, any change counts too.", longest=2000),
     practical.OWN_NAME,
     *practical.OF_BOTTLES.values(),
 ]

@@ -39,6 +39,14 @@ def test_a_draft_is_no_answer_until_it_is_kept(tab):
     assert written(tab) == ["The EPSP grew."]
 
 
+def test_an_emptied_box_stays_empty_and_its_answer_stands(tab):
+    tab.send("open_link", FIRST)
+    tab.set("written", "A first try")
+    type_text(tab, "written", "")
+    assert shown(tab, "written") == ""
+    assert written(tab) == ["A first try"]
+
+
 def test_text_that_arrives_late_goes_to_the_step_that_it_was_typed_in(tab):
     tab.send("open_link", FIRST.replace("step=1", "step=2"))
     tab.send("draft", {"text": "Late", "in": {"lesson": "unknown-bottles"}}, "written")

@@ -256,8 +256,8 @@ def test_an_authors_long_challenge_own_control_and_written_answer(open_tab, tmp_
     tab.set("page", "lessons")
     tab.set("student", "Student 1")
     *_, solved, written = tab.work("answers")["patch"]["download"]["text"].splitlines()
-    assert solved.endswith("solved,Student 1,,")
-    assert written.endswith("'=No phosphatases,written,Student 1,,")
+    assert ",solved,Student 1," in solved
+    assert ",'=No phosphatases,written,Student 1," in written
 
 
 def test_leaving_a_veiled_step_gives_nothing_away_and_keeps_a_way_back(tab):

@@ -163,6 +163,8 @@ def test_start_over_gives_the_next_student_an_identity_of_their_own(lab, browser
         ("Élève Deux", "deux, eleve", True),
         ("Student One", "S. One", True),
         ("Student One", "Student Two", False),
+        ("Jun Li", "Juan Lima", False),
+        ("Maria Chen", "Mario Chen", False),
         ("Student 12", "Student 1", False),
     ],
 )
@@ -244,7 +246,7 @@ def test_bottles_that_were_used_are_only_replaced_by_choice(lab, browser):
     with_bottles(home, "Studnt One")
     home.set("guess_A", "saline")
     open_file(home, saved(lab, "notebook-file"))
-    assert work_of(home).token != work_of(lab).token and "other bottles" in question(home)
+    assert work_of(home).token != work_of(lab).token and "another name" in question(home)
     answer(home, "file")
     assert work_of(home).token == work_of(lab).token
 
@@ -335,6 +337,91 @@ def test_work_in_two_browsers_on_different_parts_all_counts(lab, browser):
         assert (*summary(row), row["written"]) == ("5", "1", "CNQX", "1")
     open_file(lab, files[0][1])
     assert state_of(lab) == ("5", "1", "CNQX", "At home")
+
+
+def test_classmates_who_shared_a_notebook_stay_two_students(tab, browser):
+    tab.send("open_link", WRITING)
+    press(tab, "induce:tetanus", "repeat_slices")
+    classmate = browser()
+    open_file(classmate, saved(tab, "notebook-file"))
+    classmate.send("open_link", WRITING)
+    classmate.set("written", "Mine")
+    with_bottles(tab, "Student Jon")
+    assert len(class_sheet(browser(), [("a", hand_in(tab)), ("b", hand_in(classmate))])) == 2
+    with_bottles(classmate, "Student John")
+    assert len(class_sheet(browser(), [("a", hand_in(tab)), ("b", hand_in(classmate))])) == 2
+    classmate.set("student", "Someone Else")
+    before = work_of(classmate)
+    open_file(classmate, hand_in(tab))
+    assert work_of(classmate) == before and "Student Jon" in question(classmate)
+
+
+def test_nameless_work_in_a_browser_joins_a_file_only_if_the_student_says_so(lab, browser):
+    home = browser()
+    home.send("open_link", WRITING)
+    home.set("written", "Whose?")
+    open_file(home, hand_in(lab))
+    assert not work_of(home).token
+    answer(home, "mine")
+    assert (work_of(home).token, state_of(home)) == (work_of(lab).token, ("6", "0", "", "Whose?"))
+
+
+@pytest.mark.parametrize(("name", "is_asked"), [("One, Student", False), ("Someone Else", True)])
+def test_an_older_notebooks_bottles_go_unasked_only_to_their_name(lab, browser, name, is_asked):
+    home = browser()
+    home.set("student", name)
+    open_file(home, as_released(saved(lab, "notebook-file")))
+    assert (bool(question(home)), not work_of(home).token) == (is_asked, is_asked)
+
+
+def test_no_file_replaces_committed_bottles(lab, browser):
+    home, token = browser(), work_of(lab).token
+    commit(lab, bottles.contents(token))
+    with_bottles(home, "Student X One")
+    reply = open_file(lab, hand_in(home))
+    assert "stay as they are" in reply["patch"]["text"]["notice-text"]
+    assert (work_of(lab).token, question(lab)) == (token, "")
+
+
+def test_a_hand_in_without_its_unanswered_rows_keeps_its_revision(lab, browser):
+    first, second = with_a_correction(lab)
+    tidied = "\n".join(line for line in second.splitlines() if ",not answered," not in line)
+    (row,) = class_sheet(browser(), [("b.csv", tidied), ("a (1).csv", first)])
+    assert summary(row) == ("6", "0", "CNQX")
+
+
+def test_an_older_releases_storage_is_no_later_than_its_files(lab, browser):
+    stale = browser()
+    stale.workspace["local"] = {"answers": lab.workspace["local"]["answers"]}
+    stale.send("open_link", STEP)
+    toggle(lab, 0)
+    files = [("a (1).csv", as_released(hand_in(lab))), ("a.csv", hand_in(stale))]
+    assert [summary(row) for row in class_sheet(browser(), files)] == [("5", "1", "")]
+
+
+def test_an_older_nameless_file_gives_way_to_one_with_its_words(tab, browser):
+    tab.send("open_link", WRITING)
+    tab.set("written", "My own words")
+    files = [("b.csv", as_released(hand_in(tab)))]
+    tab.set("student", "Student One")
+    files.append(("a.csv", as_released(hand_in(tab))))
+    for order in (1, -1):
+        (row,) = class_sheet(browser(), files[::order])
+        assert (row["student"], row["file"]) == ("Student One", "a.csv")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"owner": None, "revisions": [1], "reference": "x" * 300},
+        {"owner": {"student": None, "class": "c" * 50}, "revisions": {"notebook": {"a": "b"}}},
+    ],
+)
+def test_a_damaged_optional_field_costs_no_slice(lab, browser, damage):
+    home = browser()
+    open_file(home, json.dumps(json.loads(saved(lab, "notebook-file")) | damage))
+    assert (work_of(home).notebook, work_of(home).name) == (work_of(lab).notebook, "")
+    assert work_of(home).class_code in ("", "cone")
 
 
 def do_something(tab, choose):
