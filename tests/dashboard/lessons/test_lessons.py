@@ -290,3 +290,13 @@ def test_the_check_warns_of_a_slice_that_is_not_as_meant(
 
 def test_no_shipped_lesson_gets_a_warning():
     assert [doubt for lesson in LESSONS.values() for doubt in doubts(lesson)] == []
+
+
+def test_a_slice_of_another_step_is_no_control(tab):
+    challenge = tab.send("open_link", "v=1&lesson=slice-practical&step=3")["link"]
+    tab.send("open_link", "v=1&lesson=slice-practical&step=2")
+    tab.send("induce", "tetanus")
+    tab.send("fresh_slice")
+    tab.send("open_link", challenge)
+    tab.send("wash", "nmda")
+    assert "Not there yet" in json.dumps(tab.send("induce", "tetanus")["patch"]["props"]["lesson"])

@@ -339,6 +339,36 @@ def test_work_in_two_browsers_on_different_parts_all_counts(lab, browser):
     assert state_of(lab) == ("5", "1", "CNQX", "At home")
 
 
+def test_of_two_browsers_changes_to_one_answer_the_later_counts_and_both_show(lab, browser):
+    home = browser()
+    open_file(home, hand_in(lab))
+    for tab, text in ((home, "The earlier and longer"), (lab, "The later")):
+        tab.send("open_link", WRITING)
+        tab.set("written", text)
+    for files in permutations([("a.csv", hand_in(lab)), ("a (1).csv", hand_in(home))]):
+        (row,) = class_sheet(browser(), files)
+        written = row["Three unknown drugs, step 6: answer"]
+        assert written == "The later\nIn another file: The earlier and longer"
+
+
+def test_going_back_to_an_earlier_file_is_the_later_work(lab, browser):
+    first = hand_in(lab)
+    toggle(lab, 0)
+    second = hand_in(lab)
+    open_file(lab, first)
+    answer(lab, "file")
+    (row,) = class_sheet(browser(), [("a.csv", hand_in(lab)), ("a (1).csv", second)])
+    assert summary(row) == ("6", "0", "")
+
+
+def test_an_earlier_file_brings_back_no_guess_that_was_withdrawn(lab):
+    lab.set("guess_A", "saline")
+    first = hand_in(lab)
+    lab.set("guess_A", "")
+    open_file(lab, first)
+    assert work_of(lab).of_bottles == {}
+
+
 def test_classmates_who_shared_a_notebook_stay_two_students(tab, browser):
     tab.send("open_link", WRITING)
     press(tab, "induce:tetanus", "repeat_slices")
