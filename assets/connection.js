@@ -9,6 +9,7 @@ discsyn.connection = (() => {
   function say(words) {
     const banner = document.getElementById("offline");
     if (banner.textContent !== words) banner.textContent = words;
+    document.body.toggleAttribute("data-offline", Boolean(words));
   }
 
   // Resolves when a request that has failed `failures` times before should be sent again.

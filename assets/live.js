@@ -8,6 +8,7 @@ discsyn.live = (() => {
     "triangle-up": (pen, x, y, radius) => triangle(pen, x, y, radius, 1),
     "triangle-down": (pen, x, y, radius) => triangle(pen, x, y, radius, -1),
   };
+  const bitmap = document.createElement("canvas"); // for the raster of every frame
 
   function triangle(pen, x, y, radius, up) {
     const half = (2 * radius) / Math.sqrt(3);
@@ -73,10 +74,9 @@ discsyn.live = (() => {
       const row = rows - 1 - Math.floor(i / columns);
       pixels[i] = tints[states.charCodeAt(row * columns + (i % columns))];
     }
-    const bitmap = Object.assign(document.createElement("canvas"), {
-      width: columns,
-      height: rows,
-    });
+    if (bitmap.width !== columns || bitmap.height !== rows) {
+      [bitmap.width, bitmap.height] = [columns, rows];
+    }
     bitmap.getContext("2d").putImageData(image, 0, 0);
     const [left, top] = [across(x0 - dx / 2), up(rows - 0.5)];
     const [right, bottom] = [across(x0 + (columns - 0.5) * dx), up(-0.5)];
