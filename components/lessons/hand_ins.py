@@ -67,8 +67,8 @@ def _by_student(files: Sequence[HandIn]) -> list[list[HandIn]]:
 
 
 def _belongs(file: HandIn, others: Sequence[HandIn]) -> bool:
-    is_named_alike = all(_may_be_one_student(file, other) for other in others)
-    return is_named_alike and any(_are_one_work(file, other) for other in others)
+    is_their_work = any(_are_one_work(file, other) for other in others)
+    return is_their_work and all(_may_be_one_student(file, other) for other in others)
 
 
 def _may_be_one_student(first: HandIn, second: HandIn) -> bool:

@@ -86,8 +86,7 @@ def _label(key: str, part: Part, catalog: Catalog) -> str:
 
 def _said(student: Student, key: str, part: Part) -> str:
     if part is Part.ANSWERS:
-        draft = student.drafts.get(key)
-        return f"A draft: {draft}" if draft else student.answers[key]
+        return f"A draft: {student.drafts[key]}" if key in student.drafts else student.answers[key]
     if part is Part.BOTTLES:
         guess = student.of_bottles.get((student.token, GUESSES[key].name), "")
         reason = student.of_bottles.get((student.token, REASONS[key].name), "")
