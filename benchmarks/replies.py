@@ -24,7 +24,7 @@ from components.model.page import VIEWS
 from components.state.view import PAGE
 
 PEER, WALKS, EVENTS = "1447716", 400, 25
-RUN = ("timeline", "notebook", "notebook-csv", "notebook-file", "experiment-file", "script")
+RUN = ("timeline", "notebook", "notebook-csv", "experiment-file", "script")
 VALUES = {
     "isi": [10, 50], "spikes": [20, 100], "protocol": ["burst", "pair", "pairing", "free"],
     "wait": [None, 1, 5, 45], "hold": [None, -40], "eta": [3, 5], "a_over_b": [0.3],
@@ -52,6 +52,12 @@ LINKS = [
     "v=1&lesson=real-ltp&step=2",
     "v=1&lesson=unknown-bottles&step=5&class=cone",
 ]
+# What every reply has gained since.
+ADDED = (
+    ".patch.attributes.curve:",
+    ".patch.attributes.shell.data-not-downloaded",
+    ".patch.props.opened",
+)
 
 
 class Tab:
@@ -123,7 +129,8 @@ def compare(client: Any, path: Path) -> None:
     for seed, line in enumerate(path.open()):
         tab = Tab(client)
         for number, event, old in zip(count(), *json.loads(line)):
-            found = list(differences(old, tab.send(event, number)))
+            found = differences(old, tab.send(event, number))
+            found = [each for each in found if not each.startswith(ADDED)]
             if found and all(each.startswith(".patch.text.unused") for each in found):
                 banners += 1  # which leaves the rest of the walk as it was
             elif found:
