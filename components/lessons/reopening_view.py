@@ -61,6 +61,8 @@ def _which_question(own: Student, other: Student, part: Part, catalog: Catalog) 
         [_label(key, part, catalog), _said(own, key, part), _said(other, key, part)]
         for key in (LETTERS if part is Part.BOTTLES else disagreements(own, other, part))
     ]
+    if part is not Part.BOTTLES:  # the table may scroll
+        words += f" They differ in {counted(len(rows), 'place')}."
     choices: dict[Choice, str] = {"browser": "Keep this browser's", "file": "Use the file's"}
     if part is Part.NOTEBOOK:
         choices["both"] = "Keep the slices and exclusions of both"
