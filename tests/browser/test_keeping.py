@@ -4,6 +4,8 @@ import pytest
 from harness import act, wait_until_idle
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 WRITING = "lesson=unknown-bottles&step=1"
 FILL_THE_STORAGE = """() => {
   window.setItem = Storage.prototype.setItem;
@@ -90,7 +92,6 @@ def test_a_reload_keeps_the_first_slice_of_a_challenge(page_at):
     expect(page.locator("#lesson")).to_contain_text("Solved")
 
 
-@pytest.mark.slow
 def test_a_hand_in_restores_what_a_browser_has_deleted(page_at):
     page = page_at(WRITING)
     press(page, "Tetanus", "Repeat on 6 slices", "Fresh slice", "Pairing", "Repeat on 6 slices")
@@ -114,7 +115,6 @@ def test_a_hand_in_restores_what_a_browser_has_deleted(page_at):
     expect(page.locator("#opened")).to_be_hidden()
 
 
-@pytest.mark.slow
 def test_a_slow_reply_overwrites_no_work_of_another_tab(server, chromium):
     with chromium.new_context() as context:
         first, second = context.new_page(), context.new_page()

@@ -4,6 +4,8 @@ import pytest
 from harness import layout, wait_until_idle
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 COVERED = """async () => {
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
   const own = document.activeElement.getBoundingClientRect();

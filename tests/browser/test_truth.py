@@ -7,6 +7,8 @@ import pytest
 from harness import ROOT, act, choose_from_menu, drawn, type_into, wait_until_idle
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 HOLD_REQUESTS = """(path) => {
   const post = discsyn.post;
   const released = new Promise((done) => (window.release = done));
