@@ -190,15 +190,16 @@ def choose(workspace: Workspace, answer: Sequence[Any]) -> Workspace:
         return workspace
     own, other = workspace.student.revised(), opened.file.student
     if asked != OWNER:
-        workspace = workspace.holding(_chosen(own, other, Part(asked), choice))
-    elif choice == "file":
+        left = tuple(each for each in opened.asked if each != asked)
+        chosen = workspace.holding(_chosen(own, other, Part(asked), choice))
+        return replace(opened, asked=left).noted_in(chosen)
+    if choice == "file":
         return open_work(start_over(workspace), opened.file, opened.words)
-    elif choice == "mine":
+    if choice == "mine":
         return _merged(workspace.with_student(name=other.name or own.name), opened)
-    elif choice == "both":
+    if choice == "both":
         workspace = workspace.with_student(**_united(own, other, Part.NOTEBOOK))
-    left = tuple(each for each in opened.asked if each != asked)
-    return replace(opened, asked=left).noted_in(workspace) if left else close(workspace)
+    return close(workspace)
 
 
 def _chosen(own: Student, other: Student, part: Part, choice: Choice) -> Student:

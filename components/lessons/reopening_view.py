@@ -21,7 +21,7 @@ _NAMES = {
 
 
 def shown(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Patch]:
-    """A file that needs no choice is announced once, and then let go."""
+    """A file that needs no more choices is announced once, and then let go."""
     opened, question = Opened.of(workspace), None
     if opened is None:
         return workspace, Patch(props={"opened": {"children": None}})

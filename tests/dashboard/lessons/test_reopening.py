@@ -262,3 +262,11 @@ def test_a_damaged_optional_field_costs_no_slice(lab, browser, damage):
     open_file(home, json.dumps(json.loads(saved(lab, "notebook-file")) | damage))
     assert (work_of(home).notebook, work_of(home).name) == (work_of(lab).notebook, "")
     assert work_of(home).class_code in ("", "cone")
+
+
+def test_answers_that_cannot_be_restored_are_named_after_a_choice_too(lab):
+    file = hand_in(lab) + "A lesson that is gone,1,Why?,Because.,written\r\n"
+    toggle(lab, 0)
+    open_file(lab, file)
+    answer(lab, "browser")
+    assert "A lesson that is gone" in lab.reply["patch"]["text"]["notice-text"]
