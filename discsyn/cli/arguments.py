@@ -59,7 +59,9 @@ def build_parser() -> argparse.ArgumentParser:
         add_spike_flags(sub)
 
     sweep = command(commands.sweep, "sweep")
-    sweep.add_argument("axis", help="frequency, timing, hold, or the name of any parameter")
+    sweep.add_argument(
+        "axis", help="frequency, timing, hold, stimulus, or the name of any parameter"
+    )
     sweep.add_argument("--values", help=VALUES_HELP)
     sweep.add_argument("--doublet-gap", metavar="MS", help="use a doublet with this gap")
     sweep.add_argument("--y", metavar="AXIS", help="a second axis, for a heat map")
@@ -96,6 +98,9 @@ def build_parser() -> argparse.ArgumentParser:
     kind.add_argument("--classics", action="store_true", help="aim at the classic results as well")
     kind.add_argument(
         "--slice", action="store_true", help="fit the twelve slice recordings too, as for `slice`"
+    )
+    kind.add_argument(
+        "--hebbian", action="store_true", help="free the membrane too, as for `hebbian`"
     )
     fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
 

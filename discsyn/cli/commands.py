@@ -13,11 +13,12 @@ from .. import fitting
 from ..base.errors import InputError, quoted
 from ..base.settings import Number
 from ..data.measurements import Measurements
-from ..display.wording import counted, headline, shares, unsettled
+from ..display.wording import counted, unsettled
 from ..evidence.ca1_preset import CLASSIC_FREE, CLASSIC_TRIALS, fit_classics
 from ..evidence.caveats import clamp_notes
 from ..evidence.claims import check_claims
-from ..evidence.classics import check_classics
+from ..evidence.classics import ROWS, check_classics
+from ..evidence.hebbian_preset import HEBBIAN_TRIALS, fit_hebbian
 from ..evidence.slice_preset import SLICE_TRIALS, START, fit_slice
 from ..evidence.slices import slice_measurements
 from ..fitting.optimise import FREE, fit_cost
@@ -47,9 +48,10 @@ from .inputs import (
     stated_settings,
     values,
 )
-from .reports import Answer, classics_report, comparison_report, fit_report, table
+from .reports import Answer, classics_report, comparison_report, fit_report, run_report, table
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
+DEFAULT_VALUES |= {"stimulus": "0:2:21", "second_stimulus": "0:2:21", "offset": "-2000:2000:41"}
 _SLICES = Number("--count", "The number of slices", "", "", 6, 1, 1000, "", whole=True)
 _FIRST_SLICE = Number("--seed", "The first slice", "", "", 1, SLICE.low, SLICE.high, "", whole=True)
 _OF_THE_SPIKES = {axis for axes in PROTOCOL_AXES.values() for axis in axes} - {"hold"}
@@ -67,19 +69,10 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
     if arguments.traces:
         _write(arguments.traces, trace_csv(results, staged))
-    outcomes = [
-        {"delta_g": r.delta_g, "occupancy": r.occupancy, "peak_ca": r.peak_ca, "settled": r.settled}
-        for r in results
-    ]
-    lines = [
-        f"{r.protocol.description}\n  {headline(r.delta_g)} (ΔG = {r.delta_g:+.5f}), "
-        f"occupancy {shares(r.occupancy)}, peak Ca {r.peak_ca:.3f}"
-        + ("" if r.settled else "\n  Still changing 10 s after the last spike.")
-        for r in results
-    ]
+    outcomes, lines = zip(*map(run_report, results), strict=True)
     answer: dict[str, Any] = dict(outcomes[-1])
     if staged:
-        answer["stages"] = outcomes
+        answer["stages"] = list(outcomes)
     if notes:
         answer["notes"] = notes
     return answer, "\n".join([*notes, *lines])
@@ -301,9 +294,13 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     """Fit parameters to a table of measurements."""
     data, model = measurements(arguments.file, arguments), model_for_data(arguments)
     options: dict[str, Any] = {"seed": arguments.seed, "progress": progress}
+    for flag in ("slice", "hebbian"):
+        if getattr(arguments, flag, False) and arguments.free is not None:
+            raise InputError(f"--{flag} has its own free parameters, so it takes no --free.")
+    if getattr(arguments, "hebbian", False):
+        announce(HEBBIAN_TRIALS * sum(under(model, row.protocol).cost() for row in ROWS.values()))
+        return _preset_report(data, model, fit_hebbian(data, model, **options), "hebbian")
     if arguments.slice:
-        if arguments.free is not None:
-            raise InputError("--slice has its own free parameters, so it takes no --free.")
         announce(fit_cost(data, model, list(START), SLICE_TRIALS))
         return _preset_report(data, model, fit_slice(data, model, **options), "slice")
     if arguments.classics:

@@ -20,14 +20,15 @@ from ..runs.experiment import STAGE_SETTINGS
 from .flags import add_choices, assignments, warn
 
 _DEFAULTS = {choice.name: choice.default for choice in (TIME_UNIT, LAYOUT, DECIMAL, SCALE)}
+SIDES = {"pre": "presynaptic", "post": "postsynaptic", "second": "a second pathway's"}
 _FOR_ANY_FILE = ("decimal", "column", "assume")
 
 
 def add_spike_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--train", metavar="ID", help="which train to take from a file of several")
-    for side in ("pre", "post"):
+    for side in SIDES:
         source = parser.add_mutually_exclusive_group()
-        source.add_argument(f"--{side}", metavar="T,T,…", help=f"{side}synaptic spike times")
+        source.add_argument(f"--{side}", metavar="T,T,…", help=f"{SIDES[side]} spike times")
         source.add_argument(f"--{side}-file", metavar="FILE", help="the same, from a file")
         parser.add_argument(
             f"--{side}-train", metavar="ID", help=f"--train for --{side}-file alone"
@@ -97,7 +98,7 @@ def warn_of_table_flags(arguments: Namespace, why: str) -> None:
 
 
 def _warn_of_spike_flags(arguments: Namespace, typed: set[str], from_files: set[str]) -> None:
-    for side in ("pre", "post"):
+    for side in SIDES:
         if side not in from_files:
             _warn_of_unused(arguments, [f"{side}_train"], f"there is no --{side}-file")
         if side not in typed | from_files:
@@ -113,7 +114,7 @@ def spike_times(arguments: Namespace) -> tuple[dict[str, Sequence[float]], list[
     trains: dict[str, Sequence[float]] = {}
     from_files: dict[str, SpikeTrain] = {}
     flags = vars(arguments)
-    for side in ("pre", "post"):
+    for side in SIDES:
         unit = flags[f"{side}_unit"] or arguments.time_unit
         if flags[side] is not None:
             times = np.array(STAGE_SETTINGS[side].check(flags[side]))

@@ -15,7 +15,7 @@ from ..model.parameters import DOSES, Parameters
 from ..runs.experiment import STEPS_PER_SECOND, Experiment
 from ..runs.from_arguments import without_protocol
 from ..runs.parallel import cores
-from ..runs.stage import Stage
+from ..runs.stage import STIMULI, Stage
 from ..runs.sweeping.sweeps import MAX_POINTS
 from .files import measurements, spike_times  # noqa: F401 (released here)
 from .flags import assignments, for_a_shell, warn
@@ -83,7 +83,7 @@ def values(text: str | None, flag: str) -> list[float]:
 def model_for_data(arguments: Namespace) -> Experiment:
     """The model to compare with measurements, with --dendritic-spike applied."""
     model = configured(Experiment(), arguments)
-    for name in sorted(Stage.settings(model).keys() - {"hold", *model.bath.settings()}):
+    for name in sorted(Stage.settings(model).keys() - {"hold", *STIMULI, *model.bath.settings()}):
         warn(f"Setting {name} has no effect: the table gives each protocol. Use --assume.")
     size = SPIKE_SIZES.get(arguments.dendritic_spike, {})
     for name in sorted(size.keys() & stated_settings(arguments).keys()):

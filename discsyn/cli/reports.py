@@ -6,12 +6,13 @@ from dataclasses import asdict
 from typing import Any
 
 from ..data.measurements import Measurements
-from ..display.wording import aligned, counted, unsettled
+from ..display.wording import aligned, counted, headline, shares, unsettled
 from ..evidence.classics import ROWS, Classic, tally
 from ..fitting import Comparison, Fit, Refit
 from ..fitting.optimise import verdict
 from ..readers.measurements.read import SCALE
 from ..runs.experiment import Experiment
+from ..runs.result import Result
 
 Answer = tuple[Any, str]
 
@@ -32,7 +33,7 @@ def classics_report(board: Sequence[Classic], preset: str = "") -> str:
     rows = [
         (
             row.verdict if row.agrees else "DIFFERS",
-            "fitted" if ROWS[row.key].shaped(preset) else "predicted",
+            ROWS[row.key].standing(preset),
             row.experiment,
             row.expected,
             f"{row.delta_g:+.3f}{'' if row.settled else '*'}",
@@ -117,3 +118,19 @@ def _summary(
     scores = [f"{_ERRORS[name]}: {error:.3f}" for name, error in known.items() if error is not None]
     lines = [read, *data.notes, *notes, *scores]
     return {**known, "scale": data.scale, "notes": [*data.notes, *notes]}, "\n".join(lines)
+
+
+def run_report(result: Result) -> Answer:
+    """The outcome of one stage. The keys of a second pathway start with second_."""
+    data: dict[str, Any] = {}
+    lines = [result.protocol.description]
+    for own in result.pathways:
+        prefix, label = ("", "") if own is result else ("second_", "Second pathway: ")
+        data |= {prefix + name: getattr(own, name) for name in ("delta_g", "occupancy", "peak_ca")}
+        lines.append(
+            f"  {label}{headline(own.delta_g)} (ΔG = {own.delta_g:+.5f}), "
+            f"occupancy {shares(own.occupancy)}, peak Ca {own.peak_ca:.3f}"
+        )
+    if not result.settled:
+        lines.append("  Still changing 10 s after the last spike.")
+    return data | {"settled": result.settled}, "\n".join(lines)

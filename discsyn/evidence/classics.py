@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..display.wording import MARKED, percent
 from ..runs.experiment import Experiment, Stage
@@ -14,6 +14,9 @@ from ..runs.parallel import spread
 from ..runs.progress import Progress, no_progress
 from ..runs.result import Result
 from ..runs.staged.sequences import run_stages
+
+Standing = Literal["fitted", "predicted", "cannot fail"]
+_TALLIED = {"fitted": "that it was fitted to", "predicted": "that it predicts"}
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,9 @@ class Row:
     stages: tuple[Stage, ...]
     fitted: bool = False  # one of the constraints that made `ca1` and `slice`
     aimed: bool = False  # a lesser aim of the fit that made `slice`
-    recorded: bool = (
-        False  # among Wittenberg and Wang's recordings, which three presets are fitted to
-    )
+    recorded: bool = False  # among Wittenberg and Wang's recordings
+    hebbian: bool = False  # a further constraint on `hebbian`
+    cannot_fail: bool = False  # whatever the constants, so that agreeing says nothing
 
     def shaped(self, preset: str) -> bool:
         """Whether a preset was fitted to this result, so that agreeing is no prediction."""
@@ -38,8 +41,14 @@ class Row:
             "fitted": self.recorded,
             "ca1": self.recorded or self.fitted,
             "slice": self.recorded or self.fitted or self.aimed,
+            "hebbian": self.recorded or self.fitted or self.aimed or self.hebbian,
         }
         return by_preset.get(preset, False)
+
+    def standing(self, preset: str) -> Standing:
+        if self.cannot_fail:
+            return "cannot fail"
+        return "fitted" if self.shaped(preset) else "predicted"
 
     @property
     def protocol(self) -> Stage:
@@ -54,7 +63,7 @@ class Row:
         settled = all(result.settled for result in results)
         run = results[-1].experiment
         return Classic(
-            predicted=not (run and self.shaped(run["preset"])),
+            predicted=self.standing(run["preset"] if run else "") == "predicted",
             key=self.key,
             experiment=self.label,
             expected=self.expected,
@@ -97,7 +106,7 @@ class Classic:
     fitted : bool
         Whether it was one of the 16 constraints on `ca1` and `slice`. They had further aims.
     predicted : bool
-        Whether the model's preset was fitted without it. Only then is agreeing a prediction.
+        Whether the model's preset was fitted without it, and it could have failed.
     delta_g, settled : float, bool
         As in `Result`.
     agrees, accepted : bool, str
@@ -135,14 +144,16 @@ class Classic:
 def tally(board: Sequence[Classic], preset: str) -> str:
     """The verdicts, with the results that the preset was fitted to apart from its predictions."""
     sentences = []
-    for is_fitted, kind in ((True, "that it was fitted to"), (False, "that it predicts")):
-        verdicts = [row.verdict for row in board if ROWS[row.key].shaped(preset) == is_fitted]
+    for standing, kind in _TALLIED.items():
+        verdicts = [row.verdict for row in board if ROWS[row.key].standing(preset) == standing]
         if not verdicts:
             continue
         words = f"Of the {len(verdicts)} results {kind}, it meets {verdicts.count('agrees')}"
         if borderline := verdicts.count("borderline"):
             words += f", is borderline on {borderline}"
         sentences.append(f"{words}, and misses {verdicts.count('differs') or 'none'}.")
+    if certain := sum(ROWS[row.key].cannot_fail for row in board):
+        sentences.append(f"Another {certain} cannot fail.")
     return " ".join(sentences)
 
 
@@ -182,8 +193,8 @@ def check_classics(parameters: ModelLike = None, progress: Progress = no_progres
 
     Examples
     --------
-    >>> sum(row.agrees for row in check_classics("ca1"))
-    20
+    >>> sum(row.agrees for row in check_classics("hebbian"))
+    27
     """
     model = only_model(parameters)
     return spread(

@@ -51,9 +51,13 @@ class Evolution:
         return best
 
     def parameters(self, found: Found) -> Parameters:
-        """With the free values rounded to four digits, as a preset holds them."""
-        exact = self._space.parameters(self._point(found.offset))
-        return exact.replace(**{name: float(f"{exact[name]:.4g}") for name in self._space.names})
+        return rounded(self._space, self._point(found.offset))
 
     def _point(self, offset: Array) -> Array:
         return np.asarray(self._space.origin + self._space.width * offset)
+
+
+def rounded(space: Space, point: Array) -> Parameters:
+    """With the free values rounded to four digits, as a preset holds them."""
+    exact = space.parameters(point)
+    return exact.replace(**{name: float(f"{exact[name]:.4g}") for name in space.names})

@@ -21,7 +21,10 @@ from ..runs.timeline import LONG_WAIT
 
 TAU_PLUS, TAU_MINUS = 16.8, 33.7  # ms
 THETA_D, THETA_P = 1.0, 1.3
-SPIKES_ONLY = "The rival rules see spike times alone, so they cannot express a drug or a clamp."
+SPIKES_ONLY = (
+    "The rival rules see spike times alone, so they cannot express a drug or a clamp, "
+    "another stimulus or a second pathway."
+)
 NO_MODEL = "a rival rule takes the place of the model"
 
 
@@ -66,9 +69,9 @@ class Rule:
 
 
 def can_express(*protocols: Stage) -> bool:
-    """Whether these are spikes alone, with no drug and no clamp."""
+    """Whether these are spikes alone, on one pathway, with no drug, clamp or other stimulus."""
     stages = [stage for protocol in protocols for stage in protocol.sequence]
-    return not any(stage.block or stage.hold is not None for stage in stages)
+    return not any(s.block or s.hold is not None or s.stimuli or s.has_second for s in stages)
 
 
 def spike_trains(protocols: Sequence[Stage]) -> list[tuple[Array, Array]]:

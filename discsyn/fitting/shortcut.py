@@ -19,7 +19,6 @@ from ..kernel.model import (
     onsets_of,
     prepare,
     steady_p_and_d,
-    wiring_for,
 )
 from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
 from ..kernel.rk4 import STATE, TIME
@@ -29,6 +28,7 @@ from ..model.schemes import as_scheme
 from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import as_runs
 from ..runs.memory import HIGH, Memory
+from ..runs.model import Model
 from ..runs.pathway import Pathway, follow
 from ..runs.timeline import Action, Timeline
 
@@ -130,9 +130,9 @@ class Shortcut:
     def _record(self, bath: Stage, parameters: Parameters) -> tuple[Array, Array, Array]:
         # The slowest calcium that a trial can have decides when the cell has settled.
         slowest = parameters.replace(tau_ca=PARAMETERS["tau_ca"].high, ca_t=5e-6, rate_scale=0)
-        model = prepare(slowest, "two_state", wiring_for(False, False, bath.hold))
         parts, layout, offset = [], [], 0
         for protocol in self._groups[bath]:
+            model = prepare(slowest, "two_state", Model().wiring(protocol))
             bins, period_start, period_end, times = _binned_flows(model, protocol, self._resolution)
             marks = offset + np.array([0, period_start, period_end, len(bins)])
             layout.append([*marks, times])
@@ -204,7 +204,7 @@ def _binned_flows(
 
     train = protocol.spike_times()
     onsets, end = onsets_of(train), train.duration + resolution.tail
-    spikes, chunks = np.union1d(np.append(onsets[0], 0), onsets[1]), []
+    spikes, chunks = np.union1d(np.concatenate(onsets), 0), []
     marks, count, skipped = [0.0, 0.0], 1, 0.0
     for piece in periodic.follow(
         model, model.rest.copy(), onsets, (end, end), timed_flows, resolution.settling

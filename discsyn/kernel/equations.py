@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from numba import uint64
 
 from ..base.arrays import Array
-from .jit import inline
+from .jit import inline, view
 from .lookup import (
     DRIVE_D,
     DRIVE_P,
@@ -31,10 +31,15 @@ from .lookup import (
 V_SOMA, V_DEND, V_PRE = 0, 4, 8
 M, H, N = 1, 2, 3
 A, B, U, MC, HC = range(12, 17)
+# A pathway's part of it. A second pathway's follows the first's, and is read through `of_second`.
 AMPA, NMDA_FAST, NMDA_SLOW = range(17, 20)
 CA, P, D = range(20, 23)
 F_INTEGRAL, G_INTEGRAL = 23, 24  # ∫f dt and ∫g dt, which time the jumps of single synapses
 OCCUPANCY = 25  # one entry per level from here on
+# The same, within a pathway's part alone.
+SIGNALS = slice(F_INTEGRAL - AMPA)
+INTEGRALS = slice(F_INTEGRAL - AMPA, OCCUPANCY - AMPA)
+SHARES = slice(OCCUPANCY - AMPA, None)
 
 PRE_SPIKE_HEIGHT = 50.0  # mV; scales a presynaptic cell's voltage to the paper's 0 to 1
 
@@ -50,6 +55,12 @@ class System(NamedTuple):
 
 
 Place = tuple[int, float]  # a table's row, and how far it is towards the next
+
+
+@view
+def of_second(system: System, y: Array) -> Array:
+    """A view in which the second pathway's entries have the indices of the first's."""
+    return y[OCCUPANCY - AMPA + len(system.conductances) :]
 
 
 @inline
@@ -121,11 +132,19 @@ def nmda_open(system: System, y: Array, dend: Place) -> float:
 @inline
 def flows(system: System, y: Array, dend: Place) -> tuple[float, float, float, float]:
     """Open fraction × calcium's driving force at NMDA, AMPA and, in and out, the T channel."""
+    return flows_into(system, y, y, dend)
+
+
+@inline
+def flows_into(
+    system: System, y: Array, own: Array, dend: Place
+) -> tuple[float, float, float, float]:
+    """The `flows` of the pathway whose entries are `own`."""
     c, table, force = system.constants, system.voltage_table, system.constants.e_nmda - y[V_DEND]
     t_open = y[MC] ** 2 * y[HC]
     return (
-        c.bath_ca * nmda_open(system, y, dend) * (force + c.nmda_ca_offset),
-        c.bath_ca * y[AMPA] * force,
+        c.bath_ca * nmda_open(system, own, dend) * (force + c.nmda_ca_offset),
+        c.bath_ca * own[AMPA] * force,
         c.bath_ca * t_open * read(table, dend, GHK_IN) * c.ca_out,
         t_open * read(table, dend, GHK_OUT),
     )
@@ -140,7 +159,46 @@ def calcium_slope(system: System, ca: float, nmda: float, ampa: float, t_flow: f
 
 
 @inline
-def neuron(system: System, y: Array, dy: Array, released: float, injected: float) -> None:
+def currents(system: System, y: Array, own: Array, dend: Place) -> tuple[float, float]:
+    """The AMPA and NMDA currents of a pathway at a stimulus of 1. Inward ones are negative."""
+    c = system.constants
+    g_ampa = c.g_ampa * own[AMPA]
+    if c.feedback:
+        strength = 0.0
+        for level in range(len(system.conductances)):
+            strength += system.conductances[level] * own[OCCUPANCY + level]
+        g_ampa *= strength
+    v_ampa = y[V_SOMA] if c.ampa_in_soma else y[V_DEND]
+    g_nmda = c.g_nmda * nmda_open(system, own, dend)
+    return g_ampa * (v_ampa - c.e_ampa), g_nmda * (y[V_DEND] - c.e_nmda)
+
+
+@inline
+def pathway(
+    system: System, y: Array, own: Array, slopes: Array, dend: Place, released: float
+) -> tuple[float, float, float]:
+    """Move a pathway's receptors and calcium. Returns its `currents`, and its T channels' flow."""
+    c = system.constants
+    i_ampa, i_nmda = currents(system, y, own, dend)
+    nmda_flow, ampa_flow, t_in, t_out = flows_into(system, y, own, dend)
+    t_flow = t_in - own[CA] * t_out
+    rise = calcium_slope(system, own[CA], nmda_flow, ampa_flow, t_flow)
+    slopes[CA] = 0.0 if c.ca_clamped else rise
+    slopes[AMPA] = receptor(own[AMPA], released, c.tau_ampa, c.s1_ampa)
+    slopes[NMDA_FAST] = receptor(own[NMDA_FAST], released, c.tau_nmda_fast, c.s1_nmda_fast)
+    slopes[NMDA_SLOW] = receptor(own[NMDA_SLOW], released, c.tau_nmda_slow, c.s1_nmda_slow)
+    return i_ampa, i_nmda, t_flow
+
+
+@inline
+def neuron(
+    system: System,
+    y: Array,
+    dy: Array,
+    released: float,
+    injected: float,
+    second_released: float = 0.0,
+) -> None:
     """Voltages, gates, receptors and calcium."""
     c = system.constants
     v_soma, v_dend = y[V_SOMA], y[V_DEND]
@@ -150,29 +208,26 @@ def neuron(system: System, y: Array, dy: Array, released: float, injected: float
         spiking = spiking_currents(system, y, dy, V_PRE, at_voltage(system, y[V_PRE]))
         dy[V_PRE] = (spiking + c.i_pre) / c.c_m
         released = release(system, y[V_PRE] / PRE_SPIKE_HEIGHT)
-    dy[AMPA] = receptor(y[AMPA], released, c.tau_ampa, c.s1_ampa)
-    dy[NMDA_FAST] = receptor(y[NMDA_FAST], released, c.tau_nmda_fast, c.s1_nmda_fast)
-    dy[NMDA_SLOW] = receptor(y[NMDA_SLOW], released, c.tau_nmda_slow, c.s1_nmda_slow)
 
-    g_ampa = c.g_ampa * y[AMPA]
-    if c.feedback:
-        strength = 0.0
-        for level in range(len(system.conductances)):
-            strength += system.conductances[level] * y[OCCUPANCY + level]
-        g_ampa *= strength
-    nmda_flow, ampa_flow, t_in, t_out = flows(system, y, dend)
-    t_flow = t_in - y[CA] * t_out
+    ampa, nmda, t_flow = pathway(system, y, y, dy, dend, released)
+    i_ampa, i_nmda = c.stimulus * ampa, c.stimulus * nmda
+    if c.pathways == 2:
+        own, slopes = of_second(system, y), of_second(system, dy)
+        ampa, nmda, own_t_flow = pathway(system, y, own, slopes, dend, second_released)
+        i_ampa += c.second_stimulus * ampa
+        i_nmda += c.second_stimulus * nmda
+        t_flow = min(t_flow, own_t_flow)  # the T current meets the higher of the two calciums
 
     into_soma = spiking_currents(system, y, dy, V_SOMA, soma) + c.i_soma + injected
     into_soma += c.g_to_soma * (v_dend - v_soma)
     into_dend = spiking_currents(system, y, dy, V_DEND, dend) + c.i_dend
     into_dend += (c.g_a * y[A] * y[B] + c.g_m * y[U] ** 2) * (c.e_k - v_dend)
-    into_dend += c.g_nmda * nmda_open(system, y, dend) * (c.e_nmda - v_dend)
+    into_dend -= i_nmda
     into_dend += c.g_t * t_flow + c.g_to_dend * (v_soma - v_dend)
     if c.ampa_in_soma:
-        into_soma += g_ampa * (c.e_ampa - v_soma)
+        into_soma -= i_ampa
     else:
-        into_dend += g_ampa * (c.e_ampa - v_dend)
+        into_dend -= i_ampa
     dy[V_SOMA] = into_soma / c.c_m
     dy[V_DEND] = into_dend / c.c_m
 
@@ -184,8 +239,6 @@ def neuron(system: System, y: Array, dy: Array, released: float, injected: float
     if c.v_clamped:  # for so long that the gates have settled too
         for index in range(AMPA):
             dy[index] = 0.0
-
-    dy[CA] = 0.0 if c.ca_clamped else calcium_slope(system, y[CA], nmda_flow, ampa_flow, t_flow)
 
 
 @inline

@@ -40,3 +40,8 @@ def brief(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def view(function: Function) -> Function:
+    """`inline` for a helper that returns part of an array, which only its caller may hold."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array
-from ..base.errors import IntegrationError
+from ..base.errors import InputError, IntegrationError
 from ..model.constants import PARAMETERS, PLASTICITY, STIMULUS, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.protocols import Protocol
@@ -24,6 +24,7 @@ PAPER_STEP = 0.01  # ms
 SHORTEST_TAIL, LONGEST_TAIL = 25.0, 10_000.0  # ms after the last spike in which a run may settle
 CHUNK_ROWS = 4096
 NO_SPIKES = np.empty(0)
+Onsets = tuple[Array, ...]  # presynaptic, postsynaptic and, if it has any, the second pathway's
 
 
 class Wiring(NamedTuple):
@@ -38,6 +39,9 @@ class Wiring(NamedTuple):
     fixed_step: float = 0.0  # ms; 0 lets the state choose
     v_clamped: bool = False  # both compartments stay at `hold`
     hold: float = 0.0  # mV
+    pathways: int = 1
+    stimulus: float = 1.0  # scales the first pathway's currents
+    second_stimulus: float = 1.0
 
 
 def wiring_for(feedback: bool, fixed_step: bool, hold: float | None = None) -> Wiring:
@@ -64,11 +68,19 @@ class PreparedModel:
             np.array(moves, _TRANSITION),
         )
         # The error allowed per step.
-        self.tolerance = np.full(eq.OCCUPANCY + len(scheme.start), 5e-4)
+        own = eq.SHARES.start + len(scheme.start)
+        self.tolerance = np.full(eq.AMPA + wiring.pathways * own, 5e-4)
         self.tolerance[[eq.V_SOMA, eq.V_DEND, eq.V_PRE]] = 2e-2
         self.tolerance[eq.AMPA :] = 1e-4
         self.tolerance *= wiring.slack
         self._rest: Array | None = None
+
+    def pathways(self, state: Array) -> Array:
+        """A view of a state, with a row for each pathway's part."""
+        return state[eq.AMPA :].reshape(self.wiring.pathways, -1)
+
+    def _with_every_pathway(self, state: Array) -> Array:
+        return np.concatenate([state, *[state[eq.AMPA :]] * (self.wiring.pathways - 1)])
 
     @property  # Python 3.11's `cached_property` would make all models wait for a paused job's
     def rest(self) -> Array:
@@ -79,11 +91,11 @@ class PreparedModel:
 
     def _find_rest(self) -> Array:
         p, hold = self.parameters, self.wiring.hold if self.wiring.v_clamped else None
-        state = np.zeros(len(self.tolerance))
+        state = np.zeros(eq.OCCUPANCY + len(self.scheme.start))
         state[: eq.P] = _resting_cell(p.only(_CELL_CONSTANTS), hold)
         state[eq.OCCUPANCY :] = self.scheme.start
         state[eq.P], state[eq.D] = steady_p_and_d(max(state[eq.CA] - 1, 0), p)
-        return state
+        return self._with_every_pathway(state)
 
     def clamped(self, voltage: float) -> Array:
         """The state with every gate settled at `voltage`, and no transmitter or extra calcium."""
@@ -91,17 +103,17 @@ class PreparedModel:
         index, share = divmod((voltage - curves.V_MIN) * curves.ROWS_PER_MV, 1)
         row = [1 - share, share] @ table[int(index) : int(index) + 2, : curves.MG_UNBLOCKED]
         m, h, n, *dendritic = row[0::2] / row[1::2]
-        state = np.zeros(len(self.tolerance))
+        state = np.zeros(eq.OCCUPANCY + len(self.scheme.start))
         state[: eq.AMPA] = [voltage, m, h, n] * 3 + dendritic
         state[eq.CA], state[eq.OCCUPANCY :] = 1, self.scheme.start
-        return state
+        return self._with_every_pathway(state)
 
     def steps(
         self,
         state: Array,
         start: float,
         stop: float,
-        onsets: tuple[Array, Array] = (NO_SPIKES, NO_SPIKES),
+        onsets: Onsets = (NO_SPIKES, NO_SPIKES),
         settle_from: float = math.inf,
     ) -> Iterator[Array]:
         """Move `state` on in place, and yield every step, in chunks of rows.
@@ -111,10 +123,12 @@ class PreparedModel:
         rows = np.empty((CHUNK_ROWS, rk4.STATE + len(state)))
         work = np.zeros((rk4.WORK_ROWS, len(state)))
         reason, time = rk4.BUFFER_FULL, float(start)
+        pre, post, second = (*onsets, NO_SPIKES)[:3]
         while reason == rk4.BUFFER_FULL:
             reason, count, time, _ = rk4.advance(
                 self.system,
-                *onsets,
+                pre,
+                post,
                 state,
                 time,
                 settle_from,
@@ -122,6 +136,7 @@ class PreparedModel:
                 self.tolerance,
                 work,
                 rows,
+                second,
             )
             _check(reason, time, state)
             spend(count)
@@ -133,6 +148,8 @@ class PreparedModel:
 
     def run_each(self, protocols: Sequence[Protocol]) -> tuple[Array, NDArray[np.bool_]]:
         """The final states, and whether each had settled. Every repeat is integrated."""
+        if any(protocol.second for protocol in protocols):
+            raise InputError("run_each follows one pathway: for two, use `periodic.outcomes`.")
         trains = [[time - p.start for time in side] for p in protocols for side in (p.pre, p.post)]
         onsets = np.array([time for train in trains for time in train], float)
         bounds = np.array([0, *accumulate(map(len, trains))])
@@ -165,10 +182,10 @@ def prepare(parameters: Parameters, scheme: Scheme | str, wiring: Wiring) -> Pre
     return PreparedModel(parameters, as_scheme(scheme, parameters), wiring)
 
 
-def onsets_of(protocol: Protocol) -> tuple[Array, Array]:
+def onsets_of(protocol: Protocol) -> Onsets:
     """Pulse onsets from the first spike on, which is how the kernel counts time."""
-    start = protocol.start
-    return np.array(protocol.pre, float) - start, np.array(protocol.post, float) - start
+    trains = [protocol.pre, protocol.post, *([protocol.second] if protocol.second else [])]
+    return tuple(np.array(train, float) - protocol.start for train in trains)
 
 
 def steady_p_and_d(rise: float | Array, p: Parameters) -> tuple[Array, Array]:

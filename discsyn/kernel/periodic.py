@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from ..base.arrays import Array
 from ..model.constants import PARAMETERS
 from ..model.protocols import Protocol
-from .equations import F_INTEGRAL, OCCUPANCY
+from .equations import AMPA, INTEGRALS, OCCUPANCY, SHARES, SIGNALS
 from .jit import brief, inline
-from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, PreparedModel, onsets_of
+from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, Onsets, PreparedModel, onsets_of
 from .rk4 import TIME
 
 SAME_GAP = 1e-5  # ms by which two intervals may differ and count as equal
@@ -35,12 +35,12 @@ class Piece(NamedTuple):
     chunks: list[Array]  # its steps, as the caller chose to keep them
     shifts: Array  # ms by which each repeat is later than the first
     # With repeats, the steps hold the transition matrix in place of the occupancies.
-    starts: Array | None = None  # the occupancies as each repeat starts
-    gain: Array = NO_SPIKES  # what one repeat adds to ∫f and ∫g
+    starts: Array | None = None  # the occupancies as each repeat starts, pathway after pathway
+    gain: Array = NO_SPIKES  # what one repeat adds to ∫f and ∫g, likewise
 
 
 @brief
-def longest_cycle(times: Array, sides: NDArray[np.bool_]) -> tuple[int, int, int]:
+def longest_cycle(times: Array, sides: NDArray[np.intp]) -> tuple[int, int, int]:
     """The longest repeating stretch around the middle spike: its ends, and spikes a period."""
     middle, best = len(times) // 2, (0, 0, 1)
     for size in range(1, min(len(times) // FEWEST_BLOCKS, MOST_SPIKES) + 1):
@@ -57,7 +57,7 @@ def longest_cycle(times: Array, sides: NDArray[np.bool_]) -> tuple[int, int, int
 
 
 @inline
-def _repeats(times: Array, sides: NDArray[np.bool_], spike: int, middle: int, size: int) -> bool:
+def _repeats(times: Array, sides: NDArray[np.intp], spike: int, middle: int, size: int) -> bool:
     twin = middle + (spike - middle) % size
     gap, usual = times[spike + 1] - times[spike], times[twin + 1] - times[twin]
     return bool(sides[spike] == sides[twin] and abs(gap - usual) < SAME_GAP)
@@ -79,14 +79,15 @@ def one_period(matrix: Array, before: Array, after: Array) -> None:
         after[target] = total
 
 
-def block_edges(onsets: tuple[Array, Array]) -> Array:
+def block_edges(onsets: Onsets) -> Array:
     """The times that cut the periodic part of a protocol into equal blocks, if enough fit."""
     times = np.concatenate(onsets)
     if len(times) <= FEWEST_BLOCKS or times.max() < FEWEST_BLOCKS * SHORTEST_BLOCK:
         return NO_SPIKES
     order = np.argsort(times.round(6), kind="stable")
     times = times[order]
-    first, last, size = longest_cycle(times, order < len(onsets[0]))
+    sides = np.repeat(np.arange(len(onsets)), [len(train) for train in onsets])
+    first, last, size = longest_cycle(times, sides[order])
     period = times[first + size] - times[first]
     if period <= 0:
         return NO_SPIKES
@@ -96,7 +97,7 @@ def block_edges(onsets: tuple[Array, Array]) -> Array:
     return edges if len(edges) > FEWEST_BLOCKS else NO_SPIKES
 
 
-def _same_pulses_at(edge: float, other: float, onsets: tuple[Array, Array]) -> bool:
+def _same_pulses_at(edge: float, other: float, onsets: Onsets) -> bool:
     """Whether the spikes on two edges, and those whose pulses can spill over them, are alike."""
 
     def reaching(train: Array, time: float) -> Array:
@@ -120,7 +121,7 @@ def integrated_share(protocol: Protocol) -> float:
 def follow(
     model: PreparedModel,
     state: Array,
-    onsets: tuple[Array, Array],
+    onsets: Onsets,
     limits: tuple[float, float],
     keep: Callable[[Array], Array],
     patience: float = math.inf,
@@ -149,16 +150,17 @@ def _plain_pieces(steps: Iterator[Array], keep: Callable[[Array], Array]) -> Ite
 def _periodic_pieces(
     model: PreparedModel,
     state: Array,
-    onsets: tuple[Array, Array],
+    onsets: Onsets,
     edges: Array,
     keep: Callable[[Array], Array],
     patience: float,
 ) -> Generator[Piece, None, float]:
     """Integrate block after block, until one can stand for the rest. Returns the time reached."""
-    blocks, levels, drift = len(edges) - 1, len(model.scheme.start), math.inf
+    blocks, identity, drift = len(edges) - 1, np.eye(len(model.scheme.start)), math.inf
     for block in range(min(blocks, MOST_TRIES)):
         start, end = edges[block], edges[block + 1]
-        tracked = np.append(state[:OCCUPANCY], np.eye(levels))
+        parts = [np.append(own[: SHARES.start], identity) for own in model.pathways(state)]
+        tracked = np.concatenate([state[:AMPA], *parts])
         chunks = [keep(rows) for rows in _tracker(model).steps(tracked, start, end, onsets)]
 
         drift_before, drift = drift, _drift(model, state, tracked)
@@ -167,7 +169,7 @@ def _periodic_pieces(
         stands_for_rest = _has_settled(drift, drift_before) or out_of_patience
 
         count = blocks - block if stands_for_rest else 1
-        starts, gain = _repeat_block(state, tracked, count)
+        starts, gain = _repeat_block(model, state, tracked, count)
         shifts = edges[block : block + count] - start
         yield Piece(chunks=chunks, shifts=shifts, starts=starts, gain=gain)
         if stands_for_rest:
@@ -177,8 +179,11 @@ def _periodic_pieces(
 
 def _drift(model: PreparedModel, before: Array, after: Array) -> float:
     """How far a block moved the cell, in errors that one step may make."""
-    cell = slice(F_INTEGRAL)
-    return float(np.abs((after[cell] - before[cell]) / model.tolerance[cell]).max())
+
+    def signals(state: Array) -> Array:
+        return np.append(state[:AMPA], model.pathways(state)[:, SIGNALS])
+
+    return float(np.abs((signals(after) - signals(before)) / signals(model.tolerance)).max())
 
 
 def _has_settled(drift: float, drift_before: float) -> bool:
@@ -187,26 +192,33 @@ def _has_settled(drift: float, drift_before: float) -> bool:
     return drift < (SAME_STATE if shrinks_quickly else SAME_STATE / 10)
 
 
-def _repeat_block(state: Array, tracked: Array, count: int) -> tuple[Array, Array]:
+def _repeat_block(
+    model: PreparedModel, state: Array, tracked: Array, count: int
+) -> tuple[Array, Array]:
     """Move `state` through `count` copies of a tracked block.
 
     Returns the occupancies as each copy starts, and what each adds to ∫f and ∫g.
     """
-    integrals, levels = slice(F_INTEGRAL, OCCUPANCY), len(state) - OCCUPANCY
-    gain = tracked[integrals] - state[integrals]
-    shares = np.tile(state[OCCUPANCY:], (count + 1, 1))
-    carry(tracked[OCCUPANCY:].reshape(levels, levels), shares)
-    state[:F_INTEGRAL] = tracked[:F_INTEGRAL]
-    state[integrals] += count * gain
-    state[OCCUPANCY:] = shares[-1]
-    return shares[:-1], gain
+    levels, starts, gains = len(model.scheme.start), [], []
+    state[:AMPA] = tracked[:AMPA]
+    for own, ended in zip(model.pathways(state), model.pathways(tracked), strict=True):
+        gain = ended[INTEGRALS] - own[INTEGRALS]
+        shares = np.tile(own[SHARES], (count + 1, 1))
+        carry(ended[SHARES].reshape(levels, levels), shares)
+        own[SIGNALS] = ended[SIGNALS]
+        own[INTEGRALS] += count * gain
+        own[SHARES] = shares[-1]
+        starts.append(shares[:-1])
+        gains.append(gain)
+    return np.hstack(starts), np.hstack(gains)
 
 
 def outcomes(
     model: PreparedModel, protocols: Sequence[Protocol]
 ) -> tuple[Array, NDArray[np.bool_]]:
-    """The final occupancies after each protocol, from rest, and whether each had settled."""
-    if not any(len(block_edges(onsets_of(p))) for p in protocols if p.duration > SHORTEST_BLOCK):
+    """The first pathway's final occupancies after each protocol, and whether each had settled."""
+    long = (protocol for protocol in protocols if protocol.duration > SHORTEST_BLOCK)
+    if model.wiring.pathways == 1 and not any(len(block_edges(onsets_of(p))) for p in long):
         states, settled = model.run_each(protocols)  # in one call, so that threads share well
         return states[:, OCCUPANCY:], settled
     states, settled = np.tile(model.rest, (len(protocols), 1)), np.empty(len(protocols), bool)
@@ -214,7 +226,7 @@ def outcomes(
         limits = protocol.duration + SHORTEST_TAIL, protocol.duration + LONGEST_TAIL
         for piece in follow(model, states[run], onsets_of(protocol), limits, _end_time):
             settled[run] = piece.chunks[-1][0] < limits[1]
-    return states[:, OCCUPANCY:], settled
+    return states[:, OCCUPANCY : OCCUPANCY + len(model.scheme.start)], settled
 
 
 def _end_time(rows: Array) -> Array:
@@ -230,5 +242,6 @@ def _tracker(model: PreparedModel) -> PreparedModel:
     moves["source"] += offsets
     moves["target"] += offsets
     tracker.system = system._replace(conductances=np.zeros(levels**2), transitions=moves)
-    tracker.tolerance = np.pad(model.tolerance, (0, levels**2 - levels), "edge")
+    added = model.wiring.pathways * (levels**2 - levels)  # all of a pathway has one tolerance
+    tracker.tolerance = np.pad(model.tolerance, (0, added), "edge")
     return tracker

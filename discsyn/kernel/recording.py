@@ -1,13 +1,15 @@
 """The traces of a run, gathered piece by piece in bounded memory."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from ..base.arrays import Array
 from . import equations as eq
+from .jit import brief
 from .periodic import Piece
-from .rk4 import RATE_F, RATE_G, STATE, TIME
+from .rk4 import I_AMPA, I_NMDA, OF_A_PATHWAY, RATE_F, RATE_G, STATE, TIME
 from .thinning import mark_extremes, mark_peaks
 
 LEAD = 20.0  # ms of trace before the first spike
@@ -15,45 +17,59 @@ STRETCHES = 4000  # a long trace keeps its ends and extremes in each of this man
 PEAK_FLOOR = -60.0  # mV; every voltage peak above this is kept as well
 BATCH = 8192  # samples of repeats that are made at a time
 
-NAMES = ("time", "v_soma", "v_dend", "ca", "p", "d", "f", "g", "f_integral", "g_integral")
-_COLUMNS = [TIME, *(STATE + i for i in (eq.V_SOMA, eq.V_DEND, eq.CA, eq.P, eq.D)), RATE_F, RATE_G]
-_INTEGRALS, _LEVELS = slice(len(_COLUMNS), len(NAMES)), slice(len(NAMES), None)
+TABULATED = ("time", "v_soma", "v_dend", "ca", "p", "d", "f", "g", "f_integral", "g_integral")
+NAMES = (*TABULATED, "i_ampa", "i_nmda")
+_CA, _F_INTEGRAL, _NAMED = NAMES.index("ca"), NAMES.index("f_integral"), len(NAMES)
+_VOLTAGES = slice(NAMES.index("v_soma"), _CA)
+_INTEGRALS = slice(_F_INTEGRAL, _F_INTEGRAL + 2)
+_LEVELS = slice(_NAMED, None)
+_PEAKED = [NAMES.index(name) for name in ("ca", "p", "d", "f", "g", "i_ampa", "i_nmda")]
 
 
 class Recording:
-    """One row for each of NAMES and then for each level, from `first` to `last` ms in detail."""
+    """One row for each of NAMES and then for each level, from `first` to `last` ms in detail.
 
-    def __init__(self, start: Array, first: float, last: float, cropped: bool) -> None:
-        self._first, self._last, self._cropped = first, last, cropped
-        self._start = start[eq.OCCUPANCY :].copy()
+    A second pathway has the same rows again, below the first's.
+    """
+
+    def __init__(
+        self, start: Array, first: float, last: float, cropped: bool, pathways: int = 1
+    ) -> None:
+        self._first, self._last, self._cropped, self._pathways = first, last, cropped, pathways
+        self._start = start[eq.AMPA :].reshape(pathways, -1)[:, eq.SHARES].copy()
         self._samples = bytearray()  # grows in place, where joining would need twice the memory
         self._past_window = False
         self.thinned = first > 0  # whether any step up to the last sample is left out
         self._pending: Array | float = 0.0
-        self.end = self.peak_ca = 0.0
-        self.exposure = np.zeros((2, len(self._start)))  # ∫f·p dt and ∫g·p dt, for each level
+        self.end = 0.0
+        # For each pathway: its peak calcium, and ∫f·p dt and ∫g·p dt of each level.
+        self.peaks = np.zeros(pathways)
+        self.exposures = np.zeros((pathways, 2, self._start.shape[1]))
 
     def keep(self, rows: Array) -> Array:
         """The samples worth keeping of a chunk of steps, but for the first, which is not new."""
-        signals = signals_of(rows)
+        signals = signals_of(rows, self._pathways)
+        each = by_pathway(signals, self._pathways)
         if not self._samples:
-            at_rest = signals[1 : len(NAMES), 0]
+            at_rest = np.hstack([each[:, : len(NAMES), 0], self._start])
             for time in (min(self._first, -LEAD), 0.0):
-                self._samples += np.concatenate([[time], at_rest, self._start]).data
-        self.end, self.peak_ca = signals[0, -1], max(self.peak_ca, signals[3].max())
-        shares = signals[_LEVELS]
-        self._pending += np.diff(signals[_INTEGRALS]) @ (shares[:, 1:] + shares[:, :-1]).T / 2
-        kept = _thinned(signals, (self._last - self._first) / STRETCHES)
+                at_rest[:, 0] = time
+                self._samples += at_rest.tobytes()
+        self.end, self.peaks = signals[0, -1], np.maximum(self.peaks, each[:, _CA].max(axis=1))
+        shares = each[:, _LEVELS].swapaxes(1, 2)
+        self._pending += np.diff(each[:, _INTEGRALS]) @ (shares[:, 1:] + shares[:, :-1]) / 2
+        kept = _thinned(signals, self._pathways, (self._last - self._first) / STRETCHES)
         self.thinned |= kept.shape != signals.shape
         return kept[:, 1:]
 
     def add(self, piece: Piece) -> None:
-        exposure, self._pending = self._pending, 0.0
+        exposures, self._pending = self._pending, 0.0
         if piece.starts is None:
-            self.exposure += exposure
+            self.exposures += exposures
             return self._append(piece.chunks[0])
-        levels = len(self._start)
-        self.exposure += piece.starts.sum(axis=0) @ np.reshape(exposure, (2, levels, levels))
+        levels, starts = self._start.shape[1], piece.starts.sum(axis=0).reshape(self._start.shape)
+        by_start = np.reshape(exposures, (self._pathways, 2, levels, levels))
+        self.exposures += np.einsum("ps,prsl->prl", starts, by_start)
         first, last = 0, len(piece.shifts)
         if self._cropped:
             ends = piece.shifts + piece.chunks[-1][0, -1]
@@ -63,7 +79,8 @@ class Recording:
             self._append(samples)
 
     def traces(self) -> Array:
-        return np.frombuffer(self._samples).reshape(-1, len(NAMES) + len(self._start)).T
+        rows = self._pathways * len(NAMES) + self._start.size
+        return np.frombuffer(self._samples).reshape(-1, rows).T
 
     def _append(self, signals: Array) -> None:
         if self._cropped:
@@ -77,9 +94,26 @@ class Recording:
         self._samples += np.ascontiguousarray(signals.T).data
 
 
-def signals_of(rows: Array) -> Array:
-    """A chunk of steps as one row for each of NAMES, and then the occupancies."""
-    return np.asarray(rows.T[[*_COLUMNS, *range(STATE + eq.F_INTEGRAL, rows.shape[1])]])
+def by_pathway(signals: Array, pathways: int) -> Array:
+    """A view of a recording's rows with an axis for the pathway in front."""
+    return signals.reshape(pathways, len(signals) // pathways, signals.shape[1])
+
+
+def signals_of(rows: Array, pathways: int = 1) -> Array:
+    """A chunk of steps as the rows of a `Recording`."""
+    return np.asarray(rows.T[_columns(rows.shape[1], pathways)])
+
+
+@cache
+def _columns(width: int, pathways: int) -> list[int]:
+    span, columns = (width - STATE - eq.AMPA) // pathways, []
+    for pathway in range(pathways):
+        state, own = STATE + pathway * span, pathway * OF_A_PATHWAY
+        columns += [TIME, STATE + eq.V_SOMA, STATE + eq.V_DEND]
+        columns += [state + eq.CA, state + eq.P, state + eq.D, own + RATE_F, own + RATE_G]
+        columns += [state + eq.F_INTEGRAL, state + eq.G_INTEGRAL, own + I_AMPA, own + I_NMDA]
+        columns += range(state + eq.OCCUPANCY, state + eq.AMPA + span)
+    return columns
 
 
 def unfolded(piece: Piece, first: int, last: int) -> Iterator[Array]:
@@ -87,25 +121,46 @@ def unfolded(piece: Piece, first: int, last: int) -> Iterator[Array]:
     if piece.starts is None:
         yield from piece.chunks
         return
-    block, levels = np.hstack(piece.chunks), piece.starts.shape[1]
-    matrix = block[_LEVELS].T.reshape(-1, levels, levels).swapaxes(0, 1).reshape(levels, -1)
-    stride = BATCH // block.shape[1] + 1
+    gains = piece.gain.reshape(-1, 2)
+    starts = piece.starts.reshape(len(piece.starts), len(gains), -1)
+    blocks = by_pathway(np.hstack(piece.chunks), len(gains))
+    block, steps = np.ascontiguousarray(blocks.transpose(2, 0, 1)), blocks.shape[2]
+    stride, width = BATCH // steps + 1, len(NAMES) + starts.shape[2]
     for index in range(first, last, stride):
-        repeats = np.arange(index, min(index + stride, last))
-        samples = np.empty((len(repeats), block.shape[1], len(NAMES) + levels))
-        samples[..., : len(NAMES)] = block[: len(NAMES)].T
-        samples[..., 0] += piece.shifts[repeats, None]
-        samples[..., _INTEGRALS] += repeats[:, None, None] * piece.gain
-        samples[..., _LEVELS] = (piece.starts[repeats] @ matrix).reshape(len(repeats), -1, levels)
-        yield samples.reshape(-1, samples.shape[2]).T
+        repeats = range(index, min(index + stride, last))
+        samples = np.empty((len(repeats), steps, len(gains), width))
+        _fill_repeats(block, piece.shifts, starts, gains, index, samples)
+        yield samples.reshape(len(repeats) * steps, -1).T
 
 
-def _thinned(signals: Array, width: float) -> Array:
-    time, v_soma, v_dend = signals[:3]
+@brief
+def _fill_repeats(
+    block: Array, shifts: Array, starts: Array, gains: Array, first: int, samples: Array
+) -> None:
+    """`samples` goes by repeat, step, pathway and signal, and `block` by the last three."""
+    repeats, steps, pathways, width = samples.shape
+    levels = width - _NAMED
+    for index, step, pathway in np.ndindex(repeats, steps, pathways):
+        repeat, known, sample = first + index, block[step, pathway], samples[index, step, pathway]
+        for signal in range(_NAMED):
+            sample[signal] = known[signal]
+        sample[0] += shifts[repeat]
+        sample[_F_INTEGRAL] += repeat * gains[pathway, 0]
+        sample[_F_INTEGRAL + 1] += repeat * gains[pathway, 1]
+        for target in range(levels):
+            share = 0.0
+            for source in range(levels):
+                share += starts[repeat, pathway, source] * known[_NAMED + source * levels + target]
+            sample[_NAMED + target] = share
+
+
+def _thinned(signals: Array, pathways: int, width: float) -> Array:
+    time, (v_soma, v_dend) = signals[0], signals[_VOLTAGES]
     if time[-1] - time[0] >= width * len(time) / 4:  # already about as sparse as thinning makes it
         return signals
     keep = np.zeros(len(time), bool)
-    for values in signals[1 : len(_COLUMNS)]:
+    own = [each[row] for each in by_pathway(signals, pathways) for row in _PEAKED]
+    for values in (v_soma, v_dend, *own):
         mark_extremes(time, values, width, keep)
     mark_peaks(v_soma, PEAK_FLOOR, True, keep)
     mark_peaks(v_dend, PEAK_FLOOR, False, keep)

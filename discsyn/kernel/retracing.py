@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..model.parameters import Parameters
@@ -11,7 +12,7 @@ from ..model.protocols import Protocol
 from ..model.schemes import Scheme
 from .model import Wiring, onsets_of, prepare
 from .periodic import follow
-from .recording import NAMES, signals_of, unfolded
+from .recording import NAMES, by_pathway, signals_of, unfolded
 
 LONGEST_LINE = 20.0  # ms
 
@@ -25,6 +26,7 @@ class Retracing(NamedTuple):
     protocol: Protocol
     state: Array  # as the run starts
     limits: tuple[float, float]  # as for `follow`
+    pathway: int = 0  # the rows of any before this one are left out
 
     def samples(self, tolerances: Array | None = None) -> Iterator[Array]:
         """The rows of a `Recording` after the first spike, a batch at a time.
@@ -32,23 +34,27 @@ class Retracing(NamedTuple):
         With a tolerance for each row, the steps that lie so near a straight line are left out.
         """
 
+        pathways = self.wiring.pathways
+
         def keep(rows: Array) -> Array:
-            signals = signals_of(rows)
+            signals = signals_of(rows, pathways)
             if tolerances is not None:
-                signals = _without_straight(signals, tolerances)
+                wanted = by_pathway(signals, pathways)[self.pathway :]
+                signals = signals[:, _bending(wanted, tolerances.reshape(len(wanted), -1, 1))]
             return signals[:, 1:]
 
         model, onsets = prepare(self.parameters, self.scheme, self.wiring), onsets_of(self.protocol)
         for piece in follow(model, self.state.copy(), onsets, self.limits, keep):
-            yield from unfolded(piece, 0, len(piece.shifts))
+            for batch in unfolded(piece, 0, len(piece.shifts)):
+                yield batch[self.pathway * len(batch) // pathways :]
 
 
-def _without_straight(signals: Array, tolerances: Array) -> Array:
+def _bending(each: Array, tolerances: Array) -> NDArray[np.bool_]:
     """A line of length h misses a curve by h²·y″/8, which says how many lines each step needs."""
-    steps, shown = np.diff(signals[0]).clip(min=1e-9), slice(1, len(NAMES))
-    bends = np.abs(np.diff(np.diff(signals[shown]) / steps)) / (tolerances[shown, None] + 1e-300)
+    steps, shown = np.diff(each[0, 0]).clip(min=1e-9), slice(1, len(NAMES))
+    bends = np.abs(np.diff(np.diff(each[:, shown]) / steps)) / (tolerances[:, shown] + 1e-300)
     spans = (steps[:-1] + steps[1:]) / 2
-    lines = np.sqrt(bends.max(axis=0) * spans / 8).clip(spans / LONGEST_LINE, 1)
-    keep = np.ones(signals.shape[1], bool)
+    lines = np.sqrt(bends.max(axis=(0, 1)) * spans / 8).clip(spans / LONGEST_LINE, 1)
+    keep = np.ones(len(steps) + 1, bool)
     keep[1:-1] = np.diff(np.floor(lines.cumsum()), prepend=0) > 0
-    return signals[:, keep]
+    return keep

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..base.errors import InputError
 from ..base.quantities import MINUTE
-from ..base.settings import MAX_SPIKES, Number, OptionalNumber, Times, check_spike_count
+from ..base.settings import MAX_SPIKES, Choice, Number, OptionalNumber, Times, check_spike_count
 from ..display.wording import counted
 
 MAX_DURATION = 30 * MINUTE  # ms from the first spike to the last
@@ -28,22 +28,32 @@ REPEATS = Number("repeats", "Repeats", "N", "", 1, 1, MAX_SPIKES,
                  "How many times the whole pattern is given.", whole=True)
 RATE = Number("rate", "Repeat rate", "r", "Hz", 1, 0.001, 1000,
               "How many repeats start each second.")
-HOLD = OptionalNumber("hold", "Voltage clamp", "V_hold", "mV", None, -100, 0,
+HOLD = OptionalNumber("hold", "Voltage clamp", "V_hold", "mV", None, -100, 40,
                       "Holds the whole cell at this voltage; leave it empty for a free cell.",
                       absent="off")
 WAIT = OptionalNumber("wait", "Wait before it", "", "min", None, 0, 1440,
                       "Minutes since the stage before; leave it empty for lock-in to be complete.",
                       absent="long")
+STIMULUS = Number("stimulus", "Stimulus strength", "", "", 1, 0, 2,
+                  "A stronger stimulus excites more fibres, whose currents add up. 0.25 is weak.")
+SECOND_STIMULUS = Number("second_stimulus", "Second pathway's stimulus", "", "", 1, 0, 2,
+                         "The strength of the stimulus to the second pathway. 0.25 is weak.")
+OFFSET = Number("offset", "Time between the pathways", "", "ms", 0, -60_000, 60_000,
+                "From the first pathway's first spike to the second's; negative is second first.")
+ELECTRODE = Choice("electrode", "Stimulate", "first",
+                   {"first": "The first pathway", "second": "The second", "both": "Both at once"},
+                   "Which of two pathways onto the dendrite gets the presynaptic spikes.")
 # fmt: on
 PRE = Times("pre", "Presynaptic spike times", "Times in ms, separated by commas or spaces.")
 POST = Times("post", "Postsynaptic spike times", "Times in ms, separated by commas or spaces.")
+SECOND = Times("second", "Second pathway's spike times", PRE.hint)
 
 
 @dataclass(frozen=True)
 class Protocol:
     """The spikes that a synapse is given.
 
-    `burst`, `pair`, `doublet`, `theta_burst` and `pairing` make the usual ones.
+    `burst`, `pair`, `doublet`, `theta_burst`, `pairing` and `two_pathways` make the usual ones.
 
     Parameters
     ----------
@@ -52,6 +62,8 @@ class Protocol:
         unsorted or negative, and may number 100,000 within 30 minutes.
     description : str
         Words for a title.
+    second : sequence of float
+        The presynaptic spikes of a second pathway onto the same dendrite.
 
     Examples
     --------
@@ -64,19 +76,23 @@ class Protocol:
     pre: Sequence[float] = ()
     post: Sequence[float] = ()
     description: str = field(default="", compare=False)
+    second: Sequence[float] = field(default=(), kw_only=True)
     start: float = field(init=False, repr=False)  # the time of the first spike
     end: float = field(init=False, repr=False)  # and of the last
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pre", PRE.check(self.pre))
         object.__setattr__(self, "post", POST.check(self.post))
-        check_spike_count(len(self.pre) + len(self.post))
-        ends = [*self.pre[:1], *self.pre[-1:], *self.post[:1], *self.post[-1:]] or [0.0]
+        object.__setattr__(self, "second", SECOND.check(self.second))
+        check_spike_count(sum(map(len, self.trains)))
+        ends = [train[end] for train in self.trains if train for end in (0, -1)] or [0.0]
         object.__setattr__(self, "start", min(ends))
         object.__setattr__(self, "end", max(ends))
         _check_duration(self.duration)
         if not self.description:
             counts = f"{len(self.pre):,} presynaptic and {len(self.post):,} postsynaptic spikes"
+            if self.second:
+                counts += f", and {len(self.second):,} on the second pathway"
             object.__setattr__(self, "description", counts)
 
     def __repr__(self) -> str:
@@ -85,6 +101,10 @@ class Protocol:
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+    @property
+    def trains(self) -> tuple[Sequence[float], ...]:
+        return self.pre, self.post, self.second
 
     @classmethod
     def burst(cls, isi: float, spikes: int = 10) -> "Protocol":
@@ -124,6 +144,25 @@ class Protocol:
         """
         return cls.burst(isi=500, spikes=100)
 
+    @classmethod
+    def two_pathways(cls, isi: float, spikes: int = 10, offset: float = 0) -> "Protocol":
+        """The same burst to both pathways, with the second's `offset` ms later."""
+        burst, offset = cls.burst(isi, spikes), OFFSET.check(offset)
+        when = f"the second {abs(offset):g} ms {'later' if offset > 0 else 'earlier'}"
+        words = f"{burst.description} to both pathways" + (f", {when}" if offset else "")
+        return cls(burst.pre, description=words, second=[time + offset for time in burst.pre])
+
+    def through(self, electrode: str) -> "Protocol":
+        """With its presynaptic spikes given to the "first" pathway, the "second" or "both"."""
+        if ELECTRODE.check(electrode) == "first":
+            return self
+        pre, to = (self.pre, "both pathways") if electrode == "both" else ((), "the second pathway")
+        return Protocol(pre, self.post, f"{self.description} to {to}", second=self.pre)
+
+    def swapped(self) -> "Protocol":
+        """As the second pathway sees it: that one's spikes are `pre`."""
+        return Protocol(self.second, self.post, self.description, second=self.pre)
+
     def repeated(self, repeats: float, rate: float) -> "Protocol":
         """This protocol `repeats` times at `rate` Hz. Repeats that overlap are interleaved."""
         count, rate = int(REPEATS.check(repeats)), RATE.check(rate)
@@ -132,15 +171,16 @@ class Protocol:
         period = 1000 / rate
         self.extent_if_repeated(count, rate)
         overlap = " (the repeats overlap)" if self.duration >= period else ""
-        return Protocol(
-            [time + index * period for index in range(count) for time in self.pre],
-            [time + index * period for index in range(count) for time in self.post],
-            f"{self.description}, {count:,} times at {rate:g} Hz{overlap}",
+        pre, post, second = (
+            [time + index * period for index in range(count) for time in train] if train else ()
+            for train in self.trains
         )
+        words = f"{self.description}, {count:,} times at {rate:g} Hz{overlap}"
+        return Protocol(pre, post, words, second=second)
 
     def extent_if_repeated(self, repeats: int, rate: float) -> tuple[int, float]:
         """The spike count and duration, checked against the limits without listing the spikes."""
-        spikes = repeats * (len(self.pre) + len(self.post))
+        spikes = repeats * sum(map(len, self.trains))
         duration = self.duration + (repeats - 1) * 1000 / rate
         check_spike_count(spikes)
         _check_duration(duration)

@@ -41,10 +41,13 @@ def _blocks(result: Result) -> Iterator[Array]:
 
 
 def _trace_columns(result: Result) -> dict[str, Array]:
+    cell = {"time (ms)": result.time, "V_soma (mV)": result.v_soma, "V_dend (mV)": result.v_dend}
+    second = _pathway_columns(result.second) if result.second else {}
+    return cell | _pathway_columns(result) | {f"second {name}": second[name] for name in second}
+
+
+def _pathway_columns(result: Result) -> dict[str, Array]:
     return {
-        "time (ms)": result.time,
-        "V_soma (mV)": result.v_soma,
-        "V_dend (mV)": result.v_dend,
         "Ca (multiples of C0)": result.ca,
         "P (0 to 1)": result.p,
         "D (0 to 1)": result.d,

@@ -55,6 +55,11 @@ def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
             "A staged experiment cannot be exported: a Myokit file holds one bath and one clamp, "
             "and the cell does not return to rest within it. Export a single protocol."
         )
+    if run.has_second:
+        raise InputError(
+            "A second pathway cannot be exported: a Myokit file holds one set of synapses. "
+            "Two pathways with the same spikes act as one with the sum of their stimuli."
+        )
     if run.fixed_step:
         warn_of_idle("Setting fixed_step has no effect on the file: Myokit chooses its own steps.")
     model, result = run.model(), run.run()
@@ -68,6 +73,7 @@ def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
         description=_ascii(result.protocol.description),
         rest="\n".join(rest),
         free=int(run.hold is None),
+        stimulus=run.stimulus,
         feedback=int(run.feedback),
         scheme="\n".join(_master_equation(scheme, terms)),
         pre_width=parameters.pre_width,

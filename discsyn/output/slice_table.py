@@ -40,13 +40,13 @@ class KeptSlice(NamedTuple):
 
 def slices_csv(slices: Sequence[KeptSlice]) -> str:
     """A row for each test pulse. Slopes are in mV/ms."""
-    protocols = [_protocol_columns(each.stages) for each in slices]
-    of_protocol = list(dict.fromkeys(name for columns in protocols for name in columns))
+    protocols = [{p: _protocol_columns(each.stages, p) for p in PATHWAYS} for each in slices]
+    names = (name for both in protocols for columns in both.values() for name in columns)
+    of_protocol = list(dict.fromkeys(names))
     rows = []
     for kept, columns in zip(slices, protocols, strict=True):
         for pathway in PATHWAYS:
-            given = columns if pathway == "test" else _NO_SPIKES
-            last = [*map(given.get, of_protocol), kept.excluded, "simulated"]
+            last = [*map(columns[pathway].get, of_protocol), kept.excluded, "simulated"]
             rows += [[*row, *last] for row in _rows(kept, pathway)]
     return csv_text([*HEADINGS, *of_protocol, "excluded", "source"], rows)
 
@@ -66,13 +66,20 @@ def _rows(kept: KeptSlice, pathway: str) -> Iterator[list[Any]]:
         yield [group, recording.seed, pathway, *point, events, bath]
 
 
-def _protocol_columns(stages: Sequence[Stage]) -> dict[str, float | None]:
+def _protocol_columns(stages: Sequence[Stage], pathway: str) -> dict[str, float | None]:
     """The induction as the reader takes it. Of any other than one regular train, it will ask."""
     inductions = [stage for stage in stages if stage.has_spikes]
-    if not inductions:
+    own = [s for s in inductions if (s.has_second if pathway == "control" else s.pattern.pre)]
+    if not own and (pathway == "control" or not any(s.pattern.post for s in inductions)):
         return _NO_SPIKES
     stage, columns = inductions[0], dict[str, float | None]()
-    if len(inductions) > 1 or stage.repeats > 1 or stage.pattern.post:
+    if (
+        len(inductions) > 1
+        or stage.repeats > 1
+        or stage.pattern.post
+        or stage.has_second
+        or stage.stimuli
+    ):
         return _UNSTATED
     train = stage.pattern.pre
     if stage.protocol == "theta":

@@ -205,7 +205,7 @@ class Experiment(Stage):
         `run_stages` gives all of them.
         """
         if not self.stages:
-            return dataclasses.replace(self.receiver.run(self, **options), experiment=self)
+            return self.receiver.run(self, **options).of_experiment(self)
         settled = True
         for result in self.each_stage(**options):
             settled = settled and result.settled
@@ -230,7 +230,7 @@ class Experiment(Stage):
                     f"Stage {number} of this recipe is too short to saturate this model, so the "
                     f"paper's formulas do not apply. Run saturated_recipe({recipe!r}, model)."
                 )
-            yield dataclasses.replace(result, experiment=self.with_stage(stage))
+            yield result.of_experiment(self.with_stage(stage))
 
     def stage_from(
         self,
@@ -241,7 +241,7 @@ class Experiment(Stage):
     ) -> tuple[Result, Memory]:
         """One stage, given to synapses with this past, and how it leaves them."""
         result, after = self.receiver.run_from(memory, stage, window=window, progress=progress)
-        return dataclasses.replace(result, experiment=self.with_stage(stage)), after
+        return result.of_experiment(self.with_stage(stage)), after
 
     def check_waits(self) -> None:
         self.plan.check_waits()

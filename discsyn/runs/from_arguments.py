@@ -1,7 +1,7 @@
 """The one place where a call's model and protocol become an experiment.
 
 An experiment holds both. Where a call takes only one of them from it, the other is left out here,
-with a warning. The model's blockers and clamp stay on during any protocol that has none of its own.
+with a warning. The model's blockers, clamp and stimuli serve any protocol that has none of its own.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -14,14 +14,14 @@ from ..model.parameters import DOSES, Parameters
 from ..model.protocols import Protocol
 from .experiment import Experiment, experiment_of
 from .model import Model
-from .stage import STAGE_SETTINGS, ProtocolLike, Stage, as_stage
+from .stage import STAGE_SETTINGS, STIMULI, ProtocolLike, Stage, as_stage
 
 ModelLike = Experiment | Parameters | Mapping[str, Any] | str | None
 
 _DEFAULT = Experiment()
-_OF_A_BATH = {"block", "hold", *(dose.name for dose in DOSES.values())}
+_OF_A_BATH = {"block", "hold", *STIMULI, *(dose.name for dose in DOSES.values())}
 _OF_A_PROTOCOL = {*STAGE_SETTINGS, "stages"} - _OF_A_BATH
-BESIDE_PARAMETERS = ("hold", "scheme", "feedback", "fixed_step")  # the rest of a model
+BESIDE_PARAMETERS = ("hold", *STIMULI, "scheme", "feedback", "fixed_step")  # the rest of a model
 
 
 def as_model(given: ModelLike) -> Experiment:
@@ -58,7 +58,8 @@ def protocol_settings_of(experiment: Experiment) -> list[str]:
 
 
 def without_protocol(experiment: Experiment) -> Experiment:
-    return experiment.with_stage(experiment.bath.updated({"hold": experiment.own_hold}))
+    kept = {"hold": experiment.own_hold, **experiment.stimuli}
+    return experiment.with_stage(experiment.bath.updated(kept))
 
 
 def without_model(protocol: Stage) -> Stage:
@@ -150,13 +151,14 @@ def _same_protocol(own: Experiment, run: Experiment) -> bool:
 
 
 def under(model: Experiment, protocol: Stage) -> Experiment:
-    """The model under a protocol, staged or not. Its own blockers and clamp stay on as well."""
+    """The model under a protocol, staged or not. Its blockers, clamp and stimuli stay as well."""
 
     def bathed(stage: Stage) -> Stage:
         hold = _clamp_lent(model, stage) if stage.own_hold is None else stage.own_hold
-        if not model.block and hold == stage.own_hold:
+        if not (model.block or model.stimuli) and hold == stage.own_hold:
             return stage
-        return stage.updated({"block": model.doses | stage.doses, "hold": hold})
+        lent = {"block": model.doses | stage.doses, "hold": hold}
+        return stage.updated(lent | model.stimuli | stage.stimuli)
 
     if protocol.is_staged:
         return experiment_of(model.receiver, [bathed(stage) for stage in protocol.sequence])

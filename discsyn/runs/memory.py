@@ -1,7 +1,7 @@
 """What carries over from one stage to the next. Lock-in takes minutes to mature."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,15 +18,19 @@ class Memory:
 
     occupancy: Array  # as it will be once every lock-in has matured
     young: Array  # the part of each locked level that has not yet
+    second: "Memory | None" = None  # of the second pathway, if that is followed
 
     @classmethod
-    def mature(cls, occupancy: ArrayLike) -> "Memory":
+    def mature(cls, occupancy: ArrayLike, with_second: bool = False) -> "Memory":
         shares = np.array(occupancy, float)
-        return cls(shares, np.zeros_like(shares[LOCKED]))
+        second = cls.mature(shares) if with_second else None
+        return cls(shares, np.zeros_like(shares[LOCKED]), second)
 
     def aged(self, minutes: float | None, tau: float) -> "Memory":
         left = 0 if minutes is None or tau == 0 else math.exp(-minutes / tau)
-        return Memory(self.occupancy, left * self.young)
+        return Memory(
+            self.occupancy, left * self.young, self.second and self.second.aged(minutes, tau)
+        )
 
     @property
     def start(self) -> Array:
@@ -36,7 +40,10 @@ class Memory:
     def after(self, result: Result, tau: float = math.inf) -> "Memory":
         """After a run from `start`. Lock-in matures with the time constant `tau`, in minutes."""
         stayed = float(stayed_high(result.scheme, *result.rate_integrals))
-        return self.moved_to(np.array(result.occupancy), stayed, result.protocol.duration, tau)
+        first = self.moved_to(np.array(result.occupancy), stayed, result.protocol.duration, tau)
+        if self.second and result.second:
+            return replace(first, second=self.second.after(result.second, tau))
+        return first
 
     def moved_to(
         self, ended: Array, stayed_high: float, duration: float = 0, tau: float = math.inf

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..base.settings import Flag, Setting
-from ..kernel.model import PAPER_STEP, PreparedModel, prepare, wiring_for
+from ..kernel.model import PAPER_STEP, PreparedModel, Wiring, prepare, wiring_for
 from ..kernel.periodic import integrated_share
 from ..model.constants import PARAMETERS
 from ..model.parameters import DEFAULT_PARAMETERS, PRESET, Parameters, as_parameters
@@ -66,9 +66,17 @@ class Model:
         """The minutes that lock-in takes to mature. A scheme of the user's own needs none."""
         return 0.0 if isinstance(self.scheme, Scheme) else self.parameters.tau_lock
 
-    def prepared(self, stage: Stage) -> PreparedModel:
+    def wiring(self, stage: Stage, with_second: bool = False) -> Wiring:
+        """`with_second` follows the second pathway, though this stage gives it no spikes."""
+        return wiring_for(self.feedback, self.fixed_step, stage.hold)._replace(
+            pathways=2 if with_second or stage.has_second else 1,
+            stimulus=stage.stimulus,
+            second_stimulus=stage.second_stimulus,
+        )
+
+    def prepared(self, stage: Stage, with_second: bool = False) -> PreparedModel:
         """For the kernel, in this stage's bath and under its clamp."""
-        wiring = wiring_for(self.feedback, self.fixed_step, stage.hold)
+        wiring = self.wiring(stage, with_second)
         return prepare(self.parameters.blocked(stage.doses), self.scheme, wiring)
 
     def run(self, stage: Stage, **options: Any) -> Result:
@@ -77,10 +85,14 @@ class Model:
 
     def run_from(self, memory: Memory, stage: Stage, **options: Any) -> tuple[Result, Memory]:
         """One stage, given to synapses with this past, and how it leaves them."""
-        result = self.run(stage, start=memory.start, **options)
+        if stage.has_second and not memory.second:
+            memory = replace(memory, second=Memory.mature(self.levels.start))
+        if memory.second:
+            options["second_start"] = memory.second.start
+        model = self.prepared(stage, with_second=memory.second is not None)
+        result = integrate(model, stage.spike_times(), memory.start, **options)
         after = memory.after(result, self.parameters.tau_lock)
-        young, lasting = tuple(memory.young.tolist()), tuple(after.occupancy.tolist())
-        return replace(result, occupancy=lasting, young=young), after
+        return _between(memory, result, after), after
 
     def cost(self, stage: Stage) -> float:
         """Roughly how many integration steps `run` takes."""
@@ -88,7 +100,15 @@ class Model:
         span = duration + TAIL
         if self.fixed_step:
             return span / PAPER_STEP
-        steps = 0.7 * span + 70 * spikes
+        steps = (0.7 * span + 70 * spikes) * (1.5 if stage.has_second else 1)
         if self.feedback or steps < 10_000:
             return steps
         return steps * integrated_share(stage.spike_times()) + 2 * spikes
+
+
+def _between(before: Memory, result: Result, after: Memory) -> Result:
+    """With the synapses that were young before it, and the occupancy that will last."""
+    if before.second and result.second and after.second:
+        result = replace(result, second=_between(before.second, result.second, after.second))
+    young, lasting = tuple(before.young.tolist()), tuple(after.occupancy.tolist())
+    return replace(result, occupancy=lasting, young=young)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ class Pulse(NamedTuple):
 
 
 class Pathway(NamedTuple):
-    """How a set of synapses answers: by simulation, by a fit's short cut, or as a control."""
+    """How a set of synapses answers: by simulation, or by a fit's short cut."""
 
     tau_lock: float
     give: Callable[[Memory, Stage], tuple[Result | None, Memory]]
@@ -45,6 +46,15 @@ class State(NamedTuple):
     stage: Stage | None = None  # the latest, whose bath lasts until the next
     result: Result | None = None
     by_pulses: Sequence[Change] = ()
+    second_by_pulses: Sequence[Change] = ()
+
+    @property
+    def second(self) -> "State | None":
+        """The second pathway's, if that is followed."""
+        if self.memory.second is None:
+            return None
+        result = self.result and self.result.second
+        return State(self.memory.second, self.stage, result, self.second_by_pulses)
 
 
 def follow(timeline: Timeline, pathway: Pathway, start: Memory) -> Iterator[tuple[Event, State]]:
@@ -62,7 +72,10 @@ def apply(event: Event, span: Span, state: State, pathway: Pathway) -> State:
         return State(state.memory.aged(event.minutes, pathway.tau_lock), state.stage)
     pulse = pathway.pulse_in(state.stage)
     memory, by_pulses = _tested(state.memory, span, pulse, pathway.tau_lock)
-    return State(memory, state.stage, by_pulses=by_pulses)
+    if state.memory.second is None:
+        return State(memory, state.stage, None, by_pulses)
+    second, second_by_pulses = _tested(state.memory.second, span, pulse, pathway.tau_lock)
+    return State(replace(memory, second=second), state.stage, None, by_pulses, second_by_pulses)
 
 
 def _tested(

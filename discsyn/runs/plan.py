@@ -21,15 +21,22 @@ class Plan:
     model: Model
     stages: tuple[Stage, ...]
 
+    @property
+    def has_second(self) -> bool:
+        """Whether any stage has spikes for the second pathway, which is then followed in all."""
+        return any(stage.has_second for stage in self.stages)
+
     def each_stage(
         self,
         start: Sequence[float] | None = None,
         window: tuple[float, float] | None = None,
         progress: Progress = no_progress,
+        with_second: bool = False,
     ) -> Iterator[Result]:
         """The result of each stage in turn. `start` is for the first, and `window` for the last."""
         levels, pathway = self.model.levels, self.pathway(window, progress)
-        memory = Memory.mature(levels.start if start is None else levels.check_occupancy(start))
+        shares = levels.start if start is None else levels.check_occupancy(start)
+        memory = Memory.mature(shares, with_second or self.has_second)
         for _, state in follow(Timeline.of(self.stages), pathway, memory):
             if state.result:
                 yield state.result

@@ -13,13 +13,15 @@ from ..base.errors import InputError, warn_caller
 from ..base.settings import Number
 from ..display.drawing import Axes, Panel, draw_panels
 from ..display.tabular import DataFrame, data_frame
-from ..kernel.recording import NAMES
+from ..kernel.recording import NAMES, TABULATED, by_pathway
 from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
 from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 
 MAX_SAMPLES = 10_000_000
 FAITHFUL = 3e-4  # of a trace's range, by which a line between two rows of a table may miss it
+_SHARED = ("time", "v_soma", "v_dend")  # by two pathways
+_UNRECORDED: Any = math.nan  # in a result that an earlier release made
 _STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
 
 
@@ -45,6 +47,8 @@ class Result:
         Of each sample, in ms.
     v_soma, v_dend, ca, p, d, f, g : ndarray
         Voltages in mV, calcium in C₀, the sensors P and D, and the rates in 1/ms.
+    i_ampa, i_nmda : ndarray
+        The pathway's synaptic currents, in µA/cm². Inward ones are negative.
     f_integral, g_integral : ndarray
         ∫f dt and ∫g dt so far.
     occupancies, strength : ndarray
@@ -58,6 +62,8 @@ class Result:
     young : tuple of float
         In a stage after a short `wait`, the share in each locked level whose lock-in had not yet
         matured. These leave their level as high synapses do, so `occupancies` counts them as high.
+    second : Result or None
+        The second pathway's, at the same times. The `pre` of its protocol are its own spikes.
 
     Examples
     --------
@@ -89,6 +95,18 @@ class Result:
     young: tuple[float, ...] = ()
     rate_integrals: tuple[float, float] = (0, 0)  # of f and g over the whole run, past any window
     retracing: Retracing | None = None  # for the samples that thinned traces lack
+    i_ampa: Array = _UNRECORDED
+    i_nmda: Array = _UNRECORDED
+    second: "Result | None" = None
+
+    @property
+    def pathways(self) -> tuple["Result", ...]:
+        """This result, and the second pathway's if there is one."""
+        return (self,) if self.second is None else (self, self.second)
+
+    def of_experiment(self, experiment: Any) -> "Result":
+        second = self.second and self.second.of_experiment(experiment)
+        return dataclasses.replace(self, experiment=experiment, second=second)
 
     @property
     def delta_g(self) -> float:
@@ -121,14 +139,14 @@ class Result:
                 f"That would be {count:,} samples, over {MAX_SAMPLES:,}: step further."
             )
         time = self.time[0] + step * np.arange(count)
-        even = np.empty((len(NAMES) + len(self.occupancy), count))
+        even = np.empty((len(self.pathways) * (len(NAMES) + len(self.occupancy)), count))
         before = np.empty((len(even), 0))
         for batch in self._true_samples(every_step=True):
             known = np.hstack([before, batch])
             within = slice(time.searchsorted(known[0, 0]), time.searchsorted(known[0, -1]) + 1)
             even[:, within] = [np.interp(time[within], known[0], values) for values in known]
             before = batch[:, -1:]
-        even[0] = time
+        by_pathway(even, len(self.pathways))[:, 0] = time
         return self._with_samples(even)
 
     def in_parts(self) -> Iterator["Result"]:
@@ -136,36 +154,52 @@ class Result:
         return map(self._with_samples, self._true_samples(every_step=False))
 
     def _true_samples(self, every_step: bool) -> Iterator[Array]:
-        """Batches with a row for each of NAMES, and then for each level."""
-        own = np.vstack([*(getattr(self, name) for name in NAMES), self.occupancies.T])
+        """Batches with a row for each of NAMES, and then for each level, pathway after pathway."""
+        own = np.vstack([row for each in self.pathways for row in each._rows()])
         if self.retracing is None:
             yield own
             return
         start, at_rest = self.protocol.start, own[:, self.time <= self.protocol.start]
         if at_rest.size:
             yield at_rest
-        for batch in self.retracing.samples(None if every_step else FAITHFUL * np.ptp(own, axis=1)):
-            batch[0] += start
-            batch[len(NAMES) :] = batch[len(NAMES) :].clip(min=0)
+        tolerances = None if every_step else FAITHFUL * np.nan_to_num(np.ptp(own, axis=1))
+        for batch in self.retracing.samples(tolerances):
+            for rows in by_pathway(batch, len(self.pathways)):
+                rows[0] += start
+                rows[len(NAMES) :] = rows[len(NAMES) :].clip(min=0)
             within = batch[:, (self.time[0] <= batch[0]) & (batch[0] <= self.time[-1])]
             if within.size:
                 yield within
 
+    def _rows(self) -> Sequence[Array]:
+        return np.broadcast_arrays(*(getattr(self, name) for name in NAMES), *self.occupancies.T)
+
     def _with_samples(self, samples: Array) -> "Result":
-        traces: dict[str, Any] = dict(zip(NAMES, samples[: len(NAMES)], strict=True))
-        shares = samples[len(NAMES) :].T
-        return dataclasses.replace(self, occupancies=shares, retracing=None, **traces)
+        own, *others = by_pathway(samples, len(self.pathways))
+        traces: dict[str, Any] = dict(zip(NAMES, own[: len(NAMES)], strict=True))
+        traces["second"] = self.second and self.second._with_samples(others[0])
+        return dataclasses.replace(self, occupancies=own[len(NAMES) :].T, retracing=None, **traces)
 
     def to_frame(self) -> DataFrame:
-        """The traces as a pandas DataFrame, with a column for each level: p0, p1 and so on."""
+        """The traces as a pandas DataFrame, with a column for each level: p0, p1 and so on.
+
+        A second pathway's own columns follow, as second_ca and the like.
+        """
         if self.thinned:
             warn_caller(
                 "These rows are thinned for drawing, so means and integrals of them are wrong. "
                 "For true samples, use result.resampled(step).to_frame()."
             )
-        traces = {name: getattr(self, name) for name in NAMES}
+        columns = self._columns()
+        if self.second:
+            own = self.second._columns().items()
+            columns |= {f"second_{name}": values for name, values in own if name not in _SHARED}
+        return data_frame(columns)
+
+    def _columns(self) -> dict[str, Array]:
+        traces = {name: getattr(self, name) for name in TABULATED}
         shares = {f"p{level}": share for level, share in enumerate(self.occupancies.T)}
-        return data_frame(traces | shares | {"strength": self.strength})
+        return traces | shares | {"strength": self.strength}
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw voltage, calcium, P and D, states and strength, and return the axes.
@@ -176,17 +210,22 @@ class Result:
             name: (self.occupancies[:, level], f"p{level}")
             for level, name in enumerate(self.scheme.names)
         }
+        calcium, strength = {"Ca": (self.ca, "ca")}, {"strength": (self.strength, "strength")}
+        if self.second:
+            calcium["second pathway"] = self.second.ca, "second"
+            strength["second pathway"] = self.second.strength, "second"
         panels: list[Panel] = [
             (
                 "Voltage (mV)",
                 {"soma": (self.v_soma, "v_soma"), "dendrite": (self.v_dend, "v_dend")},
             ),
-            ("Calcium (× basal)", {"Ca": (self.ca, "ca")}),
+            ("Calcium (× basal)", calcium),
             ("Sensors", {"P": (self.p, "p"), "D": (self.d, "d")}),
             ("States", states),
-            ("Strength", {"strength": (self.strength, "strength")}),
+            ("Strength", strength),
         ]
         return draw_panels(ax, self.time, panels)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.protocol.description[:120]}: delta_g={self.delta_g:+.5f}>"
+        second = f", second {self.second.delta_g:+.5f}" if self.second else ""
+        return f"<Result of {self.protocol.description[:120]}: delta_g={self.delta_g:+.5f}{second}>"

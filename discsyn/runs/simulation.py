@@ -1,6 +1,5 @@
 """One run of the model: a protocol in, the outcome and its traces out."""
 
-import dataclasses
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -30,6 +29,8 @@ def simulate(
     fixed_step: bool | None = None,
     window: tuple[float, float] | None = None,
     hold: float | None = None,
+    stimulus: float | None = None,
+    second_stimulus: float | None = None,
     progress: Progress = no_progress,
 ) -> Result:
     """Run a protocol from rest until the synapses have settled.
@@ -39,8 +40,8 @@ def simulate(
     protocol : Protocol
         The spikes to give.
     parameters : str, mapping, Parameters or Experiment, optional
-        The model; by default the paper's. An experiment brings its blockers, clamp and scheme.
-        The keywords below take the place of what the model has.
+        The model; by default the paper's. An experiment brings its blockers, clamp, stimuli and
+        scheme. The keywords below take the place of what the model has.
     block : iterable of str, or mapping
         Names from `BLOCKERS`. A mapping gives the percentage that each blocks.
     scheme : Scheme or str, optional
@@ -55,13 +56,15 @@ def simulate(
         From and to, in ms: the traces spend their samples on that stretch alone.
     hold : float, optional
         Clamps the cell at this voltage, in mV.
+    stimulus, second_stimulus : float, optional
+        From 0 to 2, and 1 by default. Each scales its pathway's AMPA and NMDA currents.
     progress : callable
         Told the fraction done. It may raise to cancel.
 
     Returns
     -------
     Result
-        `delta_g` is the lasting change in strength.
+        `delta_g` is the lasting change in strength, and `second` is for a second pathway.
 
     Examples
     --------
@@ -79,8 +82,10 @@ def simulate(
     run = as_run(stage, model.updated(stated) if stated else model)
     if scheme is not None and (note := run.idle_note(run.parameters.changes)):
         warn_of_idle(note)
-    result = integrate(run.model(), protocol, start, window, progress)
-    return dataclasses.replace(result, experiment=run)
+    stimuli = {"stimulus": stimulus, "second_stimulus": second_stimulus}
+    if strengths := {name: value for name, value in stimuli.items() if value is not None}:
+        run = run.replace(**strengths)
+    return integrate(run.model(), protocol, start, window, progress).of_experiment(run)
 
 
 def thin(time: Array, values: Array, width: float) -> tuple[Array, Array]:

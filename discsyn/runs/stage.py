@@ -4,6 +4,7 @@ import copy
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any, Self
 
 from ..base.errors import InputError, quoted, unknown, warn_of_idle
@@ -13,14 +14,19 @@ from ..model.parameters import BLOCK, DOSES
 from ..model.protocols import (
     BURSTS,
     DELAY,
+    ELECTRODE,
     GAP,
     HOLD,
     ISI,
+    OFFSET,
     POST,
     PRE,
     RATE,
     REPEATS,
+    SECOND,
+    SECOND_STIMULUS,
     SPIKES,
+    STIMULUS,
     WAIT,
     Protocol,
 )
@@ -37,10 +43,16 @@ PROTOCOL = Choice(
         "doublet": "Input + double spike",
         "theta": "Theta burst",
         "pairing": "Pairing under clamp",
+        "two_pathways": "Two pathways",
         "free": "Your own spike times",
     },
     "The pattern of spikes that the synapse is given.",
 )
+
+
+def _typed(pre: Sequence[float], post: Sequence[float], second: Sequence[float]) -> Protocol:
+    return Protocol(pre, post, second=second)
+
 
 # Each kind of protocol: its factory, and the settings that are the factory's arguments.
 _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
@@ -49,8 +61,10 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "doublet": (Protocol.doublet, ("delay", "gap")),
     "theta": (Protocol.theta_burst, ("bursts",)),
     "pairing": (Protocol.pairing, ()),
-    "free": (Protocol, ("pre", "post")),
+    "two_pathways": (Protocol.two_pathways, ("isi", "spikes", "offset")),
+    "free": (_typed, ("pre", "post", "second")),
 }
+_FOR_ANY_ELECTRODE = _KINDS.keys() - {"two_pathways", "free"}
 _SHAPING = {name for _, arguments in _KINDS.values() for name in arguments}
 _SPIKE_SETTINGS: tuple[Setting, ...] = (
     PROTOCOL,
@@ -65,8 +79,17 @@ _SPIKE_SETTINGS: tuple[Setting, ...] = (
     RATE,
 )
 _CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
+_OF_PATHWAYS: tuple[Setting, ...] = (STIMULUS, SECOND_STIMULUS, SECOND, OFFSET, ELECTRODE)
 STAGE_SETTINGS: dict[str, Setting] = {
-    setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS
+    setting.name: setting for setting in _SPIKE_SETTINGS + _CONDITIONS + _OF_PATHWAYS
+}
+STIMULI = ("stimulus", "second_stimulus")
+_REMEDIES = {
+    "wait": "it belongs to one of the stages",
+    "rate": "it needs repeats over 1",
+    "stimulus": "it needs presynaptic spikes on the first pathway",
+    "second_stimulus": "it needs spikes on the second pathway",
+    "electrode": "this protocol says itself which pathways get spikes",
 }
 _IMPLIED_HOLD = property(lambda stage: stage.hold if stage._clamp_is_implied else None)
 
@@ -78,16 +101,22 @@ class Stage:
     Parameters
     ----------
     protocol : str or Protocol
-        "burst", "pair", "doublet", "theta", "pairing" or "free". It decides which of the next
-        settings count; giving one that does not brings an `IdleSettingWarning`.
+        "burst", "pair", "doublet", "theta", "pairing", "two_pathways" or "free". It decides which
+        of the next settings count; giving one that does not brings an `IdleSettingWarning`.
     isi, spikes : float, int
         The interval in ms, and the number, of a burst's presynaptic spikes.
     delay, gap : float
         t_post − t_pre, and the gap within a doublet, in ms.
     bursts : int
         The number of theta bursts.
-    pre, post : sequence of float
-        The spike times of "free", in ms.
+    pre, post, second : sequence of float
+        The spike times of "free", in ms. `second` are those of a second pathway.
+    offset : float
+        By how many ms the second burst of "two_pathways" follows the first.
+    electrode : str
+        Whether the other protocols go to the "first" pathway, the "second" or "both".
+    stimulus, second_stimulus : float
+        From 0 to 2. Each scales its pathway's AMPA and NMDA currents.
     repeats, rate : int, float
         How often the pattern is given, and at how many Hz.
     block : sequence of str, or mapping
@@ -126,6 +155,11 @@ class Stage:
     dose_mg: float = 100
     dose_t_channel: float = 100
     dose_ampa: float = 100
+    stimulus: float = STIMULUS.default
+    second_stimulus: float = SECOND_STIMULUS.default
+    second: Sequence[float] = ()
+    offset: float = OFFSET.default
+    electrode: str = ELECTRODE.default
 
     _clamp_is_implied = False  # `hold` came with the protocol, and not from the user
     # `dataclasses.replace` hands the old `hold` back as if it were new, and this along with it.
@@ -180,7 +214,7 @@ class Stage:
         """Those of `settings` that another of them has taken the place of."""
         overruled: dict[str, str] = {}
         if isinstance(settings.get("protocol"), Protocol):
-            overruled |= dict.fromkeys(("pre", "post"), "a Protocol")
+            overruled |= dict.fromkeys(("pre", "post", "second"), "a Protocol")
         if isinstance(doses := settings.get("block"), Mapping):
             overruled |= {DOSES[name].name: "a dose in block" for name in doses}
         return {name: rival for name, rival in overruled.items() if name in settings}
@@ -199,10 +233,8 @@ class Stage:
         return (*self.used_settings, "wait")
 
     def _remedy(self, name: str) -> str:
-        if name == "wait":
-            return "it belongs to one of the stages"
-        if name == "rate":
-            return "it needs repeats over 1"
+        if name in _REMEDIES:
+            return _REMEDIES[name]
         if name.startswith("dose_"):
             return f"it needs the blocker {name.removeprefix('dose_')!r} in block"
         kinds = [kind for kind, (_, arguments) in _KINDS.items() if name in arguments]
@@ -246,11 +278,30 @@ class Stage:
     def used_settings(self) -> tuple[str, ...]:
         """The names of the settings that can change this stage's run."""
         doses = (DOSES[name].name for name in self.block)
-        return ("protocol", *self.protocol_settings, "block", *doses, "hold")
+        used = ["protocol", *self.protocol_settings, "block", *doses, "hold"]
+        if self.protocol in _FOR_ANY_ELECTRODE:
+            used.append("electrode")
+        return (*used, *compress(STIMULI, self._stimulated))
+
+    @property
+    def _stimulated(self) -> tuple[bool, bool]:
+        """Whether each pathway gets presynaptic spikes."""
+        if self.protocol in _FOR_ANY_ELECTRODE:
+            return self.electrode != "second", self.electrode != "first"
+        return (bool(self.pre), bool(self.second)) if self.protocol == "free" else (True, True)
+
+    @property
+    def has_second(self) -> bool:
+        return self._stimulated[1]
 
     @property
     def has_spikes(self) -> bool:
-        return self.protocol != "free" or bool(self.pre or self.post)
+        return any(self._stimulated) or bool(self.post)
+
+    @property
+    def stimuli(self) -> dict[str, float]:
+        """Those that are not the usual one, by name."""
+        return {name: value for name in STIMULI if (value := getattr(self, name)) != 1}
 
     @property
     def sequence(self) -> Sequence["Stage"]:
@@ -281,7 +332,7 @@ class Stage:
     def _pattern(self, changes: Mapping[str, float]) -> Protocol:
         factory, arguments = _KINDS[self.protocol]
         pattern: Protocol = factory(*(changes.get(name, getattr(self, name)) for name in arguments))
-        return pattern
+        return pattern.through(self.electrode) if self.protocol in _FOR_ANY_ELECTRODE else pattern
 
     def extent(self) -> tuple[int, float]:
         """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
@@ -309,6 +360,7 @@ def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
     spelt = dict(settings)
     if isinstance(spikes := spelt.get("protocol"), Protocol):
         spelt |= {"protocol": "free", "pre": spikes.pre, "post": spikes.post}
+        spelt["second"] = spikes.second
     if isinstance(doses := spelt.get("block"), Mapping):
         spelt["block"] = BLOCK.check(list(doses))
         spelt |= {DOSES[name].name: dose for name, dose in doses.items()}
@@ -336,6 +388,9 @@ def protocol_of(stage: Stage) -> str:
     words = stage.pattern.description
     if stage.repeats > 1:
         words += f", {stage.repeats:,} times at {stage.rate:g} Hz"
+    for name, value in stage.stimuli.items():
+        if name in stage.used_settings:
+            words += f", {name.replace('_', ' ')} {value:g}"
     if stage.hold is not None:
         words += f", held at {stage.hold:g} mV".replace("-", "−")
     return words

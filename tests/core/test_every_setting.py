@@ -34,7 +34,7 @@ from discsyn import (
     theory,
 )
 from discsyn.cli import main
-from discsyn.evidence import slice_preset
+from discsyn.evidence import hebbian_preset, slice_preset
 from discsyn.fitting import Shortcut
 from discsyn.fitting.predict import predict_settled
 from discsyn.kernel.model import Model
@@ -44,6 +44,7 @@ from discsyn.output.myokit import myokit_text
 from discsyn.output.paper_figures import write_figures
 from discsyn.runs.coupled import synchrony
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS, stages_of
+from discsyn.runs.stage import STIMULI
 
 STAGES = [{"isi": 20}, {"isi": 80, "wait": 2}]
 # For each setting, others that let it act, and a value for it. The rest come from their ranges.
@@ -60,6 +61,11 @@ CHANGES = {
     "rate": ({"repeats": 2}, 3),
     "block": ({}, ["nmda"]),
     "hold": ({}, -50),
+    "stimulus": ({}, 0.6),
+    "second_stimulus": ({"protocol": "two_pathways"}, 0.5),
+    "second": ({"protocol": "free", "pre": [0]}, [5]),
+    "offset": ({"protocol": "two_pathways"}, 20),
+    "electrode": ({}, "both"),
     "stages": ({}, STAGES),
     "wait": ({"stages": STAGES}, 0),
     "preset": ({}, "ca1"),
@@ -72,7 +78,7 @@ CONTEXTS = {"tau_lock": {"stages": STAGES}} | {
     n: {"protocol": "pair"} for n in ("i_post", "post_width")
 }
 DOSE_NAMES = [f"dose_{name}" for name in discsyn.BLOCKERS]
-OF_THE_SPIKES = STAGE_SETTINGS.keys() - {"block", "hold", "wait", *DOSE_NAMES}
+OF_THE_SPIKES = STAGE_SETTINGS.keys() - {"block", "hold", "wait", *STIMULI, *DOSE_NAMES}
 ACT_ON_TEST_PULSES = ("dose_mg", "dose_ampa")
 OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
 
@@ -157,6 +163,7 @@ def answers(route, name):
 # Routes that give ΔG: the experiment whose `run` each must follow, and the route.
 
 BURST = {"protocol": "burst", "isi": 70, "spikes": 10, "repeats": 1, "rate": 1, "stages": ()}
+BURST["electrode"] = "first"
 OWN, OWN_SPIKES = Stage(isi=70), Protocol.burst(70)
 TABLE = "frequency_hz,spikes,ratio\n10,10,1.1\n20,10,1.2\n30,10,1.3\n"
 
@@ -281,6 +288,7 @@ def settings_of(model):
     wiring = model.wiring
     hold = wiring.hold if wiring.v_clamped else None
     switches = {"feedback": wiring.feedback, "fixed_step": wiring.fixed_step, "hold": hold}
+    switches |= {name: getattr(wiring, name) for name in STIMULI}
     return {*model.parameters.items(), *switches.items(), ("levels", len(model.scheme.start))}
 
 
@@ -326,6 +334,7 @@ STOPPED = {
     "fit": lambda e: discsyn.fit(DATA, e, ["tau_p"]),
     "fit_classics": lambda e: discsyn.fit_classics(DATA, e, ["tau_ltp", "tau_ltd"]),
     "fit_slice": lambda e: slice_preset.fit_slice(DATA, e),
+    "fit_hebbian": lambda e: hebbian_preset.fit_hebbian(DATA, e),
     "write_figures": in_folder(write_figures),
     "discsyn sync": partial(command, "sync --frequencies=74"),
     "discsyn claims": partial(command, "claims"),
@@ -335,6 +344,7 @@ STOPPED = {
     "discsyn figures": in_folder(lambda folder, e: command(f"figures {folder}", e)),
 }
 FITTED = {"fit_classics": {"tau_ltp", "tau_ltd"}, "fit_slice": {*slice_preset.START}}
+FITTED["fit_hebbian"] = {*hebbian_preset.START}
 
 
 def check_reaches(route, name, fitted):

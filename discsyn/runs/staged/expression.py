@@ -6,7 +6,7 @@ passing change, and CNQX takes minutes to wash in and out.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ from ...base.settings import Number
 from ...model.constants import TIME_COURSE
 from ...model.parameters import Parameters
 from ..memory import HIGH, Memory
-from ..pathway import INTERVAL, Change, Pathway, follow
+from ..pathway import INTERVAL, Change, State, follow
 from ..plan import Plan
 from ..progress import Progress, no_progress
 from ..result import Result
@@ -37,7 +37,7 @@ OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
 
 @dataclass(frozen=True, eq=False)
 class Pathways:
-    """A recording's two sets of synapses, in one bath. Only the test pathway gets the spikes."""
+    """A recording's first pathway, which leads to the second if that was followed."""
 
     plan: Plan
     timeline: Timeline
@@ -45,6 +45,7 @@ class Pathways:
     results: Sequence[Result]  # of the stages, each from where the test pulses left the synapses
     gains: Sequence[float]  # the strength that each stage added
     by_pulses: Sequence[Change]
+    second: "Pathways | None" = None
 
     @property
     def inductions(self) -> tuple[Span, ...]:
@@ -78,15 +79,12 @@ class Pathways:
         return 100 * response * self._unblocked()
 
     def control(self) -> Array:
-        """The response of the control pathway, which gets the test pulses alone."""
-        model = self.plan.model
-        unstimulated = Pathway(
-            model.tau_lock, lambda memory, _: (None, memory), partial(pulse_in, model)
-        )
-        states = follow(self.timeline, unstimulated, Memory.mature(model.levels.start))
-        changes = [change for _, state in states for change in state.by_pulses]
-        lagged = _lagged(self.minutes, changes, model.parameters)
-        return 100 * (1 + lagged / self.naive) * self._unblocked()
+        """The response of the second pathway, which is the control unless it gets spikes."""
+        if self.second:
+            return self.second.percent()
+        follow_up = self.timeline.end - self.inductions[-1][1]
+        both = recorded(self.plan, follow_up, with_second=True)
+        return replace(both.second or both, minutes=self.minutes).percent()
 
     def for_any_changes(self, parameters: Parameters) -> Callable[[Array], Array]:
         """`percent`, from the ΔG that each stage adds, with other constants for the minutes."""
@@ -130,30 +128,45 @@ def recorded(
     follow_up: float,
     results: Sequence[Result] | None = None,
     progress: Progress = no_progress,
+    with_second: bool = False,
 ) -> Pathways:
-    """`results` are those of the stages with no test pulses between them, if they are at hand."""
+    """`results` are those of the stages with no test pulses between them, if they are at hand.
+
+    `with_second` follows the second pathway, though it may get no spikes.
+    """
     timeline = Timeline.of(plan.stages, _FOLLOW_UP.check(follow_up))
     if pulses_act(plan):
         start = results[0].occupancies[0] if results else plan.model.levels.start
-        return _with_pulses(plan, timeline, Memory.mature(start), progress)
-    results = results or list(plan.each_stage(progress=progress))
+        memory = Memory.mature(start, with_second or plan.has_second)
+        pathway = plan.pathway(None, progress)._replace(pulse_in=partial(pulse_in, plan.model))
+        states = [state for _, state in follow(timeline, pathway, memory)]
+        return _with_pulses(plan, timeline, [State(memory), *states])
+    results = results or list(plan.each_stage(progress=progress, with_second=with_second))
+    return _without_pulses(plan, timeline, results)
+
+
+def _without_pulses(plan: Plan, timeline: Timeline, results: Sequence[Result]) -> Pathways:
     scheme = results[0].scheme
     strengths = [scheme.naive_strength, *(scheme.strength(each.occupancy) for each in results)]
+    seconds = [each.second for each in results if each.second]
+    second = _without_pulses(plan, timeline, seconds) if len(seconds) == len(results) else None
     gains = np.diff(strengths).tolist()
-    return Pathways(plan, timeline, _test_pulses(timeline), results, gains, by_pulses=[])
+    return Pathways(plan, timeline, _test_pulses(timeline), results, gains, [], second)
 
 
-def _with_pulses(plan: Plan, timeline: Timeline, memory: Memory, progress: Progress) -> Pathways:
-    pathway = plan.pathway(None, progress)._replace(pulse_in=partial(pulse_in, plan.model))
-    results, gains, by_pulses = list[Result](), list[float](), list[Change]()
-    for _, state in follow(timeline, pathway, memory):
+def _with_pulses(plan: Plan, timeline: Timeline, states: Sequence[State]) -> Pathways:
+    """`states` start with that before the first event."""
+    results, gains = list[Result](), list[float]()
+    for earlier, state in pairwise(states):
         if result := state.result:
-            before = result.scheme.strength(memory.occupancy.tolist())
+            before = result.scheme.strength(earlier.memory.occupancy.tolist())
             results.append(result)
             gains.append(result.scheme.strength(result.occupancy) - before)
-        by_pulses += state.by_pulses
-        memory = state.memory
-    return Pathways(plan, timeline, _test_pulses(timeline), results, gains, by_pulses)
+    by_pulses = [change for state in states for change in state.by_pulses]
+    seconds = [second for state in states if (second := state.second)]
+    second_pathway = _with_pulses(plan, timeline, seconds) if seconds else None
+    minutes = _test_pulses(timeline)
+    return Pathways(plan, timeline, minutes, results, gains, by_pulses, second_pathway)
 
 
 def _test_pulses(timeline: Timeline) -> Array:

@@ -17,7 +17,7 @@ from ..memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
 from ..model import Model
 from ..plan import Plan
 from ..result import Result
-from ..stage import ProtocolLike
+from ..stage import STIMULI, ProtocolLike
 from ..timeline import LONG_WAIT  # noqa: F401 (released here)
 from .expression import BASELINE, FOLLOW_UP, OVER_MINUTES, RELEASE, TRIALS, Pathways, recorded  # noqa: F401 (released here)
 
@@ -134,7 +134,7 @@ def pathways(run: Experiment, results: Sequence[Result], follow_up: float) -> Pa
 def _not_in(results: Sequence[Result], plan: Plan, states_bath: bool) -> list[str]:
     """The settings in which `plan` differs from what gave these results.
 
-    A protocol with no drug or clamp leaves those open, whereas an experiment states them.
+    A protocol with no drug, clamp or stimulus leaves those open, whereas an experiment states them.
     """
     names = []
     for wanted, result in zip(plan.stages, results, strict=True):
@@ -148,6 +148,10 @@ def _not_in(results: Sequence[Result], plan: Plan, states_bath: bool) -> list[st
             names.append("block")
         if (states_bath or wanted.hold is not None) and wanted.hold != made.hold:
             names.append("hold")
+        stated = [
+            n for n in STIMULI if n in wanted.used_settings and (states_bath or n in wanted.stimuli)
+        ]
+        names += [name for name in stated if getattr(wanted, name) != made[name]]
         if wanted.wait not in (None, made.wait):
             names.append("wait")
     return list(dict.fromkeys(names))

@@ -49,7 +49,7 @@ class SimulatedSlice(TimeCourse):
     minutes, percent, inductions
         As in a `TimeCourse`.
     control : ndarray
-        The response of a second pathway, which gets the test pulses and the bath alone.
+        The response of the second pathway, which gets no spikes unless a stage gives it some.
     seed : int or None
         The slice's number, or None for the average slice.
     baselines : mapping
@@ -124,7 +124,7 @@ def record_slice(
     Parameters
     ----------
     protocol : Protocol, Stage or Experiment
-        What the test pathway is given, in stages or not.
+        What the pathways are given, in stages or not.
     seed : int, optional
         The slice's number, as on the dashboard. Without one, it is the noiseless average slice.
     model : str, mapping, Parameters or Experiment, optional
@@ -161,7 +161,7 @@ def run_slice(
     plan: Plan, seed: int | None, follow_up: float, progress: Progress = no_progress
 ) -> Pathways:
     """The model's part of a recording."""
-    return recorded(with_own_rates(plan, seed), follow_up, progress=progress)
+    return recorded(with_own_rates(plan, seed), follow_up, progress=progress, with_second=True)
 
 
 def with_own_rates(plan: Plan, seed: int | None) -> Plan:

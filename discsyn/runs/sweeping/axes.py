@@ -18,6 +18,7 @@ PROTOCOL_AXES = {
     "doublet": ("delay", "gap"),
     "theta": ("bursts",),
     "pairing": ("hold",),
+    "two_pathways": ("offset", "second_stimulus"),
 }
 MAIN_AXIS = {protocol: axes[0] for protocol, axes in PROTOCOL_AXES.items()}
 

@@ -20,7 +20,7 @@ from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_model, as_run, only_model, protocol_settings_of
 from ..parallel import cores, spread
 from ..progress import Progress, no_progress
-from ..stage import ProtocolLike
+from ..stage import STIMULI, ProtocolLike
 from .axes import AXES, applicable_axes, setting_along, setting_at
 from .axes import FREQUENCY as FREQUENCY  # released here
 from .outcomes import Curve, HeatMap
@@ -28,7 +28,7 @@ from .outcomes import Curve, HeatMap
 MAX_POINTS = 100_000
 BATCH_COST = 100_000  # steps; about 50 ms, which bounds the wait for progress or a cancel
 
-_OF_THE_MODEL = {*PARAMETERS, "hold", *(dose.name for dose in DOSES.values())}
+_OF_THE_MODEL = {*PARAMETERS, "hold", *STIMULI, *(dose.name for dose in DOSES.values())}
 
 Point = Mapping[str, float]
 
@@ -62,7 +62,7 @@ def sweep(
     Returns
     -------
     Curve
-        `x` holds the values, and `delta_g` the changes.
+        `x` holds the values, and `delta_g` the changes: with two pathways, those of the first.
 
     Examples
     --------
