@@ -12,7 +12,7 @@ PREPRINT = {
     "mg": 1, "g_ampa": 1.75, "tau_ca": 30, "tau_p": 10, "tau_d": 30, "g_to_dend": 1,
     "nmda_ca_offset": 0, "ca_nmda": 0.15, "ca_t": 3.5e-5, "f_scale": 1, "g_scale": 1,
     "bath_ca": 1, "g_nmda": 0.05, "g_leak": 0.813, "g_m": 6.7, "g_a": 100, "i_soma": -7,
-    "i_dend": -7, "mg_slope": 0.062, "stimulus": 1, "second_stimulus": 1,
+    "i_dend": -7, "mg_slope": 0.062,
 }  # fmt: skip
 DRUGS = ("mg", "nmda", "t_channel", "kinase", "phosphatase", "ampa")
 
@@ -72,7 +72,9 @@ def slope(y, _, v_pres, injected, k, block, feedback, clamped=False):
     for index, v_pre in enumerate(v_pres):
         own = rest[9 * index : 9 * index + 9]
         inward, t_flow, slopes = synapses(own, vd, mc**2 * hc, v_pre, k, left, feedback)
-        i_dend += k[("stimulus", "second_stimulus")[index]] * inward + 1e-6 * t_flow / len(v_pres)
+        i_dend += k.get(("stimulus", "second_stimulus")[index], 1) * inward + 1e-6 * t_flow / len(
+            v_pres
+        )
         of_pathways += slopes
     return [
         0 if clamped else i_soma + k["i_soma"] + injected + 3.5 * (vd - vs),

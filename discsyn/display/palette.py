@@ -23,7 +23,7 @@ COLOURS = {
     "p3": "#A8508F",
     "p4": "#7D6FB0",
     "strength": "#8062D6",
-    "second": "#B8860B",  # the second pathway, whatever is drawn of it
+    "second": "#D6569A",  # the second pathway, whatever is drawn of it
     "static": NEUTRAL,
 }
 SERIES = (LTP, LTD, COLOURS["ca"], COLOURS["p2"], COLOURS["p1"], NEUTRAL)  # users' own series

@@ -2,10 +2,15 @@
 
 from ..display.wording import MARKED
 from ..runs.experiment import Experiment
+from ..runs.staged.slices import NOT_HEBBIAN, tests_depolarisation
 from .classics import ROWS
 
 FEW = 10  # pulses
 LTD_CLAMP = -55  # mV
+SHARED_CALCIUM = (
+    "With the paper's constants, the T channels' calcium changes silent synapses too. "
+    "Real LTP is specific to the active ones."
+)
 
 
 def caveats_of(run: Experiment, delta_g: float) -> list[str]:
@@ -20,16 +25,18 @@ def clamp_notes(run: Experiment) -> list[str]:
         notes.append(
             f"No calcium enters at {run.hold:g} mV: here its flow reverses at "
             f"{_calcium_reversal(run):g} mV, and in real cells near +130. "
-            "The slice preset mends that."
+            "Above it, the equations even drive calcium below zero. The real slice mends that."
         )
+    if run["preset"] == "slice" and tests_depolarisation(run):
+        notes.append(NOT_HEBBIAN)
     if _clamp_hides_spikes(run):
         notes.append("The clamp holds the voltage, so postsynaptic spikes do nothing.")
     return notes
 
 
 def slice_preset_may_help(run: Experiment) -> bool:
-    """Whether to offer it beside the run's caveats. No preset frees the spikes under a clamp."""
-    if run["preset"] == "slice":
+    """Whether to offer `hebbian` beside the caveats. No preset frees the spikes under a clamp."""
+    if run["preset"] == "hebbian":
         return False
     return _clamp_stops_calcium(run) or not _clamp_hides_spikes(run)
 
@@ -57,10 +64,13 @@ def unlike_real_synapses(run: Experiment, delta_g: float) -> str:
     if run.block:
         is_unlike = potentiates and has_real_counterpart(run)
         return "Real CA1 synapses show no LTP in APV." if is_unlike else ""
+    if run.has_second and run["preset"] == "preprint":
+        return SHARED_CALCIUM
     if run.hold is not None:
         if potentiates and pulses < FEW:
             return "Real pairing takes tens of pulses: so few do nothing."
-        if abs(run.hold - LTD_CLAMP) <= 5 and pulses >= FEW and delta_g > -MARKED:
+        is_slow_train = pulses >= FEW and not tests_depolarisation(run)
+        if abs(run.hold - LTD_CLAMP) <= 5 and is_slow_train and delta_g > -MARKED:
             return "Real synapses weaken after many pulses near −55 mV."
     elif potentiates and pulses == run.repeats == len(run.pattern.post) == 1:
         return "Real synapses need tens of pairs: one does nothing."

@@ -17,7 +17,7 @@ from ..runs.from_arguments import ModelLike, only_model, warn_of_left_out
 from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
 from .classics import ROWS
-from .slice_preset import CHOSEN, fit_passing
+from .slice_preset import CHOSEN, CROSSOVER, fit_passing
 
 # A wider search ended with these at its limits, where they stay.
 AT_LIMITS = {"g_leak": 0.2, "tau_d": 200, "mg_slope": 0.09}
@@ -50,6 +50,7 @@ HEBBIAN_TRIALS = POPULATION * GENERATIONS
 
 INSET = 0.03  # the search aims this far inside each bound: results near firing are steep
 MORE_MAGNESIUM, THETA_IN_IT = 2.0, 0.15  # mM, and the ΔG of ten theta bursts that must remain
+MOST_RMSE = 0.128  # beyond this, the error on the recordings costs steeply
 STRICT, PULL = 10, 0.02  # weights of a missed bound, and of the distance from the start
 FAILED = 1e3
 
@@ -61,6 +62,7 @@ class _Cost:
         self._recordings, self._model, self._space = recordings, model, space
         rows = [row for row in ROWS.values() if row.shaped("hebbian")]
         self._protocols = [*recordings.protocols, *(row.protocol for row in rows)]
+        self._crossover = rows.index(ROWS["10_hz"])  # from LTD to LTP
         lows, highs = np.array([*(row.bounds for row in rows), (THETA_IN_IT, np.inf)]).T
         self._aims = np.where(lows < -1 / 3, lows, lows + INSET), highs - INSET
 
@@ -74,7 +76,10 @@ class _Cost:
         recorded, bounded = np.split(np.append(changes, theta), [len(self._recordings.protocols)])
         misses = np.square(bounded - bounded.clip(*self._aims)).sum() + np.sum(~settled)
         way = np.square(self._space.distance(point)).sum()
-        return float(rmse(recorded - self._recordings.delta_g) ** 2 + STRICT * misses + PULL * way)
+        error = rmse(recorded - self._recordings.delta_g)
+        misses += (3 * max(error - MOST_RMSE, 0)) ** 2
+        crossover = CROSSOVER * bounded[self._crossover] ** 2
+        return float(error**2 + crossover + STRICT * misses + PULL * way)
 
 
 def fit_hebbian(

@@ -71,6 +71,39 @@ PRESETS: dict[str, dict[str, float]] = {
         "ca_t": 6.253e-06,
         "g_to_dend": 3.0,
     },
+    # With a fitted membrane, by `discsyn fit ca1_slices --hebbian`; see docs/classics.md.
+    "hebbian": {
+        "eta": 2.358,
+        "b": 8.91,
+        "f_scale": 0.00143,
+        "g_scale": 0.0008598,
+        "alpha": 2.404,
+        "hill_p": 1.073,
+        "hill_d": 3.472,
+        "xi_p": 1.523,
+        "xi_d": 15.13,
+        "tau_p": 86.42,
+        "tau_d": 200.0,
+        "tau_ltp": 0.5,
+        "tau_ltd": 1.0,
+        "jump": 1.39,
+        "dip": 0.202,
+        "tau_dip": 5.25,
+        "pre_width": 0.9653,
+        "tau_ca": 8.07,
+        "ca_nmda": 0.1678,
+        "nmda_ca_offset": 130.0,
+        "ca_t": 2.221e-06,
+        "g_ampa": 0.5204,
+        "g_nmda": 1.127,
+        "mg_slope": 0.09,
+        "g_leak": 0.2,
+        "g_a": 2.837,
+        "g_m": 0.07855,
+        "i_soma": -1.267,
+        "i_dend": -1.475,
+        "g_to_dend": 1.77,
+    },
 }
 PRESET = Choice(
     "preset",
@@ -81,7 +114,8 @@ PRESET = Choice(
         "revised": "Revised",
         "fitted": "Fitted to Wittenberg & Wang",
         "ca1": "CA1, all or none",
-        "slice": "A real slice (fitted)",
+        "slice": "The earlier slice",
+        "hebbian": "A real slice (fitted)",
     },
     "The set of constants to start from.",
     {
@@ -89,7 +123,8 @@ PRESET = Choice(
         "revised": "The journal's constants, second-hand.",
         "fitted": "Repeated pairs and doublets in slices.",
         "ca1": "The classic signs, but not their sizes.",
-        "slice": "Like recordings: it takes many spikes.",
+        "slice": "Its LTP needs no depolarised cell.",
+        "hebbian": "Like recordings: it takes many spikes.",
     },
 )
 
@@ -184,8 +219,7 @@ def bath_in_words(doses: Mapping[str, float]) -> str:
 
 
 _CHOSEN = {name for name, number in PARAMETERS.items() if number.origin == "chosen"}
-_CHOSEN_FOR_FITS = ("nmda_ca_offset", "g_to_dend", "tau_ltp", "tau_ltd")
-_PRESET_ORIGINS = {"revised": "second-hand", "fitted": "fitted", "ca1": "fitted", "slice": "fitted"}
+_CHOSEN_FOR_FITS = ("nmda_ca_offset", "tau_ltp", "tau_ltd")
 _DEFAULTS = {name: float(number.default) for name, number in PARAMETERS.items()}
 _PRESET_VALUES = {name: _DEFAULTS | values for name, values in PRESETS.items()}
 
@@ -253,9 +287,9 @@ class Parameters(Mapping[str, float]):
             return "changed"
         if name not in PRESETS[self.preset] or (self.preset == "revised" and name in _CHOSEN):
             return PARAMETERS[name].origin
-        if name in _CHOSEN_FOR_FITS:
+        if name in _CHOSEN_FOR_FITS or (self.preset, name) == ("slice", "g_to_dend"):
             return "chosen"
-        return _PRESET_ORIGINS[self.preset]
+        return "second-hand" if self.preset == "revised" else "fitted"
 
     def _with(self, values: dict[str, float]) -> "Parameters":
         copy = object.__new__(Parameters)

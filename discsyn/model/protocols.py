@@ -38,7 +38,7 @@ STIMULUS = Number("stimulus", "Stimulus strength", "", "", 1, 0, 2,
                   "A stronger stimulus excites more fibres, whose currents add up. 0.25 is weak.")
 SECOND_STIMULUS = Number("second_stimulus", "Second pathway's stimulus", "", "", 1, 0, 2,
                          "The strength of the stimulus to the second pathway. 0.25 is weak.")
-OFFSET = Number("offset", "Time between the pathways", "", "ms", 0, -60_000, 60_000,
+OFFSET = Number("offset", "Time between pathways", "", "ms", 0, -60_000, 60_000,
                 "From the first pathway's first spike to the second's; negative is second first.")
 ELECTRODE = Choice("electrode", "Stimulate", "first",
                    {"first": "The first pathway", "second": "The second", "both": "Both at once"},
@@ -147,9 +147,10 @@ class Protocol:
     @classmethod
     def two_pathways(cls, isi: float, spikes: int = 10, offset: float = 0) -> "Protocol":
         """The same burst to both pathways, with the second's `offset` ms later."""
-        burst, offset = cls.burst(isi, spikes), OFFSET.check(offset)
+        isi, offset, burst = ISI.check(isi), OFFSET.check(offset), cls.burst(isi, spikes)
         when = f"the second {abs(offset):g} ms {'later' if offset > 0 else 'earlier'}"
-        words = f"{burst.description} to both pathways" + (f", {when}" if offset else "")
+        words = f"{counted(len(burst.pre), 'spike')} at {1000 / isi:.3g} Hz to both pathways"
+        words += f", {when}" if offset else ""
         return cls(burst.pre, description=words, second=[time + offset for time in burst.pre])
 
     def through(self, electrode: str) -> "Protocol":

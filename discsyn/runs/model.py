@@ -100,7 +100,7 @@ class Model:
         span = duration + TAIL
         if self.fixed_step:
             return span / PAPER_STEP
-        steps = (0.7 * span + 70 * spikes) * (1.5 if stage.has_second else 1)
+        steps = 0.7 * span * (1.5 if stage.has_second else 1) + 70 * spikes
         if self.feedback or steps < 10_000:
             return steps
         return steps * integrated_share(stage.spike_times()) + 2 * spikes

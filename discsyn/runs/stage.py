@@ -8,9 +8,11 @@ from itertools import compress
 from typing import Any, Self
 
 from ..base.errors import InputError, quoted, unknown, warn_of_idle
-from ..base.settings import Choice, Setting
+from ..base.settings import Setting
 from ..display.wording import short_call
 from ..model.parameters import BLOCK, DOSES
+from ..model.protocol_kinds import FOR_ANY_ELECTRODE, KINDS, SHAPING
+from ..model.protocol_kinds import PROTOCOL as PROTOCOL  # released here
 from ..model.protocols import (
     BURSTS,
     DELAY,
@@ -33,39 +35,6 @@ from ..model.protocols import (
 
 PAIRING_CLAMP = 0.0  # mV
 
-PROTOCOL = Choice(
-    "protocol",
-    "Protocol",
-    "burst",
-    {
-        "burst": "Train of input spikes",
-        "pair": "Input + one spike",
-        "doublet": "Input + double spike",
-        "theta": "Theta burst",
-        "pairing": "Pairing under clamp",
-        "two_pathways": "Two pathways",
-        "free": "Your own spike times",
-    },
-    "The pattern of spikes that the synapse is given.",
-)
-
-
-def _typed(pre: Sequence[float], post: Sequence[float], second: Sequence[float]) -> Protocol:
-    return Protocol(pre, post, second=second)
-
-
-# Each kind of protocol: its factory, and the settings that are the factory's arguments.
-_KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "burst": (Protocol.burst, ("isi", "spikes")),
-    "pair": (Protocol.pair, ("delay",)),
-    "doublet": (Protocol.doublet, ("delay", "gap")),
-    "theta": (Protocol.theta_burst, ("bursts",)),
-    "pairing": (Protocol.pairing, ()),
-    "two_pathways": (Protocol.two_pathways, ("isi", "spikes", "offset")),
-    "free": (_typed, ("pre", "post", "second")),
-}
-_FOR_ANY_ELECTRODE = _KINDS.keys() - {"two_pathways", "free"}
-_SHAPING = {name for _, arguments in _KINDS.values() for name in arguments}
 _SPIKE_SETTINGS: tuple[Setting, ...] = (
     PROTOCOL,
     ISI,
@@ -224,7 +193,7 @@ class Stage:
 
         A number of another protocol counts as set if it is `given`, even at its default.
         """
-        spelt_out = [name for name in given if name in _SHAPING and getattr(self, name) != ()]
+        spelt_out = [name for name in given if name in SHAPING and getattr(self, name) != ()]
         names = [name for name in (*self._changed, *spelt_out) if name not in self._in_effect]
         return {name: self._remedy(name) for name in names}
 
@@ -237,7 +206,7 @@ class Stage:
             return _REMEDIES[name]
         if name.startswith("dose_"):
             return f"it needs the blocker {name.removeprefix('dose_')!r} in block"
-        kinds = [kind for kind, (_, arguments) in _KINDS.items() if name in arguments]
+        kinds = [kind for kind, (_, arguments) in KINDS.items() if name in arguments]
         return "choose " + " or ".join(f'protocol="{kind}"' for kind in kinds)
 
     def _warn_of_idle(self, given: Collection[str]) -> None:
@@ -267,7 +236,7 @@ class Stage:
     def protocol_settings(self) -> tuple[str, ...]:
         """The names of the settings that shape this kind of protocol."""
         repeating = ("repeats", "rate") if self.repeats > 1 else ("repeats",)
-        return _KINDS[self.protocol][1] + repeating
+        return KINDS[self.protocol][1] + repeating
 
     @property
     def doses(self) -> dict[str, float]:
@@ -279,14 +248,14 @@ class Stage:
         """The names of the settings that can change this stage's run."""
         doses = (DOSES[name].name for name in self.block)
         used = ["protocol", *self.protocol_settings, "block", *doses, "hold"]
-        if self.protocol in _FOR_ANY_ELECTRODE:
+        if self.protocol in FOR_ANY_ELECTRODE:
             used.append("electrode")
         return (*used, *compress(STIMULI, self._stimulated))
 
     @property
     def _stimulated(self) -> tuple[bool, bool]:
         """Whether each pathway gets presynaptic spikes."""
-        if self.protocol in _FOR_ANY_ELECTRODE:
+        if self.protocol in FOR_ANY_ELECTRODE:
             return self.electrode != "second", self.electrode != "first"
         return (bool(self.pre), bool(self.second)) if self.protocol == "free" else (True, True)
 
@@ -330,9 +299,9 @@ class Stage:
         )
 
     def _pattern(self, changes: Mapping[str, float]) -> Protocol:
-        factory, arguments = _KINDS[self.protocol]
+        factory, arguments = KINDS[self.protocol]
         pattern: Protocol = factory(*(changes.get(name, getattr(self, name)) for name in arguments))
-        return pattern.through(self.electrode) if self.protocol in _FOR_ANY_ELECTRODE else pattern
+        return pattern.through(self.electrode) if self.protocol in FOR_ANY_ELECTRODE else pattern
 
     def extent(self) -> tuple[int, float]:
         """The number of spikes and the ms from first to last. Raises past a protocol's limits."""
@@ -388,6 +357,12 @@ def protocol_of(stage: Stage) -> str:
     words = stage.pattern.description
     if stage.repeats > 1:
         words += f", {stage.repeats:,} times at {stage.rate:g} Hz"
+    return words + setup_of(stage)
+
+
+def setup_of(stage: Stage) -> str:
+    """Any stimulus but the usual one, and any clamp, as the end of a sentence."""
+    words = ""
     for name, value in stage.stimuli.items():
         if name in stage.used_settings:
             words += f", {name.replace('_', ' ')} {value:g}"

@@ -344,7 +344,7 @@ STOPPED = {
     "discsyn figures": in_folder(lambda folder, e: command(f"figures {folder}", e)),
 }
 FITTED = {"fit_classics": {"tau_ltp", "tau_ltd"}, "fit_slice": {*slice_preset.START}}
-FITTED["fit_hebbian"] = {*hebbian_preset.START}
+FITTED["fit_hebbian"] = {*hebbian_preset.START, *hebbian_preset.AT_LIMITS}
 
 
 def check_reaches(route, name, fitted):

@@ -30,6 +30,9 @@ BOUNDS |= {"theta": LTP, "doublets_alone": NONE, "one_pair": NONE, "doublets_apv
 BOUNDS |= {"pairing": LTP, "pairing_apv": NONE, "pairing_at_rest": (-0.1, 0.1)}
 
 
+OF_HEBB = ("weak_tetanus", "weak_before_strong", "tetanus_at_rest")  # which need no LTP
+
+
 def test_ca1_meets_the_sixteen_rows_and_its_misses_stay_on_the_table():
     table = {row.key: row for row in check_classics("ca1")}
     assert {key for key, row in table.items() if row.fitted} == set(BOUNDS)
@@ -37,7 +40,7 @@ def test_ca1_meets_the_sixteen_rows_and_its_misses_stay_on_the_table():
         assert low <= table[key].delta_g <= high, key
     assert all(row.settled for row in table.values())
     missed = {key for key, row in table.items() if not row.agrees}
-    assert missed == {"pairing_ltd", "pairs_ltp", "early"}
+    assert missed == {"pairing_ltd", "pairs_ltp", "early", *OF_HEBB}
     assert table["early"].delta_g < table["late"].delta_g - 0.3
 
 
@@ -76,7 +79,7 @@ def test_half_apv_halves_both_the_current_and_its_calcium():
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"hold": 5}, "at most 0 mV"),
+        ({"hold": 41}, "at most 40 mV"),
         ({"hold": -101}, "at least -100 mV"),
         ({"dose_nmda": 101}, "at most 100"),
         ({"stages": [{}, {"wait": -1}]}, "at least 0 min"),
@@ -163,12 +166,12 @@ def test_a_fit_to_the_classics_mends_a_spoilt_preset(monkeypatch):
 
 
 def test_fitted_results_are_counted_apart_from_predicted_ones():
-    assert tally(check_classics("slice"), "slice") == (
-        "Of the 19 results that it was fitted to, it meets 18, is borderline on 1, "
+    assert tally(check_classics("hebbian"), "hebbian") == (
+        "Of the 23 results that it was fitted to, it meets 22, is borderline on 1, "
         "and misses none. "
-        "Of the 4 results that it predicts, it meets 1, and misses 3."
+        "Of the 4 results that it predicts, it meets 2, and misses 2. Another 2 cannot fail."
     )
-    assert tally(check_classics(), "preprint").startswith("Of the 23 results that it predicts")
+    assert tally(check_classics(), "preprint").startswith("Of the 27 results that it predicts")
 
 
 def test_what_the_manual_says_that_slice_may_get_wrong():
@@ -185,5 +188,7 @@ def test_what_the_manual_says_that_slice_may_get_wrong():
 
 
 def test_each_result_says_whether_its_preset_predicts_it():
-    predicted = [row.key for row in check_classics("slice") if row.predicted]
-    assert predicted == ["pairing_ltd", "1_hz_okadaic", "pairs_ltp", "pairs_ltd"]
+    predicted = [row.key for row in check_classics("hebbian") if row.predicted]
+    assert predicted == ["pairs_ltp", "pairs_ltd", "weak_before_strong", "weak_depolarised"]
+    for preset in ("preprint", "slice"):
+        assert not any(row.predicted for row in check_classics(preset) if "okadaic" in row.key)

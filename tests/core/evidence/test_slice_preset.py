@@ -43,7 +43,9 @@ def test_it_matches_the_twelve_recordings():
 def test_it_meets_every_fitted_row_and_its_misses_stay_on_the_table():
     table = check_classics("slice")
     assert all(row.settled for row in table)
-    assert {row.key for row in table if not row.agrees} == {"pairing_ltd", "pairs_ltp", "pairs_ltd"}
+    of_hebb = {"weak_tetanus", "weak_before_strong", "tetanus_at_rest"}
+    missed = {row.key for row in table if not row.agrees}
+    assert missed == {"pairing_ltd", "pairs_ltp", "pairs_ltd", *of_hebb}
 
 
 def test_magnesium_one_pulse_and_rest():
@@ -68,7 +70,8 @@ def test_a_tetanus_in_apv_jumps_and_returns_and_test_pulses_do_neither():
 
 
 def test_the_passing_change_is_absent_from_released_presets_and_leaves_delta_g_alone():
-    assert [name for name in PRESETS if Parameters(name).jump or Parameters(name).dip] == ["slice"]
+    passing = [name for name in PRESETS if Parameters(name).jump or Parameters(name).dip]
+    assert passing == ["slice", "hebbian"]
     assert predict([TETANUS], SLICE) == predict([TETANUS], SLICE.replace(jump=0, dip=0))
 
 

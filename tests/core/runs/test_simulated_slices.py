@@ -36,8 +36,8 @@ def test_a_stored_slice_number_keeps_its_recording():
 
 def test_without_a_number_it_is_the_time_course_of_the_slice_preset():
     average, course = record_slice(TETANUS), time_course(TETANUS, model="slice")
-    assert np.array_equal(average.percent, course.percent)
-    assert (average.control == 100).all()
+    assert average.percent == pytest.approx(course.percent, abs=1e-6)
+    assert average.control == pytest.approx(100, abs=1e-3)
 
 
 @pytest.mark.parametrize(

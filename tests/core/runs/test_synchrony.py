@@ -18,7 +18,7 @@ def test_the_presynaptic_cell_fires_at_the_frequency_asked_for(frequency):
     current = presynaptic_current(frequency)
 
     def slope(y, _):
-        ionic, *gates = reference.hodgkin_huxley(*y)
+        ionic, *gates = reference.hodgkin_huxley(*y, reference.PREPRINT["g_leak"])
         return [ionic + current, *gates]
 
     assert final_rate(slope, [-70, 0, 1, 0]) == pytest.approx(frequency, rel=0.03)
@@ -26,7 +26,7 @@ def test_the_presynaptic_cell_fires_at_the_frequency_asked_for(frequency):
 
 def test_the_free_running_rate_matches_scipy():
     start = [-77, 0, 1, 0, -77, 0, 1, 0, 0, 0.2, 0, 0, 0.8, 0, 0, 0, 1, 0, 0, 0.75, 0.25, 0]
-    exact = final_rate(reference.slope, start, (0, 107, reference.PREPRINT, {}, False))
+    exact = final_rate(reference.slope, start, ((0,), 107, reference.PREPRINT, {}, False))
     uncoupled = couple(50, Coupling(conductance=0), {"g_nmda": 0})
     assert 50 * uncoupled.ratio == pytest.approx(exact, rel=0.005)
 

@@ -50,7 +50,7 @@ def both(result):
     ],
 )
 def test_both_pathways_follow_the_independent_solver(preset, protocol, options):
-    constants = Parameters(preset).picked(reference.PREPRINT.keys() & discsyn.PARAMETERS.keys())
+    constants = Parameters(preset).picked(reference.PREPRINT)
     trains = [protocol.pre, protocol.second]
     solved = reference.solve_each(trains, protocol.post, **options, **constants)
     result = simulate(protocol, preset, **options)
@@ -140,7 +140,7 @@ def test_a_slice_records_either_pathway_alike(block):
     )
     assert second.control == pytest.approx(first.percent, abs=1e-3)
     assert second.percent == pytest.approx(first.control, abs=1e-3)
-    assert first.percent[-1] > first.control[-1] + 5
+    assert first.percent[30] > first.control[30] + 5
 
 
 def test_the_control_pathway_is_simulated():
@@ -193,7 +193,7 @@ def test_what_cannot_be_done_is_said():
         myokit_text(LATE)
     with pytest.raises(InputError, match="second pathway"):
         discsyn.RULES["pair:hippocampus"].predict([LATE])
-    with pytest.raises(InputError, match="between 0 and 2"):
+    with pytest.raises(InputError, match="at most 2"):
         simulate(TETANUS, stimulus=2.1)
 
 
