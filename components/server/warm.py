@@ -25,6 +25,7 @@ def compile_kernels() -> None:
     """Load every kernel from disk, or compile it if this CPU has no copy there."""
     model = Experiment()
     result = model.replace(spikes=500).run()
+    model.replace(spikes=500, electrode="both").run()
     thin(np.array(result.time), np.array(result.ca), 1)
     timing_curve([0])
     Shortcut([Stage()], model)(model.parameters)
@@ -43,7 +44,7 @@ def warm_cache(catalog: Catalog, jobs: Jobs) -> None:
     views += [dict(step.settings) for lesson in catalog.load()[0].values() for step in lesson.steps]
     for settings in [
         *views,
-        {"page": "measurements", "preset": "slice", "study": "ca1_slices"},
+        {"page": "measurements", "preset": "hebbian", "study": "ca1_slices"},
         *({"page": page} for page in ("stages", "measurements", "synchrony", "model")),
     ]:
         workspace = Workspace().change(settings)

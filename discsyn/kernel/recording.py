@@ -99,6 +99,19 @@ def by_pathway(signals: Array, pathways: int) -> Array:
     return signals.reshape(pathways, len(signals) // pathways, signals.shape[1])
 
 
+@brief
+def finish(samples: Array, start: float) -> None:
+    """In a pathway's samples, count time from `start`, and make the levels' shares add up to 1."""
+    for sample in samples:
+        sample[0] += start
+        total = 0.0
+        for level in range(_NAMED, len(sample)):
+            sample[level] = max(sample[level], 0.0)  # an emptied level can overshoot by 1e-8
+            total += sample[level]
+        for level in range(_NAMED, len(sample)):
+            sample[level] /= total
+
+
 def signals_of(rows: Array, pathways: int = 1) -> Array:
     """A chunk of steps as the rows of a `Recording`."""
     return np.asarray(rows.T[_columns(rows.shape[1], pathways)])

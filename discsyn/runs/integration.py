@@ -12,7 +12,7 @@ from ..kernel import equations as eq
 from ..kernel.budget import watching
 from ..kernel.model import LONGEST_TAIL, PreparedModel, onsets_of, prepare
 from ..kernel.periodic import follow
-from ..kernel.recording import LEAD, NAMES, Recording, by_pathway
+from ..kernel.recording import LEAD, NAMES, Recording, by_pathway, finish
 from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
 from .progress import Progress, no_progress
@@ -64,12 +64,11 @@ def integrate(
 def _result(run: Retracing, recording: Recording, own: Array, settled: bool) -> Result:
     """Of the pathway that `run` names, whose part of the final state is `own`."""
     protocol, scheme = run.protocol.swapped() if run.pathway else run.protocol, run.scheme
-    traces, final = by_pathway(recording.traces(), run.wiring.pathways)[run.pathway], own[eq.SHARES]
-    traces[0] += protocol.start
+    traces = by_pathway(recording.traces(), run.wiring.pathways)[run.pathway]
+    finish(traces.T, float(protocol.start))
     signals, occupancies = traces[: len(NAMES)], traces[len(NAMES) :]
-    for shares in (occupancies, final):  # an emptied level can overshoot by 1e-8
-        np.maximum(shares, 0, out=shares)
-        shares /= sum(shares)
+    final = np.maximum(own[eq.SHARES], 0)
+    final /= final.sum()
     under_f, under_g = recording.exposures[run.pathway].tolist()
     f_integral, g_integral = own[eq.INTEGRALS].tolist()
     return Result(
