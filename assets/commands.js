@@ -14,7 +14,7 @@
     removeGroup: (name) =>
       confirm(`Remove “${name}” and its slices?`) && discsyn.session.send({ do: "remove_group", with: name }),
     makeClassLink() {
-      const code = `c${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
+      const code = `hebb-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
       const link = `${location.origin}${location.pathname}#v=1&lesson=unknown-bottles&step=1&class=${code}`;
       document.getElementById("class-link").textContent = `${copy(link) ? "Copied" : "Copy this"}: ${link}`;
     },

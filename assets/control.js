@@ -19,7 +19,7 @@
   function box({ name, kind, low, absent, drafted }, { value, draft, error, locked }, shared) {
     const { type, commit } = discsyn.controls;
     const text = typeof value === "number" ? `${round(value, 6)}` : [value].flat().join(", ");
-    const multiline = ["pre", "post", "written"].includes(name);
+    const multiline = ["pre", "post", "second", "written"].includes(name);
     return h(multiline ? Textarea : TextInput, {
       ...shared,
       value: draft ?? text,
@@ -27,7 +27,7 @@
       disabled: locked,
       autoComplete: "off",
       inputMode: low >= 0 ? "decimal" : undefined, // a phone's number pad has no minus
-      placeholder: absent ?? { zoom: "whole run", pre: "none", post: "none" }[name],
+      placeholder: absent ?? { zoom: "whole run", pre: "none", post: "none", second: "none" }[name],
       onChange: (event) => (drafted ? discsyn.controls.draft : type)(name, event.target.value, kind === "text"),
       onBlur: () => commit(name),
       onKeyDown: (event) => event.key === "Enter" && name !== "written" && commit(name),
@@ -79,7 +79,7 @@
     return found.sort((a, b) => isExact(b) - isExact(a)).slice(0, limit);
   }
 
-  function selector({ name, label, kind, options, listed }, { value, choices }, shared) {
+  function selector({ name, label, kind, options, listed, apart }, { value, choices }, shared) {
     const edit = (chosen) => chosen !== null && discsyn.controls.edit(name, chosen);
     const data = options
       ? (choices ?? Object.keys(options)).map((value) => ({ value, label: options[value] }))
@@ -89,9 +89,11 @@
       return h(Radio.Group, { id: shared.id, "aria-label": label, value, onChange: edit }, items);
     }
     if (kind === "choice" && data.length < 10) {
+      const isApart = (item) => apart?.of.includes(item.value);
+      const group = apart ? [{ group: apart.heading, items: data.filter(isApart) }] : [];
       return h(NativeSelect, {
         ...shared,
-        data,
+        data: [...data.filter((item) => !isApart(item)), ...group],
         value,
         onChange: (event) => edit(event.target.value),
       });

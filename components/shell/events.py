@@ -14,10 +14,12 @@ from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step, reopening
 from ..lessons.answer_files import read_hand_in
 from ..lessons.hand_over import split_answers, with_handed_over
+from ..lessons.paths import PRACTICAL
 from ..slice import bottles
 from ..slice.events import STAGE_ACTIONS, numbered
 from ..slice.notebook_events import NOTEBOOK_ACTIONS
 from ..slice.notebook_file import read_notebook_file
+from ..state.own_slice import EARLIER_SLICE
 from ..state.practical import OF_BOTTLES
 from ..state.sharing import from_file, from_link, names_only_a_step
 from ..state.student import revisions_from
@@ -30,6 +32,8 @@ from ..state.workspace import (
     NAME_CONTROLS,
     PIN_NAMES,
     SLICE_PAGE,
+    TETANUS,
+    WEAK,
     Workspace,
 )
 from ..ui.controls import CONTROLS
@@ -80,6 +84,8 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
         changes |= {"zoom": (), "shown_repeat": 1}
         if workspace["protocol"] == "pairing" and workspace["hold"] == 0:
             changes["hold"] = None  # released links spell out the clamp that came with pairing
+        if value == "two_pathways" and not workspace.is_on_slice:
+            changes |= workspace.unless_set(TETANUS) | workspace.unless_set(WEAK)
     return rules_of(workspace).changed(workspace, changes)
 
 
@@ -221,6 +227,8 @@ def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog)
     _, step = current_step(workspace.change(place), catalog)
     cleared = workspace.remember("left", {}).remember("slices", {}).change({"group": ""})
     opened = _replaced(cleared, {**step.settings, **place})
+    if opened["lesson"] == PRACTICAL and bottles.is_in_an_earlier_class(opened):
+        opened = opened.change({"preset": EARLIER_SLICE["preset"]})
     wants_a_slice = (opened["notebook"] or opened["bottles"]) and "average" not in step.settings
     return numbered(opened) if wants_a_slice else opened
 

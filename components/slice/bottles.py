@@ -9,7 +9,16 @@ import hashlib
 from discsyn import InputError
 
 from ..state.names import words_of
-from ..state.practical import CONTENTS, GUESSES, LETTERS, NO_CLASS, OF_BOTTLES, OWN_NAME, REASONS
+from ..state.practical import (
+    CONTENTS,
+    GUESSES,
+    LETTERS,
+    NEW_CLASS,
+    NO_CLASS,
+    OF_BOTTLES,
+    OWN_NAME,
+    REASONS,
+)
 from ..state.workspace import Workspace
 
 OWN_SLICES = 1000  # numbers in a row that belong to one student
@@ -52,6 +61,11 @@ def are_secret(workspace: Workspace) -> bool:
 
 def in_class(workspace: Workspace, code: str) -> Workspace:
     return workspace if code in ("", NO_CLASS) else workspace.with_student(class_code=code)
+
+
+def is_in_an_earlier_class(workspace: Workspace) -> bool:
+    """Such a class keeps the slices that its link gave when it was made."""
+    return bool(workspace.class_code) and not workspace.class_code.startswith(NEW_CLASS)
 
 
 def take(workspace: Workspace) -> Workspace:

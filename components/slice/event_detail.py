@@ -11,7 +11,7 @@ from discsyn.runs.progress import Progress
 from discsyn.runs.staged.sequences import closed_form, unsaturated
 
 from ..ui.captions import drugs_of
-from ..ui.plots import Figure, Panel, TimeAxis, calcium_ceiling
+from ..ui.plots import Figure, Panel, TimeAxis, both_pathways, calcium_ceiling
 from ..ui.repeats import repeats_of
 from ..ui.widgets import Component, table
 
@@ -22,6 +22,8 @@ def event_figures(
     """One event's calcium, and its states and strength."""
     axis = TimeAxis(result.time[0], result.time[-1])
     strength = [axis.line("this event", result.time, result.strength, "strength", meta="strength")]
+    if alone.has_second:
+        strength = both_pathways(axis, result.time, result, "strength")
     if not is_first:
         naive = alone.run(progress=progress)
         strength.append(axis.line("on a fresh slice", naive.time, naive.strength, "static", "dot"))
@@ -40,9 +42,12 @@ def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
         last = repeats.total
         title, onset, axis = repeats.title(last), repeats.onset(last), TimeAxis(*repeats.span)
         result = alone.run(start=result.occupancies[0], window=repeats.window(last))
-    trace = axis.line("calcium", result.time - onset, result.ca, "ca", meta="ca")
-    limits = (0, calcium_ceiling(result))
-    return axis.stack([Panel("<b>Calcium</b> (× basal level)", limits, [trace], key=False)], title)
+    time, limits = result.time - onset, (0, calcium_ceiling(result))
+    traces = [axis.line("calcium", time, result.ca, "ca", meta="ca")]
+    if alone.has_second:
+        traces = both_pathways(axis, time, result, "ca")
+    panel = Panel("<b>Calcium</b> (× basal level)", limits, traces, key=alone.has_second)
+    return axis.stack([panel], title)
 
 
 def event_caveats(plan: Plan, progress: Progress) -> list[str]:

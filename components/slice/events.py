@@ -10,8 +10,8 @@ from discsyn.runs.experiment import MAX_STAGES, STAGE_SETTINGS
 from discsyn.runs.timeline import Mark, Timeline, Wash
 
 from ..state.navigation import PageRules
-from ..state.own_slice import FRESH, REAL_SLICE, Slice, from_stored, to_stored
-from ..state.practical import LETTERS
+from ..state.own_slice import EARLIER_SLICE, FRESH, REAL_SLICE, Slice, from_stored, to_stored
+from ..state.practical import KNOBS, LETTERS
 from ..state.workspace import Workspace
 from . import bottles, rig
 from .notebook import fresh_numbers
@@ -59,7 +59,7 @@ def _with_recipe(workspace: Workspace, name: str) -> Workspace:
     """The recipes are made for the paper's constants: they are too short to saturate a slice."""
     if name not in RECIPES:
         return workspace
-    if workspace.slice.model.parameters == REAL_SLICE.parameters:
+    if workspace.slice.model.parameters in (REAL_SLICE.parameters, EARLIER_SLICE.parameters):
         workspace = workspace.change({"preset": "preprint"})
     return _showing(workspace, from_stored(RECIPES[name].stages)).change({"slice": None})
 
@@ -123,7 +123,7 @@ def _with_real_model(workspace: Workspace) -> Workspace:
     if workspace.slice.before_example:
         return replace(workspace, slice=Slice(REAL_SLICE))
     is_left_over = workspace["preset"] == "preprint" and workspace.slice.chosen != "preprint"
-    return workspace.change({"preset": "slice"}) if is_left_over else workspace
+    return workspace.change({"preset": REAL_SLICE["preset"]}) if is_left_over else workspace
 
 
 def _add_stage(workspace: Workspace, _: None) -> Workspace:
@@ -157,7 +157,9 @@ def _move_stage(workspace: Workspace, places: list[int]) -> Workspace:
 
 PAGE_RULES = PageRules(_changed, _entered, set_up=_for_an_example, brings_a_preset=True)
 STAGE_ACTIONS: dict[str, Callable[[Workspace, Any], Workspace]] = {
-    "induce": lambda w, name: _showing(w, rig.induce(w.timeline, name)),
+    "induce": lambda w, name: _showing(
+        w, rig.induce(w.timeline, name, *(w[k.name] for k in KNOBS))
+    ),
     "wash": lambda w, blocker: _showing(w, rig.wash(w.timeline, blocker)),
     "wait": lambda w, _: _showing(w, rig.pressed(w.timeline, Mark())),
     "wash_bottle": _wash_bottle,

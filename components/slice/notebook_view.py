@@ -124,8 +124,11 @@ def _results(
     for each in slices:
         groups[each.group] += [] if each.excluded else [each]
     courses = {name: [each.response() for each in group] for name, group in groups.items()}
-    figure = groups_figure(courses, window)
     trials = {entry.group: entry.trial for entry in entries}
+    for name, group in groups.items():
+        if trials[name].true_plan.has_second:
+            courses[f"Pathway 2 of {name}"] = [each.response("control") for each in group]
+    figure = groups_figure(courses, window)
     models = "; ".join(dict.fromkeys(model_of(trial.run) for trial in trials.values()))
     figure["layout"]["meta"] = {"title": f"Simulated slices, mean ± SEM · {models}"}
     reference = reference if reference in groups else next(iter(groups))
@@ -153,7 +156,9 @@ def _groups_table(
         found = (_change(each, window, pathway) for each in groups[name])
         return [change for change in found if change is not None]
 
-    control = {"Control pathway (%)": [mean_words(changes(name, "control")) for name in groups]}
+    is_control = not any(trial.true_plan.has_second for trial in trials.values())
+    second = "Control pathway (%)" if is_control else "Pathway 2 (%)"
+    control = {second: [mean_words(changes(name, "control")) for name in groups]}
     tested = [(name, changes(name)) for name in groups]
     headings, rows = groups_table(tested, control, list(groups).index(reference))
     if any(name != trial.title for name, trial in trials.items()):  # a name may hide a wash
@@ -186,7 +191,9 @@ def _slices_table(slices: Sequence[KeptSlice], window: Window) -> Component:
         )
         changes = [points(_change(each, window, pathway)) for pathway in ("test", "control")]
         rows.append([each.group, str(number), *changes, [toggle, f" {each.excluded}"]])
-    return table("The slices", ["Group", "Slice", "Test (%)", "Control (%)", "Excluded"], rows)
+    return table(
+        "The slices", ["Group", "Slice", "Test, 1 (%)", "Control, 2 (%)", "Excluded"], rows
+    )
 
 
 def _note(slices: Sequence[KeptSlice], window: Window) -> str:

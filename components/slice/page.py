@@ -1,6 +1,7 @@
 """The slice practical: a recording that each press of a button extends, as at a rig."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 from dash import html
@@ -14,6 +15,7 @@ from discsyn.runs.staged.pulses import pulses_act
 from discsyn.runs.staged.slices import with_own_rates
 
 from ..state.own_slice import FRESH, PAUSE, follow_up
+from ..state.practical import KNOBS
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task, joined
 from ..ui.captions import model_of
@@ -21,20 +23,23 @@ from ..ui.controls import (
     MODEL,
     PLASTICITY,
     Control,
-    drug_controls,
+    dose_controls,
     stimulus_controls,
     synapse_controls,
 )
 from ..ui.widgets import Component, button, command, element, event, graph, heading, panel
-from . import bottles, bottles_view, notebook_view, rig
+from . import bottles, bottles_view, input_output, notebook_view, rig
 from .events import PAGE_RULES as PAGE_RULES
 from .recording import Shown, is_the_papers_experiment, recording_patch
 from .trial import Trial, shown_number
 
 SCRIPT = "results = discsyn.run_stages(experiment)\nprint(results[-1].delta_g)"
 INTRODUCTION = (
-    "Each dot is the response to a test pulse, which measures the synapses' strength. "
-    "Choose one to see its sweep."
+    "Each dot measures the synapses' strength with a test pulse. Choose one for its sweep."
+)
+DRAWING = (
+    "A slice of hippocampus. Electrodes 1 and 2 stimulate separate axons on either side of one "
+    "cell's dendrite, and a third electrode records between them."
 )
 INVERSE = (
     "After saturating LTP in okadaic acid and then saturating LTD in K252a, "
@@ -43,7 +48,7 @@ INVERSE = (
 
 
 def layout() -> list[Component]:
-    mend = button("Try a real slice", "go", {"preset": "slice"}, "small", id="slice-try-slice")
+    mend = button("Try a real slice", "go", {"preset": "hebbian"}, "small", id="slice-try-slice")
     close = button("×", "go", {"sweep": None}, "small", aria_label="Close the sweep")
     sweep = [
         html.Div([html.P(id="sweep-words"), close], className="toolbar"),
@@ -52,6 +57,7 @@ def layout() -> list[Component]:
     plots = [
         graph("stage-minutes", "The response in percent of baseline, against minutes.", True),
         html.Div(sweep, id="sweep-pane", hidden=True),
+        input_output.layout(),
     ]
     extras = [
         button("Notebook", "go", {}, id="show-notebook"),
@@ -61,7 +67,7 @@ def layout() -> list[Component]:
         html.Div([heading("stages"), html.P(id="slice-now")], id="slice-top"),
         _buttons(),
         html.P([html.Span(id="slice-caveat-words"), mend], id="slice-caveat", hidden=True),
-        html.Div(plots, id="slice-plots"),
+        html.Div([_electrodes(), html.Div(plots, id="slice-plots")], id="bench"),
         html.Div([html.Ol(id="stage-list"), html.Div(extras, className="row")], id="slice-foot"),
     ]
     inverse = [
@@ -74,6 +80,12 @@ def layout() -> list[Component]:
         bottles_view.layout(),
         html.Div(inverse, id="inverse", className="card"),
     ]
+
+
+def _electrodes() -> Component:
+    drawing = element(html.Div, id="slice-drawing", role="img", aria_label=DRAWING)
+    curve = button("Input–output curve", "go", {}, id="show-input-output")
+    return html.Div([drawing, *(Control(knob.name) for knob in KNOBS), curve], id="electrodes")
 
 
 def _detail() -> Component:
@@ -116,7 +128,7 @@ def _buttons() -> Component:
 
 def scene(workspace: Workspace, _: object) -> Scene:
     trial, shown = Trial.of(workspace), _shown(workspace)
-    cost = 2 * trial.cost
+    cost = 3 * trial.cost
     if shown.detailed is not None:
         cost += 2 * trial.model.cost(workspace.edited)
     inputs = [trial.inputs, list(shown)]
@@ -142,7 +154,12 @@ def _unused(workspace: Workspace) -> list[str]:
     shared = workspace.experiment.receiver.settings()
     if shared.get("preset") == workspace.slice.chosen:  # which came from here
         del shared["preset"]
-    return ["block", "hold", *(name for name in shared if shared[name] != workspace[name])]
+    return [
+        "block",
+        "hold",
+        "stimulus",
+        *(name for name in shared if shared[name] != workspace[name]),
+    ]
 
 
 def _shown(workspace: Workspace) -> Shown:
@@ -156,6 +173,7 @@ def _shown(workspace: Workspace) -> Shown:
         detailed=index if has_detail else None,
         is_secret=is_secret,
         wants_average=workspace["average"],
+        input_output=workspace["input_output"],
     )
 
 
@@ -179,6 +197,7 @@ def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
             "stage-detail": {"hidden": shown.detailed is None},
             "undo-stage": {"disabled": is_fresh},
             "show-notebook": _toggle("notebook", workspace["notebook"]),
+            "show-input-output": _toggle("input_output", shown.has_curve, sweep=None),
             "show-bottles": _toggle("bottles", bottles.are_out(workspace))
             | {"disabled": bool(trial.bottles)},
             **{f"wash-{name}": {"data-on": name in bath} for name in BLOCKERS},
@@ -187,13 +206,14 @@ def _patch(workspace: Workspace, trial: Trial, shown: Shown) -> Patch:
     )
 
 
-def _toggle(name: str, is_on: bool) -> dict[str, str | bool]:
-    return {"aria-pressed": str(is_on).lower(), "data-event": event("go", {name: not is_on})}
+def _toggle(name: str, is_on: bool, **more: None) -> dict[str, str | bool]:
+    settings = {name: not is_on, **more}
+    return {"aria-pressed": str(is_on).lower(), "data-event": event("go", settings)}
 
 
 def _controls(workspace: Workspace) -> list[str]:
     controls = ["recipe", *PLASTICITY, *MODEL, *synapse_controls(workspace), "measured"]
-    controls += bottles_view.controls(workspace)
+    controls += [*(knob.name for knob in KNOBS), *bottles_view.controls(workspace)]
     is_secret = bottles.are_secret(workspace)  # then no slice can be tried twice
     if not is_secret:
         controls += ["average"] if workspace["average"] else ["average", "slice"]
@@ -205,7 +225,7 @@ def _controls(workspace: Workspace) -> list[str]:
         return controls
     if workspace.stage_index > 0:
         controls.append("wait")
-    return controls if is_secret else controls + drug_controls(workspace.edited)
+    return controls if is_secret else controls + dose_controls(workspace.edited)
 
 
 def _inferred(workspace: Workspace) -> str:
@@ -222,7 +242,7 @@ def _events(trial: Trial, selected: int) -> list[Component]:
     for index, label in enumerate(labels):
         pressed, place = str(index == selected).lower(), {"stage": index + 1}
         parts = [button(f"{index + 1}. {label}", "go", place, "stage", aria_pressed=pressed)]
-        if index == selected and not trial.bottles:
+        if index == selected and len(labels) > 1 and not trial.bottles:
             parts.append(_tools(index, len(labels)))
         items.append(html.Li(parts))
     return items
@@ -240,7 +260,6 @@ def _tools(index: int, count: int) -> Component:
         "remove_stage",
         index,
         "small",
-        disabled=count == 1,
         aria_label=f"Remove event {index + 1}",
     )
     tools = [move("←", index - 1, "earlier"), move("→", index + 1, "later"), remove]
@@ -265,4 +284,6 @@ def _csv(trial: Trial, number: int | None, progress: Progress, _: Files) -> Patc
     results: Iterable[Result] = plan.each_stage(progress=progress)  # one at a time
     if pulses_act(plan):
         results = trial.on_slice(number, progress).results
+        if not plan.has_second:  # as without test pulses, the control has no columns
+            results = [replace(result, second=None) for result in results]
     return Patch(download={"name": "discsyn-stages.csv", "text": trace_csv(results, staged=True)})

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from discsyn import SimulatedSlice
 from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
-from discsyn.display.wording import headline
+from discsyn.display.wording import MARKED, headline, percent
+from discsyn.evidence.caveats import SHARED_CALCIUM
 from discsyn.output.slice_table import slices_csv
 from discsyn.runs.experiment import runs_of
 from discsyn.runs.progress import Progress
-from discsyn.runs.recipes import recipe_behind
 from discsyn.runs.stage import protocol_of
 from discsyn.runs.staged.expression import Pathways
 from discsyn.runs.staged.slices import as_recorded
@@ -19,7 +19,8 @@ from ..state.own_slice import FRESH
 from ..tasks import Files, Patch, joined
 from ..ui.captions import conditions
 from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
-from .recording_figure import Drawn, slice_figure
+from .input_output import input_output_figure
+from .recording_figure import Drawn, is_a_recipe, slice_figure
 from .sweep_figure import sweep_figure
 from .trial import Trial
 
@@ -40,6 +41,12 @@ class Shown(NamedTuple):
     detailed: int | None  # the index of the event to look into
     is_secret: bool  # then nothing is said that the recording itself does not show
     wants_average: bool
+    input_output: bool = False
+
+    @property
+    def has_curve(self) -> bool:
+        """A sweep takes the place of the input–output curve."""
+        return self.input_output and self.sweep is None
 
 
 def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) -> Patch:
@@ -55,10 +62,15 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
     bottles = trial.bottle_bars(is_known=not shown.is_secret)
     drawn = Drawn("response", COLOURS["strength"], trial.run, recording, bottles=bottles)
     figures["stage-minutes"] = slice_figure(drawn, chosen)
+    if shown.has_curve:
+        figures["input-output"] = input_output_figure(model, shown.is_secret)
     seen = Patch(
         figures=figures,
         text={"sweep-words": words},
-        attributes={"sweep-pane": {"hidden": not chosen}},
+        attributes={
+            "sweep-pane": {"hidden": not chosen},
+            "input-output-pane": {"hidden": not shown.has_curve},
+        },
         csv=_numbers(trial, recording, shown.is_secret),
     )
     notes = [NO_BOTTLES] if lacks_bottles else []
@@ -77,10 +89,14 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
 def _numbers(trial: Trial, recording: SimulatedSlice, is_secret: bool) -> str:
     if recording.seed is not None:
         return slices_csv([trial.kept("this slice", recording, is_known=not is_secret)])
-    rows = [
+    rows: list[tuple[object, ...]] = [
         (*point, "simulated") for point in zip(recording.minutes, recording.percent, strict=True)
     ]
-    return csv_text(["time (min)", "response (% of baseline)", "source"], rows)
+    headings = ["time (min)", "response (% of baseline)", "source"]
+    if trial.true_plan.has_second:
+        headings.append("second pathway (% of baseline)")
+        rows = [(*row, own) for row, own in zip(rows, recording.control, strict=True)]
+    return csv_text(headings, rows)
 
 
 def _told(
@@ -91,9 +107,14 @@ def _told(
     if not shown.is_secret and trial.timeline != FRESH:
         plan, results = model.plan, model.results
         lasting, caveats = headline(model.delta_g), event_caveats(trial.true_plan, progress)
-        is_mendable = bool(caveats) and plan.model["preset"] != "slice"
-        if recipe_behind(plan.stages, any_length=True) or is_the_papers_experiment(model.timeline):
+        if model.second and plan.has_second:
+            lasting = f"1: {percent(model.delta_g)}  2: {percent(model.second.delta_g)}"
+        is_mendable = bool(caveats) and plan.model["preset"] != "hebbian"
+        if is_a_recipe(plan.stages) or is_the_papers_experiment(model.timeline):
             caveats += saturation_notes(plan, results)
+        elif _moves_the_control(model):
+            caveats.append(SHARED_CALCIUM)
+            is_mendable = True
         if model.by_pulses:
             caveats.append(PULSES_ACT)
         if "ampa" in plan.stages[-1].block:
@@ -112,6 +133,13 @@ def _told(
             "slice-try-slice": {"hidden": not is_mendable},
         },
     )
+
+
+def _moves_the_control(model: Pathways) -> bool:
+    """By the spikes of the other pathway, as with the paper's constants."""
+    if model.plan.has_second or model.plan.model["preset"] != "preprint" or not model.second:
+        return False
+    return abs(sum(model.second.gains)) > MARKED
 
 
 def _detail(model: Pathways, index: int, progress: Progress) -> Patch:

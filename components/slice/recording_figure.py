@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from discsyn import Experiment, SimulatedSlice, Stage, TimeCourse
-from discsyn.display.palette import LTP, NEUTRAL
+from discsyn.display.palette import COLOURS, LTP, NEUTRAL
 from discsyn.evidence.slices import WINDOWS, SliceRecording
+from discsyn.runs.recipes import recipe_behind
 from discsyn.runs.staged.expression import BASELINE
 
 from ..ui.captions import drugs_of
@@ -56,9 +57,14 @@ def slice_figure(recording: Drawn, chosen: tuple[float, str] | None) -> Figure:
     course = recording.course
     assert isinstance(course, SimulatedSlice)
     colours, key = {"test": recording.colour}, ""
-    if course.seed is not None or (course.control != 100).any():
-        colours["control"] = NEUTRAL
-        key = f'   <span style="color:{recording.colour}">●</span> test   ○ control pathway'
+    dot = f'   <span style="color:{recording.colour}">●</span>'
+    if recording.run.plan.has_second:
+        colours["control"] = COLOURS["second"]
+        key = f'{dot} pathway 1   <span style="color:{COLOURS["second"]}">○</span> pathway 2'
+    elif course.seed is not None or (
+        (course.control != 100).any() and not is_a_recipe(recording.run.stages)
+    ):
+        colours["control"], key = NEUTRAL, f"{dot} test (1)   ○ control pathway (2)"
     figure = minutes_figure({key: [recording]}, scattered=True)
     figure["layout"]["hovermode"] = "closest"
     del figure["data"][-1]  # the plain response
@@ -78,12 +84,17 @@ def slice_figure(recording: Drawn, chosen: tuple[float, str] | None) -> Figure:
     return figure
 
 
+def is_a_recipe(stages: Sequence[Stage]) -> bool:
+    """The paper's recipes are about one set of synapses, so they need no control beside them."""
+    return recipe_behind(stages, any_length=True) is not None
+
+
 def _percent_axis(recordings: Sequence[Drawn]) -> tuple[tuple[float, float], dict[str, Any]]:
     drawn = [recording.course.percent for recording in recordings]
     drawn += [r.course.control for r in recordings if isinstance(r.course, SimulatedSlice)]
     drawn += [np.array([*real.percent.values()]) for each in recordings for real in each.real]
     values = np.concatenate(drawn)
-    low, high = min(47, values.min() - 5), max(155, values.max() + 8)
+    low, high = min(47, np.nanmin(values) - 5), max(155, np.nanmax(values) + 8)
     step = 25 if high < 300 else 50
     return (low, high), {"tickvals": list(range(0, int(high) + 1, step)), "ticksuffix": "%"}
 
@@ -146,7 +157,8 @@ def _lanes(recordings: Sequence[Drawn], end: float, panels: int) -> Panel:
 def _label(stage: Stage, end: float) -> str:
     """A long recording has room for the first words only."""
     name = induction_name(stage)
-    return re.split(" for | bursts|, ", name)[0] if end > LONG_AXIS else name
+    longest = LONG_AXIS / 2 if stage.has_second or stage.stimuli else LONG_AXIS
+    return re.split(r" for | bursts|, | \(", name)[0] if end > longest else name
 
 
 def _bath_bars(recording: Drawn, end: float) -> Iterator[list[_Bar]]:

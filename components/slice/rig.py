@@ -11,9 +11,11 @@ from discsyn import BLOCKERS, InputError, Stage
 from discsyn.base.errors import unknown
 from discsyn.model.parameters import bath_in_words
 from discsyn.runs.experiment import MAX_STAGES
+from discsyn.runs.stage import STIMULI
 from discsyn.runs.timeline import Action, Induce, Mark, Timeline, Wait, Wash
 
 from ..state.own_slice import FRESH, PAUSE, follow_up
+from ..state.practical import OFF
 
 INDUCTIONS = {
     "tetanus": ("Tetanus", Stage(isi=10, spikes=100)),
@@ -24,10 +26,19 @@ INDUCTIONS = {
 FULL = f"A slice takes {MAX_STAGES} events. Undo one, or take a fresh slice."
 
 
-def induce(timeline: Timeline, name: str) -> Timeline:
+def induce(
+    timeline: Timeline, name: str, first: str = "1", second: str = OFF, cell: str = OFF
+) -> Timeline:
+    """The last three are the positions of the rig's `KNOBS`."""
     if name not in INDUCTIONS:
         raise unknown("induction", name, INDUCTIONS)
-    return pressed(timeline, Induce(INDUCTIONS[name][1]))
+    if first == second == OFF:
+        raise InputError("Both electrodes give test pulses only. Choose a stimulus for one.")
+    knobs = {"stimulus": first, "second_stimulus": second, "hold": cell}
+    settings: dict[str, Any] = {key: float(at) for key, at in knobs.items() if at != OFF}
+    if second != OFF:
+        settings["electrode"] = "second" if first == OFF else "both"
+    return pressed(timeline, Induce(INDUCTIONS[name][1].updated(settings)))
 
 
 def wash(timeline: Timeline, blocker: str) -> Timeline:
@@ -116,18 +127,42 @@ def _changes_in_words(old: Mapping[str, float], new: Mapping[str, float]) -> lis
 
 
 def induction_name(stage: Stage) -> str:
+    name, usual_hold = _spikes_name(stage)
+    if stage.repeats > 1:
+        name += f" ×{stage.repeats:,}"
+    if stage.has_second or stage.stimuli:
+        name += _electrodes_in_words(stage)
+    if stage.hold != usual_hold:
+        name += f", {stage.hold:g} mV"
+    return name.replace("-", "−")
+
+
+def _spikes_name(stage: Stage) -> tuple[str, float | None]:
+    """That of its button if it has one, and any clamp that goes without saying."""
+    pattern = stage.updated({"electrode": "first"}).pattern
     for label, induction in INDUCTIONS.values():
-        if (stage.pattern, stage.repeats, stage.hold) == (induction.pattern, 1, induction.hold):
-            return label
+        if (pattern, stage.repeats) == (induction.pattern, 1) and (
+            induction.hold is None or stage.hold is not None
+        ):
+            return label, induction.hold
+    burst = f"{stage.spikes:,} at {1000 / stage.isi:.3g} Hz"
     patterns = {
-        "burst": f"{stage.spikes:,} at {1000 / stage.isi:.3g} Hz",
+        "burst": burst,
         "pair": f"Pair, {stage.delay:+g} ms",
         "doublet": "Doublet",
         "theta": f"{stage.bursts:,} theta bursts",
         "pairing": "Pairing",
+        "two_pathways": f"{burst}, {stage.offset:g} ms apart" if stage.offset else burst,
         "free": "Spikes",
     }
-    name = patterns[stage.protocol]
-    if stage.repeats > 1:
-        name += f" ×{stage.repeats:,}"
-    return name if stage.hold is None else f"{name}, {stage.hold:g} mV".replace("-", "−")
+    return patterns[stage.protocol], None
+
+
+def _electrodes_in_words(stage: Stage) -> str:
+    parts = []
+    for number, setting in enumerate(STIMULI, start=1):
+        if setting in stage.used_settings:
+            strength = getattr(stage, setting)
+            word = {0.25: "weak", 1: "strong"}.get(strength, f"at {strength:g}")
+            parts.append(f"{number} {word}")
+    return f" ({' + '.join(parts)})" if parts else ""

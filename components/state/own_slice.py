@@ -12,7 +12,8 @@ from discsyn.runs.recipes import recipe_named
 from discsyn.runs.timeline import NO_SPIKES, Timeline
 
 AFTER_SPIKES, PAUSE = 20.0, 10.0  # minutes recorded after an induction, and after any other press
-PAPERS, REAL_SLICE = Model(), Model(Parameters("slice"))
+PAPERS, REAL_SLICE = Model(), Model(Parameters("hebbian"))
+EARLIER_SLICE = Model(Parameters("slice"))  # which stored work may still hold
 
 
 def follow_up(stages: Sequence[Stage]) -> float:

@@ -9,9 +9,24 @@ SALINE, NO_CLASS = "saline", "none"
 CONTENTS = {name: BLOCKERS[name].label for name in ("nmda", "kinase", "phosphatase", "ampa")}
 CONTENTS[SALINE] = "Saline"
 
+NEW_CLASS = "hebb-"  # starts a class's code, unless its link is older than the `hebbian` preset
+
+OFF = "off"
+STRENGTHS = {f"{step / 4:g}": f"{step / 4:g}" for step in range(1, 9)}
+STRENGTHS |= {"0.25": "Weak (0.25)", "1": "Strong (1)"}
+_SETTINGS = {OFF: "Test pulses only"} | STRENGTHS
+_HOLDS = {f"{volts}": f"Held at {volts} mV".replace("-", "−") for volts in (-80, -55, -40, 0, 40)}
+
 # fmt: off
+KNOBS = (
+    Choice("electrode_1", "Electrode 1", "1", _SETTINGS, "The stimulus of the next induction."),
+    Choice("electrode_2", "Electrode 2", OFF, _SETTINGS, "The stimulus of the next induction."),
+    Choice("cell", "Cell", OFF, {OFF: "Not held"} | _HOLDS, "Its clamp in the next induction."),
+)
 SHARED: list[Setting] = [
     SLICE,
+    *KNOBS,
+    Flag("input_output", "Input–output curve", "Shows the response against the stimulus."),
     Flag("average", "The average slice", "The model alone: no noise, drift or differences."),
     OptionalNumber("sweep", "Sweep", "", "min", None, -10, 1e5, "The minute of the chosen dot."),
     Choice("pathway", "Pathway", "test", {"test": "test", "control": "control"},
@@ -43,4 +58,12 @@ REASONS = {letter: Text(f"why_{letter}", "Your reason", "", longest=1000) for le
 OF_BOTTLES: dict[str, Setting] = {guess.name: guess for guess in GUESSES.values()}
 OF_BOTTLES |= {reason.name: reason for reason in REASONS.values()}
 OWN_NAME = Text("own_name", "Your name", "It decides your bottles and your slices.")
-ON_THE_PAGE = ("group", "reason", "window_from", "window_to", OWN_NAME.name, *OF_BOTTLES)
+ON_THE_PAGE: tuple[str, ...] = (
+    "group",
+    "reason",
+    "window_from",
+    "window_to",
+    OWN_NAME.name,
+    *OF_BOTTLES,
+)
+ON_THE_PAGE += tuple(knob.name for knob in KNOBS)

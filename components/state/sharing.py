@@ -20,7 +20,7 @@ _NESTED = ("stages", "pins")
 
 def to_link(settings: Mapping[str, Any]) -> str:
     """The part of the address after #, which browsers never send to a server or its logs."""
-    if len(settings.get("pre", ())) + len(settings.get("post", ())) > MAX_LINK:
+    if sum(len(settings.get(train, ())) for train in ("pre", "post", "second")) > MAX_LINK:
         return TOO_LARGE
     if names_only_a_step(settings):  # such a link would stand for the step's own experiment
         settings = {"page": "explore", **settings}

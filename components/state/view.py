@@ -37,6 +37,8 @@ CURVE = Choice(
         "timing": "Spike timing (Fig. 4)",
         "doublet": "Doublets (Figs 5–7)",
         "voltage": "Holding voltage",
+        "stimulus": "Stimulus strength",
+        "currents": "Synaptic currents",
         "rates": "Rates against calcium (Fig. 2)",
         "sweep": "Any one parameter",
         "map": "Heat map of any two",

@@ -22,6 +22,7 @@ from .view import PRIVATE, VIEW
 MAX_PINS = 4
 PIN_NAMES = "ABCD"
 SLICE_PAGE = "stages"
+TETANUS, WEAK = {"isi": 10, "spikes": 100}, {"stimulus": 0.25}  # the settings of Hebb's experiments
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
 NAME_CONTROLS = ("student", OWN_NAME.name)
 # The boxes whose text is kept as it is typed, even while it does not count.
@@ -77,6 +78,10 @@ class Workspace:
             return replace(opened, slice=self.slice.with_stages(opened.slice.stages))
         opened = replace(opened, slice=self.slice.opened(opened.slice))
         return opened.sharing(self.experiment.receiver)
+
+    def unless_set(self, usual: Mapping[str, Any]) -> dict[str, Any]:
+        """These settings, or none if the user has changed any of them."""
+        return dict(usual) if usual.keys().isdisjoint(self.experiment.settings()) else {}
 
     def sharing(self, model: Model) -> "Workspace":
         """With this model for all pages but the slice."""

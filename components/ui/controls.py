@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component as BaseComponent
 
-from discsyn import BLOCKERS, PARAMETERS, RECIPES, Stage
+from discsyn import BLOCKERS, PARAMETERS, PRESETS, RECIPES, Stage
 from discsyn.base.settings import Choice, Flag, Number, Setting, Text
 from discsyn.fitting.optimise import DENDRITIC_SPIKE
 from discsyn.model.constants import GROUPS
 from discsyn.model.parameters import DOSES, PRESET
 from discsyn.runs.experiment import SETTINGS
+from discsyn.runs.stage import STIMULI
 
 from ..state import practical
 from ..state.ranges import SLIDERS, Span
@@ -45,7 +47,9 @@ _DECLARED: dict[str, Setting] = {**SETTINGS, **VIEW, **_SWITCHES, **{s.name: s f
 
 PLASTICITY = ("a_over_b", "eta")
 MODEL = ("preset", "scheme")
-MAIN_PRESETS = ("preprint", "slice")  # the others are under "All parameters"
+MAIN_PRESETS = ("preprint", "hebbian")
+_OTHER_PRESETS = {"heading": "Earlier fits", "of": [p for p in PRESETS if p not in MAIN_PRESETS]}
+OF_THE_PAPER = (*PLASTICITY, "recipe")
 _OF_DRUGS = (*BLOCKER_SWITCHES, *(dose.name for dose in DOSES.values()))
 _RARE_DRUG = ("block_ampa", "dose_ampa")  # CNQX tells most on the slice, which has a button for it
 # The sidebar, in order. A page shows the controls that apply to it, and a group shows if any do.
@@ -58,18 +62,19 @@ SIDEBAR = {
     ),
     "Stimulus": (
         *("wait", "protocol", "isi", "delay", "gap", "spikes", "bursts", "pre", "post"),
-        *("hold", "repeats", "rate"),
+        *("second", "offset", *STIMULI, "hold", "repeats", "rate"),
     ),
     "Drugs": tuple(name for name in _OF_DRUGS if name not in _RARE_DRUG),
     "Slice": ("average", "slice"),
     "Synapse": (*PLASTICITY, "preset", "dendritic_spike", "recipe"),
     FOLDED: (
-        *("spikes", "repeats", "rate", "hold", *_RARE_DRUG, "scheme"),
+        *("spikes", "repeats", "rate", *STIMULI, "electrode", "hold", *_RARE_DRUG),
+        *(*OF_THE_PAPER, "scheme"),
         *("show_rates", "show_curve", "single", "synapses", "zoom"),
     ),
 }
 # These stand in two places: among the folded controls, unless a scene promotes them.
-MOVABLE = tuple(name for name in SIDEBAR[FOLDED] if name in SIDEBAR["Stimulus"])
+MOVABLE = tuple(name for name in SIDEBAR[FOLDED] if name in SIDEBAR["Stimulus"] + OF_THE_PAPER)
 IN_SIDEBAR = {name for names in SIDEBAR.values() for name in names}
 DRAWER = {
     title: tuple(number.name for number in group if number.name not in IN_SIDEBAR)
@@ -93,13 +98,19 @@ DRAWER_PARAMETERS = [name for name in PARAMETERS if name not in IN_SIDEBAR]
 
 
 def stimulus_controls(stage: Stage, without: Iterable[str] = ()) -> list[str]:
-    return [name for name in ("protocol", *stage.protocol_settings, "hold") if name not in without]
+    used = [name for name in (*STIMULI, "electrode") if name in stage.used_settings]
+    names = ("protocol", *stage.protocol_settings, "hold", *used)
+    return [name for name in names if name not in without]
 
 
 def drug_controls(stage: Stage, without: Iterable[str] = ()) -> list[str]:
     """A switch for each blocker but those named, and a dose for each that is on."""
     offered = {switch: name for switch, name in BLOCKER_SWITCHES.items() if name not in without}
-    return [*offered, *(DOSES[name].name for name in offered.values() if name in stage.block)]
+    return [*offered, *dose_controls(stage, without)]
+
+
+def dose_controls(stage: Stage, without: Iterable[str] = ()) -> list[str]:
+    return [DOSES[name].name for name in stage.block if name not in without]
 
 
 def synapse_controls(workspace: Workspace) -> list[str]:
@@ -116,7 +127,9 @@ class Control(BaseComponent):
         self._prop_names, self._valid_wildcard_attributes = ["setting"], []
         setting, span = CONTROLS[name], span or SLIDERS.get(name)
         kind = "number" if isinstance(setting, Number) else type(setting).__name__.lower()
-        look = {"kind": kind, "folded": folded, "listed": name == "classic"}
+        look: dict[str, Any] = {"kind": kind, "folded": folded, "listed": name == "classic"}
+        if name in ("preset", "any_preset"):
+            look["apart"] = _OTHER_PRESETS
         if name in DRAFTED:
             look["drafted"] = True
         super().__init__(setting=asdict(setting) | look | {"span": span and span._asdict()})

@@ -307,8 +307,18 @@ def _suffix(number: int) -> str:
     return str(number) if number > 1 else ""
 
 
+def both_pathways(axis: TimeAxis, time: Array, result: Result, signal: str) -> list[Trace]:
+    """The first shows through the second where they are equal. Dashes would garble calcium."""
+    first, second = (getattr(own, signal) for own in result.pathways)
+    style: Trace = {"opacity": 0.6} if signal == "ca" else {"dash": "dash"}
+    return [
+        axis.line("pathway 1", time, first, signal, meta=signal),
+        axis.line("pathway 2", time, second, "second", meta=f"second_{signal}", **style),
+    ]
+
+
 def calcium_ceiling(*results: Result) -> float:
-    return ceiling(max(8, *(1.03 * result.peak_ca for result in results)))
+    return ceiling(max(8, *(1.03 * own.peak_ca for each in results for own in each.pathways)))
 
 
 @lru_cache(maxsize=256)  # a drag asks for the same ones on every frame

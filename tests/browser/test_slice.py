@@ -58,7 +58,24 @@ def test_the_papers_experiment_is_still_there_to_reorder_and_edit(page_at):
     act(page, "click", "[aria-label='Remove event 1']")
     type_into(page, "isi", 100)
     stages = [discsyn.RECIPES["a_over_b"].stages[0].replace(isi=100)]
-    assert strength() - 1 == pytest.approx(discsyn.Experiment(stages=stages).run().delta_g)
+    (beside_its_control,) = discsyn.Experiment(stages=stages).plan.each_stage(with_second=True)
+    assert strength() - 1 == pytest.approx(beside_its_control.delta_g)
+
+
+def test_on_a_chromebook_the_recording_is_the_largest_thing(page_at):
+    page = page_at(viewport={"width": 1366, "height": 657})
+    act(page, "click", "nav >> text=Slice")
+    act(page, "select_option", "#input-electrode_1", "0.25")
+    act(page, "select_option", "#input-electrode_2", "1")
+    press(page, "Tetanus")
+    expect(page.locator("#stage-list")).to_contain_text("Tetanus (1 weak + 2 strong)")
+    assert recording(page)["y"][-1] == pytest.approx(146, abs=0.5)
+    for part in ("#stage-minutes", "#slice-drawing", "#rig"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    plot = page.locator("#stage-minutes").bounding_box()
+    assert plot["width"] > 1366 / 2
+    assert plot["height"] > 657 / 2
+    expect(page.locator(":is(button, label):visible:has-text('APV')")).to_have_count(1)
 
 
 def test_a_student_measures_keeps_and_reloads(page_at):

@@ -31,7 +31,7 @@ def rig(tab):
 def test_a_fresh_slice_is_another_and_its_link_gives_the_librarys_recording(rig, open_tab):
     press(rig, "induce:tetanus")
     average = dots(rig)
-    assert average == pytest.approx(record_slice(TETANUS, follow_up=20).percent)
+    assert average == pytest.approx(record_slice(TETANUS, model="hebbian", follow_up=20).percent)
     numbers = set()
     for _ in range(3):
         press(rig, "fresh_slice", "induce:tetanus")
@@ -39,7 +39,7 @@ def test_a_fresh_slice_is_another_and_its_link_gives_the_librarys_recording(rig,
     assert len(numbers) > 1
     other = open_tab()
     other.send("open_link", rig.reply["link"])
-    expected = record_slice(TETANUS, rig.settings["slice"], follow_up=20)
+    expected = record_slice(TETANUS, rig.settings["slice"], model="hebbian", follow_up=20)
     assert dots(other) == pytest.approx(expected.percent)
     assert dots(other, "control pathway") == pytest.approx(expected.control)
     exec(other.work("script")["patch"]["props"]["script"]["children"], scope := {})
@@ -53,7 +53,7 @@ def test_a_fresh_slice_is_another_and_its_link_gives_the_librarys_recording(rig,
 def test_a_chosen_dot_shows_its_slope_until_it_is_undone(rig):
     press(rig, "fresh_slice", "induce:tetanus")
     rig.send("go", {"sweep": 12, "pathway": "control"})
-    recording = record_slice(TETANUS, rig.settings["slice"])
+    recording = record_slice(TETANUS, rig.settings["slice"], model="hebbian")
     (percent,) = recording.control[recording.minutes == 12]
     assert patch(rig, "timeline")["text"]["sweep-words"].endswith(f" {percent:.0f}%")
     press(rig, "undo_stage")
@@ -62,8 +62,8 @@ def test_a_chosen_dot_shows_its_slope_until_it_is_undone(rig):
 
 def test_without_magnesium_the_headline_follows_the_test_pulses(rig):
     press(rig, "wash:mg", "wait")
-    assert patch(rig, "timeline")["text"]["slice-now"] == "LTP: +80%"
-    assert dots(rig)[-1] == pytest.approx(180, abs=1)
+    assert patch(rig, "timeline")["text"]["slice-now"] == "LTP: +81%"
+    assert dots(rig)[-1] == pytest.approx(181, abs=1)
 
 
 def test_the_notebooks_table_follows_from_its_export(rig):

@@ -22,6 +22,7 @@ from discsyn import (
     dump_experiment,
     time_course,
 )
+from discsyn.evidence.caveats import SHARED_CALCIUM
 from discsyn.evidence.classics import GROUPS, ROWS
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.timeline import Mark
@@ -35,7 +36,7 @@ def press(stages, button):
 
 
 def recorded(stages):
-    return time_course(Experiment.of(stages=stages, preset="slice"), follow_up=follow_up(stages))
+    return time_course(Experiment.of(stages=stages, preset="hebbian"), follow_up=follow_up(stages))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -71,12 +72,12 @@ def test_the_menu_brings_the_slice_preset_and_a_link_never_does(tab):
         return tab.set("page", page)["settings"].get("preset", "preprint")
 
     pages = ["stages", "explore", "measurements", "stages", "curves"]
-    assert [*map(preset_on, pages)] == ["slice", "preprint", "slice", "slice", "preprint"]
+    assert [*map(preset_on, pages)] == ["hebbian", "preprint", "hebbian", "hebbian", "preprint"]
     tab.set("page", "stages")
     assert "preset" not in tab.set("recipe", "a_over_b")["settings"]
     assert [preset_on("explore"), preset_on("stages")] == ["preprint", "preprint"]
-    tab.set("preset", "slice")
-    assert preset_on("explore") == "slice"
+    tab.set("preset", "hebbian")
+    assert preset_on("explore") == "hebbian"
     for page in ("stages", "measurements"):
         assert tab.send("open_link", f"v=1&page={page}")["settings"] == {"page": page}
 
@@ -104,7 +105,7 @@ def test_no_change_on_another_page_reaches_the_slice_and_none_is_lost(tab, chang
     assert {name: back[name] for name in back.keys() - {"stages", "stage"}} == before
     tab.set("b", 2)
     again = tab.set("page", "stages")["settings"]
-    assert (again["preset"], again["eta"], "b" in again) == ("slice", 3, False)
+    assert (again["preset"], again["eta"], "b" in again) == ("hebbian", 3, False)
 
 
 def test_back_leaves_the_model_that_is_not_shown_alone(tab):
@@ -124,7 +125,7 @@ def test_the_model_of_a_claim_ends_with_a_fresh_slice(tab):
     tab.send("go", {"page": "model", "preset": "revised", "bath_ca": 2})
     assert tab.send("go", VIEWS["reversal"])["settings"]["preset"] == "revised"
     fresh = tab.send("fresh_slice")["settings"]
-    assert (fresh["preset"], "bath_ca" in fresh) == ("slice", False)
+    assert (fresh["preset"], "bath_ca" in fresh) == ("hebbian", False)
     assert tab.set("page", "model")["settings"]["bath_ca"] == 2
 
 
@@ -132,7 +133,7 @@ def test_the_model_of_a_claim_ends_with_a_fresh_slice(tab):
     "arrival",
     [
         ("open_link", "v=1&page=stages&preset=slice"),
-        ("restore", {"page": "stages", "preset": "slice"}),
+        ("restore", {"page": "stages", "preset": "hebbian"}),
         ("open_step", {"lesson": "slice-practical", "step": 2}),
     ],
 )
@@ -166,7 +167,7 @@ def test_a_claims_model_lasts_through_edits_back_and_other_pages(tab):
     tab.set("page", "explore")
     tab.set("page", "stages")
     fresh = tab.send("fresh_slice")["settings"]
-    assert (fresh["preset"], "eta" in fresh) == ("slice", False)
+    assert (fresh["preset"], "eta" in fresh) == ("hebbian", False)
 
 
 def test_a_reload_on_another_page_leaves_the_slice_a_slice(tab):
@@ -183,7 +184,8 @@ def test_the_papers_constants_on_the_slice_get_explores_note(tab):
     tab.set("preset", "preprint")
     assert "preset" not in tab.send("fresh_slice")["settings"]
     patch = tetanus_in_apv(tab)
-    assert patch["text"]["slice-caveat-words"] == "Real CA1 synapses show no LTP in APV."
+    words = patch["text"]["slice-caveat-words"]
+    assert words == f"Real CA1 synapses show no LTP in APV. {SHARED_CALCIUM}"
     assert patch["attributes"]["slice-try-slice"] == {"hidden": False}
 
 
@@ -274,7 +276,7 @@ def test_the_slice_keeps_its_preset_to_itself_after_a_reload_too(tab):
     tab.set("page", "stages")
     tab.send("open_link", tab.send("induce", "tetanus")["link"])
     assert "preset" not in tab.set("page", "explore")["settings"]
-    assert tab.set("page", "stages")["settings"]["preset"] == "slice"
+    assert tab.set("page", "stages")["settings"]["preset"] == "hebbian"
 
 
 def test_a_link_to_the_slice_neither_loses_nor_changes_the_other_pages_model(tab):
@@ -312,7 +314,10 @@ def test_the_slices_events_take_no_axis_away_from_curves(tab):
 @pytest.mark.parametrize(
     ("changes", "label"),
     [
-        ({"preset": "slice", "f_scale": 0.01}, SETTINGS["f_scale"].label),  # as a fit applies them
+        (
+            {"preset": "hebbian", "f_scale": 0.01},
+            SETTINGS["f_scale"].label,
+        ),  # as a fit applies them
         ({"block": ["nmda"]}, SETTINGS["block"].label),
         ({"hold": -40}, SETTINGS["hold"].label),
         ({"preset": "ca1"}, SETTINGS["preset"].label),
@@ -327,10 +332,10 @@ def test_a_page_with_its_own_model_names_the_changes_that_it_ignores(tab, page, 
 
 def test_the_slice_has_no_banner_for_what_it_does_use(tab):
     tab.set("isi", 30)
-    tab.set("preset", "slice")
+    tab.set("preset", "hebbian")
     tab.set("page", "stages")
     tab.send("induce", "tetanus")
     for change in (("eta", 3), ("block_nmda", True), ("hold", -40), ("preset", "preprint")):
         assert tab.set(*change)["patch"]["text"]["unused"] == ""
-    tab.set("preset", "slice")
+    tab.set("preset", "hebbian")
     assert tab.set("recipe", "a_over_b")["patch"]["text"]["unused"] == ""
