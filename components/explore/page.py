@@ -20,7 +20,7 @@ from discsyn.evidence.caveats import caveats_of, slice_preset_may_help
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.progress import Progress
 from discsyn.runs.simulation import LEAD
-from discsyn.runs.stage import protocol_of
+from discsyn.runs.stage import STIMULI, protocol_of, setup_of
 from discsyn.runs.sweeping.axes import protocol_for
 
 from ..state.navigation import PageRules
@@ -106,7 +106,7 @@ def layout() -> list[Component]:
 
 def _outcome_card() -> Component:
     peak = term("Peak calcium", "The highest calcium of the run, as a multiple of the basal level.")
-    mend = button("Try a real slice", "go", {"preset": "slice"}, "small", id="try-slice")
+    mend = button("Try a real slice", "go", {"preset": "hebbian"}, "small", id="try-slice")
     content = [
         html.P(id="headline"),
         html.P(id="outcome-words"),
@@ -143,7 +143,11 @@ def scene(workspace: Workspace, _: object) -> Scene:
             "unzoom": {"hidden": not workspace["zoom"]},
             "reseed": {"hidden": not workspace["single"]},
             "task-context": {"hidden": not workspace["show_curve"]},
-            "synapse": {"data-early": workspace["show_synapse"], "style": drawing_style(run)},
+            "synapse": {
+                "data-early": workspace["show_synapse"],
+                "data-two": run.has_second,
+                "style": drawing_style(run),
+            },
         },
     )
     controls = [*stimulus_controls(run), *drug_controls(run), *PLASTICITY, *MODEL]
@@ -189,11 +193,15 @@ def _shown_run(view: _View, progress: Progress) -> tuple[Result, tuple[float, fl
     """The run, and the stretch of it to draw."""
     run, zoom = view.run, view.workspace["zoom"]
     start, end = zoom or _whole_run([run, *view.pins.values()])
-    result = run.run(window=(start, end), progress=progress)
+    # A slow sensor keeps the synapses moving after the last spike, and one run should cover that.
+    reach = end if zoom else max(end, run.pattern.start + run.extent()[1] + 5 * run["tau_d"])
+    result = run.run(window=(start, reach), progress=progress)
     if not zoom and _still_moving(result, -1):  # as without Mg
         whole = run.run(progress=progress)
         end = whole.time[_still_moving(whole)].max(initial=end) + 100
         result = run.run(window=(start, end), progress=progress)
+    elif reach > end:
+        end = min(result.time[_still_moving(result)].max(initial=end) + 100, reach)
     return result, (float(start), float(end))
 
 
@@ -296,21 +304,28 @@ def _whole_run(runs: list[Experiment]) -> tuple[float, float]:
 
 def _still_moving(result: Result, samples: int | slice = slice(None)) -> NDArray[np.bool_]:
     """At each sample, whether the occupancies are visibly short of where they end."""
-    return np.asarray(np.abs(result.occupancies[samples] - result.occupancy).max(axis=-1) > 1e-4)
+    left = [
+        np.abs(own.occupancies[samples] - own.occupancy).max(axis=-1) for own in result.pathways
+    ]
+    return np.asarray(np.max(left, axis=0) > 1e-4)
 
 
 def _outcome(run: Experiment, result: Result) -> Patch:
     change = result.delta_g
     words = wording.sentence(change)
+    if result.second:
+        first, second = (wording.percent(own.delta_g) for own in result.pathways)
+        words = f"Pathway 1: {first}. Pathway 2: {second}."
     if not result.settled:
         words += " They were still changing 10 s after the last spike."
     caveats = " ".join(caveats_of(run, change))
-    held = "" if run.hold is None else f", held at {run.hold:g} mV".replace("-", "−")
+    # The drawing shows two stimuli. In words they would wrap the line, and a drag would jump.
+    told = run.updated(dict.fromkeys(STIMULI, 1)) if result.second else run
     return Patch(
         text={
             "headline": wording.headline(change),
             "outcome-words": words,
-            "protocol-words": result.protocol.description + held,
+            "protocol-words": result.protocol.description + setup_of(told),
             "peak": f" {result.peak_ca:.1f}×",
             "caveat-words": caveats,
             "announcer": f"{wording.headline(change)}. {words}",

@@ -30,6 +30,9 @@ def pictures(
     flows = np.diff(moved)
     widths = flows / max(flows.max(), 0.05 / PICTURES)
     glows, voltages = _glows(detail, edges), _highest(detail.time, detail.v_dend, edges)
+    if detail.second:
+        of_second = _glows(detail.second, edges)
+        glows |= {f"second-{name}": of_second[name] for name in ("release", "calcium")}
     return [
         diagram_style(shares[i].tolist(), moved[:, i + 1].tolist(), widths[:, i].tolist())
         + "".join(f"--{name}:{values[i]:.2f};" for name, values in glows.items())

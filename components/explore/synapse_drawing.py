@@ -11,8 +11,10 @@ from ..tasks import INSTANT_BUDGET
 
 
 def drawing_style(run: Experiment) -> str:
-    """The drugs, and the magnesium plug at the resting or the clamped voltage."""
+    """The drugs, the stimuli, and the magnesium plug at the resting or the clamped voltage."""
     style = "".join(f"--{name}-block:{run.doses.get(name, 0) / 100:g};" for name in BLOCKERS)
+    if run.has_second:  # the one spine shows no stimulus, and restyling it would slow a drag
+        style += f"--stimulus-1:{run.stimulus:g};--stimulus-2:{run.second_stimulus:g};"
     with suppress(OverBudget, IntegrationError), step_limit(INSTANT_BUDGET):  # the run will tell
         style += plug_style(run.model().rest[V_DEND], run.effective)
     return style

@@ -9,7 +9,7 @@ from discsyn import Result, Synapses
 from discsyn.display.palette import COLOURS
 
 from ..ui.pins import FAINT, PIN_COLOURS, pin_style
-from ..ui.plots import PIXELS, Detail, Figure, Panel, TimeAxis, Trace, line, packed
+from ..ui.plots import PIXELS, Detail, Figure, Panel, TimeAxis, Trace, both_pathways, line, packed
 
 RASTER_ROWS, RASTER_COLUMNS = 100, 240
 
@@ -69,9 +69,7 @@ def _fast_panels(
     """What each spike moves: voltage, calcium, the sensors and the rates."""
     axis, result = shown.axis, shown.result
     time = result.time - shown.onset
-    pre, post = (
-        np.subtract(side, shown.onset) for side in (result.protocol.pre, result.protocol.post)
-    )
+    pre, post, second = (np.subtract(side, shown.onset) for side in result.protocol.trains)
     voltage = [
         axis.line("cell body", time, result.v_soma, "v_soma", meta="v_soma"),
         axis.line("dendrite", time, result.v_dend, "v_dend", meta="v_dend"),
@@ -79,6 +77,10 @@ def _fast_panels(
         axis.ticks("evoked", post, -104, -88, "v_soma"),
     ]
     calcium = [axis.line("calcium", time, result.ca, "ca", meta="ca")]
+    if result.second:
+        voltage[2] = axis.ticks("input 1", pre, 66, 76, "v_pre")
+        voltage.append(axis.ticks("input 2", second, 52, 62, "second"))
+        calcium = both_pathways(axis, time, result, "ca")
     for name, other, colour, style in _others(shown.pinned, shown.drug_free):
         since = other.time - shown.onset
         calcium.append(axis.line(name, since, other.ca, colour, **style, showlegend=False))
@@ -89,11 +91,15 @@ def _fast_panels(
     millivolts = {"tickvals": [-80, -40, 0, 40]}
     usual = {
         "voltage": Panel("<b>Voltage</b> (mV)", (-104, 76), voltage, millivolts, weight=1.25),
-        "calcium": Panel("<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium, key=False),
+        "calcium": Panel(
+            "<b>Calcium</b> (× basal level)", (0, ceilings["ca"]), calcium, key=bool(result.second)
+        ),
         "sensors": Panel(
             "<b>Calcium sensors</b>", (-0.04, 1.04), sensors, {"tickvals": [0, 0.5, 1]}
         ),
     }
+    if result.second:
+        usual["sensors"].title += " of pathway 1"
     panels = [panel for name, panel in usual.items() if name not in hidden]
     if show_rates:
         rates = [
@@ -109,12 +115,16 @@ def _slow_panels(
 ) -> list[Panel]:
     """What the spikes add up to: the states and the strength."""
     strength = [axis.line("strength", result.time, result.strength, "strength", meta="strength")]
+    if result.second:
+        strength = both_pathways(axis, result.time, result, "strength")
     for name, other, colour, style in others:
         # A shorter run's strength lasts to the end of the axis.
         until = np.append(other.time, max(axis.end, other.time[-1] + 1))
         lasting = np.pad(other.strength, (0, 1), "edge")
         strength.append(axis.line(name, until, lasting, colour, **style))
     panels = [axis.occupancies(result.time, result.occupancies, result.scheme)]
+    if result.second:
+        panels[0].title += " of pathway 1"
     if synapses:
         panels.append(_raster(synapses, axis, result))
         times = np.linspace(axis.start, axis.end, PIXELS)

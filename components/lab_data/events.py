@@ -114,13 +114,13 @@ def _changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
 
 
 def _entered(workspace: Workspace) -> Workspace:
-    """Recordings are shown beside the slice preset, until the user has a model of their own."""
-    usual = {"preset": "slice", "study": workspace.view.get("study", "ca1_slices")}
+    """Recordings are shown beside the real slice, until the user has a model of their own."""
+    usual = {"preset": "hebbian", "study": workspace.view.get("study", "ca1_slices")}
     return workspace.change(usual) if _came_unchosen(workspace, "preprint") else workspace
 
 
 def _left(workspace: Workspace) -> Workspace:
-    is_ours = _came_unchosen(workspace, "slice")
+    is_ours = _came_unchosen(workspace, "hebbian")
     return workspace.change({"preset": "preprint"}) if is_ours else workspace
 
 

@@ -104,7 +104,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
     controls = [*drug_controls(model), *PLASTICITY, *MODEL, "dendritic_spike", "rival", "free"]
     controls += ["refit_rivals", *(["scale", "decimal"] if name else ["study"])]
     script = partial(python_script, model, statements)
-    return Scene(controls, tasks, patch, script, unused=["hold"])
+    return Scene(controls, tasks, patch, script, unused=["hold", "stimulus"])
 
 
 def _example(progress: Progress, _: Files) -> Patch:

@@ -193,6 +193,8 @@ def _offer(trains: dict[str, SpikeTrain]) -> Component:
         "protocol": "free",
         "repeats": 1,
         "hold": None,
+        "stimulus": 1,
+        "second": [],
         "zoom": [],
         **{side: trains[side].times.tolist() if side in trains else [] for side in SIDES},
     }

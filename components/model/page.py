@@ -120,6 +120,9 @@ def _scoreboard(parameters: Parameters, progress: Progress, _: Files) -> Patch:
     plain: dict[str, Any] = {
         "block": [],
         "hold": None,
+        "stimulus": 1,
+        "electrode": "first",
+        "second": [],
         "scheme": "three_state",
         "feedback": False,
         "zoom": [],

@@ -98,7 +98,9 @@ def scene(workspace: Workspace, _: object) -> Scene:
         *MODEL,
     ]
     script = partial(_script, model, coupling, frequency)
-    return Scene(controls, tasks, script=script, unused=[*NOT_IN_SYNCHRONY, "hold", "fixed_step"])
+    return Scene(
+        controls, tasks, script=script, unused=[*NOT_IN_SYNCHRONY, "hold", "stimulus", "fixed_step"]
+    )
 
 
 def _script(model: Experiment, coupling: Coupling, frequency: float) -> str:

@@ -43,10 +43,13 @@ def repeats_of(stage: Stage) -> Repeats | None:
     pattern = stage.pattern
     if stage.extent()[1] < SHORTEST_RUN:
         return None
-    if len(pattern.pre) > FEWEST_PULSES and stage.repeats == 1 and stage.protocol != "free":
+    pulses = pattern.pre or pattern.second
+    if len(pulses) > FEWEST_PULSES and stage.repeats == 1 and stage.protocol != "free":
         if stage.protocol == "theta":
-            return Repeats("burst", stage.bursts, 0.0, THETA_PERIOD, pattern.pre[3])
-        return Repeats("pulse", len(pattern.pre), 0.0, pattern.pre[1], 0.0)
+            return Repeats("burst", stage.bursts, 0.0, THETA_PERIOD, pulses[3])
+        if pulses[-1] >= SHORTEST_RUN:  # and not just far from the other pathway's
+            second_lag = pattern.second[0] % pulses[1] if pattern.second else 0.0
+            return Repeats("pulse", len(pulses), 0.0, pulses[1], second_lag)
     if stage.repeats > 1:
         return Repeats("repeat", stage.repeats, pattern.start, 1000 / stage.rate, pattern.duration)
     return None
@@ -56,5 +59,6 @@ def run_within(run: Experiment, window: tuple[float, float], progress: Progress)
     """The traces of a window. Later spikes cannot change them, so they are left out."""
     spikes = run.spike_times()
     last = max(window[1], spikes.start)
-    pre, post = (side[: bisect_right(side, last)] for side in (spikes.pre, spikes.post))
-    return integrate(run.model(), Protocol(pre, post), window=window, progress=progress)
+    pre, post, second = (side[: bisect_right(side, last)] for side in spikes.trains)
+    so_far = Protocol(pre, post, second=second)
+    return integrate(run.model(), so_far, window=window, progress=progress)

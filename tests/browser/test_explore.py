@@ -228,7 +228,7 @@ def test_a_drug_shows_its_control_its_place_and_what_real_synapses_do(page_at):
     type_into(page, "dose_nmda", "50%")
     expect(page.locator("#synapse .drug:has-text('APV') path")).to_have_css("opacity", "0.5")
     page.click("#play")
-    expect(page.locator("#synapse .glutamate")).not_to_have_css("opacity", "0")
+    expect(page.locator("#synapse .one .glutamate")).not_to_have_css("opacity", "0")
 
 
 def test_the_sliders_reach_900_pulses_at_1_hz(page_at):
@@ -262,7 +262,7 @@ def test_the_plug_follows_a_clamp_that_stands_beside_pairing(page_at):
 
     def plug():
         words = page.locator("#drawing").evaluate("e => getComputedStyle(e, '::after').content")
-        return page.locator("#synapse .magnesium circle").bounding_box()["y"], words
+        return page.locator("#synapse .one .magnesium circle").bounding_box()["y"], words
 
     at_rest, words = plug()
     assert "plugs 97%" in words
@@ -277,13 +277,30 @@ def test_the_plug_follows_a_clamp_that_stands_beside_pairing(page_at):
 
 def test_the_menu_offers_two_presets_and_the_others_still_open(page_at):
     page = page_at("preset=revised")
-    expect(page.locator("#input-preset option")).to_have_count(3)
-    act(page, "select_option", "#input-preset", "slice")
-    expect(page.locator("#input-preset option")).to_have_count(2)
+    offered = page.locator("#input-preset > option")
+    expect(offered).to_have_text(["The paper's constants", "A real slice (fitted)"])
+    expect(page.locator("#input-preset optgroup[label='Earlier fits'] option")).to_have_count(4)
+    expect(page.locator("#input-preset")).to_have_value("revised")
     page.click("#folded summary")
     page.click("#open-drawer")
     act(page, "select_option", "#input-any_preset", "ca1")
     assert page.url.endswith("preset=ca1")
+
+
+def test_two_pathways_are_drawn_and_a_drag_parts_them(page_at):
+    page = page_at("preset=hebbian&isi=10&spikes=100&stimulus=0.25")
+    expect(page.locator("#synapse .two")).to_be_hidden()
+    act(page, "select_option", "#input-protocol", "two_pathways")
+    expect(page.locator("#synapse .spine:visible")).to_have_count(2)
+    expect(page.locator("#outcome-words")).to_have_text("Pathway 1: +46%. Pathway 2: +46%.")
+    thumb = slide(page, "offset", 0.95)
+    release(page)
+    protocol = Protocol.two_pathways(10, 100, float(thumb.get_attribute("aria-valuenow")))
+    result, traces = discsyn.simulate(protocol, "hebbian", stimulus=0.25), drawn(page)
+    assert result.delta_g < 0.05 < result.second.delta_g
+    for prefix, own in zip(("", "second_"), result.pathways, strict=True):
+        assert max(traces[f"{prefix}ca"]["y"]) == pytest.approx(own.peak_ca, rel=1e-3)
+        assert traces[f"{prefix}strength"]["y"][-1] == pytest.approx(1 + own.delta_g, abs=1e-3)
 
 
 def test_the_small_curve_is_one_switch_away(page_at):

@@ -30,3 +30,10 @@ def test_each_repeat_starts_on_its_first_spike(stage, noun, total, period, durat
 @pytest.mark.parametrize("stage", [Stage(isi=10, spikes=100), Stage(isi=1000, spikes=30)])
 def test_a_brief_or_sparse_protocol_is_drawn_whole(stage):
     assert repeats_of(stage) is None
+
+
+@pytest.mark.parametrize("offset", [500, -500, 1500])
+def test_a_pulse_in_detail_shows_the_other_pathways_too(offset):
+    stage = Stage("two_pathways", isi=1000, spikes=900, offset=offset)
+    start, end = repeats_of(stage).window(3)
+    assert [time for time in stage.spike_times().second if start < time < end - 100] == [2500]
