@@ -7,7 +7,7 @@ from discsyn.display.palette import NEUTRAL
 
 from ..ui.plots import DASHES, Figure, Trace, line
 
-WEAK = 0.05  # of an inducing pulse's conductance: so small an EPSP grows in step with the strength
+WEAK = 0.05  # as a stimulus: so small an EPSP grows in step with the strength
 WINDOW = (-3.0, 20.0)  # ms
 
 
@@ -15,11 +15,14 @@ def epsp(
     name: str, model: Experiment, occupancy: Sequence[float], colour: str, index: int
 ) -> Trace:
     """At the cell body, from synapses with these occupancies, in a free cell with no drug."""
-    weak = model.parameters.replace(
-        g_ampa=WEAK * model["g_ampa"], g_nmda=WEAK * model["g_nmda"], rate_scale=0
-    )
     test = simulate(
-        Protocol([0]), weak, scheme=model.scheme, start=occupancy, feedback=True, window=WINDOW
+        Protocol([0]),
+        model.parameters.replace(rate_scale=0),
+        scheme=model.scheme,
+        start=occupancy,
+        feedback=True,
+        window=WINDOW,
+        stimulus=WEAK,
     )
     rise, dash = test.v_soma - test.v_soma[0], DASHES[index % len(DASHES)]
     return line(name, test.time, rise, colour, dash, showlegend=False, hovertemplate="%{y:.2f} mV")

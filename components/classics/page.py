@@ -27,8 +27,10 @@ from ..ui.opening import opening
 from ..ui.widgets import Component, button, graph, heading, mark, panel, table
 from .epsp import add_inset, epsp
 
-MODELS = {"slice": "The slice model", "preprint": "The paper's constants"}
+REAL = "hebbian"
+MODELS = {REAL: "The slice model", "preprint": "The paper's constants"}
 ROW_COLOURS = (COLOURS["strength"], COLOURS["ca"], LTP, LTD, COLOURS["p2"], COLOURS["p1"])
+_STANDINGS = {"fitted": "†", "predicted": "(predicted)", "cannot fail": "(cannot fail)"}
 FINE_PRINT = (
     "† The slice model was fitted to this row, and to the real points, so agreeing is no "
     "prediction. The accepted ranges are ours. The passing jump and dip are fitted add-ons."
@@ -54,7 +56,7 @@ def layout() -> list[Component]:
 
 def scene(workspace: Workspace, _: object) -> Scene:
     group = GROUPS[workspace["classic"]]
-    presets = list(MODELS) if workspace["paper"] else ["slice"]
+    presets = list(MODELS) if workspace["paper"] else [REAL]
     models = {preset: Experiment.of(preset=preset) for preset in presets}
     sample = (workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0)
     cost = sum(row.on(model).cost() for row in group.rows for model in models.values())
@@ -71,8 +73,8 @@ def scene(workspace: Workspace, _: object) -> Scene:
         controls=["classic", "paper", *synapse_controls(workspace)],
         tasks=[task],
         patch=Patch(text=words),
-        script=partial(python_script, models["slice"], SCRIPT),
-        title=f"{group.title} · {model_of(models['slice'])}. {words['classic-credit']}",
+        script=partial(python_script, models[REAL], SCRIPT),
+        title=f"{group.title} · {model_of(models[REAL])}. {words['classic-credit']}",
         unused=[*PARAMETERS, *BESIDE_PARAMETERS, "block", *other_preset],
     )
 
@@ -90,11 +92,11 @@ def _experiment(
         progress(len(results) / len(models))
     recordings = {p: _recordings(group, models[p], results[p], sample) for p in models}
     panels = {f": {MODELS[preset].lower()}": shown for preset, shown in recordings.items()}
-    figure, model = minutes_figure(panels, scattered=bool(sample[0])), models["slice"]
+    figure, model = minutes_figure(panels, scattered=bool(sample[0])), models[REAL]
     before = epsp("EPSP before", model, model.model().scheme.start, NEUTRAL, 0)
     after = [
         epsp(f"EPSP after {row.label}", model, stages[-1].occupancy, _colour(index), index)
-        for index, (row, stages) in enumerate(zip(group.rows, results["slice"], strict=True))
+        for index, (row, stages) in enumerate(zip(group.rows, results[REAL], strict=True))
     ]
     add_inset(figure, before, after)
 
@@ -118,7 +120,7 @@ def _experiment(
 
 @cache
 def _tally() -> str:
-    return tally(check_classics("slice"), "slice").replace(" it ", " the slice model ", 1)
+    return tally(check_classics(REAL), REAL).replace(" it ", " the slice model ", 1)
 
 
 def _colour(index: int) -> str:
@@ -158,7 +160,7 @@ def _numbers(recordings: Mapping[str, Sequence[Drawn]]) -> str:
 def _row(row: Row, found: Sequence[Classic], colour: str, model: Experiment) -> list[Component]:
     run = row.on(model)
     shown = run if len(run.stages) > 1 else run.with_stage(run.stages[0])
-    label = f"{row.label} †" if row.shaped("slice") else f"{row.label} (predicted)"
+    label = f"{row.label} {_STANDINGS[row.standing(REAL)]}"
     return [
         html.Span(label, className="keyed", style={"--colour": colour}),
         [html.B(row.expected), " ", html.Small(f"({row.source})")],

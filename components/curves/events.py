@@ -6,7 +6,7 @@ from typing import Any
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
 
 from ..state.ranges import axis_range
-from ..state.workspace import Workspace
+from ..state.workspace import TETANUS, Workspace
 
 RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing
 SLOTS = {"sweep": ("axis",), "map": ("x", "y")}  # the controls that choose these curves' axes
@@ -16,6 +16,8 @@ def changed(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
     workspace = workspace.change(changes)
     if changes.get("rival", "none") != "none" and workspace["repeats"] == 1:
         workspace = workspace.change({"repeats": RIVAL_REPEATS})
+    if changes.get("curve") == "stimulus":
+        workspace = workspace.change(workspace.unless_set(TETANUS))
     for slot in changes.keys() & {"axis", "x", "y"}:
         workspace = _with_axis(workspace, slot, changes[slot])
     return with_applicable_axes(workspace)
@@ -41,6 +43,8 @@ def _with_axis(workspace: Workspace, slot: str, axis: str) -> Workspace:
         needed: dict[str, Any] = (
             {"repeats": 10} if axis == "rate" else {"protocol": protocol_for([axis])}
         )
+        if axis == "stimulus":
+            needed["electrode"] = "first"
         if axis.startswith("dose_"):
             needed = {"block": [*workspace["block"], axis.removeprefix("dose_")]}
         settings |= needed

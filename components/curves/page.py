@@ -4,30 +4,27 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from discsyn import BLOCKERS, Experiment, InputError, theory
+from discsyn import Experiment, InputError
 from discsyn.display.palette import COLOURS, LTD, LTP
-from discsyn.display.tabular import csv_text
 from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.runs.progress import Progress
-from discsyn.runs.stage import PROTOCOL
+from discsyn.runs.stage import PROTOCOL, STIMULI
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
 from discsyn.runs.sweeping.sweeps import sweep_cost
 
 from ..state.navigation import PageRules
 from ..state.ranges import Span
 from ..state.workspace import Workspace
-from ..tasks import Files, Patch, Scene, Task
+from ..tasks import Patch, Scene, Task
 from ..ui.captions import conditions
 from ..ui.controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..ui.pins import PIN_COLOURS, pin_patch, pin_style, pin_table
-from ..ui.plots import chart, line
 from ..ui.widgets import Component, graph, heading, panel
 from .events import SLOTS, changed, with_applicable_axes
 from .figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
+from .mechanisms import ENZYMES, currents_scene, rates_scene
 
-ENZYMES = ("phosphatase", "kinase")
 CLICK = " Click a point to open that run."
 _VALUES = {
     "frequency": Span(1, 100).values(61),
@@ -40,6 +37,8 @@ FIXED = {
     kind: (protocol, {MAIN_AXIS[protocol]: _VALUES[MAIN_AXIS[protocol]]})
     for kind, protocol in _PROTOCOLS.items()
 }
+_PROTOCOLS["stimulus"] = "burst"
+FIXED["stimulus"] = "burst", {"stimulus": Span(0, 2, 1).values(41)}
 WITH_RIVALS = ("frequency", "timing", "doublet")
 WORDS = {
     "frequency": (
@@ -52,6 +51,10 @@ WORDS = {
         "One presynaptic spike and two postsynaptic ones, Δt apart; τ runs to the second.",
     ),
     "voltage": ("Pairing against voltage", "100 pulses at 2 Hz, with the cell clamped."),
+    "stimulus": (
+        "Inputs must cooperate",
+        "The same burst at each stimulus: alone, and together with a strong second pathway.",
+    ),
     "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
     "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
 }
@@ -69,7 +72,9 @@ def layout() -> list[Component]:
 def scene(workspace: Workspace, _: object) -> Scene:
     kind = workspace["curve"]
     if kind == "rates":
-        return _rates_scene(workspace)
+        return rates_scene(workspace)
+    if kind == "currents":
+        return currents_scene(workspace)
     if problem := _problem_of_axes(workspace):
         return _scene_without_a_curve(workspace, problem)
     axes = _axes(workspace)
@@ -81,12 +86,13 @@ def scene(workspace: Workspace, _: object) -> Scene:
         task, statements = _curves_task(workspace, run, axes, rival)
 
     varied = [setting_along(axis) for axis in axes]
-    hidden = [*varied, "protocol"] if kind in FIXED else varied
+    hidden = [*varied, "protocol", "electrode"] if kind in FIXED else varied
     title, caption = WORDS[kind]
     if run.repeats > 1 and "repeats" not in varied and "rate" not in varied:
         caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
     patch = pin_patch("curve", workspace, ignoring=hidden)
-    caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run)])
+    weakest = {axis: min(values) for axis, values in axes.items() if axis in STIMULI}
+    caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run.updated(weakest))])
     patch["text"] |= {"curve-title": title, "curve-caption": caption_words}
     patch["attributes"] = {"curve": {"hidden": False}, "curve-pinning": {"hidden": kind == "map"}}
     return Scene(
@@ -136,6 +142,8 @@ def _base(workspace: Workspace, experiment: Experiment, axes: Mapping[str, Any])
     settings = {setting_along(axis): AXES[setting_along(axis)].default for axis in axes}
     settings.pop("repeats", None)
     changes: dict[str, Any] = {"protocol": _PROTOCOLS.get(kind, experiment.protocol), **settings}
+    if kind in FIXED:
+        changes["electrode"] = "first"
     if kind == "frequency":
         changes["block"] = [name for name in experiment.block if name not in ENZYMES]
     if experiment.protocol == "pairing" != changes["protocol"]:
@@ -172,6 +180,10 @@ def _curves_task(
     if kind == "doublet":
         pair = run.replace(protocol="pair").essential()
         series.append(Series("a single pair", pair, COLOURS["static"], {"dash": "solid"}))
+    if kind == "stimulus":
+        both = run.replace(electrode="both")
+        paired = Series("with a second pathway", both, COLOURS["second"], {"dash": "dash"})
+        series = [Series("alone", run), paired]
     for name, pin in workspace.pins.items():
         pinned = _base(workspace, pin, axes)
         if kind == "frequency":  # a pin keeps its enzyme blockers
@@ -202,7 +214,7 @@ def _controls(kind: str, run: Experiment, hidden: Sequence[str]) -> list[str]:
 
 def _held_fixed(run: Experiment, varied: Sequence[str]) -> str:
     """The protocol, with those of its numbers that stay the same along the curve."""
-    names = [name for name in (*run.protocol_settings, "hold") if name in AXES]
+    names = [name for name in (*run.protocol_settings, "hold", *run.stimuli) if name in AXES]
     fixed = [name for name in names if name not in varied and run[name] is not None]
     words = [
         f"{AXES[name].label.lower()} {run[name]:g} {AXES[name].unit}".strip() for name in fixed
@@ -239,37 +251,3 @@ def _frequency_series(run: Experiment) -> list[Series]:
             {"marker": {"symbol": "triangle-down", "size": 8}},
         ),
     ]
-
-
-def _rates_scene(workspace: Workspace) -> Scene:
-    run = workspace.model
-    rises = Span(0, 20, 1).values(201)
-
-    def render(progress: Progress, _: Files) -> Patch:
-        f, g = theory.steady_rates(rises, run.effective)
-        traces = [
-            line("f, kinases: potentiation", rises, f, LTP),
-            line("g, phosphatases: depression", rises, g, LTD, "dash"),
-        ]
-        xaxis = {"title": "Rise in calcium, ΔCa (× basal level)"}
-        figure = chart(traces, xaxis, {"title": "Steady rate (1/ms)"}, hovermode="x")
-        text = csv_text(
-            ["ΔCa (multiples of C0)", "f (1/ms)", "g (1/ms)"], zip(rises, f, g, strict=True)
-        )
-        return Patch(figures={"curve": figure}, csv=text)
-
-    patch = Patch(
-        text={
-            "curve-title": "Calcium sets the two rates",
-            "curve-caption": "Where f and g settle when calcium is held at a constant level.",
-        },
-        attributes={"curve": {"hidden": False}, "curve-pinning": {"hidden": True}},
-    )
-    statements = (
-        "parameters = experiment.effective\n"
-        "f, g = discsyn.theory.steady_rates([step / 10 for step in range(201)], parameters)\n"
-        "print(f.tolist())"
-    )
-    controls = ["curve", *drug_controls(run, BLOCKERS.keys() - {*ENZYMES}), "eta", "preset"]
-    task = Task("curve", ["rates", run.settings()], 0, render)
-    return Scene(controls, [task], patch, partial(python_script, run, statements))
