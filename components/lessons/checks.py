@@ -22,7 +22,7 @@ from ..ui.captions import with_rate
 from ..ui.controls import CONTROLS
 from .conditions import MEASURES, Condition
 from .format import RIG, Lesson, Step
-from .inductions import measures_of
+from .inductions import EFFECTS, measures_of
 
 
 class Observation:
@@ -51,7 +51,9 @@ class Observation:
         low, high, *locked = (100 * share for share in result.occupancy)
         measures = {
             "change": 100 * slices[-1].delta_g,
+            "second_change": 100 * second.delta_g if (second := slices[-1].second) else None,
             "peak_ca": result.peak_ca,
+            "peak_v": result.v_dend.max(),
             "low": low,
             "high": high,
             "locked": sum(locked),
@@ -90,7 +92,7 @@ def judged(step: Step, workspace: Workspace) -> tuple[str | None, str]:
         hints = (hint.text for hint in step.hints if not hint.when or hint.when.holds(observed))
         return None, next(hints, "") or step.goal.shortfall(observed)
     if RIG in step.controls:
-        earlier = earlier_slices(workspace) if "apv_effect" in step.goal.names else []
+        earlier = earlier_slices(workspace) if {*EFFECTS} & {*step.goal.names} else []
         slices = [*(from_stored(run.stages) for run in earlier), workspace.timeline]
         return "; a fresh slice; ".join("; ".join(event_names(each)) for each in slices), ""
     start = Workspace().change(step.settings)
@@ -130,7 +132,7 @@ def doubts(lesson: Lesson) -> Iterator[str]:
         if shown.is_on_slice and "preset" not in step.settings:
             yield (
                 f"{place} it names no preset, so its slice has the paper's constants. "
-                'Set preset = "slice" for a real slice, or preset = "preprint" to keep them.'
+                'Set preset = "hebbian" for a real slice, or preset = "preprint" to keep them.'
             )
         if shown.is_on_slice and (idle := ", ".join(shown.experiment.settings())):
             yield f"{place} the slice ignores {idle}. Such settings go in each of its stages."

@@ -16,6 +16,8 @@ from ..state.view import VIEW
 
 _IN_WORDS = {
     "change": "the change in strength (%)",
+    "second_change": "the change in the second pathway (%)",
+    "peak_v": "the dendrite's highest voltage (mV)",
     "peak_ca": "peak calcium (× basal level)",
     "low": "the share of low synapses (%)",
     "high": "the share of high synapses (%)",
@@ -35,6 +37,10 @@ _IN_WORDS = {
     "apv_controls": "the number of controls for them",
     "apv_fair": "the number of fair controls for them",
     "apv_effect": "the gain that APV prevents (points)",
+    "paired": "the number of inductions through both electrodes",
+    "first_alone": "the number of fair controls with electrode 1 alone",
+    "second_alone": "the number of fair controls with electrode 2 alone",
+    "paired_effect": "the gain that takes both electrodes (points)",
 }
 MEASURES = tuple(_IN_WORDS)
 _MUST_BE = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}

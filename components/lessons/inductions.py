@@ -6,9 +6,11 @@ from itertools import accumulate, product
 from typing import NamedTuple
 
 from discsyn import Stage
+from discsyn.runs.stage import STIMULI
 from discsyn.runs.staged.expression import Pathways
 
 SAME_START = 5.0  # points
+EFFECTS = ("apv_effect", "paired_effect")  # which may compare two slices
 
 
 class Induction(NamedTuple):
@@ -42,6 +44,7 @@ def measures_of(slices: Sequence[Pathways]) -> dict[str, float]:
         "apv_controls": len(pairs),
         "apv_fair": len(effects),
         "apv_effect": max(effects, default=math.nan),
+        **_of_pairing(given),
     }
     if given and given[-1].slice == len(slices) - 1:
         measures |= {"last_change": given[-1].gain, "last_drugs": len(given[-1].stage.block)}
@@ -50,10 +53,46 @@ def measures_of(slices: Sequence[Pathways]) -> dict[str, float]:
 
 def _same_spikes(test: Induction, control: Induction) -> bool:
     stage, other = test.stage, control.stage
-    return stage.hold == other.hold and stage.spike_times() == other.spike_times()
+    is_same_setup = (stage.hold, stage.stimuli) == (other.hold, other.stimuli)
+    return is_same_setup and stage.spike_times() == other.spike_times()
+
+
+def _of_pairing(given: list[Induction]) -> dict[str, float]:
+    """The first pathway's gain with both electrodes, beyond its gain with either alone."""
+    paired = [each for each in given if each.stage.has_second and each.stage.pattern.pre]
+    firsts, seconds = (
+        [
+            [c.gain for c in given if _is_half(c, both, side) and _is_fair(c, both, given)]
+            for both in paired
+        ]
+        for side in (0, 1)
+    )
+    effects = [
+        both.gain - max(first + second)
+        for both, first, second in zip(paired, firsts, seconds, strict=True)
+        if first and second
+    ]
+    return {
+        "paired": len(paired),
+        "first_alone": sum(map(len, firsts)),
+        "second_alone": sum(map(len, seconds)),
+        "paired_effect": max(effects, default=math.nan),
+    }
+
+
+def _is_half(control: Induction, both: Induction, side: int) -> bool:
+    """Whether it is that induction with one pathway's spikes alone: 0 for the first's."""
+    stage, other, name = control.stage, both.stage, STIMULI[side]
+    alone, together = stage.spike_times(), other.spike_times()
+    if side:
+        alone, together = alone.swapped(), together.swapped()
+    is_same_setup = all(
+        getattr(stage, each) == getattr(other, each) for each in (name, "hold", "doses")
+    )
+    return is_same_setup and not alone.second and alone.pre == together.pre
 
 
 def _is_fair(test: Induction, control: Induction, given: list[Induction]) -> bool:
-    """In APV the synapses must have had as much to gain as the control had."""
+    """The `test`, which is to fail, must have had as much to gain as the other had."""
     comes_first = test.slice == control.slice and given.index(test) < given.index(control)
     return comes_first or test.before <= control.before + SAME_START

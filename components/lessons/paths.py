@@ -12,6 +12,7 @@ class Path(NamedTuple):
     names: tuple[str, ...]  # of the lessons' files, which stored answers go by
 
 
+PRACTICAL = "unknown-bottles"
 PATHS = (
     Path(
         "A first class on LTP",
@@ -19,9 +20,14 @@ PATHS = (
         ("real-ltp", "8-coincidence", "slice-practical"),
     ),
     Path(
+        "A second class: Hebb's rule",
+        "Why inputs must act together, and what keeps a memory from being erased.",
+        ("cooperativity", "associativity", "lasting-memory"),
+    ),
+    Path(
         "A practical with a lab report",
         "Slices that differ, a notebook, and drugs to identify.",
-        ("unknown-bottles",),
+        (PRACTICAL,),
     ),
     Path(
         "Inside the paper's model",

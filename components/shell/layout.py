@@ -9,6 +9,7 @@ from dash import dcc, html
 from discsyn import Stage, __version__
 
 from ..config import Config
+from ..lessons import protocol_view
 from ..state.sharing import TOO_LARGE
 from ..state.view import PAGE
 from ..ui.controls import drawer, sidebar_groups
@@ -38,8 +39,9 @@ def page_layout(config: Config) -> Component:
     pages = [
         html.Div(page.layout(), id=f"page-{name}", className="page") for name, page in PAGES.items()
     ]
-    veil = html.P("Make your prediction to see the result.", id="veil")
-    stage = html.Div([_sidebar(), html.Div([veil, *pages], id="pages")], id="stage")
+    stage = html.Div(
+        [_sidebar(), html.Div([protocol_view.layout(), *pages], id="pages")], id="stage"
+    )
     shell = html.Div([_header(), html.Main([_messages(), stage])], id="shell")
     content = [
         shell,

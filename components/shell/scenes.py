@@ -8,16 +8,18 @@ from typing import Any
 
 from orjson import Fragment
 
-from discsyn import PRESETS, InputError
+from discsyn import InputError
 from discsyn.display.wording import a_few
 from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
+from discsyn.runs.stage import STIMULI
 
 from ..lessons import Catalog, Lesson, Step, current_step, reopening_view
 from ..lessons.checks import cost_of_judging, judged
 from ..lessons.format import RIG
 from ..lessons.page import answers_task, card, own_controls, way_back
+from ..lessons.protocol_view import protocol_patch
 from ..state.practical import ON_THE_PAGE
 from ..state.sharing import to_file
 from ..state.view import PAGE
@@ -30,8 +32,8 @@ from ..ui.controls import (
     DRAWER_PARAMETERS,
     FOLDED,
     IN_SIDEBAR,
-    MAIN_PRESETS,
     MOVABLE,
+    OF_THE_PAPER,
     SIDEBAR,
 )
 from .pages import PAGES, rules_of
@@ -59,6 +61,10 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
             answer = ""
         lesson_card, extra_controls = _lesson_parts(lesson, step, answer, missing)
         scene = _within_step(scene, step, veiled, checking)
+        if veiled:
+            scene = replace(
+                scene, patch=joined(scene.patch, protocol_patch(workspace, scene.title))
+            )
 
     of_page = {
         "data-page": page,
@@ -86,7 +92,6 @@ def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     title = scene.title or f"{PAGE.options[page]} · {conditions(workspace.model)}"
     scene.patch.setdefault("text", {})["figure-title"] = title
     scene.patch["text"]["unused"] = _unused_words(workspace, scene)
-    scene.patch.setdefault("choices", {})["preset"] = _presets_offered(workspace)
     return workspace, scene
 
 
@@ -123,21 +128,18 @@ def _unused_words(workspace: Workspace, scene: Scene) -> str:
     return words.strip() if labels else ""
 
 
-def _presets_offered(workspace: Workspace) -> list[str]:
-    """A lesson may ask for any, and has no "All parameters"."""
-    if workspace["lesson"]:
-        return list(PRESETS)
-    return list(dict.fromkeys([*MAIN_PRESETS, workspace["preset"]]))
-
-
 def _promoted(workspace: Workspace) -> tuple[str, ...]:
     """The movable controls that belong in plain sight. No drag changes this."""
     if workspace["lesson"]:
         return MOVABLE
     promoted = ["hold"] if workspace["protocol"] == "pairing" else []
-    if not rules_of(workspace).is_first_screen or workspace["preset"] != "preprint":
-        promoted += ["spikes"]
-    return tuple(promoted)
+    is_papers = workspace["preset"] == "preprint"
+    if workspace.is_on_slice:  # whose rig has the stimuli
+        return (*promoted, "spikes", *(OF_THE_PAPER if is_papers else ()))
+    is_plain = is_papers and workspace["protocol"] != "two_pathways"
+    if not (rules_of(workspace).is_first_screen and is_plain):
+        promoted += ["spikes", *STIMULI]
+    return (*promoted, *OF_THE_PAPER)
 
 
 def _with_goal_checked(
@@ -173,6 +175,8 @@ def _folded_in_use(workspace: Workspace, scene: Scene) -> str:
     shown = [name for name in shown if name not in _promoted(workspace)]
     if workspace["lesson"]:
         return " ".join(shown)
+    if workspace.is_on_slice:  # the preset and the rig set these
+        shown = [n for n in shown if n not in (*OF_THE_PAPER, *STIMULI, "electrode", "hold")]
     return " ".join(name for name in shown if workspace[name] != CONTROLS[name].default)
 
 
@@ -195,7 +199,7 @@ def control_states(
         values |= workspace.subject.parameters.picked(DRAWER_PARAMETERS)
         values |= {name: workspace[name] for name in (*DRAWER["Solver"], "any_preset")}
     values |= {name: min(values[name], end) for name, end in (ends or {}).items() if name in values}
-    locked = [n for n in ("pre", "post") if len(values.get(n, ())) > MAX_TYPED_TIMES]
+    locked = [n for n in ("pre", "post", "second") if len(values.get(n, ())) > MAX_TYPED_TIMES]
     values |= {name: f"{len(values[name]):,} spike times" for name in locked}
     return {
         "values": values,

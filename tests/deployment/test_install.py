@@ -152,5 +152,5 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
             page = visit(server.url, color_scheme="light")
             expect(page.locator("#headline")).to_have_css("color", "rgb(179, 74, 0)")
             page.click("nav >> text=Lessons")
-            expect(page.locator("#lesson-list li")).to_have_count(12)
+            expect(page.locator("#lesson-list li")).to_have_count(15)
             page.close()

@@ -16,8 +16,8 @@ STEPS = [(lesson, step) for lesson in LESSONS.values() for step in lesson.steps]
 GOOD = 'title = "Mine"\n[[step]]\ntitle = "One"\n'
 
 
-def test_twelve_lessons_ship_and_the_model_vouches_for_every_option():
-    assert (len(LESSONS), PROBLEMS) == (12, [])
+def test_fifteen_lessons_ship_and_the_model_vouches_for_every_option():
+    assert (len(LESSONS), PROBLEMS) == (15, [])
     assert all(option.when for _, step in STEPS for option in step.options)
     assert all(step.facts and bool(step.goal) == bool(step.solution) for _, step in STEPS)
 
