@@ -8,6 +8,7 @@ discsyn.live = (() => {
     "triangle-up": (pen, x, y, radius) => triangle(pen, x, y, radius, 1),
     "triangle-down": (pen, x, y, radius) => triangle(pen, x, y, radius, -1),
   };
+  const PIECE = 24; // points; a zigzag is filled much faster in pieces than as one path
   const bitmap = document.createElement("canvas"); // for the raster of every frame
 
   function triangle(pen, x, y, radius, up) {
@@ -48,10 +49,15 @@ discsyn.live = (() => {
     pen.lineWidth = width;
     pen.miterLimit = 2;
     pen.setLineDash(DASHES[dash].map((length) => length * Math.max(width, 3)));
+    const isInPieces = dash === "solid" && pen.globalAlpha === 1;
     pen.beginPath();
     for (let i = 0; i < x.length; i++) {
       if (i && !Number.isNaN(y[i - 1])) pen.lineTo(across(x[i]), up(y[i]));
       else pen.moveTo(across(x[i]), up(y[i]));
+      if (!isInPieces || i % PIECE) continue;
+      pen.stroke();
+      pen.beginPath();
+      pen.moveTo(across(x[i]), up(y[i]));
     }
     pen.stroke();
     if (trace.mode === "lines") return;

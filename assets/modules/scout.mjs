@@ -62,13 +62,16 @@ export class Scout {
    * @param {number} value
    */
   move(value) {
+    // A slow screen's moves come further apart, and the thumb does not rest between them.
+    const gap = this.#page.clock() - this.#movedAt;
+    const rest = gap > REST_MS ? 2 * REST_MS : REST_MS;
     this.#track(value);
     clearTimeout(this.#restTimer);
     this.lookAhead();
     if (!this.#store.nearest(value)) return false;
     this.#showNearest();
     // After a lone step, as of an arrow key, there is no next move to wait for.
-    this.#restTimer = setTimeout(() => this.#askForOwn(), this.#velocity ? REST_MS : 0);
+    this.#restTimer = setTimeout(() => this.#askForOwn(), this.#velocity ? rest : 0);
     return true;
   }
 

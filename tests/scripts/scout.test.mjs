@@ -71,6 +71,18 @@ test("a fast thumb is shown the nearest frames, and at rest its own", async (t) 
   assert.equal(w.shown.at(-1), 210);
 });
 
+test("on a slow screen, the pause between two moves is no rest", async (t) => {
+  const w = await withCoarseStrip(t);
+  w.scout.move(160);
+  for (const value of [170, 190, 210]) {
+    await w.pass(1.5 * REST_MS);
+    w.scout.move(value);
+  }
+  assert.deepEqual(w.urgent(), []);
+  await w.pass(2 * REST_MS);
+  assert.deepEqual(w.urgent(), [210]);
+});
+
 test("a lone step asks for its own frame at once", async (t) => {
   const w = await withCoarseStrip(t);
   w.scout.move(151);
