@@ -55,7 +55,10 @@ SWEEP = """async ([left, width, y, duration, phase]) => {
 SCREEN_RATE, SWEEP_MS = 60, 5000
 FIRST_SCREEN = ("isi", "gap", "a_over_b", "eta")
 SHARE_TARGETS = {0.06: 0.8, 0.15: 0.7}  # of the screen's frames, by the round trip in s
+TETANUS = "&preset=hebbian&isi=10&spikes=100"
 OTHER_VIEWS = {
+    "A tetanus (target 0.7)": (TETANUS, "stimulus"),
+    "Two pathways": (f"{TETANUS}&protocol=two_pathways&stimulus=0.25", "offset"),
     "60 pairs at 1 Hz": ("&protocol=pair&repeats=60", "delay"),
     "900 pulses at 1 Hz": ("&isi=1000&spikes=900", "eta"),
     "1,000 single synapses": ("&single=1&synapses=1000", "isi"),

@@ -21,6 +21,10 @@ from components import Config, create_app
 from discsyn.fitting import Shortcut
 
 PEER, TARGET = "1447716", 1.05
+# The peer runs one pathway where these run two: it has no other, and its control is a flat line.
+TWO_PATHWAYS = ("Two pathways", "Two pathways, 900 pulses", "A slice's recording")
+TWO_PATHWAYS += ("A press on a new slice", "Six slices in the notebook")
+TARGET_OF_TWO = 1.6
 PAIRS = 5  # of processes, since two with the same code can differ by a tenth
 SECONDS, MOST_ROUNDS = 25, 40  # for each kind of work in each pair
 # Whether glibc hands memory back after each run depends on what happens to lie at the top of its
@@ -46,14 +50,17 @@ def requests(client: Any) -> dict[str, Callable[[], object]]:
         assert client.post("/api/frames", json=dragging | {"name": "isi", "values": values}).data
 
     def press() -> None:
-        sent(rig, ("set", next(fresh), "slice"), ("induce", "tetanus"))
+        """A recording that is too dear for the reply is a job of its own."""
+        tab = sent(rig, ("set", next(fresh), "slice"), ("induce", "tetanus"))
+        assert "stage-minutes" in client.post("/api/work/timeline", json=tab | {"files": {}}).text
 
     def six_slices() -> None:
         tab = sent(rig, ("go", {"notebook": True}), ("induce", "tetanus"), ("repeat_slices", None))
         assert "groups" in client.post("/api/work/notebook", json=tab | {"files": {}}).text
 
     start, drag = {"settings": {}, "local": {}}, ("hold_axes", {"held": 1})
-    dragging, rig = sent(start, drag), sent(start, ("set", "stages", "page"), ("wash", "kinase"))
+    on_slice = ("set", "stages", "page"), ("go", {"preset": "slice"}), ("wash", "kinase")
+    dragging, rig = sent(start, drag), sent(start, *on_slice)
     back = sent(rig, ("induce", "tetanus"), ("set", "explore", "page"), drag)
     return {
         "A slider's request": partial(slider, dragging),
@@ -62,6 +69,10 @@ def requests(client: Any) -> dict[str, Callable[[], object]]:
         "A press on a new slice": press,
         "Six slices in the notebook": six_slices,
     }
+
+
+def to_both(protocol: discsyn.Protocol) -> discsyn.Protocol:
+    return protocol.through("both") if hasattr(protocol, "through") else protocol
 
 
 def workloads(folder: str) -> dict[str, Callable[[], object]]:
@@ -77,6 +88,10 @@ def workloads(folder: str) -> dict[str, Callable[[], object]]:
     return {
         "One run": partial(discsyn.simulate, discsyn.Protocol.burst(isi=100)),
         "900 pulses": partial(discsyn.simulate, discsyn.Protocol.burst(isi=1000, spikes=900)),
+        "Two pathways": partial(discsyn.simulate, to_both(discsyn.Protocol.burst(isi=100))),
+        "Two pathways, 900 pulses": partial(
+            discsyn.simulate, to_both(discsyn.Protocol.burst(1000, 900))
+        ),
         "A timing curve": partial(discsyn.timing_curve, range(-80, 81)),
         "Three stages": staged.run,
         "A slice's recording": partial(discsyn.record_slice, staged, 1),
@@ -130,9 +145,10 @@ def main() -> None:
         pairs = [ratios_in_one_pair(folder) for _ in range(PAIRS)]
     for name in pairs[0]:
         ratios = sorted(pair[name] for pair in pairs)
+        target = TARGET_OF_TWO if name in TWO_PATHWAYS else TARGET
         print(
             f"{name}: {median(ratios):.2f}× {PEER}, from {ratios[0]:.2f} to {ratios[-1]:.2f} "
-            f"(target {TARGET}×: {verdict(median(ratios) <= TARGET)})"
+            f"(target {target}×: {verdict(median(ratios) <= target)})"
         )
 
 
