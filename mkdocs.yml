@@ -38,6 +38,7 @@ nav:
   - tutorial.md
   - Teach:
       - how-to/first-class.md
+      - how-to/second-class.md
       - how-to/practical.md
       - how-to/mark.md
       - how-to/write-a-lesson.md
