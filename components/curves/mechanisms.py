@@ -70,7 +70,8 @@ def currents_scene(workspace: Workspace) -> Scene:
     cost = 2 * len(VOLTAGES) * run.cost()
     task = Task("curve", ["currents", run.settings()], cost, partial(_currents, run))
     patch = _words("Only the NMDA current waits for depolarisation", caption)
-    return Scene(controls, [task], patch, partial(python_script, run, statements))
+    script = partial(python_script, run, statements)
+    return Scene(controls, [task], patch, script, unused=["stimulus"])
 
 
 def _currents(run: Experiment, progress: Progress, _: Files) -> Patch:

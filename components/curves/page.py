@@ -9,9 +9,10 @@ from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.output.export import python_script
-from discsyn.runs.stage import PROTOCOL, STIMULI
+from discsyn.runs.earlier_slice import NOT_HEBBIAN, is_not_hebbian
+from discsyn.runs.stage import PROTOCOL
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, setting_along
-from discsyn.runs.sweeping.sweeps import sweep_cost
+from discsyn.runs.sweeping.sweeps import corners, sweep_cost
 
 from ..state.navigation import PageRules
 from ..state.ranges import Span
@@ -53,7 +54,8 @@ WORDS = {
     "voltage": ("Pairing against voltage", "100 pulses at 2 Hz, with the cell clamped."),
     "stimulus": (
         "Inputs must cooperate",
-        "The same burst at each stimulus: alone, and together with a strong second pathway.",
+        "The same burst at each stimulus: alone, and together with a strong second pathway. "
+        "Even at 0, the synapses get glutamate.",
     ),
     "sweep": ("The outcome against one setting", "Everything else stays as the controls have it."),
     "map": ("The outcome against two settings", "Orange is potentiation, and blue is depression."),
@@ -91,8 +93,10 @@ def scene(workspace: Workspace, _: object) -> Scene:
     if run.repeats > 1 and "repeats" not in varied and "rate" not in varied:
         caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
     patch = pin_patch("curve", workspace, ignoring=hidden)
-    weakest = {axis: min(values) for axis, values in axes.items() if axis in STIMULI}
-    caption_words = " ".join([caption + CLICK, *notes, *clamp_notes(run.updated(weakest))])
+    notes += clamp_notes(run)
+    if NOT_HEBBIAN not in notes and any(map(is_not_hebbian, corners(run, axes))):
+        notes.append(NOT_HEBBIAN)
+    caption_words = " ".join([caption + CLICK, *notes])
     patch["text"] |= {"curve-title": title, "curve-caption": caption_words}
     patch["attributes"] = {"curve": {"hidden": False}, "curve-pinning": {"hidden": kind == "map"}}
     return Scene(

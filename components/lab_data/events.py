@@ -120,7 +120,8 @@ def _entered(workspace: Workspace) -> Workspace:
 
 
 def _left(workspace: Workspace) -> Workspace:
-    is_ours = _came_unchosen(workspace, "hebbian")
+    """An earlier release's link to this page came with `slice`."""
+    is_ours = any(_came_unchosen(workspace, preset) for preset in ("hebbian", "slice"))
     return workspace.change({"preset": "preprint"}) if is_ours else workspace
 
 

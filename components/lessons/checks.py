@@ -32,8 +32,17 @@ class Observation:
         self.workspace = workspace
 
     def __call__(self, name: str) -> float:
+        if name == "last_fresh":
+            return self._last_fresh
         value = self._measures.get(name) if name in MEASURES else self.workspace[name]
         return math.nan if value is None else float(value)
+
+    @cached_property
+    def _last_fresh(self) -> float:
+        """It takes a run of its own, so it waits until a condition asks."""
+        run = self.workspace.subject
+        inductions = [stage for stage in run.sequence if stage.has_spikes]
+        return 100 * run.with_stage(inductions[-1]).run().delta_g if inductions else math.nan
 
     @cached_property
     def _measures(self) -> dict[str, float | None]:

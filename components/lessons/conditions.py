@@ -32,6 +32,7 @@ _IN_WORDS = {
     "lowest_high": "the lowest share of high synapses (%)",
     "last_change": "the last induction's gain (points)",
     "last_drugs": "the number of drugs during the last induction",
+    "last_fresh": "the last induction's gain on a fresh slice (points)",
     "inductions": "the number of inductions",
     "in_apv": "the number of inductions in APV alone",
     "apv_controls": "the number of controls for them",
@@ -40,6 +41,7 @@ _IN_WORDS = {
     "paired": "the number of inductions through both electrodes",
     "first_alone": "the number of fair controls with electrode 1 alone",
     "second_alone": "the number of fair controls with electrode 2 alone",
+    "alone_gain": "the gain with one electrode alone (points)",
     "paired_effect": "the gain that takes both electrodes (points)",
 }
 MEASURES = tuple(_IN_WORDS)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate, product
+from operator import itemgetter
 from typing import NamedTuple
 
 from discsyn import Stage
@@ -67,16 +68,19 @@ def _of_pairing(given: list[Induction]) -> dict[str, float]:
         ]
         for side in (0, 1)
     )
-    effects = [
-        both.gain - max(first + second)
+    trials = [
+        (max(first + second), both.gain - max(first + second))
         for both, first, second in zip(paired, firsts, seconds, strict=True)
         if first and second
     ]
+    convincing = [(alone, effect) for alone, effect in trials if alone < SAME_START]
+    alone, effect = max(convincing or trials, key=itemgetter(1), default=(math.nan, math.nan))
     return {
         "paired": len(paired),
         "first_alone": sum(map(len, firsts)),
         "second_alone": sum(map(len, seconds)),
-        "paired_effect": max(effects, default=math.nan),
+        "alone_gain": alone,
+        "paired_effect": effect,
     }
 
 

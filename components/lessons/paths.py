@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..state.practical import PRACTICAL as PRACTICAL  # released here
 from .format import Lesson
 
 
@@ -12,7 +13,6 @@ class Path(NamedTuple):
     names: tuple[str, ...]  # of the lessons' files, which stored answers go by
 
 
-PRACTICAL = "unknown-bottles"
 PATHS = (
     Path(
         "A first class on LTP",

@@ -14,12 +14,10 @@ from ..lab_data.events import FILE_ACTIONS
 from ..lessons import Catalog, current_step, reopening
 from ..lessons.answer_files import read_hand_in
 from ..lessons.hand_over import split_answers, with_handed_over
-from ..lessons.paths import PRACTICAL
 from ..slice import bottles
-from ..slice.events import STAGE_ACTIONS, numbered
+from ..slice.events import STAGE_ACTIONS, as_earlier_work_needs, numbered
 from ..slice.notebook_events import NOTEBOOK_ACTIONS
 from ..slice.notebook_file import read_notebook_file
-from ..state.own_slice import EARLIER_SLICE
 from ..state.practical import OF_BOTTLES
 from ..state.sharing import from_file, from_link, names_only_a_step
 from ..state.student import revisions_from
@@ -226,9 +224,7 @@ def _hold_axes(workspace: Workspace, held: Mapping[str, Any]) -> Workspace:
 def _open_step(workspace: Workspace, place: Mapping[str, Any], catalog: Catalog) -> Workspace:
     _, step = current_step(workspace.change(place), catalog)
     cleared = workspace.remember("left", {}).remember("slices", {}).change({"group": ""})
-    opened = _replaced(cleared, {**step.settings, **place})
-    if opened["lesson"] == PRACTICAL and bottles.is_in_an_earlier_class(opened):
-        opened = opened.change({"preset": EARLIER_SLICE["preset"]})
+    opened = as_earlier_work_needs(_replaced(cleared, {**step.settings, **place}))
     wants_a_slice = (opened["notebook"] or opened["bottles"]) and "average" not in step.settings
     return numbered(opened) if wants_a_slice else opened
 

@@ -11,10 +11,10 @@ from discsyn.runs.timeline import Mark, Timeline, Wash
 
 from ..state.navigation import PageRules
 from ..state.own_slice import EARLIER_SLICE, FRESH, REAL_SLICE, Slice, from_stored, to_stored
-from ..state.practical import KNOBS, LETTERS
+from ..state.practical import KNOBS, LETTERS, PRACTICAL
 from ..state.workspace import Workspace
 from . import bottles, rig
-from .notebook import fresh_numbers
+from .notebook import entries_of, fresh_numbers
 from .trial import Trial
 
 MOST_EARLIER = 3  # slices that a challenge takes into account, beside the one on the page
@@ -78,7 +78,23 @@ def _another_slice(workspace: Workspace) -> Workspace:
 def _showing(workspace: Workspace, timeline: Timeline) -> Workspace:
     """These events, with the last one selected."""
     last = {"stage": len(timeline.actions), "shown_repeat": 1}
+    if FRESH in (timeline, workspace.timeline):
+        workspace = as_earlier_work_needs(workspace)
     return workspace.change(to_stored(timeline) | last)
+
+
+def as_earlier_work_needs(workspace: Workspace) -> Workspace:
+    """A practical begun with the earlier preset goes on with it, so that its groups compare."""
+    is_open = workspace["notebook"] or workspace["bottles"]
+    is_practical = is_open and not workspace.slice.chosen
+    if workspace["lesson"]:
+        is_practical = workspace["lesson"] == PRACTICAL
+    if not is_practical or workspace.slice.model != REAL_SLICE:
+        return workspace
+    last_kept = [entry.trial.model for entry in entries_of(workspace.student)[-1:]]
+    if bottles.is_in_an_earlier_class(workspace) or last_kept == [EARLIER_SLICE]:
+        return workspace.change({"preset": EARLIER_SLICE["preset"]})
+    return workspace
 
 
 def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:

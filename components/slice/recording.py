@@ -58,7 +58,7 @@ def recording_patch(trial: Trial, shown: Shown, progress: Progress, _: Files) ->
     chosen, words, figures = None, "", {}
     if shown.sweep is not None and shown.sweep in recording.minutes:
         chosen = shown.sweep, shown.pathway
-        figures["sweep"], words = sweep_figure(recording, *chosen)
+        figures["sweep"], words = sweep_figure(recording, *chosen, not trial.run.plan.has_second)
     bottles = trial.bottle_bars(is_known=not shown.is_secret)
     drawn = Drawn("response", COLOURS["strength"], trial.run, recording, bottles=bottles)
     figures["stage-minutes"] = slice_figure(drawn, chosen)

@@ -12,11 +12,14 @@ from discsyn.runs.staged.field_potential import (
     VOLLEY_AT,
     fitted_line,
 )
+from discsyn.runs.staged.slices import PATHWAYS
 
 from ..ui.plots import Figure, chart, line
 
 
-def sweep_figure(recording: SimulatedSlice, minute: float, pathway: str) -> tuple[Figure, str]:
+def sweep_figure(
+    recording: SimulatedSlice, minute: float, pathway: str, has_control: bool = True
+) -> tuple[Figure, str]:
     """The sweep over the baseline's average, and a sentence on its slope."""
     _, millivolts = recording.sweep(minute, pathway)
     before = recording.minutes[recording.minutes < 0]
@@ -48,9 +51,8 @@ def sweep_figure(recording: SimulatedSlice, minute: float, pathway: str) -> tupl
         traces, {"title": "Time (ms)", "range": [-1, 18]}, {"title": "Field (mV)", "range": limits}
     )
     share = slope / recording.baselines[pathway]
-    words = (
-        f"Minute {minute:g}, {pathway} pathway. Slope (orange): {slope:.3f} mV/ms, or {share:.0%}"
-    )
+    name = f"{pathway} pathway" if has_control else f"pathway {PATHWAYS.index(pathway) + 1}"
+    words = f"Minute {minute:g}, {name}. Slope (orange): {slope:.3f} mV/ms, or {share:.0%}"
     words = words.replace("-", "−")
     figure["layout"]["meta"] = {"title": f"{words} · {recording.title}"}
     return figure, words

@@ -4,6 +4,7 @@ from discsyn import BLOCKERS
 from discsyn.base.settings import Choice, Flag, OptionalNumber, Setting, Text
 from discsyn.runs.staged.slices import SLICE
 
+PRACTICAL = "unknown-bottles"  # the lesson that is its handout
 LETTERS = ("A", "B", "C")
 SALINE, NO_CLASS = "saline", "none"
 CONTENTS = {name: BLOCKERS[name].label for name in ("nmda", "kinase", "phosphatase", "ampa")}

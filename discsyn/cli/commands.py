@@ -34,7 +34,7 @@ from ..runs.experiment import Experiment, Stage, runs_of
 from ..runs.from_arguments import under
 from ..runs.progress import Progress
 from ..runs.staged.sequences import RECIPES, saturated_recipe
-from ..runs.staged.slices import NOT_HEBBIAN, SLICE, record_slice, tests_depolarisation
+from ..runs.staged.slices import SLICE, record_slice
 from ..runs.sweeping import sweeps
 from ..runs.sweeping.axes import PROTOCOL_AXES, protocol_for, setting_along
 from .files import measurements, spike_times, warn_of_table_flags
@@ -111,8 +111,6 @@ def slices(arguments: Namespace, progress: Progress) -> Answer:
     first, count = int(_FIRST_SLICE.check(arguments.seed)), int(_SLICES.check(arguments.count))
     announce(count * experiment.cost(), in_parallel=False)
     stages, kept = experiment.sequence, []
-    if experiment["preset"] == "slice" and any(map(tests_depolarisation, stages)):
-        notes.append(NOT_HEBBIAN)
     events = [stage.spike_times().description for stage in stages]
     baths = [bath_in_words(stage.doses) for stage in stages]
     for seed in range(first, first + count):
@@ -184,11 +182,6 @@ def sweep(arguments: Namespace, progress: Progress) -> Answer:
     ]
     if notes := [f"* {note}" for note in unsettled(found.settled)]:
         data["settled"] = found.settled.tolist()
-    lowest = {
-        setting_along(axis): min(along) for axis, along in axes.items() if axis != "frequency"
-    }
-    if experiment["preset"] == "slice" and tests_depolarisation(experiment.updated(lowest)):
-        warn(NOT_HEBBIAN)
     if y is not None:  # swapping the axes can change it
         notes.append(f"Protocol: {experiment.protocol}")
     return data, "\n".join([table(headings, rows), *notes])

@@ -1,8 +1,8 @@
 """Where a run would mislead: a clamp that defeats its protocol, or a result unlike the real one."""
 
 from ..display.wording import MARKED
+from ..runs.earlier_slice import NOT_HEBBIAN, is_not_hebbian, tests_depolarisation
 from ..runs.experiment import Experiment
-from ..runs.staged.slices import NOT_HEBBIAN, tests_depolarisation
 from .classics import ROWS
 
 FEW = 10  # pulses
@@ -11,12 +11,16 @@ SHARED_CALCIUM = (
     "With the paper's constants, the T channels' calcium changes silent synapses too. "
     "Real LTP is specific to the active ones."
 )
+STILL_ACTIVE = "At a stimulus of 0, synapses still get glutamate, but are too few to move the cell."
 
 
 def caveats_of(run: Experiment, delta_g: float) -> list[str]:
     """All that should be said beside the outcome of a run with no stages."""
+    notes = clamp_notes(run)
+    if run.has_second and run.essential().stimulus == 0:
+        notes.append(STILL_ACTIVE)
     unlike = unlike_real_synapses(run, delta_g)
-    return [*clamp_notes(run), unlike] if unlike else clamp_notes(run)
+    return [*notes, unlike] if unlike else notes
 
 
 def clamp_notes(run: Experiment) -> list[str]:
@@ -27,7 +31,7 @@ def clamp_notes(run: Experiment) -> list[str]:
             f"{_calcium_reversal(run):g} mV, and in real cells near +130. "
             "Above it, the equations even drive calcium below zero. The real slice mends that."
         )
-    if run["preset"] == "slice" and tests_depolarisation(run):
+    if is_not_hebbian(run):
         notes.append(NOT_HEBBIAN)
     if _clamp_hides_spikes(run):
         notes.append("The clamp holds the voltage, so postsynaptic spikes do nothing.")
@@ -64,7 +68,7 @@ def unlike_real_synapses(run: Experiment, delta_g: float) -> str:
     if run.block:
         is_unlike = potentiates and has_real_counterpart(run)
         return "Real CA1 synapses show no LTP in APV." if is_unlike else ""
-    if run.has_second and run["preset"] == "preprint":
+    if run.has_second and run["preset"] == "preprint" and run.hold is None:
         return SHARED_CALCIUM
     if run.hold is not None:
         if potentiates and pulses < FEW:

@@ -24,8 +24,11 @@ _OF_A_PROTOCOL = {*STAGE_SETTINGS, "stages"} - _OF_A_BATH
 BESIDE_PARAMETERS = ("hold", *STIMULI, "scheme", "feedback", "fixed_step")  # the rest of a model
 
 
-def as_model(given: ModelLike) -> Experiment:
-    """Accept a preset's name, a mapping of settings, `Parameters`, an `Experiment`, or None."""
+def as_model(given: ModelLike, protocols: Sequence[Stage] = ()) -> Experiment:
+    """Accept a preset's name, a mapping of settings, `Parameters`, an `Experiment`, or None.
+
+    `protocols` are those that it will receive, which may have a use for a second stimulus.
+    """
     if given is None:
         return _DEFAULT
     if isinstance(given, Experiment):
@@ -35,7 +38,10 @@ def as_model(given: ModelLike) -> Experiment:
     if isinstance(given, Mapping):
         if stray := [name for name in given if name in _OF_A_PROTOCOL]:
             raise InputError(f"{stray[0]} is a setting of the protocol, and not of the model.")
-        return _DEFAULT.replace(**_named(given))
+        settings, lent = _named(given), {}
+        if any(stage.has_second for protocol in protocols for stage in protocol.sequence):
+            lent["second_stimulus"] = settings.pop("second_stimulus", _DEFAULT.second_stimulus)
+        return _DEFAULT.replace(**settings).updated(lent)
     raise InputError(
         f"Expected parameters, a preset's name, a mapping or an Experiment (got {quoted(given)})."
     )
@@ -120,7 +126,7 @@ def as_runs(given: Iterable[ProtocolLike], model: ModelLike = None) -> list[Expe
     protocols = as_protocols(given)
     if model is None:
         return [as_run(protocol) for protocol in protocols]
-    receiver = as_model(model)
+    receiver = as_model(model, protocols)
     why = "the model that was given takes the place of the experiment's own"
     warn_of_left_out(_own_model_settings(protocols, receiver), why)
     runs = [under(receiver, protocol) for protocol in protocols]

@@ -11,6 +11,7 @@ from ..kernel.thinning import thin_in_place
 from ..model.parameters import doses_of
 from ..model.protocols import Protocol
 from ..model.schemes import Scheme
+from .earlier_slice import warn_if_not_hebbian
 from .from_arguments import ModelLike, as_model, as_run
 from .integration import TAIL, integrate  # noqa: F401 (released here)
 from .progress import Progress, no_progress
@@ -78,13 +79,14 @@ def simulate(
     stage = as_stage({"protocol": protocol, "block": doses_of(block), "hold": hold})
     keywords = {"scheme": scheme, "feedback": feedback, "fixed_step": fixed_step}
     stated = {name: value for name, value in keywords.items() if value is not None}
-    model = as_model(parameters)
+    model = as_model(parameters, [stage])
     run = as_run(stage, model.updated(stated) if stated else model)
     if scheme is not None and (note := run.idle_note(run.parameters.changes)):
         warn_of_idle(note)
     stimuli = {"stimulus": stimulus, "second_stimulus": second_stimulus}
     if strengths := {name: value for name, value in stimuli.items() if value is not None}:
         run = run.replace(**strengths)
+    warn_if_not_hebbian([run])
     return integrate(run.model(), protocol, start, window, progress).of_experiment(run)
 
 

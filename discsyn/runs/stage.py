@@ -85,7 +85,8 @@ class Stage:
     electrode : str
         Whether the other protocols go to the "first" pathway, the "second" or "both".
     stimulus, second_stimulus : float
-        From 0 to 2. Each scales its pathway's AMPA and NMDA currents.
+        From 0 to 2. Each scales its pathway's AMPA and NMDA currents. At 1, which is the default,
+        it gives way to the stimulus of a model that has one.
     repeats, rate : int, float
         How often the pattern is given, and at how many Hz.
     block : sequence of str, or mapping
@@ -361,11 +362,10 @@ def protocol_of(stage: Stage) -> str:
 
 
 def setup_of(stage: Stage) -> str:
-    """Any stimulus but the usual one, and any clamp, as the end of a sentence."""
-    words = ""
-    for name, value in stage.stimuli.items():
-        if name in stage.used_settings:
-            words += f", {name.replace('_', ' ')} {value:g}"
+    """The stimuli, unless all are the usual one, and any clamp, as the end of a sentence."""
+    words, used = "", [name for name in STIMULI if name in stage.used_settings]
+    if any(name in stage.stimuli for name in used):
+        words = "".join(f", {name.replace('_', ' ')} {getattr(stage, name):g}" for name in used)
     if stage.hold is not None:
         words += f", held at {stage.hold:g} mV".replace("-", "−")
     return words

@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import InputError, warn_caller, warn_of_idle
+from ...base.errors import InputError, warn_of_idle
 from ...base.settings import OptionalNumber, finite
 from ...display.drawing import Axes
 from ...display.palette import NEUTRAL
 from ...display.tabular import DataFrame, data_frame
 from ...model.constants import PARAMETERS
 from ...model.parameters import DEFAULT_PARAMETERS
+from ..earlier_slice import warn_if_not_hebbian
 from ..from_arguments import ModelLike, as_run
 from ..pathway import INTERVAL
 from ..plan import Plan
 from ..progress import Progress, no_progress
-from ..stage import ProtocolLike, Stage
+from ..stage import ProtocolLike
 from .expression import BASELINE, FOLLOW_UP, Pathways, recorded
 from .field_potential import TIME, field_potential
 from .minutes import TimeCourse
@@ -38,11 +39,6 @@ SIZE_SPREAD, NOISE_SPREAD = 0.3, 0.25
 SHARED_DRIFT, OWN_DRIFT = 0.085, 0.03  # of a slice, and of each pathway
 DRIFT_TIME = 15.0  # minutes over which a slice settles
 _RATES, _TISSUE, _POINTS, _SWEEPS = range(4)  # streams of random numbers
-TETANIC = 25.0  # ms; spikes that are this close make a tetanus
-NOT_HEBBIAN = (
-    "The earlier preset, slice, gets a weak stimulus and a tetanus under clamp wrong: "
-    "its LTP needs no depolarised cell. The preset hebbian mends that."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,20 +154,9 @@ def record_slice(
                 "place. To keep them, give the experiment as `model` too."
             )
         run = run.updated({"preset": "slice"})
-        if any(map(tests_depolarisation, run.sequence)):
-            warn_caller(NOT_HEBBIAN)
+    warn_if_not_hebbian([run])
     seed = SLICE.check(seed)
     return as_recorded(run_slice(run.plan, seed, follow_up), seed)
-
-
-def tests_depolarisation(stage: Stage) -> bool:
-    """Whether it has a weak stimulus, or is a tetanus under clamp."""
-    if any(value < 1 and name in stage.used_settings for name, value in stage.stimuli.items()):
-        return True
-    if stage.hold is None:
-        return False
-    spikes = stage.spike_times()
-    return any((np.diff(train) <= TETANIC).any() for train in (spikes.pre, spikes.second))
 
 
 def run_slice(

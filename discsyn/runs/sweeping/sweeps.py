@@ -16,6 +16,7 @@ from ...base.settings import listed
 from ...kernel.periodic import outcomes
 from ...model.constants import PARAMETERS
 from ...model.parameters import DOSES, doses_of
+from ..earlier_slice import warn_if_not_hebbian
 from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_model, as_run, only_model, protocol_settings_of
 from ..parallel import cores, spread
@@ -216,9 +217,14 @@ def _curve_experiment(given: ModelLike, kinds: Sequence[str], block: Iterable[st
 
 def sweep_cost(experiment: Experiment, axes: Mapping[str, Sequence[float]]) -> float:
     """At most about how many steps a sweep takes. Raises if a corner is past a protocol limit."""
-    ends = [[(name, min(values)), (name, max(values))] for name, values in axes.items()]
-    worst = max(experiment.updated(_settings(corner)).cost() for corner in product(*ends))
+    worst = max(run.cost() for run in corners(experiment, axes))
     return worst * math.prod(map(len, axes.values()))
+
+
+def corners(experiment: Experiment, axes: Mapping[str, Sequence[float]]) -> list[Experiment]:
+    """The runs at the ends of a sweep's axes."""
+    ends = [[(name, min(values)), (name, max(values))] for name, values in axes.items()]
+    return [experiment.updated(_settings(corner)) for corner in product(*ends)]
 
 
 def _axis(experiment: Experiment, name: str, values: Iterable[float]) -> list[float]:
@@ -264,6 +270,7 @@ def _grid(
     count = math.prod(shape)
     _check_size(count)
     batches = min(max(math.ceil(sweep_cost(experiment, axes) / BATCH_COST), 5 * cores()), count)
+    warn_if_not_hebbian(corners(experiment, axes))
     # The first and last batches are small, so that the threads start soon and finish together.
     ends = {round(count * (1 - math.cos(math.pi * i / batches)) / 2) for i in range(batches + 1)}
     points = [_settings(zip(axes, place, strict=True)) for place in product(*axes.values())]

@@ -4,13 +4,25 @@ import json
 
 import pytest
 
-from discsyn import STUDIES, Experiment, Stage, check_classics, compare, predict, record_slice
+from discsyn import (
+    STUDIES,
+    Experiment,
+    IdleSettingWarning,
+    Protocol,
+    Stage,
+    check_classics,
+    compare,
+    predict,
+    record_slice,
+    simulate,
+    sweep,
+)
 from discsyn.cli import main
 from discsyn.evidence import hebbian_preset
 from discsyn.evidence.caveats import caveats_of
 from discsyn.evidence.slice_preset import passing_errors
 from discsyn.fitting.predict import rmse
-from discsyn.runs.staged.slices import NOT_HEBBIAN
+from discsyn.runs.earlier_slice import NOT_HEBBIAN
 
 HEBBIAN = Experiment.of(preset="hebbian")
 TETANUS, SLOW = Stage(isi=10, spikes=100), Stage(isi=1000, spikes=900)
@@ -68,6 +80,30 @@ def test_the_earlier_slice_says_what_it_gets_wrong(settings, is_said, capsys):
     assert (NOT_HEBBIAN in caveats_of(Experiment.of(**settings), 0.4)) == is_said
     main(["run", "--json", *(f"--set={name}={value}" for name, value in settings.items())])
     assert (NOT_HEBBIAN in json.loads(capsys.readouterr().out).get("notes", [])) == is_said
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda model: simulate(TETANUS.pattern, model, stimulus=0.25),
+        lambda model: record_slice(TETANUS.replace(hold=-80), model=model),
+        lambda model: sweep(TETANUS, "hold", [-80, 0], model=model),
+        lambda model: sweep(Stage(isi=500, hold=-80), "frequency", [1, 100], model=model),
+    ],
+)
+def test_the_library_warns_of_the_earlier_slice_alone(call, recwarn):
+    call("hebbian")
+    assert not recwarn
+    call("slice")
+    assert [str(warning.message) for warning in recwarn] == [NOT_HEBBIAN]
+
+
+def test_a_model_lends_its_second_stimulus_where_there_is_a_second_pathway():
+    model, both = {"preset": "hebbian", "second_stimulus": 0.1}, Protocol.two_pathways(10, 100)
+    lent, stated = simulate(both, model), simulate(both, "hebbian", second_stimulus=0.1)
+    assert lent.second.delta_g == stated.second.delta_g
+    with pytest.warns(IdleSettingWarning, match="second_stimulus"):
+        simulate(TETANUS.pattern, model)
 
 
 def test_record_slice_warns_where_its_default_is_wrong():

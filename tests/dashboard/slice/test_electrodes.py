@@ -3,6 +3,7 @@
 import base64
 import csv
 import json
+from urllib.parse import quote
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from slice_page import TETANUS, dots, download, patch, press, rows_of
 from discsyn import Protocol, record_slice, simulate
 
 PAIRED = TETANUS.replace(electrode="both", stimulus=0.25)
+EMPTY = quote('[{"protocol":"free"}]')
 
 
 def traces(reply, name):
@@ -24,6 +26,10 @@ def give(tab, first, second, induction="tetanus"):
     tab.set("electrode_1", first)
     tab.set("electrode_2", second)
     return tab.send("induce", induction)
+
+
+def card(tab):
+    return json.dumps(tab.work("goal") if "goal" in tab.reply["tasks"] else tab.reply)
 
 
 @pytest.fixture
@@ -92,19 +98,69 @@ def test_a_class_keeps_the_slices_that_its_link_gave(tab, code, preset):
 
 
 def test_the_controls_of_associativity_must_be_fair(tab):
-    def card():
-        return json.dumps(tab.work("goal") if "goal" in tab.reply["tasks"] else tab.reply)
-
     tab.send("open_step", {"lesson": "associativity", "step": 3})
     give(tab, "0.25", "1")
     give(tab, "0.25", "off")  # with little left to gain
-    assert "electrode 1 alone is missing" in card()
+    assert "electrode 1 alone is missing" in card(tab)
     press(tab, "fresh_slice")
     give(tab, "0.25", "off")
     give(tab, "off", "0.5")  # which is not the pair's stimulus
-    assert "electrode 2 alone is missing" in card()
+    assert "electrode 2 alone is missing" in card(tab)
     give(tab, "off", "1")
-    assert "olved" in card()
+    assert "olved" in card(tab)
+
+
+def test_associativity_is_not_shown_by_a_pathway_that_gains_alone(tab):
+    tab.send("open_step", {"lesson": "associativity", "step": 3})
+    for first, second in (("0.5", "off"), ("off", "1"), ("0.5", "1")):
+        give(tab, first, second)
+        press(tab, "fresh_slice")
+    assert "gained LTP with one electrode alone" in card(tab)
+    for first, second in (("0.25", "off"), ("off", "1"), ("0.25", "1")):
+        give(tab, first, second)
+    assert "olved" in card(tab)
+
+
+@pytest.mark.parametrize("electrodes", [("off", "1"), ("0.25", "off")])
+def test_saturation_is_not_shown_by_a_try_that_fails_anyway(tab, electrodes):
+    tab.send("open_step", {"lesson": "slice-practical", "step": 2})
+    press(tab, *["induce:tetanus"] * 3)
+    give(tab, *electrodes)
+    assert "end with a stimulus that would cause LTP" in card(tab)
+    give(tab, "1", "off")
+    press(tab, "induce:tetanus")
+    assert "olved" in card(tab)
+
+
+def test_a_notebook_goes_on_with_the_preset_of_its_last_slice(tab):
+    tab.send("open_link", "v=1&page=stages&preset=slice&notebook=true&slice=7&stages=" + EMPTY)
+    press(tab, "induce:tetanus", "keep_slice")
+    tab.send("open_step", {"lesson": "unknown-bottles", "step": 2})
+    assert tab.settings["preset"] == "slice"
+    tab.send("open_step", {"lesson": "associativity", "step": 3})
+    assert tab.send("fresh_slice")["settings"]["preset"] == "hebbian"
+    tab.set("page", "stages")
+    assert tab.send("fresh_slice")["settings"]["preset"] == "hebbian"
+    tab.send("go", {"notebook": True})
+    assert tab.send("induce", "tetanus")["settings"]["preset"] == "slice"
+    tab.set("any_preset", "hebbian")
+    assert tab.send("fresh_slice")["settings"]["preset"] == "hebbian"
+
+
+def test_an_earlier_link_to_the_recordings_leaves_its_preset_there(tab):
+    tab.send("open_link", "v=1&page=measurements&study=ca1_slices&preset=slice")
+    assert "preset" not in tab.set("page", "explore")["settings"]
+
+
+@pytest.mark.parametrize("curve", ["sweep&axis=hold&axis_from=-80&axis_to=0", "frequency&hold=-80"])
+def test_a_curve_of_the_earlier_slice_says_what_it_gets_wrong(tab, curve):
+    reply = tab.send("open_link", f"v=1&page=curves&preset=slice&isi=10&curve={curve}")
+    assert reply["patch"]["text"]["curve-caption"].count("The earlier preset") == 1
+
+
+def test_explore_explains_a_stimulus_of_nothing(tab):
+    tab.send("open_link", "v=1&preset=hebbian&protocol=two_pathways&isi=10&spikes=100&stimulus=0")
+    assert "still get glutamate" in patch(tab, "traces")["text"]["caveat-words"]
 
 
 def test_explore_draws_both_pathways(tab):
@@ -123,6 +179,8 @@ def test_a_prediction_is_made_beside_its_protocol_and_no_result(tab):
     assert shown["text"]["veil-words"] == "900 presynaptic spikes at 1 Hz"
     response = traces(shown, "veil-protocol")["baseline"]
     assert set(response[~np.isnan(response)]) == {100}
+    shown = tab.send("open_step", {"lesson": "associativity", "step": 1})["patch"]
+    assert shown["text"]["veil-words"].endswith("stimulus 0.25, second stimulus 1")
     shown = tab.send("open_step", {"lesson": "lasting-memory", "step": 1})["patch"]
     assert shown["text"]["veil-words"].endswith("; then 900 presynaptic spikes at 1 Hz ×4")
 
