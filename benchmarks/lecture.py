@@ -25,6 +25,8 @@ CLASSES = {"from an empty cache": 20, "a minute later": 20, "never stopping": 0}
 def stops(name: str) -> list[float]:
     """The values that a slider stops at, as assets/control.js rounds them."""
     low, high, step = SLIDERS[name]
+    if name == "hold":
+        high = 0  # the peer's highest
     if step:
         return np.arange(low, high + step / 2, step).round(10).tolist()
     positions = np.arange(np.log10(low), np.log10(high) + 0.0099, 0.01)
@@ -33,8 +35,12 @@ def stops(name: str) -> list[float]:
 
 
 def slider_steps() -> list[dict[str, Any]]:
-    steps = []
+    """Of the lessons that the peer has too."""
+    listing = ["git", "ls-tree", "--name-only", f"{PEER}:components/lessons"]
+    files, steps = subprocess.check_output(listing, cwd=ROOT, text=True).split(), []
     for lesson in Catalog().load()[0].values():
+        if f"{lesson.name}.toml" not in files:
+            continue
         for step in lesson.steps:
             start = Workspace().change(step.settings)
             on_explore = start["page"] == "explore"
