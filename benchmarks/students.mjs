@@ -59,11 +59,14 @@ class Tab {
   async pressAndWork(event) {
     const { tasks } = await this.view([event]);
     for (const [name, { key, when }] of Object.entries(tasks)) {
+      const started = performance.now();
       while (when === "now" && this.drawn[name] !== key) {
         const lines = await this.post(`work/${name}`, {}, []);
         const last = JSON.parse(lines.trim().split("\n").at(-1));
         if (last.error) throw new Error(last.error);
-        if (last.busy) await sleep(100);
+        const waited = performance.now() - started;
+        const pause = Math.min(50 + waited / 2, 700 + waited / 50); // as in assets/work.js
+        if (last.busy) await sleep(pause * (0.5 + Math.random()));
         else this.drawn[name] = key;
       }
     }
@@ -171,7 +174,7 @@ async function student(seed) {
 async function testBottles(seed) {
   const [tab, random] = [new Tab(), seeded(seed)];
   await tab.view([
-    { do: "open_link", with: "v=1&lesson=unknown-bottles&step=5&class=hall" },
+    { do: "open_link", with: "v=1&lesson=unknown-bottles&step=5&class=hebb-hall" },
     { do: "set", name: "own_name", with: `Student ${seed}` },
     { do: "take_bottles" },
   ]);
