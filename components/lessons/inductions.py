@@ -11,6 +11,7 @@ from discsyn.runs.stage import STIMULI
 from discsyn.runs.staged.expression import Pathways
 
 SAME_START = 5.0  # points
+NO_LTP = 5.0  # points; a control that gains less has failed, as it should
 EFFECTS = ("apv_effect", "paired_effect")  # which may compare two slices
 
 
@@ -73,7 +74,7 @@ def _of_pairing(given: list[Induction]) -> dict[str, float]:
         for both, first, second in zip(paired, firsts, seconds, strict=True)
         if first and second
     ]
-    convincing = [(alone, effect) for alone, effect in trials if alone < SAME_START]
+    convincing = [(alone, effect) for alone, effect in trials if alone < NO_LTP]
     alone, effect = max(convincing or trials, key=itemgetter(1), default=(math.nan, math.nan))
     return {
         "paired": len(paired),

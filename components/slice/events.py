@@ -85,16 +85,19 @@ def _showing(workspace: Workspace, timeline: Timeline) -> Workspace:
 
 def as_earlier_work_needs(workspace: Workspace) -> Workspace:
     """A practical begun with the earlier preset goes on with it, so that its groups compare."""
-    is_open = workspace["notebook"] or workspace["bottles"]
-    is_practical = is_open and not workspace.slice.chosen
-    if workspace["lesson"]:
-        is_practical = workspace["lesson"] == PRACTICAL
-    if not is_practical or workspace.slice.model != REAL_SLICE:
+    if not _is_practical(workspace) or workspace.slice.model != REAL_SLICE:
         return workspace
     last_kept = [entry.trial.model for entry in entries_of(workspace.student)[-1:]]
     if bottles.is_in_an_earlier_class(workspace) or last_kept == [EARLIER_SLICE]:
         return workspace.change({"preset": EARLIER_SLICE["preset"]})
     return workspace
+
+
+def _is_practical(workspace: Workspace) -> bool:
+    """In its handout, or at the notebook or the bottles with no preset of the student's choice."""
+    if workspace["lesson"]:
+        return bool(workspace["lesson"] == PRACTICAL)
+    return bool(workspace["notebook"] or workspace["bottles"]) and not workspace.slice.chosen
 
 
 def _wash_bottle(workspace: Workspace, letter: str) -> Workspace:
