@@ -1,4 +1,4 @@
-"""The default fit, with its intervals, beside that of 09c1044, which had none.
+"""The default fit, with its intervals, beside that of 1447716.
 
 The tables are the built-in studies, synthetic time courses, and any in $MEASUREMENTS.
 """
@@ -41,16 +41,18 @@ def fitted(folder: str, table: str) -> list[float]:
 
 
 def main() -> None:
-    with released("09c1044") as peer, tempfile.TemporaryDirectory() as folder:
+    with released("1447716") as peer, tempfile.TemporaryDirectory() as folder:
         tables = [*discsyn.STUDIES, write_courses(Path(folder, "eight-courses.csv"))]
         if path := os.environ.get("MEASUREMENTS"):
             tables.append(os.path.abspath(path))
         for table in tables:
             before, *_ = fitted(peer, table)
             seconds, rmse, cv_rmse, no_change = fitted(str(Path(__file__).parents[1]), table)
+            most = 0.5 if table == "ca1_slices" else 1
             print(
                 f"{os.path.basename(table)}: {seconds:.0f} s (target 60: {verdict(seconds < 60)}), "
-                f"{seconds / before:.2f}× 09c1044 (target 2: {verdict(seconds <= 2 * before)}); "
+                f"{seconds / before:.2f}× 1447716 "
+                f"(target {most}: {verdict(seconds <= most * before)}); "
                 f"RMSE {rmse:.3f}, cross-validated {cv_rmse:.3f} "
                 f"(target {no_change:.3f}: {verdict(cv_rmse < no_change)})"
             )

@@ -118,7 +118,7 @@ class _Probe(Search):
     def fit_from(self, start: Array, held: int) -> Array | None:
         try:
             start = start.clip(self.space.low, self.space.high)
-            self.refine(start, np.ones(self.count, bool), STEPS, held=held)
+            self.refine(start, np.ones(self.count, bool), STEPS, held=held, with_slopes=False)
         except _Fits as found:
             return np.asarray(found.args[0])
         return None

@@ -127,20 +127,29 @@ class Search:
         steps: int,
         hold_upstream: bool = False,
         held: int | None = None,
+        with_slopes: bool = True,
     ) -> OptimizeResult:
-        """`held` is the index of a parameter that stays as it starts."""
-        space, latest = self.space, {}
+        """`held` is the index of a parameter that stays as it starts.
+
+        The slopes at the last point take as long as a step, so a caller can do without them.
+        """
+        space, taken = self.space, list[Array]()  # the misfit at each step
         scored = rows if self.owners is None else rows[self.owners]
         moving = (space.downstream | (not hold_upstream)) & (np.arange(len(start)) != held)
 
         def misfit(point: Array) -> Array:
-            latest["misfit"] = self.pulled(point, self.residuals(point)[scored])
-            return latest["misfit"]
+            return self.pulled(point, self.residuals(point)[scored])
+
+        def step(point: Array) -> Array:
+            taken.append(misfit(point))
+            return taken[-1]
 
         def jacobian(point: Array) -> Array:  # SciPy asks for it at the point it has just scored
+            here = taken[-1]
+            if len(taken) == steps and not with_slopes:
+                return np.zeros((len(here), len(point)))
             nudges = np.where(space.downstream, 1e-4, 1e-2)  # a new recording adds solver noise
             nudges[point + nudges > space.high] *= -1
-            here = latest["misfit"]
             moved = [
                 misfit(point + nudge) if moves else here
                 for nudge, moves in zip(np.diag(nudges), moving, strict=True)
@@ -148,7 +157,7 @@ class Search:
             return np.asarray((np.array(moved) - here).T / nudges)
 
         bounds = (space.low, space.high)
-        return least_squares(misfit, start, jacobian, bounds, max_nfev=steps, ftol=1e-4)
+        return least_squares(step, start, jacobian, bounds, max_nfev=steps, ftol=1e-4)
 
     def best(self, candidates: Array, scores: Array, rows: Rows) -> Array:
         """The optimum for these rows. Nothing in it depends on the other rows' measurements."""
@@ -158,7 +167,8 @@ class Search:
         for survivors, steps in ROUNDS:
             # Parameters that need a new recording at every step wait for the last round.
             refined = [
-                self.refine(point, rows, steps, survivors > 1) for point in points[:survivors]
+                self.refine(point, rows, steps, survivors > 1, with_slopes=False)
+                for point in points[:survivors]
             ]
             points = [found.x for found in sorted(refined, key=lambda found: found.cost)]
         return np.asarray(points[0])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..kernel.model import (
     prepare,
     steady_p_and_d,
 )
-from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each
+from ..kernel.replay import calcium_at_rest, calcium_peak, record_flows, replay_each, replay_one
 from ..kernel.rk4 import STATE, TIME
 from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
@@ -102,14 +102,14 @@ class Shortcut:
             return None, memory.moved_to(shares, stayed, duration, parameters.tau_lock)
 
         ended = np.tile(scheme.start, (self._most_trains, len(self._firsts), 1))
-        for bath, rows in self._single.items():
-            places = [self._firsts[row].place for row in rows]
-            ended[:, rows] = players[bath].replay(places, ended[0, rows])
         replayed, naive = Pathway(parameters.tau_lock, give), Memory.mature(scheme.start)
         for row, timeline in self._staged.items():
             states = follow(timeline, replayed, naive)
             for index, state in enumerate(s for event, s in states if isinstance(event, Action)):
                 ended[index:, row] = state.memory.occupancy
+        for bath, rows in self._single.items():
+            places = [self._firsts[row].place for row in rows]
+            ended[:, rows] = players[bath].replay(places, naive.occupancy)
         return np.asarray(scheme.change(ended)[:, self._order])
 
     def calcium(self, parameters: Parameters) -> Array:
@@ -159,28 +159,40 @@ class _Player:
         self.resting_calcium = calcium_at_rest(model.system, resting_flows)
         p, d = steady_p_and_d(max(self.resting_calcium - 1, 0), model.parameters)
         self._rest = self.resting_calcium, float(p), float(d)
+        self._effects: dict[int, Array] = {}  # by train: a row for what it does to each level
 
-    def replay(self, places: list[int], starts: Array, system: System | None = None) -> Array:
-        """The occupancies after each train, from a row of `starts` each."""
-        occupancies, levels = starts.copy(), starts.shape[1]
-        scratch, layout = np.empty((levels + 1, levels)), self._layout[places]
-        system = system or self._model.system
-        replay_each(system, self._bins, layout, self._rest, occupancies, scratch)
-        return occupancies
+    def replay(self, places: list[int], start: Array) -> Array:
+        """The occupancies after each train. One whose effect is known is not replayed again."""
+        new = [place for place in places if place not in self._effects]
+        ended, system = np.tile(start, (len(new), 1)), self._model.system
+        scratch = np.empty((len(start) + 1, len(start)))
+        replay_each(system, self._bins, self._layout[new], self._rest, ended, scratch)
+        found = dict(zip(new, ended, strict=True))
+        return np.array(
+            [found[p] if p in found else self.replay_stage(p, start)[0] for p in places]
+        )
 
     def replay_stage(self, place: int, start: Array) -> tuple[Array, float]:
-        """The occupancies after a train, and the share of high synapses that it never moved."""
-        (ended,) = self.replay([place], np.append(start, [1, 0])[None], self._with_witness)
-        return ended[:-2], float(ended[-2])
+        """The occupancies after a train, and the share of high synapses that it never moved.
 
-    @cached_property
+        The states are linear, so one replay serves however often the train is given.
+        """
+        if place not in self._effects:
+            levels = len(start) + 2
+            effect, scratch = np.eye(len(start), levels), np.empty((levels + 1, levels))
+            effect[0, -2] = 1  # the witness
+            marks = self._layout[place]
+            replay_one(self._with_witness(), self._bins, marks, self._rest, effect, scratch)
+            self._effects[place] = effect
+        effect = self._effects[place]
+        return start @ effect[:, :-2], float(effect[0, -2])
+
     def _with_witness(self) -> System:
         """The system with two more levels: one that is left as the high one is, and its sink."""
         system = self._model.system
-        exits = system.transitions[system.transitions["source"] == HIGH]
-        witness = len(system.conductances)
-        exits["source"], exits["target"] = witness, witness + 1
-        moves = np.concatenate([system.transitions, exits], dtype=system.transitions.dtype)
+        witness, moves = len(system.conductances), system.transitions.tolist()
+        exits = [(witness, witness + 1, f, g) for source, _, f, g in moves if source == HIGH]
+        moves = np.array(moves + exits, system.transitions.dtype)
         return system._replace(conductances=np.zeros(witness + 2), transitions=moves)
 
     def peak_calcium(self, place: int) -> float:

@@ -12,6 +12,7 @@ from ..model.parameters import Parameters
 
 V_MIN, V_MAX, ROWS_PER_MV = -160.0, 140.0, 20
 UNIT_ROWS = 4096  # intervals in a table over [0, 1]
+_UNIT = np.linspace(0, 1, UNIT_ROWS + 1)
 
 # Columns of the voltage table. A gate has two: α, then α + β.
 GATE_M, GATE_H, GATE_N, GATE_A, GATE_B, GATE_U, GATE_MC, GATE_HC = range(0, 16, 2)
@@ -93,5 +94,15 @@ def _voltage_table(p: Parameters) -> Array:
 @lru_cache(maxsize=16)
 def unit_table(hill_p: float, hill_d: float, eta: float) -> Array:
     """The Hill curves against ΔCa / (ΔCa + ξ), and x^η against √x, which is smooth at 0."""
-    u = np.linspace(0, 1, UNIT_ROWS + 1)
-    return np.column_stack([hill(u, 1 - u, hill_p), hill(u, 1 - u, hill_d), u ** (2 * eta)])
+    return np.column_stack([_unit_hill(hill_p), _unit_hill(hill_d), _unit_power(eta)])
+
+
+# A fit varies one exponent at a time.
+@lru_cache(maxsize=16)
+def _unit_hill(exponent: float) -> Array:
+    return hill(_UNIT, 1 - _UNIT, exponent)
+
+
+@lru_cache(maxsize=16)
+def _unit_power(eta: float) -> Array:
+    return _UNIT ** (2 * eta)

@@ -125,17 +125,30 @@ def replay_each(
     A row of `layout` holds the first bin of a protocol, the start and end of its last whole
     period, its end, and how many times that period counts. `occupancies` has a row for each.
     """
-    levels = len(system.conductances)
     for run in range(len(layout)):
-        first, period, tail, end, times = layout[run]
-        own = occupancies[run : run + 1]
-        signals = replay(system, bins[first:period], rest, own)
-        for source in range(levels):
-            for target in range(levels):
-                matrix[source, target] = source == target
-        signals = replay(system, bins[period:tail], signals, matrix[:levels])
+        replay_one(system, bins, layout[run], rest, occupancies[run : run + 1], matrix)
+
+
+@jit
+def replay_one(
+    system: System,
+    bins: Array,
+    marks: Array,
+    rest: tuple[float, float, float],
+    occupancies: Array,
+    matrix: Array,
+) -> None:
+    """One protocol, given to each row of `occupancies`. They share its calcium, P and D."""
+    levels = len(system.conductances)
+    first, period, tail, end, times = marks
+    signals = replay(system, bins[first:period], rest, occupancies)
+    for source in range(levels):
+        for target in range(levels):
+            matrix[source, target] = source == target
+    signals = replay(system, bins[period:tail], signals, matrix[:levels])
+    for row in range(len(occupancies)):
         for _ in range(times):
             for level in range(levels):
-                matrix[levels, level] = own[0, level]
-            one_period(matrix, matrix[levels], own[0])
-        replay(system, bins[tail:end], signals, own)
+                matrix[levels, level] = occupancies[row, level]
+            one_period(matrix, matrix[levels], occupancies[row])
+    replay(system, bins[tail:end], signals, occupancies)

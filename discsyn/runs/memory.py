@@ -55,12 +55,14 @@ class Memory:
         """
         unmoved = stayed_high * self.young
         still_young = unmoved * math.exp(-duration / MINUTE / tau)
-        newly_locked = (ended - self.start)[LOCKED].clip(min=0)
+        newly_locked = np.maximum(ended[LOCKED] - self.start[LOCKED], 0)
         return Memory(_relocked(ended, unmoved), still_young + newly_locked)
 
 
 def _relocked(occupancy: Array, shares: Array) -> Array:
+    if not np.count_nonzero(shares):
+        return np.maximum(occupancy, 0)
     moved = occupancy.copy()
     moved[HIGH] -= shares.sum()
     moved[LOCKED] += shares
-    return moved.clip(min=0)
+    return np.maximum(moved, 0)

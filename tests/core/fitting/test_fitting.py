@@ -155,3 +155,12 @@ def test_bad_requests():
         fit(data, free=["etta"])
     with pytest.raises(InputError, match="feedback"):
         fit(data, Experiment(feedback=True), ["eta"])
+
+
+def test_a_train_that_is_replayed_once_serves_every_protocol_that_gives_it():
+    tetanus, model = Stage(isi=10, spikes=20), Experiment.of(preset="slice")
+    again = tetanus.replace(wait=0.5)
+    protocols = [tetanus, *(Experiment(stages=[tetanus, *[again] * more]) for more in (1, 2))]
+    replayed = Shortcut(protocols, model)(model.parameters)
+    assert replayed == pytest.approx(predict(protocols, model), abs=2e-3)
+    assert len({*replayed.round(3)}) == 3
