@@ -9,11 +9,10 @@ from discsyn import Measurements, Reading
 from discsyn.base.arrays import Array
 from discsyn.data.reading import Column
 from discsyn.display.palette import NEUTRAL
-from discsyn.readers.data_points.point import Inductions
-from discsyn.readers.data_points.row_values import Problems, numbers_in
+from discsyn.readers.data_points.answers import Answers
+from discsyn.readers.data_points.row_values import numbers_in
 from discsyn.readers.table.table import Table
-from discsyn.readers.time_courses.read import recordings_of
-from discsyn.readers.time_courses.recordings import induction_of
+from discsyn.readers.time_courses.recordings import recordings_of
 from discsyn.readers.time_courses.sweeps import with_sweep_times
 
 from ..ui.groups import look_of_group
@@ -40,14 +39,13 @@ def as_it_stands(table: Table, reading: Reading) -> Figure:
     """The file's own values, against whichever axis is known."""
     columns = reading.columns
     if reading.is_course:
-        table, start = (
-            with_sweep_times(table, columns, reading.assume),
-            induction_of(reading.assume),
-        )
-        problems = Problems(table)
-        inductions = Inductions(table, columns, reading.assume, problems)
-        found = recordings_of(table, columns, inductions, problems, start)
-        lines = [(plain(own.group) or "each recording", own.minutes, own.values) for own in found]
+        answers = Answers.of(reading.assume)
+        found = recordings_of(with_sweep_times(table, columns, answers), columns, answers)
+        lines = [
+            (plain(entry.group) or "each recording", own.minutes, own.values)
+            for entry, own in zip(reading.roster, found, strict=False)
+            if entry.counts
+        ]
         return _figure(lines, _minutes("Minutes, as in the file"), "Response, as in the file")
     axis = next((c for role in ("delay", "frequency") for c in columns if c.role == role), None)
     x = numbers_in(table, axis) if axis else np.arange(1.0, len(table.rows) + 1)

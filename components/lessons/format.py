@@ -1,6 +1,5 @@
 """Reading one lesson file. Every mistake is reported with its place."""
 
-import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any, TypeVar
 from discsyn import PARAMETERS, InputError
 from discsyn.base.errors import unknown
 from discsyn.output.documents import FORMAT, check_format
-from discsyn.readers.containers.text import decode, read_bytes
+from discsyn.readers.containers.text import read_toml
 
 from ..state.workspace import Workspace
 from ..ui.controls import SIDEBAR
@@ -144,12 +143,7 @@ def _place(name: str) -> Iterator[None]:
 
 def read_lesson(path: Path) -> Lesson:
     with _place(path.name):
-        try:
-            document = tomllib.loads(decode(read_bytes(path)))
-        except InputError:
-            raise
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{error}.") from None
+        document = read_toml(path)
         check_format(document.get("format", FORMAT))
         lesson = _Table(document, "format", "title", "summary", "step")
         steps = lesson.get("step", list, required=True)

@@ -49,6 +49,8 @@ def from_text(text: str) -> list[Entry]:
     try:
         document = json.loads(text)
         check_format(document["format"])
+        if sum(len(batch["slices"]) for batch in document[KEY]) > MOST_SLICES:
+            raise InputError(f"It is too large: a notebook holds {MOST_SLICES} slices.")
         return [entry for batch in document[KEY] for entry in _batch(batch)]
     except InputError as error:
         raise InputError(f"The notebook cannot be read. {error}") from None

@@ -69,6 +69,9 @@ def comparison_report(data: Measurements, found: Comparison) -> Answer:
     if data.courses:
         answer["recordings"] = [course.name for course in data.courses]
     tables = [table(*each) for each in summary.tables().values()]
+    if data.reading and data.reading.roster:
+        tables.append(repr(data.reading.roster))
+        answer["roster"] = [entry.as_dict() for entry in data.reading.roster]
     rivals = table(("rival, as published", "RMSE"), rows)
     return answer, "\n\n".join([summary.headline(), *tables, text, rivals])
 

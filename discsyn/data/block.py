@@ -26,23 +26,30 @@ class Block:
     groups: Sequence[int] = ()
     across: bool = False
     row_names: bool = False  # as R writes them: the first column has no place among the headings
+    others: Sequence["Block"] = ()  # the sheet's further tables, each with times of its own
+
+    @property
+    def address(self) -> str:
+        end = f"{letters(self.right) if self.right else ''}{self.bottom or ''}"
+        return f"{letters(self.left)}{self.top}:{end}".removesuffix(":")
 
     def answers(self) -> dict[str, str]:
         """What `assume` takes to point at this block."""
-        end = f"{letters(self.right) if self.right else ''}{self.bottom or ''}"
-        name = letters if self.across else str
+        name, every = letters if self.across else str, (self, *self.others)
+        headings = sorted({place for block in every for place in block.headings})
+        groups = sorted({place for block in every for place in block.groups})
         return {
             "time_runs": "across" if self.across else "down",
-            "numbers": f"{letters(self.left)}{self.top}:{end}".removesuffix(":"),
-            "headings": ",".join(map(name, self.headings)) or "none",
-            "groups": ",".join(map(name, self.groups)) or "none",
+            "numbers": ",".join(block.address for block in every),
+            "headings": ",".join(map(name, headings)) or "none",
+            "groups": ",".join(map(name, groups)) or "none",
             "row_names": "yes" if self.row_names else "no",
         }
 
     def pointed(self, assume: Mapping[str, Any]) -> "Block":
         """With the user's answers in place of the guesses, which make way for them."""
         given = {
-            key: _places(assume[key], key, self.across)
+            key: places_in(assume[key], key, self.across)
             for key in ("headings", "groups")
             if key in assume
         }
@@ -95,7 +102,7 @@ def corners(assume: Mapping[str, Any]) -> dict[str, Any]:
     )
 
 
-def _places(given: Any, key: str, across: bool) -> list[int]:
+def places_in(given: Any, key: str, across: bool) -> list[int]:
     items = given if isinstance(given, list | tuple) else str(given).split(",")
     names = [str(item).strip().upper() for item in items]
     if names == ["NONE"]:

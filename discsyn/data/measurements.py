@@ -80,6 +80,11 @@ class Measurements:
         What each of the file's columns was taken to mean.
     courses : sequence of Course
         If the file is a time course, each recording's `minutes` and `percent` of baseline.
+    error_names : sequence of str
+        What the file calls each error: "SEM", "SD", "CI" or just "error". With its n, an SD has
+        become an SEM.
+    n : sequence of int
+        How many recordings each is the mean of; 0 where the file does not say.
 
     Examples
     --------
@@ -104,6 +109,8 @@ class Measurements:
     notes: Sequence[str] = ()
     reading: Reading | None = None
     courses: Sequence[Course] = ()
+    error_names: Sequence[str] = ()
+    n: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         count = len(self.protocols)

@@ -1,12 +1,12 @@
 """A reading: what each column of a file is taken to mean, who says so, and what is in doubt."""
 
 import os
-import re
 import shlex
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +15,7 @@ import tomli_w
 from ..base.errors import InputError, quoted, warn_caller
 from ..display.wording import a_few, aligned, counted
 from .block import Block
+from .roster import COUNT, MOVE, Roster
 
 Origin = Literal["file", "user", "guess", "saved"]
 Roles = Mapping[str, Sequence[str]]  # the units, or scales, that each role can have
@@ -24,6 +25,7 @@ ANY_COLUMN = "NUMBER"  # the key of a doubt that has no guess at which column is
 READING_FORMAT = 1
 SWEEP_TIME = "time of the sweep"  # heads the column that `sweep_s` adds
 MAX_ASKED = 20  # doubts that one message names
+MAX_OFFERED = 100  # choices that it names for one
 _FLAGS = {"columns": "--column", "unit": "--time-unit"}
 
 
@@ -83,7 +85,7 @@ class Doubt:
         prefix = f"{self.key}=" if self.key else ""
         if self.guess:
             return f"{flag} {shlex.quote(prefix + self.guess)}"
-        value = prefix + ("|".join(self.choices[:8]) or "VALUE")
+        value = prefix + ("|".join(self.choices[:MAX_OFFERED]) or "VALUE")
         return f"{flag} {value!r}" if " " in value else f"{flag} {value}"
 
 
@@ -100,7 +102,7 @@ def _arguments_for(doubts: Sequence[Doubt]) -> str:
     """The arguments that settle these doubts in Python."""
     values: dict[str, dict[Any, str]] = {}
     for doubt in _one_for_each_option(doubts):
-        value = doubt.guess or "|".join(doubt.choices[:8])
+        value = doubt.guess or "|".join(doubt.choices[:MAX_OFFERED])
         values.setdefault(doubt.option, {})[doubt.key] = repr(value) if value else "..."
     arguments = []
     for option, given in values.items():
@@ -149,6 +151,9 @@ class Reading:
         What the user said that the file leaves out.
     landmarks : mapping
         Cells beside the block, such as "A1", with what a file must hold there to fit this reading.
+    roster : Roster
+        Each recording with its `name`, `group`, `place`, `time` and `baseline`, and whether it
+        `counts`; and then whatever else is not used, with the `reason`.
 
     Examples
     --------
@@ -171,6 +176,7 @@ class Reading:
     decimal: str = "auto"
     assume: Mapping[str, Any] = field(default_factory=dict)
     landmarks: Mapping[str, str] = field(default_factory=dict)
+    roster: Roster = field(default_factory=Roster)
 
     def with_doubts(self, doubts: Iterable[Doubt]) -> "Reading":
         """With these as well, each among the doubts or the assumptions."""
@@ -188,22 +194,39 @@ class Reading:
     def to_toml(self) -> str:
         """The text that `save` writes."""
         document: dict[str, Any] = {"reading_format": READING_FORMAT, "decimal": self.decimal}
+        slices = {e.start[0]: e for e in self.roster if e.kind == "recording"}
         listed = [column for column in self.columns if column.heading != SWEEP_TIME]
-        if self.block and self.block.across:  # the next file will have other recordings
+        assume = self._lasting_answers()
+        is_wide = (self.block and self.block.across) or (self.is_course and len(slices) > 1)
+        if is_wide:  # the next file will have other recordings
             roles = Counter(column.choice for column in listed if column.role == "strength")
             document["other_columns"] = usual = max(roles, key=roles.__getitem__, default=UNUSED)
-            listed = [
-                column for column in listed if column.choice != usual or is_summary(column.heading)
-            ]
+            lost = {c.number for c in listed if c.role == UNUSED and c.number in slices}
+            assume |= {COUNT + slices[number].signed_name: "no" for number in lost}
+            listed = [c for c in listed if c.choice != usual and c.number not in lost]
         document["columns"] = [
             {"number": column.number, "heading": column.heading, "role": column.choice}
             for column in listed
         ]
-        assume = {key: _for_toml(value) for key, value in self.assume.items() if value is not None}
-        document["assume"] = assume | (self.block.answers() if self.block else {})
+        for entry in document["columns"] if is_wide else ():
+            if entry["number"] > min(slices, default=entry["number"]):
+                del entry["number"]  # it stands wherever its heading does
+        if self.block and ("numbers" in assume or not self.block.others):
+            assume |= self.block.answers()
+        document["assume"] = assume
         if self.landmarks:
             document["landmarks"] = dict(self.landmarks)
         return f"# How discsyn reads a sheet.\n{tomli_w.dumps(document)}"
+
+    def _lasting_answers(self) -> dict[str, Any]:
+        """What was said of one recording is tied to its numbers, and so holds for no namesake."""
+        given = {key: _for_toml(value) for key, value in self.assume.items() if value is not None}
+        answers = {k: v for k, v in given.items() if not str(k).startswith((COUNT, MOVE))}
+        for entry, prefix in product(self.roster, (COUNT, MOVE)):
+            key = prefix + entry.signed_name
+            if (value := given.get(prefix + entry.name, given.get(key))) is not None:
+                answers[key] = value
+        return answers
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a TOML file, which `read_measurements` takes as `reading`, and so does the page."""
@@ -230,11 +253,6 @@ class Reading:
             choices.append(f"{len(self.columns) - 6:,} more")
         columns = ", ".join(choices) or "no columns"
         return f"<Reading: {columns}; {counted(len(self.doubts), 'doubt')}>"
-
-
-def is_summary(heading: str) -> bool:
-    """Whether a line may be the mean or the error of the others, and so no recording."""
-    return re.search(r"(?i)\b(mean|average|avg|median|sem|sd|std|n)$", heading) is not None
 
 
 def _for_toml(value: Any) -> Any:

@@ -39,8 +39,17 @@ def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
         parts = [] if name in ("", UNNAMED) else [name]
         if protocols[name] > 1:
             parts += _protocol_words(protocol)
-        groups.append((", ".join(parts) or "All", rows))
+        groups.append((", ".join(parts) or ("All" if len(members) == 1 else "Unnamed"), rows))
     return groups
+
+
+def _mean_in(data: Measurements, rows: list[int]) -> Mean:
+    """One row may be a mean already, with its SEM and n."""
+    mean, (row, *others) = mean_of(data.delta_g[rows].tolist()), rows
+    if others or not (data.n and data.n[row]):
+        return mean
+    sem = float(data.error[row]) if data.error_names[row] == "SEM" else mean.sem
+    return Mean(mean.mean, sem, data.n[row])
 
 
 def _protocol_words(protocol: Stage) -> list[str]:
@@ -59,9 +68,7 @@ class Summary:
     @cached_property
     def groups(self) -> list[Group]:
         return [
-            Group(
-                name, rows, mean_of(self.data.delta_g[rows].tolist()), self.predicted[rows].mean()
-            )
+            Group(name, rows, _mean_in(self.data, rows), self.predicted[rows].mean())
             for name, rows in groups_of(self.data)
         ]
 
@@ -72,17 +79,33 @@ class Summary:
         """Whether it is one row with an error of its own, as a published mean is."""
         return len(group.rows) == 1 and bool(np.isfinite(self.data.error[group.rows[0]]))
 
+    def _error_name(self, group: Group) -> str:
+        """The file's own word, if the error is its own."""
+        if not self._is_a_mean(group):
+            return "SEM"
+        return self.data.error_names[group.rows[0]] if self.data.error_names else "error"
+
     def _mean_words(self, group: Group) -> str:
         words = mean_words(self._changes(group))
         own_error = 100 * self.data.error[group.rows[0]]
         return f"{words} ± {own_error:.1f}" if self._is_a_mean(group) else words
+
+    def _count_words(self, group: Group) -> str:
+        name = self._error_name(group)
+        if not self._is_a_mean(group) or (self._stated_n(group) and name == "SEM"):
+            return f"n = {group.mean.n}"
+        words = f"the file's {'error' if name == 'SEM' else name}"
+        return f"{words}, n = {group.mean.n}" if self._stated_n(group) else words
+
+    def _stated_n(self, group: Group) -> bool:
+        return group.mean.n != len(group.rows)
 
     def headline(self) -> str:
         changes, groups = self.data.delta_g, self.groups
         if len(groups) > IN_HEADLINE:
             count = counted(len(changes), "recording" if self.data.courses else "measurement")
             return f"{count}, from {percent(changes.min())} to {percent(changes.max())}"
-        counts = ["the file's error" if self._is_a_mean(g) else f"n = {g.mean.n}" for g in groups]
+        counts = [self._count_words(group) for group in groups]
         found = [f"{self._mean_words(g)}% ({n})" for g, n in zip(groups, counts, strict=True)]
         if len(groups) > 1:
             found = [f"{group.name} {words}" for group, words in zip(groups, found, strict=True)]
@@ -99,11 +122,18 @@ class Summary:
             heading: [points(100 * values[group.rows].mean()) for group in self.groups]
             for heading, values in modelled.items()
         }
-        has_reference = len(changes) > 1 and self.data.courses and self.groups[0].mean.n > 1
+        has_reference = len(changes) > 1 and self.data.courses and len(changes[0][1]) > 1
         means = [
             self._mean_words(g) + (" (as given)" if self._is_a_mean(g) else "") for g in self.groups
         ]
-        tables = {"The groups": groups_table(changes, beside, 0 if has_reference else None, means)}
+        headings, rows = groups_table(changes, beside, 0 if has_reference else None, means)
+        error_names = [self._error_name(group) for group in self.groups]
+        is_mixed = len({*error_names}) > 1
+        headings[2] = headings[2].replace("SEM", "error" if is_mixed else error_names[0])
+        for cells, group, name in zip(rows, self.groups, error_names, strict=True):
+            is_unknown = self._is_a_mean(group) and not self._stated_n(group)
+            cells[1:3] = "–" if is_unknown else str(group.mean.n), cells[2] + f" {name}" * is_mixed
+        tables = {"The groups": (headings, rows)}
         if len(changes) < len(self.predicted):
             names = [course.name.removeprefix(f"{UNNAMED}, ") for course in self.data.courses]
             names = names or [f"row {number}" for number in range(1, len(self.predicted) + 1)]

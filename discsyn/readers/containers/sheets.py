@@ -1,6 +1,6 @@
 """The rows of one sheet of a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...base.errors import InputError, quoted, unknown
@@ -17,10 +17,11 @@ class Workbook(NamedTuple):
     name: str
     names: list[str]  # of all that hold numbers
     notes: list[str]
+    hidden: Mapping[str, Sequence[int]] = {}  # the numbers of each hidden "row" and "col"
 
 
 def is_workbook(data: bytes) -> bool:
-    is_prism = b"<GraphPadPrismFile" in data[:2000]
+    is_prism = b"<GraphPadPrismFile" in data[:2000] or data.startswith(b"PCFFGRA")
     return is_prism or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
@@ -41,7 +42,8 @@ def read_workbook(data: bytes, wanted: str | None) -> Workbook:
     name = next(iter(sheets)) if wanted is None else str(wanted)
     if name not in sheets:
         raise unknown("sheet", name, sheets)
-    return Workbook(_rows(contents, sheets[name]), name, list(sheets), contents.notes)
+    hidden = contents.about["hidden"].get(name, {})
+    return Workbook(_rows(contents, sheets[name]), name, list(sheets), contents.notes, hidden)
 
 
 def _rows(contents: Contents, sheet: int) -> Lines:

@@ -2,12 +2,20 @@
 
 import codecs
 import os
+import re
+import tomllib
+from typing import Any
 
 from ...base.errors import InputError
 from .unpack.limits import MAX_BYTES, Refusal, check_size
 
 Source = bytes | str | os.PathLike[str]  # a file's content, or its path
 
+LARGEST_TOML, DEEPEST_TOML = 1_000_000, 10  # characters, and parts of a key
+_TOML_TEXT = re.compile(  # strings and comments
+    r'"""(?s:[^\\]|\\.)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?|#.*|'
+    r"'''(?s:.)*?(?:'{3,5}|\Z)|'[^'\n]*+'?"
+)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,6 +43,22 @@ def read_bytes(source: Source) -> bytes:
     if len(source) > MAX_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_BYTES / 1e6:g} MB.")
     return source
+
+
+def read_toml(source: Source) -> dict[str, Any]:
+    """Its size and depth come first: parsing one long dotted key can take a gigabyte."""
+    text = decode(read_bytes(source))
+    if len(text) > LARGEST_TOML:
+        raise InputError(f"It is larger than the limit of {LARGEST_TOML // 1000:,} kB.")
+    bare = _TOML_TEXT.sub("t", text)
+    if re.search(rf"(\.[ \t]*+[\w-]++[ \t]*+){{{DEEPEST_TOML}}}", bare):
+        raise InputError("It is nested too deeply.")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("It is nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
 
 
 def check_unpacked(size: int) -> None:

@@ -20,6 +20,7 @@ _NAMES = {
 _CONTROL = re.compile(r"control|ctrl|ctl|con|acsf|vehicle|veh|dmso|no( drug)?|untreated|0|false")
 _FILLER = re.compile(r"\d*\.?\d+ ?[mnuμ]m|\b(in|with|and|dl?)\b|\W")
 _NEGATED = re.compile(r"\b(no|without|wash\w*|before|after)\b|w/o|^-|-$")
+_WITH_A_MINUS = re.compile(r"(?:{0}) ?-|- ?(?:{0})".format("|".join(_NAMES.values())))
 
 
 def _pattern(name: str) -> str:
@@ -43,6 +44,8 @@ def blockers_of(label: str, is_treatment: bool, assume: Mapping[str, Any]) -> tu
         rest = re.sub(_pattern(name), "", rest)
     if label in BLOCK.options:
         return (label,)
+    if _WITH_A_MINUS.fullmatch(label.lower()):
+        return ()
     unknown = is_treatment and not is_control(label) and _FILLER.sub("", rest)
     if unknown or (found and _NEGATED.search(label.lower())):
         words = f"Which blocker, if any, stands for {quoted(label)}?"

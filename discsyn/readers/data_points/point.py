@@ -1,26 +1,20 @@
-"""A measurement in the making, and the protocol and series that its line gives it."""
+"""A measurement in the making, and the protocol that its line gives it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...base.errors import InputError, quoted
-from ...data.measurements import UNNAMED, Course
+from ...data.measurements import Course
 from ...data.reading import Column, Doubt, Question
 from ...runs.experiment import Stage
-from ..meanings.units import BRACKETS
 from ..meanings.vocabulary import kind_of
 from ..table.table import Table
+from .answers import Answers, assumed_settings
 from .drugs import blockers_in, blockers_of
 from .labels_across import settings_across
 from .row_protocols import ASSUMABLE, USUAL_SPIKES, row_protocol, with_rate
-from .row_values import Problems, Row, assumed_settings, finite_in
-
-_NUMBERING = re.compile(
-    r"(?i)\b(slice|cell|rec(ording)?|exp|prep)\b[ #-]*([a-z]\b|\d+[a-z]?\b)?|"
-    r"\b(slice|cell|rec|exp|[a-z])?\d+[a-z]?\b(?! ?(hz|[mnuμ]m|mv|ms|%))|(?<=[a-z])\d+$|^[a-z]$"
-)
+from .row_values import Problems, Row, finite_in
 
 
 class Point(NamedTuple):
@@ -29,17 +23,20 @@ class Point(NamedTuple):
     error: float
     series: str
     course: Course | None = None
+    error_name: str = ""  # such as SD
+    n: int = 0  # that the file gives for a mean
 
 
 class Inductions:
-    """Gives each measurement its protocol and series, and tells `problems` what is left open."""
+    """Gives each measurement its protocol, and tells `problems` what is left open."""
 
     def __init__(
-        self, table: Table, columns: Sequence[Column], assume: Mapping[str, Any], problems: Problems
+        self, table: Table, columns: Sequence[Column], answers: Answers, problems: Problems
     ) -> None:
-        self._table, self._columns, self._assume, self._problems = table, columns, assume, problems
+        self._table, self._problems = table, problems
+        self._assume, self._settings = answers.given, answers.settings
         self._roles = {column.role for column in columns}
-        self._several = sum(column.role == "strength" for column in columns) > 1
+        self._drugs = [column for column in columns if column.role == "drug"]
         # Pairings faster than 1 Hz act on each other, so then a rate that varies is the point.
         rates = {
             rate
@@ -50,33 +47,12 @@ class Inductions:
         self._needs_repeats = len(rates) > 1 and max(rates) > 1
         self.used: set[str] = set()  # the answers that have had an effect
 
-    def series(self, row: Row, strength: Column) -> str:
-        return ", ".join(self._names(row, strength) or row.labels("drug")) or UNNAMED
-
-    def group(self, row: Row, strength: Column) -> str:
-        """The series, without what only numbers a recording: `WT 1` and `WT 2` are of `WT`."""
-        if not self._several or self._table.group(strength.number - 1):
-            return ", ".join(self._names(row, strength) or row.labels("drug"))
-        stem = BRACKETS.sub(" ", strength.heading).replace("_", " ").strip()
-        for found in reversed([*_NUMBERING.finditer(stem)]):
-            shorter = f"{stem[: found.start()]} {stem[found.end() :]}"
-            if blockers_in(shorter) == blockers_in(stem):  # the 5 of AP5 numbers nothing
-                stem = shorter
-        names = [row.block, *row.labels("series"), " ".join(stem.split()).strip("-#,")]
-        return ", ".join(filter(None, names))
-
-    def _names(self, row: Row, strength: Column) -> list[str]:
-        group = self._table.group(strength.number - 1)
-        if self._several and not group:
-            group = strength.heading or strength.name
-        return [name for name in (row.block, *row.labels("series"), group) if name]
-
-    def protocol(self, row: Row, strength: Column) -> Stage:
+    def protocol(self, row: Row, strength: Column, labels: Sequence[str]) -> Stage:
         stated = row.settings() | settings_across(self._table, strength)
-        settings = with_rate(assumed_settings(self._assume) | stated)
+        settings = with_rate({**self._settings, **stated})
         if "delay" in self._roles and not settings.keys() & {"delay", "pre", "post"}:
             raise InputError("the delay is missing.")
-        settings["block"] = self._blockers(row, strength)
+        settings["block"] = self._blockers(row, labels)
         if "minutes" in self._roles:
             _check_tetanus(settings)
         self._assume_the_usual(settings)
@@ -93,7 +69,7 @@ class Inductions:
         given = self._assume[key]
         if key == "delay_to":
             other: Any = "first" if given == "last" else "last"
-        elif stated.get(key) == assumed_settings(self._assume)[key]:
+        elif stated.get(key) == self._settings[key]:
             return True
         else:
             other = 2 * abs(float(given)) + 1
@@ -110,14 +86,11 @@ class Inductions:
         except InputError:
             return True
 
-    def _blockers(self, row: Row, strength: Column) -> set[str]:
+    def _blockers(self, row: Row, labels: Sequence[str]) -> set[str]:
         """A column of drugs must be understood. A series counts only if it is named for one."""
-        labels = [(name, None) for name in self._names(row, strength)]
-        if self._table.group(strength.number - 1):
-            labels.append((self._table.title(strength.number - 1), None))
-        drugs = [(row.cell(column), column) for column in self._columns if column.role == "drug"]
+        drugs = [(row.cell(column), column) for column in self._drugs]
         blockers: set[str] = set()
-        for label, column in [*labels, *drugs]:
+        for label, column in [*((label, None) for label in labels), *drugs]:
             self.used |= {label} - {*ASSUMABLE}
             try:
                 blockers.update(blockers_of(label, column is not None, self._assume))

@@ -2,30 +2,32 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import lru_cache
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
-from ...base.settings import finite
 from ...data.reading import Column, Doubt, Question
-from ..meanings.cells import is_missing, words
+from ...display.wording import a_few
+from ..meanings.cells import is_missing, is_numeric, label_in, words
 from ..meanings.units import dimension_of, ms_per, unit_in, without_unit
 from ..meanings.vocabulary import kind_of
 from ..table.rows import TEXT
 from ..table.table import Table
-from .row_protocols import ASSUMABLE, PROTOCOL_ROLES
+from .row_protocols import PROTOCOL_ROLES
 
 TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
 _DIMENSIONS = dict.fromkeys(TIMED_ROLES, "time") | {"hold": "voltage"}
 _DIMENSIONS |= dict.fromkeys(("frequency", "rate", "burst_rate"), "frequency")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?([^\W\d_]{1,12})")
 CLOCK = re.compile(r"(-?)(\d{1,4}(?::[0-5]\d){1,2}(?:[.,]\d+)?)")
+STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")  # a date with its time
 _RESPONSES = ("strength", "response")
 _SUMMARIES = ("total", "sum", "mean", "average")
 
@@ -40,6 +42,10 @@ def split_unit(cell: str, mark: str = ".") -> tuple[str, str]:
         size = sum(part / 60**place for place, part in enumerate(parts))
         size, unit = (60 * size, "(min)") if len(parts) == 3 else (size, "")
         return f"{clock[1]}{size:.12g}".replace(".", mark), unit
+    if STAMP.fullmatch(cell):
+        with suppress(ValueError):
+            since = datetime.fromisoformat(cell) - datetime(2020, 1, 1)
+            return f"{since.total_seconds() / 60:.15g}".replace(".", mark), "(min)"
     found = _WITH_UNIT.fullmatch(cell)
     if found and dimension_of(f"({found[2]})") != "none":
         return found[1], f"({found[2]})"
@@ -53,7 +59,10 @@ def numbers_of(table: Table, cells: Sequence[str]) -> Array:
 
 def numbers_in(table: Table, column: Column) -> Array:
     if column.number not in table.parsed:
-        table.parsed[column.number] = numbers_of(table, table.column(column.number - 1))
+        cells = table.rows.column(column.number - 1)
+        values = table.parsed[column.number] = table.numbers(cells)
+        if (odd := np.isinf(values)).any():
+            values[odd] = numbers_of(table, cells[odd].tolist())
     return table.parsed[column.number]
 
 
@@ -62,17 +71,23 @@ def finite_in(table: Table, column: Column) -> Array:
     return values[np.isfinite(values)]
 
 
+def first_cell(table: Table, column: Column) -> str:
+    return next(filter(None, table.column(column.number - 1)), "")
+
+
 class Row:
     """One line of a table, read under the columns' roles."""
 
     def __init__(self, table: Table, columns: Sequence[Column], index: int) -> None:
-        self._table, self._columns, self._index = table, columns, index
+        self._table, self._columns = table, columns
         self.line, self._cells = table.rows[index]
 
     def cell(self, column: Column) -> str:
         """Empty if the value is missing."""
-        cell = self._cells[column.number - 1] if column.number <= len(self._cells) else ""
-        return "" if is_missing(cell) else cell
+        return "" if is_missing(cell := self._text(column)) else cell
+
+    def _text(self, column: Column) -> str:
+        return self._cells[column.number - 1] if column.number <= len(self._cells) else ""
 
     def line_of(self, column: Column) -> int:
         """The line of the file on which a cell stands."""
@@ -80,7 +95,9 @@ class Row:
         return across[column.number - 1] if column.number <= len(across) else self.line
 
     def labels(self, role: str) -> list[str]:
-        return [self.cell(c) for c in self._columns if c.role == role and self.cell(c)]
+        own = [column for column in self._columns if column.role == role]
+        texts = map(self.cell, own) if role == "drug" else map(label_in, map(self._text, own))
+        return list(filter(None, texts))
 
     @property
     def block(self) -> str:
@@ -121,43 +138,27 @@ class Row:
         own = [c for c in self._columns if c.role in PROTOCOL_ROLES and self.cell(c)]
         return {column.role: self.value(column) for column in own}
 
-    def check_shape(self) -> None:
-        table, cells = self._table, self._cells
-        is_last = 0 < self._index == len(table.rows) - 1
-        if is_last and cells[0].lower() in _SUMMARIES and table.rows[-2][1][0] != cells[0]:
-            raise InputError(f"Line {self.line} looks like a summary ({quoted(cells[0])}).")
-        beyond = self._columns[len(table.headings) : len(cells)]
-        if table.headings and not all(column.is_chosen for column in beyond):
-            raise InputError(
-                f"Line {self.line} has {len(cells)} values under {len(table.headings)} headings."
-            )
+
+def partners(columns: Sequence[Column], role: str) -> dict[int, Column]:
+    """By a strength's number, the column of its errors or its n: its namesake, or the next one."""
+    strengths = [column for column in columns if column.role == "strength"]
+    own = [column for column in columns if column.role == role]
+    if len(strengths) == 1 or not own:
+        return {strength.number: column for strength in strengths for column in own[:1]}
+    found, named, latest = dict[int, Column](), defaultdict(list), None
+    for column in columns:
+        if column.role == role and latest:
+            found.setdefault(latest.number, column)
+        elif column.role == "strength" or kind_of(column.heading, "measurements") in _RESPONSES:
+            latest = column if column.role == "strength" else None
+    for column in own:
+        named[_own_words(column.heading) - {"n"}].append(column)
+    for strength in strengths:
+        if (name := _own_words(strength.heading)) and len(named[name]) == 1:
+            found[strength.number] = named[name][0]
+    return found
 
 
-def assumed_settings(assume: Mapping[str, Any]) -> dict[str, Any]:
-    settings = {role: finite(assume[role], f"The {role}") for role in ASSUMABLE if role in assume}
-    if "rest" in settings:
-        settings["rest"] *= ms_per("s")
-    return settings
-
-
-def error_column(strength: Column, columns: Sequence[Column]) -> Column | None:
-    """The errors of one of several strengths share its name, or else stand after it."""
-    if sum(column.role == "strength" for column in columns) == 1:
-        return next((column for column in columns if column.role == "error"), None)
-    errors = [column for column in columns if column.role == "error"]
-    name = _own_words(strength.heading)
-    alike = [column for column in errors if name and _own_words(column.heading) == name]
-    if len(alike) == 1:
-        return alike[0]
-    for column in columns[strength.number :]:
-        if column.role == "error":
-            return column
-        if column.role == "strength" or kind_of(column.heading, "measurements") in _RESPONSES:
-            break
-    return None
-
-
-@lru_cache(maxsize=512)
 def _own_words(heading: str) -> frozenset[str]:
     """What `mean_WT` and `WT SEM` share."""
     named = words(without_unit(heading))
@@ -172,6 +173,39 @@ class Problems:
         self._table = table
         self._asked: dict[tuple[str, str | int], Doubt] = {}
         self._failed: dict[int, str] = {}
+        self.cells: dict[str, str] = {}  # by place, what is wrong with one that counts as empty
+
+    def check_lines(self, columns: Sequence[Column]) -> None:
+        """For a line that sums up the others, or whose numbers may have slipped sideways."""
+        table, rows = self._table, self._table.rows
+        line, (first, *_) = rows[-1]
+        if len(rows) > 1 and first.lower() in _SUMMARIES and rows[-2][1][0] != first:
+            self._failed[line] = f" looks like a summary ({quoted(first)})."
+        count, is_workbook = len(table.headings), bool(table.sheet and table.sheet.name)
+        for line, cells in rows[rows.widths > count] if count and not is_workbook else ():
+            beyond = zip(cells[count:], columns[count:], strict=False)
+            if any(is_numeric(cell) and not column.is_chosen for cell, column in beyond):
+                self._failed[line] = f" has {len(cells)} values under {count} headings."
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._failed)
+
+    def ask_about_cells(self, answer: str | None) -> None:
+        """A mark such as `--` is taken for a gap. What has digits may be a typing error."""
+        if self.cells and not answer:
+            (place, fault), *others = self.cells.items()
+            more = f" Nor can {a_few([at for at, _ in others], most=8)} be used." if others else ""
+            is_gap = all(re.search(r"found '(#.*|\D*)'\.$", own) for own in self.cells.values())
+            words = f"Cell {place}: {fault}{more} Such a cell counts as empty."
+            self.add([Doubt(words, "assume", "bad_cells", "omit", ("omit",), assumed=is_gap)])
+
+    @contextmanager
+    def in_cell(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.cells[place] = re.sub(r"^Line \d+: ", "", str(error))
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:

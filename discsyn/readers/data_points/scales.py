@@ -11,6 +11,7 @@ from ..meanings.cells import words
 from ..meanings.vocabulary import is_percent, scale_named
 
 RAW = "raw"
+EXACT = 0.005  # a normalised baseline is within this of 1, even if its numbers were rounded
 SCALE = Choice(
     "scale",
     "Strength is given as",
@@ -26,7 +27,7 @@ SCALE = Choice(
     "How the file expresses the strength after induction.",
 )
 # The value that means no change, and the value of a doubling less that.
-SCALES = {
+SCALES: dict[str, tuple[float, float]] = {
     "ratio": (1, 1),
     "fraction": (0, 1),
     "percent": (0, 100),
@@ -39,6 +40,7 @@ Trust = Literal["stated", "plain", "assumed", "open"]  # the last two are doubts
 class Scale(NamedTuple):
     name: str
     trust: Trust
+    baselines: str = ""  # where they lie, if that puts it in doubt
 
 
 def scale_of(heading: str, values: Array) -> Scale:
@@ -89,7 +91,12 @@ def _level_or_change(heading: str, fractions: Array, as_change: str, as_level: s
     return Scale(as_level, "plain" if high > 1 else "assumed")
 
 
+def late_means(baseline: Array) -> Array:
+    """The mean of its last point, of its last two, and so on: a lab may normalise to any."""
+    return np.asarray(baseline[::-1].cumsum() / np.arange(1, len(baseline) + 1))
+
+
 def guess_scale(heading: str, values: Array) -> tuple[str, Origin, bool]:
     """The likeliest scale, where it comes from, and whether it is beyond doubt."""
-    name, trust = scale_of(heading, values)
+    name, trust, _ = scale_of(heading, values)
     return name, "file" if trust == "stated" else "guess", trust in ("stated", "plain")

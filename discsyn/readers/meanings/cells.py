@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ...display.tabular import unguarded
+
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 COMMENT = re.compile(r'"?(#(?!N/A|DIV|REF|VALUE|NUM|NAME)|%(?! ?\w+[,;\t])|//|```)')
 
@@ -21,6 +23,11 @@ def is_numeric(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING or is_excluded(cell)
+
+
+def label_in(cell: str) -> str:
+    """Any text can be a label, `none` and `NA` too, but for what programs write into a gap."""
+    return "" if cell.lower() in ("nan", "#n/a", "null") else unguarded(cell)
 
 
 def is_excluded(cell: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -83,6 +83,7 @@ def _known(heading: str, topic: Topic) -> str | None:
     return None
 
 
+@lru_cache(maxsize=8192)
 def kind_of(heading: str, topic: Topic) -> str | None:
     """What a column holds, if its heading is known as a whole."""
     return _known(normalised(heading), topic) if 0 < len(heading) <= LONGEST else None
@@ -109,7 +110,8 @@ def scale_named(heading: str) -> str | None:
 
 
 def scale_of_recording(heading: str) -> str | None:
-    """`scale_named` in a time course, where a bare "control" names the recording's group."""
+    """`scale_named` in a time course, where "DG" or a bare "control" names a group."""
+    heading = re.sub(r"(?<![A-Za-z])DG", " ", heading)
     named = scale_named(heading)
     return scale_named(re.sub("(?i)control", " ", heading)) if named == "normalised" else named
 

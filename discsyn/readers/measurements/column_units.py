@@ -4,72 +4,65 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache
 
 import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ...base.quantities import MINUTE
 from ...data.reading import Column, Doubt
-from ..data_points.row_values import TIMED_ROLES, finite_in, numbers_in
-from ..data_points.scales import RAW, SCALE, SCALES, Scale, scale_of
-from ..meanings.units import UNCLEAR, is_physical, ms_per
+from ..data_points.answers import Answers
+from ..data_points.recording import Recording
+from ..data_points.row_values import TIMED_ROLES, finite_in
+from ..data_points.scales import EXACT, RAW, SCALE, SCALES, Scale, late_means, scale_of
+from ..meanings.units import UNCLEAR, is_physical
 from ..meanings.vocabulary import is_percent, scale_of_recording
 from ..table.table import Table
 from ..time_courses.columns import stated_unit
-from ..time_courses.recordings import clock_of, induction_of, recordings_in, time_of_day
 
 Baselines = Mapping[int, Sequence[Array]]  # by a response's number, those of its recordings
 _USUAL_UNITS = {"rest": "s", "minutes": "min"}  # and otherwise ms
 
 
-def with_units(
-    table: Table, columns: Sequence[Column], scale: str, assume: Mapping[str, Any]
-) -> tuple[list[Column], list[Doubt]]:
+def with_time_units(table: Table, columns: Sequence[Column]) -> tuple[list[Column], list[Doubt]]:
     columns, doubts = list(columns), []
     for column in columns:
         if column.role in TIMED_ROLES:
             columns[column.number - 1], own = _with_time_unit(table, column)
             doubts += own
-    strengths = [column for column in columns if column.role == "strength"]
-    baselines = _baselines(table, columns, assume)
-    scaled, own = _with_scale(table, strengths, scale, baselines)
-    if baselines is not None and not any(baselines.values()) and "induction" not in assume:
-        own = []  # the induction is asked for, and the baseline will then show the scale
-    doubts += own
-    for column in scaled:
-        columns[column.number - 1] = column
-    for column in columns:
-        if column.role == "error" and column.unit_from not in ("user", "saved") and scaled:
-            columns[column.number - 1], own = _with_error_scale(table, column, scaled[0].unit)
-            doubts += own
     return columns, doubts
 
 
-def _baselines(
-    table: Table, columns: Sequence[Column], assume: Mapping[str, Any]
-) -> Baselines | None:
-    """Each recording's values before the induction; None for a table that is no time course."""
-    clocks = [column for column in columns if column.role == "minutes"]
-    if not clocks:
-        return None
-    lines: dict[Column, dict[Any, list[int]]] = {clock: defaultdict(list) for clock in clocks}
-    for clock in clocks:
-        whose = recordings_in(table, columns, clock)
-        unit = "min" if table.column(clock.number - 1)[0].count(":") == 2 else clock.unit
-        minutes = numbers_in(table, clock) * ms_per(unit) / MINUTE
-        minutes = minutes - time_of_day(table, clock)
-        for index in np.flatnonzero(minutes < induction_of(assume)).tolist():
-            lines[clock][whose[index]].append(index)
-    baselines = {}
+def with_scales(
+    table: Table,
+    columns: Sequence[Column],
+    scale: str,
+    counted: Sequence[Recording],
+    answers: Answers,
+) -> tuple[list[Column], list[Doubt]]:
+    """Only the recordings that count have a say in the scale."""
+    columns, baselines = list(columns), None
+    strengths = [column for column in columns if column.role == "strength"]
+    if any(column.role == "minutes" for column in columns):
+        baselines = defaultdict[int, list[Array]](list)
+        for recording in counted:
+            if len(own := recording.values[recording.minutes < answers.induction]):
+                baselines[recording.response.number].append(own)
+    numbers = {recording.response.number for recording in counted}
+    telling = [column for column in strengths if column.number in numbers] or strengths
+    pooled = np.concatenate([[], *(recording.values for recording in counted)])
+    scaled, doubts = _with_scale(table, telling, scale, pooled, baselines)
+    if baselines is not None and not any(baselines.values()) and "induction" not in answers.given:
+        doubts = []  # the induction is asked for, and the baseline will then show the scale
+    if answers.baseline:  # which divides them, whether they were normalised or not
+        doubts = [doubt for doubt in doubts if not doubt.assumed]
+    for column in [*(replace(c, unit=c.unit or scaled[0].unit) for c in strengths), *scaled]:
+        columns[column.number - 1] = column
     for column in columns:
-        if column.role == "strength":
-            values = numbers_in(table, column)
-            parts = (values[own] for own in lines[clock_of(column, columns)].values())
-            finite_parts = (part[np.isfinite(part)] for part in parts)
-            baselines[column.number] = [part for part in finite_parts if len(part)]
-    return baselines
+        if column.role == "error" and column.unit_from not in ("user", "saved"):
+            columns[column.number - 1], asked = _with_error_scale(table, column, scaled[0].unit)
+            doubts += asked
+    return columns, doubts
 
 
 def _with_time_unit(table: Table, column: Column) -> tuple[Column, list[Doubt]]:
@@ -101,28 +94,40 @@ def _with_time_unit(table: Table, column: Column) -> tuple[Column, list[Doubt]]:
 
 
 def _with_scale(
-    table: Table, strengths: Sequence[Column], chosen: str, baselines: Baselines | None
+    table: Table,
+    strengths: Sequence[Column],
+    chosen: str,
+    pooled: Array,
+    baselines: Baselines | None,
 ) -> tuple[list[Column], list[Doubt]]:
-    pooled = np.concatenate([[], *(finite_in(table, column) for column in strengths)])
-    scaled, doubts = [], []
+    @cache
+    def shared() -> Scale:
+        """A raw baseline may be near 0 or 1 by chance, but not that of every recording."""
+        return _by_baselines(
+            "", [own for each in (baselines or {}).values() for own in each], pooled
+        )
+
+    scaled, doubts = [], list[Doubt]()
     for column in strengths:
         if column.unit_from != "user" and chosen != "auto":
             column = replace(column, unit=chosen, unit_from="user")
         elif column.unit_from not in ("user", "saved"):
-            scale = _found_scale(table, column, pooled, baselines)
+            scale = _found_scale(table, column, pooled, baselines) or shared()
             origin = "file" if scale.trust == "stated" else column.unit_from
             column = replace(column, unit=scale.name, unit_from=origin)
-            doubts += _scale_doubts(column, scale, pooled)
+            doubts = doubts or _scale_doubts(column, scale, pooled)
         if column.unit == RAW and baselines is None:
             raise InputError("Raw responses need a baseline, which only a time course has.")
         scaled.append(column)
-    return scaled, doubts[:1] or _below_zero(table, scaled if baselines is None else [])
+    return scaled, doubts or _below_zero(table, scaled if baselines is None else [], pooled)
 
 
-def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselines | None) -> Scale:
-    index = column.number - 1
-    heading = table.title(index)
-    if any(cell.endswith("%") for cell in table.column(index)):
+def _found_scale(
+    table: Table, column: Column, pooled: Array, baselines: Baselines | None
+) -> Scale | None:
+    """None if its heading leaves it to the baselines of all recordings."""
+    heading = table.title(column.number - 1)
+    if any(cell.endswith("%") for cell in table.column(column.number - 1)):
         heading += " %"
     is_relative = is_percent(heading) or scale_of_recording(heading) in ("ratio", "normalised")
     if baselines is not None and is_physical(heading) and not is_relative:
@@ -131,22 +136,32 @@ def _found_scale(table: Table, column: Column, pooled: Array, baselines: Baselin
         return Scale("ratio", "plain")
     if baselines is None or not baselines[column.number]:
         return scale_of(heading, pooled)
-    # A raw baseline may be near 0 or 1 by chance, but not that of every recording.
-    is_stated = bool(scale_of_recording(heading)) or is_percent(heading)
-    if is_stated:
-        every, pooled = [np.concatenate(baselines[column.number])], finite_in(table, column)
-    else:
-        every = [baseline for each in baselines.values() for baseline in each]
-    if scale := _change_by_baseline(heading, every, pooled):
+    if not (scale_of_recording(heading) or is_percent(heading)):
+        return None
+    own = baselines[column.number]
+    scale = _by_baselines(heading, [np.concatenate(own)], finite_in(table, column))
+    starts = np.concatenate([baseline[:10] for baseline in own])
+    if scale.name == RAW and is_percent(heading) and abs(starts.mean() - 100) < 10:
+        return Scale("percent_of_baseline", "stated")  # and then a drug moved the baseline
+    return scale
+
+
+def _by_baselines(heading: str, baselines: Sequence[Array], values: Array) -> Scale:
+    """A `heading` states a scale, and so allows the baselines to stray further from it."""
+    if scale := _change_by_baseline(heading, baselines, values):
         return scale
-    levels = np.array([baseline.mean() for baseline in every])
+    shortest = min(map(len, baselines))
+    late = np.array([[*late_means(own)[:shortest], own.mean()] for own in baselines])
     for name in ("ratio", "percent_of_baseline"):
-        if np.abs(levels / SCALES[name][0] - 1).max() <= (0.2 if is_stated else 0.02):
-            is_change = "change" in str(scale_of_recording(heading))
-            return Scale(name, "stated" if is_stated and not is_change else "plain")
-    starts = np.concatenate([baseline[:10] for baseline in baselines[column.number]])
-    if is_percent(heading) and abs(starts.mean() - 100) < 10:  # and then a drug moved the baseline
-        return Scale("percent_of_baseline", "stated")
+        *of_parts, whole = np.abs(late / SCALES[name][0] - 1).max(axis=0)
+        is_change = "change" in str(scale_of_recording(heading))
+        if whole <= (0.2 if heading else EXACT):
+            return Scale(name, "stated" if heading and not is_change else "plain")
+        # One raw recording may well end its baseline at 1 by chance.
+        if whole <= 0.02 or min(of_parts[len(baselines) == 1 :], default=1) <= EXACT / 5:
+            return Scale(name, "assumed", "about 100" if name != "ratio" else "about 1")
+        if whole <= 0.1 and (name != "ratio" or len(baselines) > 1):
+            return Scale(RAW, "assumed", "near 100" if name != "ratio" else "near 1")
     return Scale(RAW, "plain")
 
 
@@ -170,6 +185,17 @@ def _change_by_baseline(heading: str, baselines: Sequence[Array], values: Array)
 def _scale_doubts(column: Column, scale: Scale, values: Array) -> list[Doubt]:
     if scale.trust in ("stated", "plain"):
         return []
+    if scale.baselines:
+        fate = "are divided by them all the same" if scale.name == RAW else "are taken as they are"
+        words = f"The baselines, or their last points, are {scale.baselines}. The responses may "
+        return [
+            Doubt(
+                f"{words}be normalised already, and {fate}.",
+                "scale",
+                guess=scale.name,
+                assumed=True,
+            )
+        ]
     words = f"{column.name} runs from {values.min():g} to {values.max():g}, which could be the "
     if scale.trust == "assumed":
         words += f"strength or its change. It is taken as: {SCALE.options[scale.name].lower()}."
@@ -178,10 +204,10 @@ def _scale_doubts(column: Column, scale: Scale, values: Array) -> list[Doubt]:
     return [Doubt(words, "scale", guess=scale.name, assumed=scale.trust == "assumed")]
 
 
-def _below_zero(table: Table, strengths: Sequence[Column]) -> list[Doubt]:
+def _below_zero(table: Table, strengths: Sequence[Column], pooled: Array) -> list[Doubt]:
     for column in strengths:
         unchanged, size = SCALES[column.unit]
-        values = finite_in(table, column)
+        values = np.intersect1d(finite_in(table, column), pooled)  # of the rows that count
         lowest = (column.sign * (values - unchanged) / size).min(initial=0)
         if lowest >= -1 or column.role_from == "guess":  # then the role is asked about first
             continue

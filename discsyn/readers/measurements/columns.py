@@ -5,12 +5,14 @@ that no column has is asked about.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...base.errors import InputError
-from ...data.reading import ANY_COLUMN, UNUSED, Column, Doubt, Reading, Roles
+from ...data.reading import UNUSED, Column, Doubt, Reading, Roles
+from ..data_points.answers import CHOICES, OF_A_COURSE, Answers
 from ..data_points.drugs import blockers_in
 from ..data_points.labels_across import doubts_across, unused_across
 from ..data_points.row_protocols import PROTOCOL_ROLES
@@ -19,15 +21,13 @@ from ..data_points.scales import RAW, SCALES
 from ..meanings.cells import is_missing, is_numeric, words
 from ..meanings.units import dimension_of, is_physical, unit_in
 from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_named, undecorated
-from ..table.choices import Columns, answer, as_chosen, unused_note
+from ..table.choices import Columns, as_chosen, unused_note
 from ..table.table import Table
 from ..time_courses.columns import find_clock, with_recordings
-from ..time_courses.recordings import induction_of
+from ..time_courses.responses import counts_for
 from ..time_courses.sweeps import sweep_clock, take_sweep_columns, with_sweep_times
-from .column_units import with_units
 from .missing_roles import (
     AXES,
-    KINDS,
     Kinds,
     complete_protocol,
     could_be_sweeps,
@@ -41,6 +41,7 @@ TIMES = ("ms", "s", "us")
 ROLES: Roles = {
     "strength": (*SCALES, RAW),
     "error": ("fraction", "percent"),
+    "n": (),  # the recordings that a mean is of
     "delay": TIMES,
     "frequency": (),  # of the spikes, or the pairings, in a burst
     "minutes": ("min", "s", "ms", "h"),  # of a time course
@@ -61,12 +62,11 @@ ROLES: Roles = {
     "hold": (),
     "drug": (),
     "series": (),
+    "excluded": (),  # anything in it but "no" leaves the line out
     UNUSED: (),
 }
-OF_A_COURSE = ("induction", "window", "sweep_s")
-_STARS = ("exclude", "ignore")
 _NAMES = ("series", "recording")
-_LABELS = (*_NAMES, "drug")
+_LABELS = (*_NAMES, "drug", "excluded")
 # Kinds of heading that take a role only if no column has it.
 _STAND_INS = {"response": "strength", "treatment": "drug"}
 
@@ -78,42 +78,50 @@ def read_columns(
     assume: Mapping[str, Any] | None = None,
     saved: Sequence[Column] = (),
 ) -> Reading:
+    """As released."""
+    from .guess import guess
+
+    return guess(table, scale, choices, Answers.of(assume or {}), saved)
+
+
+def kinds_of(table: Table) -> Kinds:
+    return {index + 1: _kind(table, index) for index in range(len(table.names))}
+
+
+def roles_of(
+    table: Table, kinds: Kinds, choices: Columns, answers: Answers, saved: Sequence[Column]
+) -> tuple[list[Column], list[Doubt]]:
     """With the columns of a `saved` reading, no role is guessed."""
-    assume = assume or {}
-    kinds = {index + 1: _kind(table, index) for index in range(len(table.names))}
-    if saved:
-        columns, doubts = as_chosen(saved, choices, ROLES), list[Doubt]()
-        if "sweep_s" in assume and all(column.role != "minutes" for column in columns):
-            columns.append(sweep_clock(table))
-    else:
+    if not saved:
         stated = [_stated(table, number, kind) for number, kind in kinds.items()]
-        columns, doubts = _with_roles(table, as_chosen(stated, choices, ROLES), kinds, assume)
-    reading = Reading(columns=columns, first_rows=table.first_rows, notes=table.notes, roles=ROLES)
-    if open_roles := [doubt for doubt in doubts if doubt.key == ANY_COLUMN]:
-        return reading.with_doubts(open_roles[:1])
-    if all(column.role != "strength" for column in columns):
-        raise InputError("No column has the role `strength`.")
-    table = with_sweep_times(table, columns, assume)
-    columns, unit_doubts = with_units(table, columns, scale, assume)
-    doubts += [*unit_doubts, *_doubts_from_values(table, columns, kinds)]
-    doubts += [*doubts_across(table, assume), *_star_doubts(table, columns, assume)]
-    filled = [c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))]
-    notes = [*table.notes, *unused_across(table), *unused_note(columns, filled)]
-    notes += _hints(columns, kinds)
-    return replace(reading, columns=columns, notes=notes).with_doubts(doubts)
+        return _with_roles(table, as_chosen(stated, choices, ROLES), kinds, answers)
+    columns = as_chosen(saved, choices, ROLES)
+    if answers.sweep_s and all(column.role != "minutes" for column in columns):
+        columns.append(sweep_clock(table))
+    return columns, []
+
+
+def remarks_on(
+    table: Table, columns: Sequence[Column], kinds: Kinds, answers: Answers
+) -> tuple[list[Doubt], list[str]]:
+    """Doubts and notes on what is not used."""
+    doubts = [*_doubts_from_values(table, columns, kinds), *doubts_across(table, answers.given)]
+    filled = {c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))}
+    notes = [*unused_across(table), *unused_note(columns, filled), *_hints(columns, kinds)]
+    return [*doubts, *_star_doubts(table, columns, answers)], notes
 
 
 def _with_roles(
-    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+    table: Table, columns: list[Column], kinds: Kinds, answers: Answers
 ) -> tuple[list[Column], list[Doubt]]:
     columns = _with_stand_ins(columns, kinds, _STAND_INS, table)
-    clock, doubts = _clock(table, columns, kinds, assume)
+    clock, doubts = _clock(table, columns, kinds, answers)
     if clock:
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         if clock.number > len(columns):
-            take_sweep_columns(table, columns, assume)
+            take_sweep_columns(table, columns, answers)
         columns[clock.number - 1 : clock.number] = [clock]
-        table, kinds = with_sweep_times(table, columns, assume), {**kinds, clock.number: "time"}
+        table, kinds = with_sweep_times(table, columns, answers), {**kinds, clock.number: "time"}
         doubts += with_recordings(table, columns, kinds)
         is_single = sum(column.role == "strength" for column in columns) == 1
         several = ("strength", "minutes", *_NAMES, *(() if is_single else ("error",)))
@@ -121,45 +129,52 @@ def _with_roles(
     elif not doubts:
         columns = _with_stand_ins(_for_a_curve(columns), kinds, {"grouping": "series"}, table)
         doubts += _keep_one_of_each(columns, ("strength", "error") if table.groups else ())
-        doubts += fill_needed_roles(table, columns, kinds, assume)
-        doubts += could_be_sweeps(table, columns, assume)
-    doubts += read_pairs(table, columns, kinds, assume)
-    doubts += complete_protocol(table, columns, kinds, assume)
+        doubts += fill_needed_roles(table, columns, kinds, answers.given)
+        doubts += could_be_sweeps(table, columns, answers.given)
+    doubts += read_pairs(table, columns, kinds, answers.given)
+    doubts += complete_protocol(table, columns, kinds, answers.given)
     _take_errors_named_alike(columns, kinds)
+    _take_counts(table, columns)
     return columns, doubts
 
 
 def _clock(
-    table: Table, columns: list[Column], kinds: Kinds, assume: Mapping[str, Any]
+    table: Table, columns: list[Column], kinds: Kinds, answers: Answers
 ) -> tuple[Column | None, list[Doubt]]:
     """A column of the table or of its sweeps; or a doubt, if the user's answers call for one."""
-    kind, roles = answer(assume, "kind", KINDS), {column.role for column in columns}
+    kind, roles = answers.chosen["kind"], {column.role for column in columns}
     if kind == "table" and "minutes" in roles:
         raise InputError("Only a time course has minutes, and kind=table says that this is none.")
     if kind == "table":
         return None, []
     has_axis = bool(roles & {*AXES})
-    is_course = kind == "course" or (bool(assume.keys() & {*OF_A_COURSE}) and not has_axis)
-    clock, doubts = find_clock(table, columns, kinds, induction_of(assume) if is_course else None)
-    if "sweep_s" in assume and (doubts or not clock) and (is_course or "delay" not in roles):
+    is_course = kind == "course" or (bool(answers.given.keys() & {*OF_A_COURSE}) and not has_axis)
+    clock, doubts = find_clock(table, columns, kinds, answers.induction if is_course else None)
+    if answers.sweep_s and (doubts or not clock) and (is_course or "delay" not in roles):
         return sweep_clock(table), []
     if is_course and not clock:
         return None, [no_guess("No column is known to hold the times of a time course.")]
     return clock, doubts
 
 
-def _star_doubts(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> list[Doubt]:
+def _star_doubts(table: Table, columns: Sequence[Column], answers: Answers) -> list[Doubt]:
     """Beside a sweep, a star excludes it. Beside a result, it as often marks significance."""
     is_course = any(column.role == "minutes" for column in columns)
-    if answer(assume, "stars", _STARS) or is_course or not table.stars:
+    if answers.chosen["stars"] or is_course or not table.stars:
         return []
     words = "Values with a * are left out, as in Prism. If it marks significance, ignore the stars."
-    return [Doubt(words, "assume", "stars", choices=_STARS, assumed=True)]
+    return [Doubt(words, "assume", "stars", choices=CHOICES["stars"], assumed=True)]
 
 
 def _kind(table: Table, index: int) -> str | None:
     kind, group = kind_of(table.title(index), "measurements"), table.group(index)
-    if not group or kind in ("time", *PROTOCOL_ROLES) or unit_in(table.title(index)):
+    if index + 1 in table.starts:
+        return "time"
+    if (
+        not (group or table.starts)
+        or kind in ("time", *PROTOCOL_ROLES)
+        or unit_in(table.title(index))
+    ):
         return kind
     last = "".join(words(table.names[index])[-1:])
     kinds = (kind, kind_of(last, "measurements"), kind_of(group, "measurements"))
@@ -223,21 +238,34 @@ def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Dou
 def _take_errors_named_alike(columns: list[Column], kinds: Kinds) -> None:
     """`WT sem` is the error of `WT mean`. `delay SD` is none, as it names something else."""
     strengths = [{*words(column.heading)} for column in columns if column.role == "strength"]
+    uses = Counter(word for column in columns for word in {*words(column.heading)})
     if len(strengths) == 1 and any(column.role == "error" for column in columns):
         return
     for column in columns:
         if column.is_free and kinds[column.number] == "spread":
             rest = words(undecorated(column.heading))
             named = {word for word in rest if kind_of(word, "measurements") != "error"}
-            others = {word for c in columns if c != column for word in words(c.heading)}
-            is_of_another = any(word in others or kind_of(word, "measurements") for word in named)
+            is_of_another = any(uses[word] > 1 or kind_of(word, "measurements") for word in named)
             is_plain = not is_of_another and dimension_of(column.heading) == "none"
             if is_plain or any(named <= strength for strength in strengths):
                 columns[column.number - 1] = replace(column, role="error", role_from="file")
 
 
+def _take_counts(table: Table, columns: list[Column]) -> None:
+    """Beside a mean with its error, a column `n` says how many recordings that is of."""
+    means = [column for column in columns if column.role in ("strength", "error")]
+    for column in columns if any(mean.role == "error" for mean in means) else ():
+        if (
+            column.is_free
+            and counts_for(column, means)
+            and (finite_in(table, column) % 1 == 0).all()
+        ):
+            columns[column.number - 1] = replace(column, role="n", role_from="file")
+
+
 def _doubts_from_values(table: Table, columns: Sequence[Column], kinds: Kinds) -> Iterator[Doubt]:
     roles = {column.role for column in columns}
+    shaping = [c for c in columns if c.role not in (UNUSED, "strength", "error", "n", "excluded")]
     for column in columns:
         if column.is_chosen:
             continue
@@ -248,18 +276,17 @@ def _doubts_from_values(table: Table, columns: Sequence[Column], kinds: Kinds) -
             continue
         elif "drug" not in roles and any(map(blockers_in, {*table.column(column.number - 1)})):
             yield replace(column, role="drug").doubt(f"{column.name} seems to name drugs.")
-        elif kinds[column.number] is None and _is_a_setting(table, column, columns):
+        elif kinds[column.number] is None and _is_a_setting(table, column, shaping):
             yield column.assumption(
                 f"{column.name} is not used, but could be part of the protocol."
             )
 
 
-def _is_a_setting(table: Table, column: Column, columns: Sequence[Column]) -> bool:
+def _is_a_setting(table: Table, column: Column, shaping: Sequence[Column]) -> bool:
     """Whether it holds a few numbers that tell apart rows whose protocols are the same."""
     own = table.column(column.number - 1)
     if len({*own}) > min(6, len(own) / 2) or not all(map(is_numeric, own)):
         return False
-    shaping = [c for c in columns if c.role not in (UNUSED, "strength", "error")]
     protocols = list(zip(*(table.column(c.number - 1) for c in shaping), strict=True))
     return len({*zip(own, protocols, strict=False)}) > len({*protocols})
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...data.reading import ANY_COLUMN, Column, Doubt
+from ..data_points.answers import CHOICES
 from ..data_points.row_protocols import PROTOCOL_ROLES
 from ..data_points.row_values import finite_in
 from ..meanings.units import dimension_of, unit_in
 from ..meanings.vocabulary import mentions, scale_named
 from ..table.table import Table
 
-KINDS = ("course", "table")  # of data: responses against time, or a strength on each row
 MANY_ROWS = 20
 AXES = ("delay", "frequency", "pre", "post")
 
@@ -43,7 +43,7 @@ def could_be_sweeps(
         f"Each of the {len(table.rows):,} rows is taken for a recording of its own. If they are "
         "a time course, give a column the role `minutes`, or give the seconds a sweep (sweep_s)."
     )
-    return [Doubt(words, "assume", "kind", choices=KINDS, assumed=True)]
+    return [Doubt(words, "assume", "kind", choices=CHOICES["kind"], assumed=True)]
 
 
 def with_sign(delay: Column) -> Column:

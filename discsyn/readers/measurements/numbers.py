@@ -1,6 +1,6 @@
 """The one path from a table and its reading to measurements. It guesses no place and no role."""
 
-from collections import Counter
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,42 +8,54 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError, quoted
-from ...data.measurements import MAX_MEASUREMENTS, Measurements, shared_axis
-from ...data.reading import ANY_COLUMN, Column, Doubt, Question, Reading, words_of
+from ...data.measurements import Measurements, shared_axis
+from ...data.reading import ANY_COLUMN, Column, Question, Reading, words_of
+from ...data.roster import COUNT, MOVE, Entry
 from ...display.wording import a_few
+from ...kernel.budget import spend
+from ..data_points.answers import Answers
 from ..data_points.point import Inductions, Point
-from ..data_points.row_values import Problems, Row, error_column
+from ..data_points.recording import Cells
+from ..data_points.row_values import Problems, numbers_in
 from ..data_points.scales import SCALES
-from ..table.choices import answer, idle_notes
+from ..table.choices import idle_notes
 from ..table.table import Table, listed_lines
-from ..time_courses.read import course_points
+from ..time_courses.read import Counted, course_points
 from ..time_courses.sweeps import with_sweep_times
+from .roster import recordings_in
 
-_CASE = ("ignore", "matters")
 
-
-def measurements_from(table: Table, reading: Reading, answered: Mapping[str, Any]) -> Measurements:
+def apply(table: Table, reading: Reading, answered: Mapping[str, Any]) -> Measurements:
     """Raises `Question` for all that is open. It warns of the `answered` that have no effect."""
     if any(doubt.key == ANY_COLUMN for doubt in reading.doubts):
         raise Question(*reading.doubts, reading=reading)
-    columns, assume, used = reading.columns, reading.assume, [*table.takes, "kind", "case"]
-    if len(columns) > len(table.names):
-        table, used = with_sweep_times(table, columns, assume), [*used, "sweep_s"]
+    columns, answers = reading.columns, Answers.of(reading.assume)
+    used = [*table.takes, *reading.roster.takes, *["sweep_s"][: len(columns) > len(table.names)]]
+    table = with_sweep_times(table, columns, answers)
     problems = Problems(table)
-    inductions = Inductions(table, columns, assume, problems)
+    problems.check_lines(columns)
+    inductions = Inductions(table, columns, answers, problems)
     find_points = course_points if reading.is_course else _row_points
     try:
-        points, notes = find_points(table, columns, assume, problems, inductions)
+        counted = _counted(table, reading, answers, problems)
+        found, left_out, notes = find_points(table, columns, answers, counted, problems, inductions)
     except InputError:
-        if not reading.doubts:  # else it may only follow from a wrong role or unit
+        if not (reading.doubts or problems.has_faults):  # else it may only follow from those
             raise
-        points, notes = [], []
-    points = _in_one_spelling(points, answer(assume, "case", _CASE), problems)
+        found, left_out, notes = {}, {}, []
+    entries = [replace(e, reason=left_out.get(e.name, e.reason)) for e in reading.roster]
+    entries += [Entry(f"cell {at}", at, why.rstrip(".")) for at, why in problems.cells.items()]
+    reading = replace(reading, roster=replace(reading.roster, entries=entries))
+    problems.ask_about_cells(answers.chosen["bad_cells"])
     reading = reading.with_doubts(problems.doubts(columns_are_settled=not reading.doubts))
     if reading.doubts:
         raise Question(*reading.doubts, reading=reading)
-    if not points:
-        raise InputError("The table holds no strengths.")
+    if not (points := list(found.values())):
+        raise InputError(
+            "No recording counts."
+            if left_out or any(e.kind == "recording" for e in entries)
+            else "The table holds no strengths."
+        )
 
     if not reading.is_course and any(
         c.unit_from == "saved" for c in columns if c.role == "strength"
@@ -55,7 +67,7 @@ def measurements_from(table: Table, reading: Reading, answered: Mapping[str, Any
                 f"{usual:+.0%}. Choose the file's own scale."
             )
 
-    idle = [*reading.idle, *idle_notes(answered, [*used, *inductions.used])]
+    idle = [*reading.idle, *idle_notes(answered, {*used, *inductions.used, *_signed(answered)})]
     notes = [*reading.notes, *notes, *_notes(reading, points), *idle]
     protocols = [point.protocol for point in points]
     return Measurements(
@@ -68,59 +80,54 @@ def measurements_from(table: Table, reading: Reading, answered: Mapping[str, Any
         notes=notes,
         reading=replace(reading, notes=notes, idle=idle),
         courses=[point.course for point in points if point.course],
+        error_names=[point.error_name for point in points],
+        n=[point.n for point in points],
     )
 
 
-def _in_one_spelling(points: list[Point], choice: str | None, problems: Problems) -> list[Point]:
-    """Names that differ only in their letter case are one, in its commonest spelling."""
-    names = Counter(point.series for point in points)
-    names.update(point.course.group for point in points if point.course)
-    usual = {name.casefold(): name for name, _ in reversed(names.most_common())}
-    odd = [
-        f"{quoted(n)} for {quoted(usual[n.casefold()])}" for n in names if usual[n.casefold()] != n
-    ]
-    if not odd or choice == "matters":
-        return points
-    if choice is None:
-        words = f"Names that differ only in letter case are taken for one: {a_few(odd)}."
-        problems.add([Doubt(words, "assume", "case", "ignore", _CASE, assumed=True)])
-    return [
-        point._replace(
-            series=usual[point.series.casefold()],
-            course=point.course
-            and replace(point.course, group=usual[point.course.group.casefold()]),
-        )
-        for point in points
-    ]
+measurements_from = apply  # as released
+
+
+def _signed(answers: Mapping[str, Any]) -> list[str]:
+    """A saved answer about one recording's numbers is meant to have no effect on another file."""
+    return [key for key in answers if re.fullmatch(f"({COUNT}|{MOVE}).*@[0-9a-f]{{8}}", str(key))]
+
+
+def _counted(table: Table, reading: Reading, answers: Answers, problems: Problems) -> Counted:
+    recordings = recordings_in(table, reading.columns, answers)
+    cells, counted = Cells(table, reading.columns, problems), []
+    for entry, recording in zip(reading.roster, recordings, strict=False):
+        if entry.counts or not len(recording.rows):
+            cells.check(recording)
+        if entry.counts:
+            counted.append((entry, recording))
+    return counted
 
 
 def _row_points(
     table: Table,
     columns: Sequence[Column],
-    assume: Mapping[str, Any],
+    answers: Answers,
+    recordings: Counted,
     problems: Problems,
     inductions: Inductions,
-) -> tuple[list[Point], list[str]]:
-    """A measurement for each line, or in a grouped table for each group; and notes."""
-    if len(table.rows) > MAX_MEASUREMENTS:
-        raise InputError(f"A table may hold {MAX_MEASUREMENTS:,} rows (got {len(table.rows):,}).")
-    errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
-    points, empty = [], []
-    for index in range(len(table.rows)):
-        row = Row(table, columns, index)
-        with problems.at(row.line):
-            row.check_shape()
-            if not any(map(row.cell, errors)):
-                empty.append(row.line)
-            for strength in filter(row.cell, errors):
-                unchanged, size = SCALES[strength.unit]
-                change = strength.sign * (row.value(strength) - unchanged) / size
-                error = row.error(errors[strength])
-                if column := errors[strength]:
-                    error /= SCALES[column.unit][1]
-                protocol = inductions.protocol(row, strength)
-                points.append(Point(protocol, change, error, inductions.series(row, strength)))
-    return points, [f"Left out, having no strength: {listed_lines(empty)}."] if empty else []
+) -> tuple[dict[str, Point], dict[str, str], list[str]]:
+    """A measurement for each line, or in a grouped table for each of its cells; and notes."""
+    cells, points = Cells(table, columns, problems), {}
+    for entry, recording in recordings:
+        spend(1000)
+        strength = recording.response
+        unchanged, size = SCALES[strength.unit]
+        change = strength.sign * (float(recording.values[0]) - unchanged) / size
+        (error,), name, count = cells.errors(recording)
+        if column := cells.error_of.get(strength.number):
+            error /= SCALES[column.unit][1]
+        with problems.at(recording.row.line):
+            protocol = inductions.protocol(recording.row, strength, entry.labels)
+            points[entry.name] = Point(protocol, change, error, entry.group, None, name, count)
+    strengths = [numbers_in(table, column) for column in columns if column.role == "strength"]
+    empty = table.rows.lines[np.isnan(strengths).all(axis=0)].tolist()
+    return points, {}, [f"Left out, having no strength: {listed_lines(empty)}."] if empty else []
 
 
 def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
@@ -133,6 +140,10 @@ def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
     for role in ("delay", "rest", "minutes"):
         if role in by_role and by_role[role].unit_from == "guess":
             yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
+    lost = [key for key in _signed(reading.assume) if reading.assume[key] == "no"]
+    names = {key.removeprefix(COUNT).rpartition("@")[0] for key in lost}
+    if namesakes := [quoted(e.name) for e in reading.roster if e.counts and e.name in names]:
+        yield f"Left out where the reading was saved, but counted here: {a_few(namesakes)}."
     if reading.assumptions:
         yield words_of(reading.assumptions)
     if drugged := sum(bool(point.protocol.sequence[0].block) for point in points):

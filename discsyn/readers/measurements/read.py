@@ -10,11 +10,12 @@ from ...base.errors import InputError, unknown
 from ...data.block import POINTERS, Block, letters, runs_across
 from ...data.measurements import MAX_MEASUREMENTS, Measurements
 from ...data.reading import Reading, warn_of
+from ...data.roster import COUNT, MOVE, RENAME
 from ...model.parameters import BLOCKERS
 from ..containers.text import Source
 from ..containers.variables import read_variables
+from ..data_points.answers import CHOICES, OF_A_COURSE, Answers
 from ..data_points.row_protocols import ASSUMABLE
-from ..data_points.row_values import assumed_settings
 from ..data_points.scales import SCALE
 from ..table.choices import Columns, idle_notes
 from ..table.from_pandas import data_frame_table, is_data_frame
@@ -23,13 +24,14 @@ from ..table.rows import Rows
 from ..table.sheet import Sheet, open_sheet
 from ..table.table import DECIMAL, Table, cut
 from ..time_courses.shapes import likeliest_block
-from .columns import OF_A_COURSE, read_columns
-from .numbers import measurements_from
+from ..time_courses.tables import several_tables, side_by_side
+from .guess import guess
+from .numbers import apply
 from .saved import open_reading
 
 MAX_COLUMNS = MAX_MEASUREMENTS + 1
 MAX_COURSE_ROWS, MAX_COURSE_CELLS = 50_000, 400_000
-_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", "kind", "short", "case", "stars")
+_OTHER_ANSWERS = ("skip", "sheet", "variable", "delay_to", *CHOICES)
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -57,10 +59,12 @@ def read_measurements(
     assume : mapping, optional
         What the file leaves out: the counts `spikes`, `pairings`, `post_spikes`, `bursts`,
         `trains` and `repeats`; `frequency`, `burst_rate` and `rate` in Hz; `delay` and `gap` in
-        ms; `rest` in s; `hold` in mV. For a time course, `induction` and `window` in minutes,
-        and `sweep_s` if it has no times. Where the table lies: `sheet`, `numbers` such as
-        "A3:E17", the rows of `headings` and `groups`, and `time_runs`, "down" or "across".
-        `skip` lists lines to leave out. A `Question` names any other answer that it needs.
+        ms; `rest` in s; `hold` in mV. For a time course, `induction`, `baseline` and `window`
+        in minutes, and `sweep_s` if it has no times. Where the table lies: `sheet`, `numbers`
+        such as "A3:E17" or "A3:C9,E3:G9", the rows of `headings` and `groups`, and `time_runs`,
+        "down" or "across". `skip` lists lines to leave out. For the roster: `group_by`, and keys
+        such as "count:WT 3", "move:WT 3" and "rename:WT".
+        A `Question` names any other answer that it needs.
     reading : path or Reading, optional
         A saved reading, or the `reading` of other measurements. Nothing that it states is
         guessed, and a file that does not fit it is refused. The other arguments override it.
@@ -69,6 +73,7 @@ def read_measurements(
     -------
     Measurements
         `delta_g` holds the changes as fractions, and `notes` what was assumed or left out.
+        `reading.roster` lists every recording, with its group and whether it counts.
 
     Raises
     ------
@@ -150,22 +155,27 @@ class FileReader:
 
     @cached_property
     def block(self) -> Block:
+        if "skip" not in self._answered:
+            self._saved, self.assume = self._saved.without_other_skips(self.sheet, self.assume)
         self._saved.check_landmarks(self.sheet)
+        if not self._ready_made and (several := several_tables(self.sheet, self.assume)):
+            return several
         across = bool(runs_across(self.assume))
         if self.assume.keys() >= {*POINTERS}:
-            guess = Block(1, across=across)
+            likely = Block(1, across=across)
         elif self._ready_made:
             has_headings = bool(self._ready_made.headings)
             headings = [1] if has_headings and not across else []
-            guess = Block(1 + has_headings, headings=headings, across=across)
+            likely = Block(1 + has_headings, headings=headings, across=across)
         else:
-            guess = likeliest_block(self.sheet, self._decimal, self.assume)
-        return self.sheet.open_ended(guess.pointed(self.assume))
+            likely = likeliest_block(self.sheet, self._decimal, self.assume)
+        return self.sheet.open_ended(likely.pointed(self.assume))
 
     @cached_property
     def table(self) -> Table:
         if self._ready_made is None:
-            table = cut(self.sheet, self.block, self._decimal, self.assume)
+            table_of = side_by_side if self.block.others else cut
+            table = table_of(self.sheet, self.block, self._decimal, self.assume)
         elif is_data_frame(self._source) and not self.assume.keys() & {*POINTERS}:
             table = data_frame_table(self._source, self._decimal, self.assume)
         else:
@@ -181,7 +191,7 @@ class FileReader:
         table = self.table
         _check_answers(table, self.assume)
         saved = self._saved.columns_of(table)
-        reading = read_columns(table, self._scale, self._choices, self.assume, saved)
+        reading = guess(table, self._scale, self._choices, Answers.of(self.assume), saved)
         scales = {column.unit for column in reading.columns if column.role == "strength"}
         is_idle = self._scale != "auto" and scales and self._scale not in scales
         return replace(
@@ -217,7 +227,7 @@ class FileReader:
             return False
 
     def measurements(self) -> Measurements:
-        return measurements_from(self.table, self.reading, self._answered)
+        return apply(self.table, self.reading, self._answered)
 
 
 def _check_size(table: Table) -> None:
@@ -239,7 +249,7 @@ def _check_answers(table: Table, assume: Mapping[str, Any]) -> None:
     labels = {*table.rows.cells, *table.names, *table.groups, *(name for _, name in table.blocks)}
     labels |= {table.title(index) for index in range(len(table.names))}
     for key, value in assume.items():
-        if key not in known and key not in labels and str(value) not in ("none", *BLOCKERS):
+        is_named = str(key).startswith((COUNT, MOVE, RENAME)) or key in labels
+        if key not in known and not is_named and str(value) not in ("none", *BLOCKERS):
             error = unknown("thing to assume", key, known)
             raise InputError(f"{error} The names are: {', '.join(known)}.")
-    assumed_settings(assume)  # raises for what is no number

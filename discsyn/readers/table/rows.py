@@ -121,7 +121,7 @@ def read_rows(data: bytes, decimal: str, sheet: str | None = None) -> tuple[Rows
     if is_workbook(data):
         book = read_workbook(data, sheet)
         return replace(Rows.of(book.rows), notes=book.notes), "\t"
-    text = _without_atf_header(normalised(decode(data)))
+    text = _as_ids_and_times(_without_atf_header(normalised(decode(data))))
     check_cells(text.count("\n"))
     separator = _separator(text, decimal)
     # After the last line that needs care, the text is split in bulk.
@@ -177,6 +177,19 @@ def _without_atf_header(text: str) -> str:
         return text
     skipped = 2 + int(header[1])
     return "\n" * skipped + "".join(text.split("\n", skipped)[skipped:])
+
+
+def _as_ids_and_times(text: str) -> str:
+    """BMTK writes a cell's id, a blank, and then all its times in ms, with commas between them."""
+    heading = re.match(
+        r"(?i)(gid|node.?id) +spike.?times *\n(?=\d+ +[\d.]+(,[\d.]+)*\s)", text + "\n"
+    )
+    if heading is None or not re.search(r"\.\d+,|,\d+[.,]", text):  # which are no decimal commas
+        return text
+    check_cells(2 * text.count(","))
+    lines = (line.strip().partition(" ") for line in text[heading.end() :].split("\n"))
+    pairs = (f"{cell[:20]} {time}" for cell, _, times in lines for time in times.split(",") if time)
+    return "\n".join(["id time_ms", *pairs])
 
 
 def _separator(text: str, decimal: str) -> str:

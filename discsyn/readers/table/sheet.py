@@ -21,6 +21,8 @@ class Sheet:
     name: str = ""  # in a workbook
     names: Sequence[str] = ()  # of all the workbook's sheets that hold numbers
     start: bytes = b""  # of a text file, which shows what was in quotes
+    hidden_lines: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
 
     @cached_property
     def is_comment(self) -> NDArray[np.bool_]:
@@ -61,6 +63,8 @@ class Sheet:
 
     def landmarks(self, block: Block) -> dict[str, str]:
         """Cells at a block's edges, which another file must share for the block to be right."""
+        if block.others:
+            return {}
         places = [(block.bottom + 1, 1), (block.bottom + 1, block.left)] if block.bottom else []
         if block.right:
             named = [] if block.across else block.headings
@@ -75,4 +79,10 @@ def open_sheet(source: Source, decimal: str, wanted: str | None) -> Sheet:
     if not is_workbook(data):
         return Sheet(*read_rows(data, decimal), start=data[:100_000])
     book = read_workbook(data, wanted)
-    return Sheet(replace(Rows.of(book.rows), notes=book.notes), name=book.name, names=book.names)
+    return Sheet(
+        replace(Rows.of(book.rows), notes=book.notes),
+        name=book.name,
+        names=book.names,
+        hidden_lines=book.hidden.get("row", ()),
+        hidden_columns=book.hidden.get("col", ()),
+    )

@@ -10,13 +10,15 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
 from ...base.settings import Choice, finite, listed
-from ...data.block import POINTERS, Block, runs_across
+from ...data.block import POINTERS, Block, letters, runs_across
 from ...data.reading import Doubt, Question
 from ...display.wording import counted
+from ...kernel.budget import spend
 from ..containers.text import Source
 from ..meanings.cells import is_excluded, is_missing, is_numeric
 from ..meanings.units import unit_in
@@ -57,6 +59,10 @@ class Table:
     labels_across: Mapping[int, Sequence[str]] = field(default_factory=dict)
     stars: int = 0  # how many values are marked as excluded
     takes: Sequence[str] = ()  # the answers that have a say in what it holds
+    sheet: Sheet | None = None  # that it was cut from
+    places: Sequence[int] = ()  # if it joins several tables: each column's place in the sheet
+    spans: Sequence[tuple[int, int]] = ()  # and the first and last line of that column's table
+    starts: Sequence[int] = ()  # and the number of each table's first column
 
     def __post_init__(self) -> None:
         if not isinstance(self.rows, Rows):
@@ -79,6 +85,34 @@ class Table:
 
     def group(self, index: int) -> str:
         return self.groups[index] if index < len(self.groups) else ""
+
+    def at(self, index: int, number: int) -> tuple[int, int]:
+        """The line and the column, in the sheet, of this row of the column with this number."""
+        left = self.block.left if self.block else 1
+        if self.lines_across:
+            return self.lines_across[number - 1], left + index
+        column = self.places[number - 1] if self.places else left + number - 1
+        return int(self.rows.lines[index]), column
+
+    def place(self, number: int, first: int = 0, last: int = -1) -> str:
+        """Such as "B2:B40", for these rows of a column. By default, for all."""
+        ends = [self.at(index % len(self.rows), number) for index in (first, last)]
+        if self.spans and (first, last) == (0, -1):
+            ends = [(line, ends[0][1]) for line in self.spans[number - 1]]
+        return ":".join(dict.fromkeys(f"{letters(column)}{line}" for line, column in ends))
+
+    def is_hidden(self, number: int) -> NDArray[np.bool_]:
+        """For each row of a column, whether its workbook hides that cell."""
+        rows, columns = self._hidden
+        return rows | (self.at(0, number)[0 if self.lines_across else 1] in columns)
+
+    @cached_property
+    def _hidden(self) -> tuple[NDArray[np.bool_], set[int]]:
+        sheet = self.sheet or Sheet(self.rows)
+        if self.lines_across:
+            along = self.at(0, 1)[1] + np.arange(len(self.rows))
+            return np.isin(along, sheet.hidden_columns), {*sheet.hidden_lines}
+        return np.isin(self.rows.lines, sheet.hidden_lines), {*sheet.hidden_columns}
 
     def skip_doubt(self, lines: Sequence[int], problem: str) -> Doubt:
         """Lines that cannot be used. `problem` is that of the first, and the answer skips all."""
@@ -113,6 +147,7 @@ class Table:
     def numbers(self, cells: Texts) -> Array:
         """The number in each cell: NaN where it is missing, and infinity where it is no number."""
         values = np.empty(len(cells))
+        spend(len(cells))  # which ends the work if its user has hung up
         for start in range(0, len(cells), 50_000):
             values[start : start + 50_000] = self._numbers(cells[start : start + 50_000])
         return values
@@ -173,6 +208,9 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
     inside = (lines >= block.top) & (lines <= (block.bottom or np.inf))
     below, is_data = sheet.rows[inside], ~sheet.is_comment[inside]
     headers = [] if block.across else block_headers(above, below)
+    if len(above) > 1:  # and so a title may stand above each
+        before = {header - 1 for header in headers if header > 1}
+        headers = sorted({*headers, *(n for n in before if not any(map(is_numeric, below[n][1])))})
     is_data[[header for header in headers if header]] = False
     skipped = lines_to_skip(assume)
     rows = below[is_data & ~np.isin(below.lines, skipped)]
@@ -193,6 +231,7 @@ def cut(sheet: Sheet, block: Block, decimal: str, assume: Mapping[str, Any]) -> 
         notes=[*sheet.rows.notes, *_left_out(sheet, block, skipped, len(starred))],
         skipped=skipped,
         block=block,
+        sheet=sheet,
         stars=len(starred),
         takes=[*POINTERS, "skip", "stars", *(["sheet"] if sheet.name else [])],
     )

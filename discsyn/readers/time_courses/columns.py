@@ -1,22 +1,21 @@
-"""Telling a time course from other tables, and which of its columns are recordings."""
+"""Telling a time course from other tables, and which of its columns label the recordings."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import InputError
 from ...data.reading import UNUSED, Column, Doubt
-from ..data_points.row_values import CLOCK, finite_in, numbers_in, split_unit
-from ..meanings.cells import is_missing, is_numeric, is_text, words
-from ..meanings.units import dimension_of, is_physical, ms_per, unit_in
-from ..meanings.vocabulary import is_percent, kind_of, mentions, scale_of_recording, undecorated
+from ..data_points.row_values import CLOCK, STAMP, finite_in, first_cell, numbers_in, split_unit
+from ..meanings.cells import is_missing, is_numeric
+from ..meanings.units import dimension_of, ms_per, unit_in
+from ..meanings.vocabulary import mentions
 from ..table.table import Table
 from .recordings import labels_in, line_labels, stages_in, turns
+from .responses import Kinds, take_responses
 
-Kinds = Mapping[int, str | None]
 _SHORTEST = 60_000  # ms; no time course is shorter, and no timing curve as long
 
 
@@ -39,7 +38,7 @@ def find_clock(
 
     for column in sorted(free, key=rank):
         times, unit = finite_in(table, column), stated_unit(table, column)
-        is_time = kinds[column.number] == "time"
+        is_time = kinds[column.number] == "time" or bool(STAMP.fullmatch(first_cell(table, column)))
         if len({*times}) < 2 or not (is_time or kinds[column.number] is None):
             continue
         is_aligned = unit in ("min", "h") and times.min() < 0
@@ -87,7 +86,7 @@ def _could_be_a_clock(times: Array) -> bool:
 
 def stated_unit(table: Table, column: Column) -> str | None:
     """The time unit in a column's heading, or else in its cells."""
-    cells = table.column(column.number - 1)
+    cells = [*filter(None, table.column(column.number - 1)), ""]
     in_cells = unit_in(next(filter(None, (split_unit(cell)[1] for cell in cells)), ""))
     if not CLOCK.fullmatch(cells[0]):
         return unit_in(column.heading) or in_cells
@@ -126,45 +125,22 @@ def with_recordings(table: Table, columns: list[Column], kinds: Kinds) -> list[D
     times = numbers_in(table, clock)
     is_long = len({*finite_in(table, clock)}) < np.isfinite(times).sum()
     kinds = _free_numbered_labels(table, columns, kinds, is_long)
-    _take_further_clocks(columns, clock)
-    _drop_passing_labels(table, columns, times)
+    _take_further_clocks(table, columns, clock)
+    _drop_passing_labels(table, columns, clock)
     if is_long:
         _take_labels(table, columns, kinds, times)
-        _drop_passing_labels(table, columns, times)
+        _drop_passing_labels(table, columns, clock)
         _take_telling_column(table, columns, kinds, times)
-    chosen = [c for c in columns if (c.role, c.role_from) == ("strength", "user")]
-    responses = _responses(table, columns, kinds, times, is_long)
-    measures = {undecorated(column.heading) for column in responses}
-    is_one_of_several = len(measures) > 1 and (
-        is_long or all(kinds[c.number] and not table.group(c.number - 1) for c in responses)
-    )
-    if (
-        chosen
-        and (is_one_of_several or not all(column.unit for column in chosen))
-        and table.headings
-    ):
-        responses = chosen
-    doubts = []
-    if is_one_of_several and not chosen:
-        first, second, *_ = responses
-        doubt = f"The columns {first.name} and {second.name} could both be the response."
-        responses, doubts = [first], [replace(first, role="strength").doubt(doubt)]
-    if not responses and not chosen:
-        raise InputError(f"{clock.name} holds minutes, but no column holds a response.")
-    _set_responses(columns, responses)
-    if not (is_long or chosen):
-        doubts += [
-            column.assumption(f"{column.name} is not used, but could be another recording.")
-            for column in _candidates(table, columns, kinds, times)
-            if column.role == UNUSED and _is_like(table, column, responses, kinds, times)
-        ]
-    return doubts
+    return take_responses(table, columns, kinds, times, is_long)
 
 
-def _drop_passing_labels(table: Table, columns: list[Column], times: Array) -> None:
+def _drop_passing_labels(table: Table, columns: list[Column], clock: Column) -> None:
     """A label that changes as time goes on names a phase, or a file, and no recording."""
+    times = numbers_in(table, clock)
     guessed = [c for c in columns if c.role in ("series", "recording") and c.role_from != "user"]
     chosen = [c for c in columns if (c.role, c.role_from) == ("recording", "user")]
+    if STAMP.fullmatch(first_cell(table, clock)):  # dates go on from one recording to the next
+        return
     for stage in stages_in(table, [*chosen, *(replace(c, role="series") for c in guessed)], times):
         columns[stage.number - 1] = replace(stage, role=UNUSED, role_from="guess")
 
@@ -183,20 +159,18 @@ def _free_numbered_labels(
     return kinds
 
 
-def _take_further_clocks(columns: list[Column], clock: Column) -> None:
+def _take_further_clocks(table: Table, columns: list[Column], clock: Column) -> None:
     """The clock's heading again, or as pandas numbers it, gives the next recording's times."""
-    for column in [column for column in columns[clock.number :] if column.is_free]:
-        is_again = re.sub(r"\.\d+$", "", column.heading) == clock.heading
-        if clock.heading and is_again:
-            columns[column.number - 1] = replace(clock, number=column.number)
-
-
-def _set_responses(columns: list[Column], responses: Sequence[Column]) -> None:
-    for column in columns:
-        if column.role_from != "user" and column in responses:
-            columns[column.number - 1] = replace(column, role="strength")
-        elif column.role_from != "user" and column.role == "strength":
-            columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")
+    title = table.title(clock.number - 1)
+    for column in columns[clock.number : len(table.names)]:
+        own = re.sub(r"\.\d+$", "", table.title(column.number - 1))
+        if column.number in table.starts and column.role_from != "user":
+            unit = stated_unit(table, column) or clock.unit
+            columns[column.number - 1] = replace(column, role="minutes", unit=unit)
+        elif title and own == title and column.is_free:
+            columns[column.number - 1] = replace(
+                clock, number=column.number, heading=column.heading
+            )
 
 
 def _take_labels(table: Table, columns: list[Column], kinds: Kinds, times: Array) -> None:
@@ -204,7 +178,9 @@ def _take_labels(table: Table, columns: list[Column], kinds: Kinds, times: Array
     for column in [column for column in columns if column.is_free]:
         is_group = kinds[column.number] == "grouping"
         labels = labels_in(table, column, times)
-        if not is_group and (kinds[column.number] or not all(map(is_text, labels))):
+        if not is_group and (
+            kinds[column.number] or any(is_numeric(label) or not label for label in labels)
+        ):
             continue
         cells = np.array(labels)
         starts = [np.fmin.reduce(times[cells == label]) for label in {*labels}]
@@ -231,139 +207,3 @@ def _take_telling_column(table: Table, columns: list[Column], kinds: Kinds, time
         if is_label and len({*finer}) == recordings and max(turns(finer, times)) == 1:
             columns[column.number - 1] = replace(column, role="recording")
             return
-
-
-def _candidates(
-    table: Table, columns: Sequence[Column], kinds: Kinds, times: Array
-) -> list[Column]:
-    """The columns of numbers that could be responses."""
-    numeric = [
-        column
-        for column in columns
-        if (column.role == "strength" or column.is_free)
-        and kinds[column.number] in (None, "strength", "response")
-        and dimension_of(column.heading) not in ("time", "frequency")
-        and len(finite_in(table, column))
-    ]
-    measured = [
-        column
-        for column in numeric
-        if kinds[column.number]
-        or not (_is_set(numbers_in(table, column), times) or _counts_for(column, numeric))
-    ]
-    return _without_summaries(table, measured or numeric, kinds, times)
-
-
-def _is_set(values: Array, times: Array) -> bool:
-    """Whether a column is constant, as a setting is, or counts the lines."""
-    if len(values) < 10 or not (np.isfinite(values) & np.isfinite(times)).all():
-        return False
-    steps = np.diff(values)
-    if not steps.any():
-        return values[0] not in (1, 100)  # which is a response that did not change
-    return bool((steps == 1).all())
-
-
-def _counts_for(column: Column, others: Sequence[Column]) -> bool:
-    """Such as `WT n` beside `WT mean`."""
-    named = {*words(column.heading)}
-    rest = {word for word in named if kind_of(word, "measurements") != "other"}
-    return "n" in named and any(rest <= {*words(c.heading)} for c in others if c != column)
-
-
-def _responses(
-    table: Table, columns: Sequence[Column], kinds: Kinds, times: Array, is_long: bool
-) -> list[Column]:
-    """Those that are headed as a response or as a recording; failing them, all that are unknown."""
-    numeric = _candidates(table, columns, kinds, times)
-    named = [column for column in numeric if _names_a_recording(column.heading)]
-    # A word among others, such as "ltd" in a remark, leaves out nothing that is alike.
-    hinted = [c for c in numeric if mentions(c.heading, "strength", "measurements")]
-    loose = [column for column in hinted if not kinds[column.number]]
-    known = [
-        column
-        for column in numeric
-        if kinds[column.number]
-        or column in hinted + named
-        or (not is_long and _is_like(table, column, named + loose, kinds, times))
-    ]
-    if table.lines_across and not any(kinds[column.number] for column in numeric):
-        known = numeric
-    likely = known or [column for column in numeric if column.heading] or numeric
-    # The same recordings, once raw and once normalised, count once.
-    scaled = [c for c in likely if kinds[c.number] and _is_scaled(c, is_long) and not table.groups]
-    has_raw = any(is_physical(column.heading) for column in likely)
-    if scaled and (is_long or has_raw):
-        return scaled
-    shapes = [_shape(numbers_in(table, column), times) for column in scaled]
-    return [
-        column
-        for column in likely
-        if scale_of_recording(column.heading)
-        or not any(_agree(_shape(numbers_in(table, column), times), shape) for shape in shapes)
-    ]
-
-
-def _is_scaled(column: Column, is_long: bool) -> bool:
-    return bool(scale_of_recording(column.heading)) or (is_long and is_percent(column.heading))
-
-
-def _names_a_recording(heading: str) -> bool:
-    """Such as `slice 2` or `cell A (mV)`, which are all decoration."""
-    is_one = any(map(str.isdigit, heading)) or mentions(heading, "recording", "measurements")
-    return is_one and not undecorated(heading)
-
-
-def _start(values: Array, times: Array) -> float:
-    """The level at which a column starts, before the minute of the induction is known."""
-    is_finite = np.isfinite(values)
-    first = values[is_finite & (times < 0)]
-    return float((first if len(first) else values[is_finite][:5]).mean())
-
-
-def _shape(values: Array, times: Array) -> Array:
-    return values / (_start(values, times) or np.nan)
-
-
-def _agree(first: Array, second: Array) -> bool:
-    both = np.isfinite(first) & np.isfinite(second)
-    return bool(both.any() and np.allclose(first[both], second[both], rtol=0.01))
-
-
-def _is_like(
-    table: Table, column: Column, recordings: Sequence[Column], kinds: Kinds, times: Array
-) -> bool:
-    """Whether a column with an unknown heading starts at about the level of these recordings."""
-    if kinds[column.number] or not column.heading:
-        return False
-    level = _start(numbers_in(table, column), times)
-    dimension = dimension_of(column.heading)
-    alike = (other for other in recordings if dimension in ("none", dimension_of(other.heading)))
-    starts = (_start(numbers_in(table, other), times) for other in alike)
-    return any(start and 1 / 3 < level / start < 3 for start in starts)
-
-
-def _without_summaries(
-    table: Table, responses: list[Column], kinds: Kinds, times: Array
-) -> list[Column]:
-    """The mean of the other columns, or of those just before it, is no further recording."""
-    values = np.array([numbers_in(table, column) for column in responses])
-    shapes = np.array([_shape(own, times) for own in values])
-    kept, since = [], 0
-    for index, column in enumerate(responses):
-        is_headed_so = kinds[column.number] or mentions(column.heading, "response", "measurements")
-        parts = [[i for i in range(len(responses)) if i != index], list(range(since, index))]
-        if (
-            is_headed_so
-            and not any(map(str.isdigit, column.heading))
-            and any(
-                _agree(np.ma.masked_invalid(grid[part]).mean(axis=0).filled(np.nan), grid[index])
-                for part in parts
-                for grid in (values, shapes)
-                if len(part) > 1
-            )
-        ):
-            since = index + 1
-        else:
-            kept.append(column)
-    return kept or responses

@@ -1,96 +1,76 @@
 """Time courses: each recording's response against minutes, and its lasting change."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
-from ...base.quantities import MINUTE
 from ...base.response import LASTING, Window
 from ...data.measurements import Course
 from ...data.reading import SWEEP_TIME, Column, Doubt, Question
+from ...data.roster import Entry
 from ...display.wording import a_few, counted
+from ...kernel.budget import spend
 from ...runs.experiment import Stage
+from ..data_points.answers import CHOICES, Answers
 from ..data_points.point import Inductions, Point
-from ..data_points.row_values import Problems, Row, error_column, numbers_in
-from ..data_points.scales import RAW, SCALES
+from ..data_points.recording import Cells, Recording
+from ..data_points.row_values import STAMP, Problems, first_cell
+from ..data_points.scales import EXACT, RAW, SCALES, late_means
 from ..meanings.vocabulary import is_percent, scale_of_recording
-from ..meanings.windows import window_of
-from ..table.choices import answer
 from ..table.table import Table
-from .recordings import clock_of, induction_of, recordings_in, stages_in, time_of_day
+from .recordings import time_of_day
 
-_SHORT = ("omit", "keep")
 _NO_SPIKES = Stage("free")  # that of every control pathway, whatever its test pathway got
-
-
-@dataclass(frozen=True)
-class RawCourse:
-    """One recording's numbers, as the file has them."""
-
-    name: str
-    group: str
-    turn: int  # how often its times have stood under its name
-    induced_row: Row  # which states the protocol and the drug
-    response: Column
-    error: Column | None
-    minutes: Array  # as the file counts them
-    values: Array
-    errors: Array
+Counted = Sequence[tuple[Entry, Recording]]
 
 
 def course_points(
     table: Table,
     columns: Sequence[Column],
-    assume: Mapping[str, Any],
+    answers: Answers,
+    recordings: Counted,
     problems: Problems,
     inductions: Inductions,
-) -> tuple[list[Point], list[str]]:
-    """A measurement for each recording, and notes on how they were made."""
-    start = induction_of(assume)
-    recordings = recordings_of(table, columns, inductions, problems, start)
-    problems.add(_turn_doubts(table, columns))
-    protocols: list[Stage | None] = []
-    for recording in recordings:
+) -> tuple[dict[str, Point], dict[str, str], list[str]]:
+    """By name, each recording's measurement or why it gives none; and notes on how."""
+    start, window, cells = answers.induction, answers.window, Cells(table, columns, problems)
+    protocols = {}
+    for entry, recording in recordings:
+        spend(1000)
         try:
-            protocols.append(inductions.protocol(recording.induced_row, recording.response))
+            protocols[entry] = inductions.protocol(recording.row, recording.response, entry.labels)
         except Question as question:
             problems.add(question.reading.doubts)
-            protocols.append(None)
-    if doubts := _induction_doubts(recordings, assume):
+    if doubts := _induction_doubts(recordings, answers):
         problems.add(doubts)
-        return [], []
-    window = window_of(assume["window"], "min") if "window" in assume else None
-    points, left_out = [], []
-    for recording, protocol in zip(recordings, protocols, strict=True):
-        measured = _measured(recording, start, window)
-        if measured is None:
-            _check_is_whole(recording, columns, start)
-            left_out.append(recording.name)
-        elif protocol is not None:
-            course, change, error = measured
-            series = inductions.series(recording.induced_row, recording.response)
-            points.append(Point(protocol, change, error, series, course))
+        return {}, {}, []
+    points, left_out = {}, {}
+    for entry, recording in recordings:
+        point = _measured(table, entry, recording, cells, answers)
+        if point is None:
+            _check_is_whole(entry, recording, columns, start)
+            left_out[entry.name] = "it has no point in the minutes of the lasting change"
+        elif entry in protocols:
+            points[entry.name] = point._replace(protocol=protocols[entry])
     if recordings and len(left_out) == len(recordings):
         where = "in that window and " if window else ""
         raise InputError(
             f"No recording has a point {where}after the induction at minute {start:g}."
         )
-    notes = _notes(table, columns, start, window, left_out)
-    inductions.used |= {"induction", "window"}
-    if short := [] if window else _ending_early(points):
+    notes = _notes(table, columns, start, window, list(left_out))
+    inductions.used |= {"induction", "window", "baseline", "clock"}
+    if short := [] if window else _ending_early(list(points.values())):
         inductions.used.add("short")
-        choice = answer(assume, "short", _SHORT)
-        if choice is None:
+        if (choice := answers.chosen["short"]) is None:
             problems.add([_short_doubt(short, len(points), start)])
         else:
             notes.append(f"{_ended(short)} {'Left out' if choice == 'omit' else 'Kept'}, as asked.")
-        points = [point for point in points if choice != "omit" or point.course not in short]
-    return points, notes
+        omitted = {*short} if choice == "omit" else set()
+        left_out |= {name: "it ended early" for name, p in points.items() if p.course in omitted}
+    return {name: points[name] for name in points if name not in left_out}, left_out, notes
 
 
 def _ending_early(points: Sequence[Point]) -> list[Course]:
@@ -114,97 +94,38 @@ def _short_doubt(short: Sequence[Course], count: int, start: float) -> Doubt:
     """A few were lost early. If they are most, one window can serve all."""
     if 2 * len(short) <= count:
         words = f"{_ended(short)} Such a change is not yet lasting, and counts unless left out."
-        return Doubt(words, "assume", "short", "omit", _SHORT, assumed=True)
+        return Doubt(words, "assume", "short", "omit", CHOICES["short"], assumed=True)
     end = start + min(course.minutes[-1] for course in short)
     words = f"{_ended(short)} So the lasting changes are from different minutes."
     return Doubt(words, "assume", "window", f"{end - LASTING:g}:{end:g}", assumed=True)
 
 
-def _check_is_whole(recording: RawCourse, columns: Sequence[Column], start: float) -> None:
+def _check_is_whole(
+    entry: Entry, recording: Recording, columns: Sequence[Column], start: float
+) -> None:
     """A baseline alone may be the rest of another recording, whose count started again."""
-    is_long = sum(column.role == "strength" for column in columns) == 1
-    is_counted = is_long and any(column.heading == SWEEP_TIME for column in columns)
+    is_counted = not recording.is_one_of_several and columns[-1].heading == SWEEP_TIME
     if recording.minutes[-1] <= start and (is_counted or recording.turn > 1):
         raise InputError(
-            f"{quoted(recording.name)} ends before the induction, so the times or the sweeps' "
+            f"{quoted(entry.name)} ends before the induction, so the times or the sweeps' "
             "numbers seem to start again within a recording. Give those columns, and any that "
             "names the phase, the role `unused`, and give the seconds a sweep (sweep_s)."
         )
 
 
-def _turn_doubts(table: Table, columns: Sequence[Column]) -> list[Doubt]:
-    """Lines in a row with one time, and no label between them, may be sweeps of one recording."""
-    clock = next(column for column in columns if column.role == "minutes")
-    times = numbers_in(table, clock)
-    shared = np.flatnonzero(times[1:] == times[:-1])
-    if clock.is_chosen or not len(shared):
-        return []
-    whose = recordings_in(table, columns, clock)
-    if not any(whose[line + 1] == (whose[line][0], 2) for line in shared):
-        return []
-    words = (
-        f"Lines that share a time in {clock.name} are taken as different recordings. "
-        "If they are sweeps of one, add a column that names the recording."
-    )
-    return [clock.assumption(words)]
-
-
-def recordings_of(
-    table: Table,
-    columns: Sequence[Column],
-    inductions: Inductions,
-    problems: Problems,
-    start: float,
-) -> list[RawCourse]:
-    errors = {c: error_column(c, columns) for c in columns if c.role == "strength"}
-    clocks = {response: clock_of(response, columns) for response in errors}
-    whose = {clock: recordings_in(table, columns, clock) for clock in {*clocks.values()}}
-    origins = {clock: time_of_day(table, clock) for clock in whose}
-    has_stages = any(stages_in(table, columns, numbers_in(table, clock)) for clock in whose)
-    found: dict[Any, list[tuple[Row, float, float, float]]] = defaultdict(list)
-    for index in range(len(table.rows)):
-        row, minutes = Row(table, columns, index), {}
-        with problems.at(row.line_of(next(iter(whose)))):
-            row.check_shape()
-            minutes = {clock: row.value(clock) / MINUTE - origins[clock] for clock in whose}
-        for response in filter(row.cell, errors if minutes else ()):
-            clock = clocks[response]
-            with problems.at(row.line_of(response)):
-                if not row.cell(clock):
-                    raise InputError("the time is missing.")
-                point = row, minutes[clock], row.value(response), row.error(errors[response])
-                found[response, *whose[clock][index]].append(point)
-    recordings = []
-    for (response, _, turn), points in found.items():
-        first, numbers = points[0][0], np.array(sorted(point[1:] for point in points))
-        until = [point[0] for point in points if has_stages and point[1] <= start]
-        row = until[-1] if until else first
-        names = [inductions.series(row, response), *first.labels("recording")]
-        if table.group(response.number - 1) and len(errors) > 1:
-            names.append(table.title(response.number - 1))
-        recordings.append(
-            RawCourse(
-                name=", ".join(filter(None, names)) + (f" ({turn})" if turn > 1 else ""),
-                group=inductions.group(row, response),
-                turn=turn,
-                induced_row=row,
-                response=response,
-                error=errors[response],
-                minutes=numbers[:, 0],
-                values=numbers[:, 1],
-                errors=numbers[:, 2],
-            )
-        )
-    return recordings
-
-
-def _induction_doubts(recordings: Sequence[RawCourse], assume: Mapping[str, Any]) -> list[Doubt]:
-    start = induction_of(assume)
-    lacking = [recording for recording in recordings if recording.minutes[0] >= start]
-    raw = [recording for recording in lacking if recording.response.unit == RAW]
-    if len(lacking) == len(recordings) > 0 and ("induction" not in assume or raw):
+def _induction_doubts(recordings: Counted, answers: Answers) -> list[Doubt]:
+    start = answers.induction
+    lacking = [recording for _, recording in recordings if recording.minutes[0] >= start]
+    is_divided = ((e, r.response.unit == RAW or answers.baseline) for e, r in recordings)
+    raw = [entry for entry, divided in is_divided if divided and not entry.baseline]
+    if len(lacking) == len(recordings) > 0 and ("induction" not in answers.given or raw):
         words = f"No time lies before minute {start:g}. At which minute was the induction?"
         return [Doubt(words, "assume", "induction")]
+    if raw and answers.baseline:
+        raise InputError(
+            f"{quoted(raw[0].name)} has no point in the baseline's minutes. Widen them, or leave "
+            "that recording out."
+        )
     if raw:
         raise InputError(
             f"{quoted(raw[0].name)} has no baseline before minute {start:g}. If it is a part of "
@@ -214,46 +135,52 @@ def _induction_doubts(recordings: Sequence[RawCourse], assume: Mapping[str, Any]
 
 
 def _measured(
-    recording: RawCourse, start: float, window: tuple[float, float] | None
-) -> tuple[Course, float, float] | None:
-    """The course, its lasting change and that one's error; None if no point lies in the window."""
+    table: Table, entry: Entry, recording: Recording, cells: Cells, answers: Answers
+) -> Point | None:
+    """All but its protocol. None if no point lies in the window."""
     minutes, response = recording.minutes, recording.response
+    start, window = answers.induction, answers.window
     stretch = Window(window[0] - start, window[1] - start) if window else Window()
     lasting, (first, last) = stretch.holds(minutes - start), stretch.ends(minutes[-1] - start)
     if last <= 0 or not lasting.any():
         return None
-    if response.unit == RAW:
-        unchanged = size = recording.values[minutes < start].mean()
+    unchanged, size = SCALES.get(response.unit, (1, 1))
+    if response.unit_from == "saved" and response.unit != RAW and not answers.baseline:
+        _check_baseline(entry, recording, recording.values[minutes < start])
+    if entry.baseline:
+        unchanged, size = entry.baseline.level, entry.baseline.level - unchanged + size
         if size == 0:
-            raise InputError(f"The baseline of {quoted(recording.name)} is 0, so nothing divides.")
-    else:
-        unchanged, size = SCALES[response.unit]
+            raise InputError(f"The baseline of {quoted(entry.name)} is 0, so nothing divides.")
     changes = response.sign * (recording.values - unchanged) / size
-    if response.unit_from == "saved" and (minutes < start).any():
-        _check_baseline(recording, recording.values[minutes < start].mean(), unchanged, size)
-    error_unit = recording.error.unit if recording.error else ""
-    errors = recording.errors / (SCALES[error_unit][1] if error_unit else abs(size))
+    errors, error_name, count = cells.errors(recording)
+    column = cells.error_of.get(response.number)
+    errors = errors / (SCALES[column.unit][1] if column and column.unit else abs(size))
     course = Course(
-        name=recording.name,
+        name=recording.name(table),
         minutes=minutes - start,
         percent=100 * (1 + changes),
         error=100 * errors,
         window=(first if window else max(first, 0.0), last),
-        group=recording.group,
+        group=entry.group,
         is_window_stated=bool(window),
     )
-    return course, float(changes[lasting].mean()), float(errors[lasting].mean())
+    change, error = float(changes[lasting].mean()), float(errors[lasting].mean())
+    series = recording.series(table)
+    if (entry.group and not recording.is_one_of_several) or table.group(response.number - 1):
+        series = entry.group or series  # in a wide table it stays the column's heading
+    return Point(_NO_SPIKES, change, error, series, course, error_name, count)
 
 
-def _check_baseline(recording: RawCourse, level: float, unchanged: float, size: float) -> None:
+def _check_baseline(entry: Entry, recording: Recording, values: Array) -> None:
     """A saved scale must suit this file, and closely unless its heading states one."""
-    heading = recording.response.heading
-    is_stated = scale_of_recording(heading) or is_percent(heading)
-    if abs((level - unchanged) / size) > (0.45 if is_stated else 0.05 if unchanged else 0.15):
+    heading, unit = recording.response.heading, recording.response.unit
+    (unchanged, size), is_stated = SCALES[unit], scale_of_recording(heading) or is_percent(heading)
+    gaps = np.abs(late_means(values) - unchanged) / size
+    allowed = 0.45 if is_stated else 0.05 if unchanged else 0.15
+    if len(values) and gaps[-1] > allowed and gaps.min() > EXACT:
         raise InputError(
-            f"The file does not fit the reading: {quoted(recording.name)} has a baseline of "
-            f"{level:g}, where as {recording.response.unit} it would be {unchanged:g}. "
-            "Choose its scale."
+            f"The file does not fit the reading: {quoted(entry.name)} has a baseline of "
+            f"{values.mean():g}, where as {unit} it would be {unchanged:g}. Choose its scale."
         )
 
 
@@ -269,7 +196,10 @@ def _notes(
         f"This is a time course, induced at minute {start:g}. "
         f"A recording's lasting change is the mean of {stretch}."
     ]
-    if any(time_of_day(table, column) for column in columns if column.role == "minutes"):
+    clocks = [column for column in columns if column.role == "minutes"]
+    if STAMP.fullmatch(first_cell(table, clocks[0])):
+        notes.append("Minutes count from each recording's first point.")
+    elif any(time_of_day(table, clock) for clock in clocks):
         notes.append("Minutes count from the earliest time of day.")
     if left_out:
         count, names = counted(len(left_out), "recording"), a_few([*map(quoted, left_out)], most=10)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...data.block import Block, runs_across
+from ...data.block import Block, corners, runs_across
 from ..data_points.drugs import blockers_in
 from ..data_points.row_values import numbers_of, split_unit
 from ..meanings.cells import is_missing, is_numeric, is_text
-from ..meanings.units import unit_in
+from ..meanings.units import dimension_of, unit_in
 from ..meanings.vocabulary import kind_of
 from ..table.find_block import find_block
 from ..table.headings import are_units, tells
@@ -33,7 +33,27 @@ def likeliest_block(sheet: Sheet, decimal: str, assume: Mapping[str, Any]) -> Bl
     table = cut(sheet, block, decimal, assume)
     if runs_across(assume) is not False and (across := _across(sheet, table, block, assume)):
         return across
+    pointed = replace(block, **corners(assume))
+    if (staggered := with_staggered_headings(sheet, pointed)) != pointed:
+        return staggered
     return _under_groups(sheet, block) or _with_replicates(table, block)
+
+
+def with_staggered_headings(sheet: Sheet, block: Block, floor: int = 0) -> Block:
+    """A line that only heads columns of numbers which had no heading joins the headings."""
+
+    def filled(line: int) -> set[int]:
+        return {n for n, cell in enumerate(sheet.line(line)[block.left - 1 : block.right]) if cell}
+
+    headings = list(block.headings)
+    lacking = filled(block.top).difference(*map(filled, headings))
+    for line in sheet.above(min(headings, default=0)).lines[:-4:-1].tolist():
+        if block.groups or line <= floor or not filled(line) <= lacking or filled(line) == {0}:
+            break
+        lacking -= filled(line)
+        headings[:0] = [line] if filled(line) else []
+    is_new = len(headings) > len(block.headings) and not lacking
+    return replace(block, headings=tuple(headings)) if is_new else block
 
 
 def _kind(heading: str) -> str | None:
@@ -44,8 +64,9 @@ def _is_known(heading: str) -> bool:
     return tells(heading) or _kind(heading) not in (None, "other", "recording", *_GROUPING)
 
 
-def _is_time(cell: str) -> bool:
-    return not is_missing(cell) and not is_text(split_unit(cell)[0])
+def is_time(cell: str) -> bool:
+    number, unit = split_unit(cell)
+    return not is_missing(cell) and not is_text(number) and dimension_of(unit) in ("none", "time")
 
 
 def _heading(sheet: Sheet, block: Block) -> list[str]:
@@ -64,9 +85,9 @@ def _below_notes(sheet: Sheet, block: Block) -> int | None:
             return int(rows[index + 1][0])
         if index and len(cells) > 2 * max(len(own) for _, own in rows[:index]):
             return int(line) if any(map(is_numeric, cells)) else int(rows[index + 1][0])
-        if _is_time(cells[0]):
+        if is_time(cells[0]):
             is_spoilt = any(map(_is_known, _heading(sheet, block)[:1]))
-            starts = index and not is_spoilt and all(_is_time(own[0]) for own in later[:10])
+            starts = index and not is_spoilt and all(is_time(own[0]) for own in later[:10])
             return int(line) if starts and (index > 1 or not block.headings) else None
     return None
 
@@ -101,8 +122,8 @@ def _across(sheet: Sheet, table: Table, down: Block, assume: Mapping[str, Any]) 
 def _of_times(sheet: Sheet, top: int) -> Block:
     """The block across whose times are on this line."""
     cells = sheet.line(top)
-    titles = list(takewhile(lambda cell: not _is_time(cell), cells))
-    end = len(titles) + len(list(takewhile(_is_time, cells[len(titles) :])))
+    titles = list(takewhile(lambda cell: not is_time(cell), cells))
+    end = len(titles) + len(list(takewhile(is_time, cells[len(titles) :])))
     right = end if len(titles) < end < len(cells) else None
     return replace(_labelled(titles, sheet.body(top)[1:]), top=top, right=right)
 
@@ -115,7 +136,7 @@ def _of_sweeps(sheet: Sheet, table: Table, top: int) -> Block:
     above = list(sheet.above(top)[-1][1]) if len(sheet.above(top)) else []
     titles = list(takewhile(lambda cell: not _SWEEP.fullmatch(cell), above))
     if len(above) - len(titles) < 3:
-        count = len(list(takewhile(lambda cell: not _is_time(cell), sheet.line(top))))
+        count = len(list(takewhile(lambda cell: not is_time(cell), sheet.line(top))))
         titles = [*above, *[""] * count][:count]
     return replace(_labelled(titles, sheet.body(top)), top=top)
 
@@ -154,10 +175,10 @@ def _under_groups(sheet: Sheet, block: Block) -> Block | None:
     names, parts = (sheet.line(line)[block.left - 1 :] for line in lines)
     if len(parts) < 3 or not names:
         return None
-    if _is_clock(names[0]) or (_is_clock(parts[0]) and _kind(names[0] or "group") in _GROUPING):
+    if is_clock(names[0]) or (is_clock(parts[0]) and _kind(names[0] or "group") in _GROUPING):
         names, parts = names[1:], parts[1:]
     groups = {*names} - {""}
-    if len(groups) < 2 or not names[0] or are_units(parts) or any(map(_is_clock, parts)):
+    if len(groups) < 2 or not names[0] or are_units(parts) or any(map(is_clock, parts)):
         return None
     are_names = all(parts) and not any(map(_is_known, parts)) and len(groups) < len(parts)
     if not (are_names or (all(parts) and len({*parts}) < len(parts))):
@@ -165,7 +186,7 @@ def _under_groups(sheet: Sheet, block: Block) -> Block | None:
     return replace(block, top=max(block.top, lines[1] + 1), groups=lines[:1], headings=lines[1:])
 
 
-def _is_clock(heading: str) -> bool:
+def is_clock(heading: str) -> bool:
     is_sweep = heading.lower().startswith("sweep")
     return is_sweep or _kind(heading) == "time" or unit_in(heading) == "min"
 
@@ -176,7 +197,7 @@ def _with_replicates(table: Table, block: Block) -> Block:
     if table.groups or len(block.headings) != 1 or len(names) < 3:
         return block
     unnamed = [index for index, name in enumerate(names) if not name]
-    if not _is_clock(names[0]) or not names[1] or not any(any(table.column(i)) for i in unnamed):
+    if not is_clock(names[0]) or not names[1] or not any(any(table.column(i)) for i in unnamed):
         return block
     first = 0.0
     for index in range(1, len(names)):

@@ -2,28 +2,25 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.settings import Number
 from ...data.reading import SWEEP_TIME, Column
+from ..data_points.answers import Answers
 from ..data_points.row_values import numbers_in
 from ..meanings.cells import is_text, words
 from ..table.headings import carried
 from ..table.rows import TEXT, Rows
 from ..table.table import Table
-from .recordings import induction_of
 
-SWEEP_S = Number("sweep_s", "The time from one sweep to the next", "", "s", 20, 0.001, 86_400, "")
 _NUMBERING = re.compile(r"(sweep|trace|trial|episode)s?( (n|no|nr|num|number))?")
 
 
-def take_sweep_columns(table: Table, columns: list[Column], assume: Mapping[str, Any]) -> None:
+def take_sweep_columns(table: Table, columns: list[Column], answers: Answers) -> None:
     """The sweeps' numbers, and words that recur and so tell whose they are."""
     for column in columns:
         if not column.is_free:
@@ -33,7 +30,7 @@ def take_sweep_columns(table: Table, columns: list[Column], assume: Mapping[str,
             columns[column.number - 1] = replace(column, role="sweep", role_from="file")
         elif all(map(is_text, cells)) and len({*cells}) <= len(cells) / 3:
             is_needed = not any(c.role in ("recording", "series") for c in columns)
-            if is_needed and not _is_phase(cells, assume):
+            if is_needed and not _is_phase(cells, answers):
                 columns[column.number - 1] = replace(column, role="recording")
 
 
@@ -42,13 +39,13 @@ def sweep_clock(table: Table) -> Column:
     return Column(len(table.names) + 1, SWEEP_TIME, "minutes", "s", unit_from="user")
 
 
-def with_sweep_times(table: Table, columns: Sequence[Column], assume: Mapping[str, Any]) -> Table:
+def with_sweep_times(table: Table, columns: Sequence[Column], answers: Answers) -> Table:
     """With the column of `sweep_clock`, if it is among these. Each recording starts at 0."""
-    if len(columns) == len(table.names):
+    if answers.sweep_s is None or len(columns) == len(table.names):
         return table
     telling = [c for c in columns if c.role in ("recording", "series", "drug")]
     labels = [_labels(table, column) for column in telling]
-    labels = [cells for cells in labels if not _is_phase(cells, assume)]
+    labels = [cells for cells in labels if not _is_phase(cells, answers)]
     lines = defaultdict(list)
     for index, line in enumerate(table.rows.lines.tolist()):
         block = sum(start < line for start, _ in table.blocks)
@@ -59,7 +56,7 @@ def with_sweep_times(table: Table, columns: Sequence[Column], assume: Mapping[st
     for own in lines.values():
         numbers = numbered[0][own] if numbered else np.arange(len(own)) + missed[own]
         sweeps[own] = numbers - numbers[np.isfinite(numbers)].min(initial=2**62)
-    seconds = sweeps * SWEEP_S.check(assume["sweep_s"])
+    seconds = sweeps * answers.sweep_s
     cells = [f"{time:.10g}".replace(".", table.decimal) for time in seconds]
     grid = table.rows.grid()
     padding = np.full((len(table.names) - len(grid), len(cells)), "", TEXT)
@@ -76,9 +73,10 @@ def _missed(table: Table) -> Array:
     return np.asarray(np.append(0, gaps - spacing).cumsum() / (1 + spacing))
 
 
-def _is_phase(labels: Sequence[str], assume: Mapping[str, Any]) -> bool:
+def _is_phase(labels: Sequence[str], answers: Answers) -> bool:
     """Whether the first label lasts no longer than the baseline, and so names no recording."""
-    baseline = 60 * induction_of(assume) / SWEEP_S.check(assume["sweep_s"])
+    assert answers.sweep_s
+    baseline = 60 * answers.induction / answers.sweep_s
     count = len(list(takewhile(lambda label: label == labels[0], labels)))
     return 1 < count <= baseline + 1
 

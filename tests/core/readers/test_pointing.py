@@ -106,8 +106,10 @@ def test_what_a_file_stated_is_kept(sheet):
 @pytest.mark.parametrize(
     ("first", "answers", "second", "reason"),
     [
-        (WIDE, {}, WIDE.replace(b"WT 2", b"KO 1"), "column 3 is headed 'KO 1', and should be"),
-        (WIDE, {}, WIDE.replace(b"\n", b",7\n"), "it has 4 columns, and the reading 3"),
+        (WIDE, {}, WIDE.replace(b"WT 2", b"Hz"), "a column 'Hz', which is no recording"),
+        (WIDE, {}, WIDE.replace(b"\n", b",7\n"), "'7' has a baseline of 7"),
+        (b"min,a\n-5,1\n30,2", {}, b"min,b\n-5,1\n30,2", "column 2 is headed 'b', and should be"),
+        (b"min,a\n-5,1\n30,2", {}, b"min,a,b\n-5,1,1\n30,2,2", "3 columns, and the reading 2"),
         (WIDE, {}, b"A title\n" + WIDE, "column 1 is headed 'A title'"),
         (WIDE, {}, WIDE.replace(b"100", b"0.5"), "has a baseline of 0.5"),
         (
@@ -118,9 +120,7 @@ def test_what_a_file_stated_is_kept(sheet):
         ),
         (WIDE, {}, WIDE.replace(b"100", b"70"), "has a baseline of 70"),
         (b"EPSP\n0.8\n1.4", {}, b"EPSP\n80\n140", "the usual change would be"),
-        (WIDE + b"40,x,1", {"skip": 5}, WIDE + b"40,150,1", "cell B5 holds '150'"),
         (WIDE.replace(b"\n", b",,7\n"), {"numbers": "A2:C"}, WIDE.replace(b"\n", b",7\n"), "D1"),
-        (ACROSS, {}, ACROSS + b"Mean,,3,3,4\n", "Mean' looks like a summary"),
         (ACROSS, {}, ACROSS.replace(b"Group", b"Drug"), "cell B1 holds 'Drug'"),
     ],
 )

@@ -234,7 +234,7 @@ def test_measurements_carry_their_protocols():
         ("delay,ratio\n5,high\n9,1", "Line 2: expected a number"),
         ("delay,ratio,repeats\n5,1.2,60", "Line 2: Repeats need their rate"),
         ("delay,ratio,repeats,rate\n5,1.2,6000,1", "Line 2: .*30 minutes"),
-        ("delay,ratio,sem\n5,1.2,-1", "Line 2: an error cannot be negative"),
+        ("delay,ratio,sem\n5,1.2,-1", "Cell C2: an error cannot be negative"),
         ("delay,ratio,change\n5,1.2,0.2", "could both be the strength"),
         ("series,delay,ratio\na,5,1.2\na,6,1\nTotal,11,2.2", "Line 4 looks like a summary"),
     ],

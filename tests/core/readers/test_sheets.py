@@ -138,11 +138,12 @@ def test_a_line_for_each_slice_under_notes_with_groups_drugs_and_remarks():
     assert [tuple(protocol.block) for protocol in data.protocols] == [(), ("nmda",), ()]
 
 
-def test_a_bad_cell_across_names_its_own_line():
-    sheet = "Time (min),-10,-5,20,30\na,2,2,3,3\nb,2,oops,3,3\nc,1,1,2,2"
-    with pytest.raises(Question, match="Line 3: expected a number") as asked:
+def test_a_bad_cell_across_is_named_and_costs_no_slice():
+    sheet = "Time (min),-10,-5,20,30\na,2,2,3,3\nb,2,2.o,3,3\nc,1,1,2,2"
+    with pytest.raises(Question, match="Cell C3: expected a number"):
         read(sheet)
-    assert read(sheet, skip=asked.value.reading.doubts[0].guess).series == ["a", "c"]
+    assert read(sheet, bad_cells="omit").delta_g.tolist() == [0.5, 0.5, 1]
+    assert read(sheet, skip=3).series == ["a", "c"]
 
 
 def test_a_word_in_one_heading_leaves_out_no_other_recording():

@@ -13,12 +13,13 @@ from . import prism
 from .limits import MAX_CELLS, Contents, Refusal, check_size
 
 MAX_ROWS = 1_048_576  # Excel's own limit
+_OF_PRISM = "Prism's own formats cannot be read. Save it as .pzfx, in Prism's File menu."
 Sheets = Iterator[tuple[str, Iterable[list[str]]]]
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number's format: text that scales nothing
 
 
 def unpack(data: bytes) -> Contents:
-    contents = Contents(about={"sheets": []})
+    contents = Contents(about={"sheets": [], "hidden": {}})
     for index, (title, rows) in enumerate(_sheets(data, contents)):
         is_taken = title in contents.about["sheets"]  # Prism allows that
         contents.about["sheets"].append(f"{title} ({index + 1})" if is_taken else title)
@@ -29,6 +30,8 @@ def unpack(data: bytes) -> Contents:
 
 
 def _sheets(data: bytes, contents: Contents) -> Sheets:
+    if data.startswith(b"PCFFGRA"):
+        raise Refusal(_OF_PRISM)
     if not data.startswith((b"PK", b"\xd0\xcf")):
         return prism.tables(data)
     if data.startswith(b"PK"):
@@ -39,23 +42,36 @@ def _sheets(data: bytes, contents: Contents) -> Sheets:
             name.startswith("xl/") and "workbook" in name and name.endswith(".xml")
             for name in names
         ):
-            return _xlsx(data)
+            return _xlsx(data, archive, contents)
+        if any(name.startswith("data/sheets/") or name == "document.json" for name in names):
+            raise Refusal(_OF_PRISM)
         if not {"content.xml", "xl/workbook.bin"} & {*names}:
             raise Refusal("This archive is no workbook and holds no NumPy files. Unpack it first.")
     contents.notes.append(
-        "In this format a cell with an error counts as empty, and one shown as 150% as 1.5."
+        "In this format a cell with an error counts as empty, and one shown as 150% as 1.5. "
+        "Hidden rows and columns count."
     )
     return _other_formats(data)
 
 
-def _xlsx(data: bytes) -> Sheets:
+def _xlsx(data: bytes, archive: zipfile.ZipFile, contents: Contents) -> Sheets:
     """By openpyxl, which unlike calamine tells of percent formats and of cells such as #DIV/0!."""
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     for sheet in book.worksheets:
+        contents.about["hidden"][sheet.title] = _hidden(archive.read(sheet._worksheet_path))
         sheet.reset_dimensions()  # some writers declare the wrong size
         yield sheet.title, ([_as_shown(cell) for cell in row] for row in sheet.iter_rows())
+
+
+def _hidden(xml: bytes) -> dict[str, list[int]]:
+    """The numbers of the hidden rows and columns, which openpyxl skips when it only reads."""
+    hidden: dict[str, set[int]] = {"row": set(), "col": set()}
+    for tag in re.finditer(rb'<(?:\w+:)?(row|col)( [^<>]*\bhidden="(?:1|true)"[^<>]*)', xml):
+        if ends := [int(end) for end in re.findall(rb' (?:r|min|max)="(\d{1,7})"', tag[2])]:
+            hidden[tag[1].decode()].update(range(min(ends), min(max(ends), min(ends) + 2000) + 1))
+    return {name: sorted(numbers) for name, numbers in hidden.items()}
 
 
 def _as_shown(cell: Any) -> str:
