@@ -14,8 +14,8 @@ from discsyn import InputError, Question, Reading
 from discsyn.data.block import Block
 from discsyn.data.reading import SWEEP_TIME
 from discsyn.display.wording import counted
-from discsyn.readers.measurements.columns import ROLES
 from discsyn.readers.measurements.read import FileReader
+from discsyn.readers.measurements.roles import ROLES
 from discsyn.readers.table.sheet import Sheet
 from discsyn.runs.progress import Progress
 

@@ -1,7 +1,8 @@
 """All the guesses about a table, in order: roles, times, recordings, groups and scales."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ...base.errors import InputError
 from ...data.reading import ANY_COLUMN, Column, Doubt, Reading
@@ -13,8 +14,8 @@ from ..time_courses.recordings import time_doubts
 from ..time_courses.responses import possible_recordings
 from ..time_courses.sweeps import with_sweep_times
 from .column_units import with_scales, with_time_units
-from .columns import ROLES, kinds_of, remarks_on, roles_of
 from .missing_roles import Kinds
+from .roles import ROLES, TIMES, kinds_of, remarks_on, roles_of  # noqa: F401 (released here)
 from .roster import column_name, recordings_in, roster_of, with_baselines
 
 
@@ -47,6 +48,17 @@ def guess(
         notes=[*table.notes, *notes],
         roster=with_baselines(roster, recordings, columns, answers),
     ).with_doubts([*doubts, *of_times, *of_scales, *of_unused, *of_recordings])
+
+
+def read_columns(
+    table: Table,
+    scale: str,
+    choices: Columns,
+    assume: Mapping[str, Any] | None = None,
+    saved: Sequence[Column] = (),
+) -> Reading:
+    """As released."""
+    return guess(table, scale, choices, Answers.of(assume or {}), saved)
 
 
 def _take_passed_over(

@@ -14,7 +14,7 @@ from ..meanings.vocabulary import kind_of
 from ..table.choices import as_chosen
 from ..table.sheet import Sheet
 from ..table.table import DECIMAL, Table, lines_to_skip
-from .columns import ROLES
+from .roles import ROLES
 
 MISFIT = "The file does not fit the reading:"
 _PARTS = {

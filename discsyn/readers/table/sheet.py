@@ -32,14 +32,16 @@ class Sheet:
         marked[marked] = [bool(COMMENT.match(cell)) for cell in first[marked]]
         return marked
 
-    def line(self, number: int) -> list[str]:
-        """The cells of a line, of which a blank one has none."""
+    def line(self, number: int, left: int = 1, right: int | None = None) -> list[str]:
+        """The cells of a line, or those between two columns. A blank line has none."""
         index = int(np.searchsorted(self.rows.lines, number))
-        found = index < len(self.rows) and self.rows.lines[index] == number
-        return list(self.rows[index][1]) if found else []
+        if index == len(self.rows) or self.rows.lines[index] != number:
+            return []
+        cells = self.rows.cells[self.rows.starts[index] :][: self.rows.widths[index]]
+        return list(cells[left - 1 : right].tolist())
 
     def cell(self, line: int, column: int) -> str:
-        return "".join(self.line(line)[column - 1 : column])
+        return "".join(self.line(line, column, column))
 
     def above(self, line: int) -> Rows:
         end = int(np.searchsorted(self.rows.lines, line))

@@ -129,13 +129,13 @@ def labels_in(table: Table, column: Column, times: Array) -> list[str]:
     One that is typed as "WT" on one line and "wt." on the next is the same.
     """
     cells = table.column(column.number - 1)
-    labels = ["" if is_missing(cell) else cell.casefold().rstrip(".") for cell in cells]
+    plain = {cell: label_in(cell).casefold().rstrip(".") for cell in {*cells}}
+    known = {cell: "" if is_missing(cell) else label for cell, label in plain.items()}
+    labels = [known[cell] for cell in cells]
     goes_on = np.append(False, times[1:] > times[:-1])
     is_named = np.array(labels) != ""
     if not _is_in_turn(times) or (is_named & goes_on).any() or not is_named[0]:
-        if column.role in ("drug", *PROTOCOL_ROLES):
-            return labels
-        return [label_in(cell).casefold().rstrip(".") for cell in cells]
+        return labels if column.role in ("drug", *PROTOCOL_ROLES) else [plain[c] for c in cells]
     for index in np.flatnonzero(goes_on):
         labels[index] = labels[index - 1]
     return labels

@@ -43,7 +43,7 @@ def with_staggered_headings(sheet: Sheet, block: Block, floor: int = 0) -> Block
     """A line that only heads columns of numbers which had no heading joins the headings."""
 
     def filled(line: int) -> set[int]:
-        return {n for n, cell in enumerate(sheet.line(line)[block.left - 1 : block.right]) if cell}
+        return {n for n, cell in enumerate(sheet.line(line, block.left, block.right)) if cell}
 
     headings = list(block.headings)
     lacking = filled(block.top).difference(*map(filled, headings))
@@ -158,7 +158,7 @@ def _labelled(titles: Sequence[str], lines: Rows) -> Block:
 def _are_baths(labels: Sequence[str]) -> bool:
     """Short labels, of which some name a drug. A remark is longer."""
     is_short = all(len(label.split()) <= 3 for label in labels)
-    return is_short and any(map(blockers_in, labels))
+    return is_short and any(map(blockers_in, filter(is_text, {*labels})))
 
 
 def _are_measures(labels: Sequence[str]) -> bool:

@@ -45,7 +45,7 @@ def several_tables(sheet: Sheet, assume: Mapping[str, Any]) -> Block | None:
 
 
 def _cells(sheet: Sheet, line: int, block: Block) -> list[str]:
-    return sheet.line(line)[block.left - 1 : block.right]
+    return sheet.line(line, block.left, block.right)
 
 
 def _title_cells(sheet: Sheet, line: int, block: Block, leftmost: int) -> list[str]:
@@ -64,9 +64,8 @@ def _found(sheet: Sheet) -> list[Block]:
     for cell in np.flatnonzero(np.isin(rows.cells, [*clocks]))[:MOST_TABLES] if clocks else ():
         index = int(rows.starts.searchsorted(cell, "right")) - 1
         place = int(cell - rows.starts[index])
-        below = [
-            line for line, own in rows[index + 1 : index + 4] if any(map(is_time, own[place:][:1]))
-        ]
+        next_lines = rows.lines[index + 1 : index + 4].tolist()
+        below = [line for line in next_lines if is_time(sheet.cell(line, place + 1))]
         if below and not sheet.is_comment[index]:
             blocks.append(Block(below[0], place + 1, headings=(int(rows.lines[index]),)))
     starts = sorted({block.headings[0] for block in blocks})

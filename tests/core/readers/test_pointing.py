@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from discsyn import InputError, read_measurements
 from discsyn.cli import main
 from discsyn.data.block import letters
-from discsyn.readers.measurements import columns, read
+from discsyn.readers.measurements import read, roles
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -71,7 +71,7 @@ def test_bad_pointers(answers, cause):
 def test_with_a_full_reading_nothing_is_guessed(monkeypatch):
     reading = reading_of(WIDE)
     monkeypatch.delattr(read, "likeliest_block")
-    monkeypatch.delattr(columns, "_with_roles")
+    monkeypatch.delattr(roles, "_with_roles")
     drifted = WIDE.replace(b"100", b"96") + b"32,130,120\n"  # which a guess would take for raw
     assert read_measurements(drifted, reading=reading).delta_g == pytest.approx([0.4, 0.3])
 

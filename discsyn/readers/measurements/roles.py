@@ -8,10 +8,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ...base.errors import InputError
-from ...data.reading import UNUSED, Column, Doubt, Reading, Roles
+from ...data.reading import UNUSED, Column, Doubt, Roles
 from ..data_points.answers import CHOICES, OF_A_COURSE, Answers
 from ..data_points.drugs import blockers_in
 from ..data_points.labels_across import doubts_across, unused_across
@@ -69,19 +68,6 @@ _NAMES = ("series", "recording")
 _LABELS = (*_NAMES, "drug", "excluded")
 # Kinds of heading that take a role only if no column has it.
 _STAND_INS = {"response": "strength", "treatment": "drug"}
-
-
-def read_columns(
-    table: Table,
-    scale: str,
-    choices: Columns,
-    assume: Mapping[str, Any] | None = None,
-    saved: Sequence[Column] = (),
-) -> Reading:
-    """As released."""
-    from .guess import guess
-
-    return guess(table, scale, choices, Answers.of(assume or {}), saved)
 
 
 def kinds_of(table: Table) -> Kinds:
