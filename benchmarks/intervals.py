@@ -22,8 +22,14 @@ def table() -> Maker:
     return lambda random: replace(data, delta_g=random.normal(exact, 0.05))
 
 
-def courses(each: int) -> Maker:
+def slopes_of(course: discsyn.TimeCourse, random: np.random.Generator) -> np.ndarray:
     """Slices differ by 25% in their change and drift by 5%, and each point has 4% of noise."""
+    change = (course.percent - 100) * random.normal(1, 0.25)
+    drift = random.normal(0, 5) * course.minutes / course.minutes[-1]
+    return random.normal(100 + change + drift, 4) / 200
+
+
+def courses(each: int) -> Maker:
     exact = {
         (hz, pulses): discsyn.time_course(Stage(isi=1000 / hz, spikes=pulses), model=SLICES)
         for hz, pulses in ((100, 100), (1, 900))
@@ -32,10 +38,7 @@ def courses(each: int) -> Maker:
     def make(random: np.random.Generator) -> Measurements:
         lines = ["Hz,pulses,slice,min,slope (mV/ms)"]
         for number, ((hz, pulses), course) in enumerate([*exact.items()] * each):
-            change = (course.percent - 100) * random.normal(1, 0.25)
-            drift = random.normal(0, 5) * course.minutes / course.minutes[-1]
-            slopes = random.normal(100 + change + drift, 4) / 200
-            points = zip(course.minutes, slopes, strict=True)
+            points = zip(course.minutes, slopes_of(course, random), strict=True)
             lines += [f"{hz},{pulses},{number},{minute},{slope}" for minute, slope in points]
         return discsyn.read_measurements("\n".join(lines).encode())
 
@@ -58,7 +61,38 @@ def cover(name: str, make: Maker, truth: Mapping, start: Mapping, free: list[str
         print("  {}: held {}, undetermined {}, off threefold and unflagged {}".format(key, *counts))
 
 
+def two_groups(knockout: Mapping, each: int = 4) -> Maker:
+    models = {"WT": SLICES, "KO": {**SLICES, **knockout}}
+    exact = {n: discsyn.time_course(Stage(isi=10, spikes=100), model=m) for n, m in models.items()}
+
+    def make(random: np.random.Generator) -> Measurements:
+        lines = ["Hz,pulses,group,slice,min,slope (mV/ms)"]
+        for number, (group, course) in enumerate([*exact.items()] * each):
+            points = zip(course.minutes, slopes_of(course, random), strict=True)
+            lines += [f"100,100,{group},{number},{minute},{slope}" for minute, slope in points]
+        return discsyn.read_measurements("\n".join(lines).encode())
+
+    return make
+
+
+def cover_differences(name: str, knockout: Mapping, free: list[str], seeds: int) -> None:
+    make, held, clear = two_groups(knockout), *np.zeros((2, len(free)), int)
+    for seed in range(seeds):
+        data = make(np.random.default_rng(seed))
+        found = discsyn.fit(data, "slice", free, seed=seed, by_group=True).differences["KO"]
+        for index, key in enumerate(free):
+            _, low, high = found[key]
+            held[index] += low <= knockout.get(key, SLICES[key]) - SLICES[key] <= high
+            clear[index] += not low <= 0 <= high
+    print(f"{name}, {seeds} seeds (target 85% for each: {verdict(held.min() >= 0.85 * seeds)})")
+    for key, *counts in zip(free, held, clear, strict=True):
+        print("  {}: held {}, left out 0 in {}".format(key, *counts))
+
+
 def main() -> None:
+    for name, knockout in (("Half the kinase", {"f_scale": 0.001}), ("No difference", {})):
+        for free in (["f_scale", "jump"], ["f_scale", "g_scale", "jump"]):
+            cover_differences(name, knockout, free, 40)
     default, slice_free = list(discsyn.fitting.DEFAULT_FREE), ["f_scale", "g_scale", "jump"]
     for each, seeds in ((3, 60), (1, 40)):
         name = f"{2 * each} time courses"

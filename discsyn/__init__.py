@@ -37,7 +37,7 @@ from .evidence.ca1_preset import fit_classics
 from .evidence.claims import Claim, check_claims
 from .evidence.classics import Classic, check_classics
 from .evidence.published import STUDIES
-from .fitting import Comparison, Fit, compare, fit, fit_rivals, predict
+from .fitting import Comparison, Fit, GroupFits, compare, fit, fit_csv, fit_rivals, predict
 from .fitting.rivals import RULES, Rule
 from .model.constants import PARAMETERS
 from .model.parameters import BLOCKERS, PRESETS, Parameters
@@ -78,6 +78,7 @@ __all__ = [
     "DiscsynWarning",
     "Experiment",
     "Fit",
+    "GroupFits",
     "HeatMap",
     "IdleSettingWarning",
     "InputError",
@@ -104,6 +105,7 @@ __all__ = [
     "dump_experiment",
     "fit",
     "fit_classics",
+    "fit_csv",
     "fit_rivals",
     "frequency_curve",
     "heat_map",

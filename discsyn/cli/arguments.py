@@ -95,6 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
     kind.add_argument(
         "--rivals", action="store_true", help="refit the rival rules on the same folds"
     )
+    kind.add_argument("--by-group", action="store_true", help="fit each group, and compare them")
     kind.add_argument("--classics", action="store_true", help="aim at the classic results as well")
     kind.add_argument(
         "--slice", action="store_true", help="fit the twelve slice recordings too, as for `slice`"
@@ -102,6 +103,7 @@ def build_parser() -> argparse.ArgumentParser:
     kind.add_argument(
         "--hebbian", action="store_true", help="free the membrane too, as for `hebbian`"
     )
+    fit.add_argument("--csv", type=Path, metavar="FILE", help="write means, curves and parameters")
     fit.add_argument("--seed", default=0, help="the same seed gives the same fit")
 
     return parser

@@ -48,7 +48,15 @@ from .inputs import (
     stated_settings,
     values,
 )
-from .reports import Answer, classics_report, comparison_report, fit_report, run_report, table
+from .reports import (
+    Answer,
+    classics_report,
+    comparison_report,
+    fit_report,
+    group_fits_report,
+    run_report,
+    table,
+)
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
 DEFAULT_VALUES |= {"stimulus": "0:2:21", "second_stimulus": "0:2:21", "offset": "-2000:2000:41"}
@@ -294,6 +302,12 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     """Fit parameters to a table of measurements."""
     data, model = measurements(arguments.file, arguments), model_for_data(arguments)
     options: dict[str, Any] = {"seed": arguments.seed, "progress": progress}
+    if target := getattr(arguments, "csv", None):
+        _check_suffix(target, ".csv")
+        if arguments.slice or arguments.classics or arguments.hebbian:
+            raise InputError("A preset's fit has no intervals, so it takes no --csv.")
+        if target.exists() and Path(arguments.file).exists() and target.samefile(arguments.file):
+            raise InputError("--csv would replace the file that is fitted.")
     for flag in ("slice", "hebbian"):
         if getattr(arguments, flag, False) and arguments.free is not None:
             raise InputError(f"--{flag} has its own free parameters, so it takes no --free.")
@@ -309,12 +323,22 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
         return _preset_report(data, model, fit_classics(data, model, free, **options), "ca1")
     free = FREE.check(FREE.default if arguments.free is None else arguments.free)
     announce(fit_cost(data, model, free))
+    if getattr(arguments, "by_group", False):
+        each = fitting.fit(data, model, free, by_group=True, **options)
+        _write_fit(target, each)
+        return group_fits_report(data, each)
     either = False if arguments.dendritic_spike else None
     found = fitting.fit(data, model, free, either_spike=either, **options)
+    _write_fit(target, found)
     plain = can_express(model, *data.protocols)
     rivals = fitting.fit_rivals(data, **options) if arguments.rivals and plain else {}
     notes = [SPIKES_ONLY] if arguments.rivals and not plain else []
     return fit_report(data, model, found, rivals, notes)
+
+
+def _write_fit(target: Path | None, found: fitting.Fit | fitting.GroupFits) -> None:
+    if target:
+        _write(target, [fitting.fit_csv(found)])
 
 
 def _preset_report(

@@ -28,6 +28,7 @@ def warn(note: str) -> None:
 
 
 def for_a_shell(note: str) -> str:
+    note = note.replace("by_group=True", "--by-group")
     note = re.sub(r'protocol="(\w+)"', r"--set protocol=\1", note)
     note = re.sub(r"Run saturated_recipe\('(\w+)', model\)", r"Use --recipe \1", note)
     return re.sub(r"the blocker '(\w+)' in block", r"--block \1", note)

@@ -8,7 +8,7 @@ from typing import Any
 from ..data.measurements import Measurements
 from ..display.wording import aligned, counted, headline, shares, unsettled
 from ..evidence.classics import ROWS, Classic, tally
-from ..fitting import Comparison, Fit, Refit
+from ..fitting import Comparison, Fit, GroupFits, Refit
 from ..fitting.optimise import verdict
 from ..readers.measurements.read import SCALE
 from ..runs.experiment import Experiment
@@ -69,7 +69,7 @@ def comparison_report(data: Measurements, found: Comparison) -> Answer:
     if data.courses:
         answer["recordings"] = [course.name for course in data.courses]
     tables = [table(*each) for each in summary.tables().values()]
-    if data.reading and data.reading.roster:
+    if data.reading and not data.is_one_population:  # as published data are
         tables.append(repr(data.reading.roster))
         answer["roster"] = [entry.as_dict() for entry in data.reading.roster]
     rivals = table(("rival, as published", "RMSE"), rows)
@@ -110,6 +110,27 @@ def fit_report(
     answer |= {"undetermined": found.undetermined, "settled": found.settled}
     answer |= {"shortcut_error": found.shortcut_error, "verdict": verdict(found, rivals)}
     return answer, "\n".join([*parts, answer["verdict"]])
+
+
+def group_fits_report(data: Measurements, found: GroupFits) -> Answer:
+    answer, text = _summary(data, {}, [])
+    answer["groups"] = {
+        group: {
+            "parameters": {name: own.parameters[name] for name in own.free},
+            "intervals": own.intervals,
+            "undetermined": own.undetermined,
+            "rmse": own.rmse,
+            "cv_rmse": _known(own.cv_rmse),
+        }
+        for group, own in found.fits.items()
+    }
+    answer["differences"] = {
+        group: {name: each._asdict() for name, each in own.items()}
+        for group, own in found.differences.items()
+    }
+    return answer | {"verdict": found.verdict()}, "\n\n".join(
+        [text, table(*found.errors()), repr(found)]
+    )
 
 
 def _summary(

@@ -1,7 +1,9 @@
 """Measured changes in strength, each with the protocol that produced it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,6 +87,8 @@ class Measurements:
         become an SEM.
     n : sequence of int
         How many recordings each is the mean of; 0 where the file does not say.
+    is_one_population : bool
+        Whether the series only name sources, so that one fit through them all needs no warning.
 
     Examples
     --------
@@ -111,6 +115,7 @@ class Measurements:
     courses: Sequence[Course] = ()
     error_names: Sequence[str] = ()
     n: Sequence[int] = ()
+    is_one_population: bool = False
 
     def __post_init__(self) -> None:
         count = len(self.protocols)
@@ -133,6 +138,21 @@ class Measurements:
         if self.axis == "row":
             return np.arange(1.0, len(self.protocols) + 1)
         return np.array([p.delay if self.axis == "delay" else 1000 / p.isi for p in self.protocols])
+
+    @cached_property
+    def group_names(self) -> Sequence[str]:
+        """Each row's group, as the roster has it."""
+        return [course.group for course in self.courses] or self.series
+
+    def only(self, rows: Sequence[int]) -> "Measurements":
+        """These rows, without the reading of their file."""
+        lists = ("protocols", "series", "courses", "error_names", "n")
+        kept: dict[str, Any] = {
+            name: [own[row] for row in rows] for name in lists if (own := getattr(self, name))
+        }
+        return replace(
+            self, delta_g=self.delta_g[rows], error=self.error[rows], reading=None, **kept
+        )
 
     def groups(self) -> dict[tuple[str, Stage], list[int]]:
         """The rows that lie on one curve: the same series, and the same protocol but for x."""

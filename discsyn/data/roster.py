@@ -45,13 +45,16 @@ class Entry:
         baseline = self.baseline and self.baseline._asdict()
         return {name: getattr(self, name) for name in shown} | {"baseline": baseline}
 
+    @property
+    def baseline_words(self) -> str:
+        if self.baseline:
+            return "{2:.4g} ({0:.4g} to {1:.4g} min)".format(*self.baseline)
+        return "as normalised" if self.time and self.counts else ""
+
     def cells(self) -> list[str]:
         """What stands under `HEADINGS`."""
-        baseline = "as normalised" if self.time and self.counts else ""
-        if self.baseline:
-            baseline = "{2:.4g} ({0:.4g} to {1:.4g} min)".format(*self.baseline)
         counts = "yes" if self.counts else f"no: {self.reason}"
-        return [self.name, self.group, self.place, self.time, baseline, counts]
+        return [self.name, self.group, self.place, self.time, self.baseline_words, counts]
 
 
 @dataclass(frozen=True, repr=False)

@@ -30,8 +30,7 @@ class Group(NamedTuple):
 def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
     """The rows that share a name and a protocol. A name with several says which is meant."""
     members = defaultdict(list)
-    names = [course.group for course in data.courses] or data.series
-    for row, key in enumerate(zip(names, data.protocols, strict=True)):
+    for row, key in enumerate(zip(data.group_names, data.protocols, strict=True)):
         members[key].append(row)
     protocols = Counter(name for name, _ in members)
     groups = []
@@ -43,7 +42,7 @@ def groups_of(data: Measurements) -> list[tuple[str, list[int]]]:
     return groups
 
 
-def _mean_in(data: Measurements, rows: list[int]) -> Mean:
+def mean_in(data: Measurements, rows: list[int]) -> Mean:
     """One row may be a mean already, with its SEM and n."""
     mean, (row, *others) = mean_of(data.delta_g[rows].tolist()), rows
     if others or not (data.n and data.n[row]):
@@ -68,7 +67,7 @@ class Summary:
     @cached_property
     def groups(self) -> list[Group]:
         return [
-            Group(name, rows, _mean_in(self.data, rows), self.predicted[rows].mean())
+            Group(name, rows, mean_in(self.data, rows), self.predicted[rows].mean())
             for name, rows in groups_of(self.data)
         ]
 

@@ -1,7 +1,7 @@
 """Published group means, built in so that there is something real to compare with."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..data.measurements import Measurements
@@ -24,7 +24,7 @@ class Study:
             return self.load()
         lines = Path(__file__).with_name("published.csv").read_text("utf-8").splitlines()
         own = [line.partition(",")[2] for line in lines if line.startswith(("study,", self.name))]
-        return read_measurements("\n".join(own).encode())
+        return replace(read_measurements("\n".join(own).encode()), is_one_population=True)
 
 
 _SECOND_HAND = "Group means ± SEM, taken second-hand."

@@ -54,4 +54,5 @@ def slice_measurements() -> Measurements:
         delta_g=np.array([each.delta_g for each in RECORDINGS]),
         error=np.full(len(RECORDINGS), np.nan),
         series=[each.study for each in RECORDINGS],
+        is_one_population=True,
     )

@@ -4,13 +4,14 @@ import dataclasses
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ..base.arrays import Array
-from ..base.errors import InputError, warn_of_idle
-from ..base.settings import Choice, Number, Subset
+from ..base.errors import InputError, warn_caller, warn_of_idle
+from ..base.settings import Choice, Flag, Number, Subset
 from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS, TIME_COURSE
@@ -19,6 +20,7 @@ from ..runs.from_arguments import ModelLike, only_model, only_protocols, under
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
+from .by_group import GroupFits, fit_each, pooled_words
 from .fits import Fit, Refit
 from .intervals import NOISE_FLOOR, Scatter, intervals_of, spans, undetermined  # noqa: F401 (released here)
 from .predict import predict_settled, rmse
@@ -39,10 +41,11 @@ FREE = Subset(
     "free",
     "Free parameters",
     "parameter",
-    {name: number.label for name, number in PARAMETERS.items()},
+    {name: f"{number.label} ({name})" for name, number in PARAMETERS.items()},
     "The parameters that the fit may change.",
     DEFAULT_FREE,
 )
+BY_GROUP = Flag("by_group", "Fit each group", "The free parameters may differ between the groups.")
 
 SPIKE_SIZES = {
     "small": {"g_to_dend": 1.0, "g_ampa": 1.75},
@@ -57,6 +60,30 @@ DENDRITIC_SPIKE = Choice(
 )
 
 
+class _Options(TypedDict, total=False):
+    seed: int
+    progress: Progress
+    either_spike: bool | None
+
+
+@overload
+def fit(
+    data: Measurements,
+    model: ModelLike = ...,
+    free: Sequence[str] = ...,
+    *,
+    by_group: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> Fit: ...
+@overload
+def fit(
+    data: Measurements,
+    model: ModelLike = ...,
+    free: Sequence[str] = ...,
+    *,
+    by_group: Literal[True],
+    **options: Unpack[_Options],
+) -> GroupFits: ...
 def fit(
     data: Measurements,
     model: ModelLike = None,
@@ -65,7 +92,8 @@ def fit(
     seed: int = 0,
     progress: Progress = no_progress,
     either_spike: bool | None = None,
-) -> Fit:
+    by_group: bool = False,
+) -> Fit | GroupFits:
     """Fit parameters of the model to every series of a table at once, unweighted.
 
     Time courses are fitted as whole curves, and each recording has the same say.
@@ -85,12 +113,16 @@ def fit(
         Told the fraction done. It may raise to cancel.
     either_spike : bool, optional
         Whether each fold also tries the large dendritic spike and keeps the better. By default it
-        does if the model has the small one and `free` is the default set.
+        does if the model has the small one and `free` is the default set, but not by group.
+    by_group : bool
+        Whether each group gets its own values of the free parameters. Without it, a warning names
+        any groups that share one curve.
 
     Returns
     -------
-    Fit
-        The parameters and their 95% intervals, with errors in sample and cross-validated.
+    Fit or GroupFits
+        The parameters and their 95% intervals, with errors in sample and cross-validated. By group,
+        one `Fit` for each, and their `differences`.
 
     Examples
     --------
@@ -99,6 +131,24 @@ def fit(
     (('f_scale', 'g_scale'), True)
     """
     data, model, names = checked_data(data), only_model(model), FREE.check(free)
+    if BY_GROUP.check(by_group):
+        spike = bool(either_spike)  # else two groups could differ in what the user did not free
+        return fit_each(
+            data, lambda own, part: _fit(own, model, names, seed, part, spike), progress
+        )
+    if words := pooled_words(data):
+        warn_caller(f"{words} To fit each, use by_group=True.")
+    return _fit(data, model, names, seed, progress, either_spike)
+
+
+def _fit(
+    data: Measurements,
+    model: Experiment,
+    names: Sequence[str],
+    seed: int,
+    progress: Progress,
+    either_spike: bool | None,
+) -> Fit:
     protocols = only_protocols(data.protocols, "every row is fitted with one model")
     _check(model, names, data)
     seed, models = int(SEED.check(seed)), _models(model, names, either_spike)

@@ -82,3 +82,11 @@ def test_means_and_windows():
     assert lasting_change(minutes, 100 + minutes) == 18
     assert lasting_change(minutes, 100 + minutes, 0, 2) == 1.5
     assert lasting_change(minutes, 100 + minutes, 30, 40) is None
+
+
+def test_an_excluded_slice_is_not_read_back_and_a_group_keeps_its_sign():
+    slices = [kept("+APV", [TETANUS], 1), kept("+APV", [TETANUS], 2, "it drifts")]
+    data = discsyn.read_measurements(slices_csv(slices).encode())
+    assert data.series == ["+APV, test", "+APV, control"]
+    lost = [entry.reason for entry in data.reading.roster if entry.kind == "recording"][2:]
+    assert lost == ["the file marks it as excluded"] * 2

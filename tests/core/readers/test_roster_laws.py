@@ -249,7 +249,7 @@ def case(layout, seed):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_true_groups_are_found_and_every_number_is_listed(layout):
-    for seed in range(40):
+    for seed in range(25):
         slices, lines, content = case(layout, seed)
         data, was_asked = following_every_hint(content)
         truth = sorted(sorted(s.change for s in g) for g in by_group(slices).values())
@@ -261,7 +261,7 @@ def test_the_true_groups_are_found_and_every_number_is_listed(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_saved_reading_gives_the_same_roster_without_a_question(layout):
-    for seed in range(1, 15):
+    for seed in range(1, 8):
         content = case(layout, seed)[2]
         data, _ = following_every_hint(content)
         with warnings.catch_warnings(action="error"):

@@ -233,7 +233,7 @@ def test_hidden_lines_are_asked_about():
     data = read(workbook(lines, [3]), hidden_points="omit")
     assert (data.delta_g.tolist(), reasons(data)) == ([0.5, 0.25], {"line 3": "hidden"})
     across = [["Time (min)", -10, -5, 30], ["a", 2, 2, 3], ["b", 4, 4, 5]]
-    with pytest.warns(AssumptionWarning, match="Hidden in the workbook, and left out: 'a'"):
+    with pytest.warns(AssumptionWarning, match="hides these, and they are left out: 'a'"):
         assert read(workbook(across, [2])).series == ["b"]
 
 
