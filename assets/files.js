@@ -3,7 +3,17 @@
   const uploads = {}; // base64, by slot
   const pasting = {}; // timers, by slot
 
+  // A reload keeps no file, but the tab remembers their names, in order to say so.
+  function noteName(slot, name) {
+    const names = { ...discsyn.stored("sessionStorage", "uploads"), [slot]: name };
+    discsyn.store("sessionStorage", "uploads", names);
+    document.getElementById(`lost-${slot}`).textContent = "";
+  }
+
   function start() {
+    for (const [slot, name] of Object.entries(discsyn.stored("sessionStorage", "uploads") ?? {}))
+      document.getElementById(`lost-${slot}`).textContent =
+        `“${name}” is gone, since a reload keeps no file. Choose it again.`;
     addEventListener("input", ({ target }) => {
       const slot = target.dataset.paste;
       if (!slot) return;
@@ -51,6 +61,7 @@
   function accept(slot, file) {
     read(file, discsyn.setup.uploadLimit, (content) => {
       uploads[slot] = content;
+      noteName(slot, file.name);
       const about = { slot, name: file.name, size: file.size, stamp: Date.now() };
       discsyn.session.send({ do: "upload", with: about });
     });
@@ -74,6 +85,7 @@
     document.getElementById(`paste-${slot}`).value = "";
     discsyn.session.send({ do: "upload", with: { slot } });
     delete uploads[slot];
+    noteName(slot);
   }
 
   function openExperiment(file) {

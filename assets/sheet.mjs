@@ -1,9 +1,11 @@
 // Pointing at a lab's sheet: what the selection is, and the readings that this browser remembers.
 // See components/lab_data/sheet_view.py.
 
-import { letters, SheetGrid } from "./modules/sheet-grid.mjs";
+import { showRoster } from "./modules/roster.mjs";
+import { letters, SheetGrid, tableAt } from "./modules/sheet-grid.mjs";
 
 /** @typedef {import("./modules/sheet-grid.mjs").Shown} Shown */
+/** @typedef {import("./modules/roster.mjs").Roster} Roster */
 
 const SLOT = "measured";
 const MOST_KEPT = 20;
@@ -24,13 +26,14 @@ const choose = (/** @type {object} */ choices) =>
 const kept = () =>
   /** @type {{ headings: string }[]} */ (discsyn.stored("localStorage", "readings") ?? []);
 
-/** @param {Shown & { remember?: { headings: string } }} sheet */
+/** @param {Shown & { remember?: { headings: string }, roster: Roster }} sheet */
 async function show(sheet) {
   const { remember } = sheet;
   if (remember) {
     const others = kept().filter(({ headings }) => headings !== remember.headings);
     discsyn.store("localStorage", "readings", [remember, ...others].slice(0, MOST_KEPT));
   }
+  showRoster(sheet.roster, choose);
   if (!sheet.rows) return;
   shown = sheet;
   fill(
@@ -39,6 +42,8 @@ async function show(sheet) {
     sheet.name,
   );
   $("sheet-kind").value = sheet.kind;
+  $("sheet-rule").value = sheet.rule;
+  $("about-rule").hidden = sheet.kind !== "course";
   $("sheet-direction").value = sheet.across ? "across" : "down";
   grid ??= keptInView(new SheetGrid("sheet-frame", showSelection));
   await grid.show(sheet);
@@ -79,7 +84,9 @@ function selectedPlaces(crosswise = false) {
 
 function selectedColumns() {
   const places = new Set(selectedPlaces(true));
-  return (shown?.columns ?? []).filter(({ place }) => places.has(place));
+  const { top = 1, left = 1 } = grid?.selection ?? {};
+  const own = tableAt(shown?.blocks ?? [], { line: top, column: left });
+  return (shown?.columns ?? []).filter(({ place, table }) => table === own && places.has(place));
 }
 
 function showSelection() {
@@ -99,7 +106,10 @@ function showSelection() {
 /** @param {string} what */
 function point(what) {
   if (!grid || !shown) return;
-  const { headings = [], groups = [], top = 1, left = 1 } = shown.block ?? {};
+  const { blocks = [] } = shown;
+  if (what === "table" || (blocks.length > 1 && what !== "numbers"))
+    return pointAmongTables(what, blocks, grid.address);
+  const { headings = [], groups = [], top = 1, left = 1 } = blocks[0] ?? {};
   const places = selectedPlaces();
   const name = shown.across ? letters : String;
   const listed = (/** @type {number[]} */ own) => own.map((place) => name(place)).join() || "none";
@@ -110,6 +120,7 @@ function point(what) {
   if (!headings.every(stays))
     assume.headings = what === "numbers" ? "" : listed(headings.filter(stays));
   if (!groups.every(stays)) assume.groups = listed(groups.filter(stays));
+  if (blocks.length > 1) Object.assign(assume, { headings: "", groups: "" });
   if (what === "numbers")
     assume.numbers = grid.address; // one cell stands for all from there on
   else if (what !== "none") {
@@ -119,8 +130,28 @@ function point(what) {
   const { top: newTop, left: newLeft, right, bottom } = grid.selection;
   const [start, end] = shown.across ? [newTop, bottom] : [newLeft, right];
   const placesOfRoles = (shown.columns ?? []).map(({ place }) => place);
-  const isCutShort = grid.address.includes(":") && end < Math.max(...placesOfRoles);
+  const isCutShort =
+    blocks.length > 1 || (grid.address.includes(":") && end < Math.max(...placesOfRoles));
   choose({ assume, shifted: what === "numbers" && (start !== placesOfRoles[0] || isCutShort) });
+}
+
+/**
+ * In a sheet of several tables, what is said of one leaves the others as they are.
+ * @param {string} what
+ * @param {import("./modules/sheet-grid.mjs").Block[]} blocks
+ * @param {string} address of the selection
+ */
+function pointAmongTables(what, blocks, address) {
+  if (what === "table") {
+    const numbers = [...blocks.map((block) => block.address), address].join();
+    return choose({ assume: { numbers, headings: "", groups: "" }, shifted: true });
+  }
+  const places = selectedPlaces();
+  const listed = (/** @type {"headings" | "groups"} */ key) => {
+    const others = blocks.flatMap((block) => block[key]).filter((line) => !places.includes(line));
+    return [...others, ...(key === what ? places : [])].join() || "none";
+  };
+  choose({ assume: { headings: listed("headings"), groups: listed("groups") } });
 }
 
 /** @param {string} choice a role, perhaps with its unit */
@@ -147,6 +178,7 @@ const ON_CHANGE = {
   "sheet-name": (sheet) => choose({ assume: { sheet } }),
   "sheet-kind": (kind) => choose({ assume: { kind } }),
   "sheet-direction": (direction) => choose({ assume: { time_runs: direction }, turned: true }),
+  "sheet-rule": (rule) => choose({ assume: { group_by: rule } }),
   "sheet-role": giveRole,
   "sheet-unit": giveRole,
 };

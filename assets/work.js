@@ -5,6 +5,7 @@
   const BUSY_LIMIT_MS = 300000;
   const drawn = {}; // the key of what each panel shows
   const tables = {}; // and the CSV behind it
+  const handed = {}; // and what it hands to the tasks that come after it
   const rough = new Set(); // the panels that show a drag's frame, which is only good to a pixel
   const running = new Map();
   const halted = {}; // keys that failed or were cancelled, and wait for "Run again"
@@ -54,6 +55,10 @@
       return setStatus(name, "ready");
     }
     if (halted[name] === task.key) return;
+    if (task.after && drawn[task.after] !== wanted[task.after].key) {
+      hangUp(name);
+      return setStatus(name, "stale");
+    }
     delete halted[name];
     const age = performance.now() - job?.started;
     if (age < PATIENCE_MS) {
@@ -67,12 +72,15 @@
   }
 
   async function run(name) {
-    const { key, uploads } = wanted[name];
+    const { key, uploads, after } = wanted[name];
+    const isHanded = handed[after]?.length < discsyn.setup.uploadLimit;
     const job = { key, started: performance.now(), controller: new AbortController() };
     const { signal } = job.controller;
     const body = structuredClone({
       ...workspace,
-      files: { ...discsyn.files.contents(uploads), ...discsyn.marking.contents(uploads) },
+      files: isHanded
+        ? { handed: handed[after] }
+        : { ...discsyn.files.contents(uploads), ...discsyn.marking.contents(uploads) },
       parts: true,
     });
     running.set(name, job);
@@ -123,8 +131,10 @@
     delete halted[name];
     rough.delete(name);
     if (wanted[name]?.when !== "on_request") [drawn[name], tables[name]] = [key, patch.csv];
+    handed[name] = patch.handed;
     setStatus(name, "ready");
     discsyn.apply(patch);
+    for (const other in wanted) if (wanted[other].after === name) review(other);
   }
 
   function fail(name, key, message) {

@@ -14,6 +14,7 @@ from discsyn.runs.experiment import STEPS_PER_SECOND  # noqa: F401 (released her
 from discsyn.runs.progress import Progress
 
 INSTANT_COST, SHORT_COST = 40_000, 1_500_000
+HANDED = "handed"
 INSTANT_BUDGET = 200_000  # steps that one request may take, whatever the estimates said
 
 
@@ -29,6 +30,7 @@ class Patch(TypedDict, total=False):
     download: dict[str, Any]  # the name and text of a file to save now; text may come in parts
     upload: dict[str, str]  # the slot, name and text of a file to treat as the user's
     sheet: dict[str, Any]  # a lab's sheet and its reading, for `assets/sheet.mjs`
+    handed: str  # in base64, for the tasks that come `after` this one
     dialog: str  # a dialog to open
     frames: list[str]  # Play's pictures, under the name that core.js reads
     event: dict[str, Any]  # something to send back, as if the user had done it
@@ -59,6 +61,7 @@ class Task:
     private: bool = False  # nor is this
     points: int = 1
     apart: bool = False  # never instant, so that it cannot slow a drag
+    after: str = ""  # a task whose `handed` it gets, as the file HANDED, in place of its uploads
     # These are cached one by one, and it finds their patches among its files, by key.
     parts: Sequence["Task"] = ()
 
@@ -73,7 +76,8 @@ class Task:
 
     def description(self) -> dict[str, Any]:
         """What `assets/work.js` needs in order to ask for it."""
-        return {"key": self.key, "when": self.when, "uploads": self.uploads}
+        after = {"after": self.after} if self.after else {}
+        return {"key": self.key, "when": self.when, "uploads": self.uploads} | after
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 // A sheet's cells in AG Grid, with the reading drawn on them and a selection that keys can move.
 
 /**
- * @typedef {{ number: number, place: number, role: string, choice: string, inDoubt: boolean }} Column
+ * @typedef {{ number: number, place: number, table: number, role: string, choice: string,
+ *   inDoubt: boolean, isLeftOut: boolean }} Column
  * @typedef {{ top: number, left: number, bottom: number | null, right: number | null,
- *   headings: number[], groups: number[] }} Block
+ *   headings: number[], groups: number[], address: string }} Block
  * @typedef {{ stamp: number, name: string, names: string[], rows: Record<string, string[]>,
- *   width: number, more: number, kind: string, across: boolean, block?: Block, columns?: Column[],
- *   roles: { role: string, words: string, units: string[][] }[] }} Shown
+ *   width: number, more: number, kind: string, across: boolean, rule: string, blocks?: Block[],
+ *   columns?: Column[], roles: { role: string, words: string, units: string[][] }[] }} Shown
  * @typedef {{ line: number, column: number }} Place
  */
 
@@ -127,9 +128,15 @@ export class SheetGrid {
 
   /** @param {Shown} shown */
   #columnDefinitions(shown) {
-    const byPlace = new Map(shown.columns?.map((column) => [column.place, column]));
+    const byPlace = new Map(shown.columns?.map((own) => [`${own.table} ${own.place}`, own]));
+    const roles = new Map(
+      shown.columns
+        ?.slice()
+        .reverse()
+        .map(({ place, role }) => [place, role]),
+    );
     const words = (/** @type {number} */ place) =>
-      shown.roles.find(({ role }) => role === byPlace.get(place)?.role)?.words ?? "";
+      shown.roles.find(({ role }) => role === roles.get(place))?.words ?? "";
     const sample = Object.values(shown.rows)
       .slice(0, 40)
       .filter((cells) => cells.length > 1);
@@ -203,16 +210,29 @@ function isWithin({ top, left, bottom, right }, { line, column }) {
 }
 
 /**
- * What the reading takes a cell for.
- * @param {Shown} shown
- * @param {Map<number, Column>} byPlace
+ * Which of a sheet's tables holds a cell, or has it among its headings. Failing that, the first.
+ * @param {Block[]} blocks
  * @param {Place} place
  */
-function partOf({ block, across }, byPlace, place) {
-  if (!block) return "";
+export function tableAt(blocks, place) {
+  const holds = (/** @type {Block} */ block) =>
+    isWithin({ ...block, top: Math.min(block.top, ...block.headings, ...block.groups) }, place);
+  return Math.max(blocks.findIndex(holds), 0);
+}
+
+/**
+ * What the reading takes a cell for.
+ * @param {Shown} shown
+ * @param {Map<string, Column>} byPlace
+ * @param {Place} place
+ */
+function partOf({ blocks, across }, byPlace, place) {
+  if (!blocks) return "";
+  const table = tableAt(blocks, place);
+  const block = blocks[table];
   const [along, own] = across ? [place.column, place.line] : [place.line, place.column];
-  const column = byPlace.get(own);
-  if (!column && byPlace.size) return "unused";
+  const column = byPlace.get(`${table} ${own}`);
+  if ((!column && byPlace.size) || column?.isLeftOut) return "unused";
   if (block.groups.includes(along)) return "group";
   if (block.headings.includes(along)) return "heading";
   if (!isWithin(block, place) || column?.role === "unused") return "unused";

@@ -1,6 +1,5 @@
 """The events of the pages for a lab's own files."""
 
-import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,12 +8,16 @@ import tomli_w
 from discsyn import Parameters
 from discsyn.base.settings import finite, listed
 from discsyn.data.block import POINTERS
+from discsyn.data.roster import COUNT, MOVE, RENAME
+from discsyn.readers.containers.text import read_toml
 from discsyn.readers.measurements.saved import open_reading
 
 from ..state.file_settings import PRIVATE, WINDOW
 from ..state.navigation import PageRules
 from ..state.view import VIEW
 from ..state.workspace import Workspace
+
+_SCREENS = ("hidden", "summaries", "copies", "bad_cells", "group_by")
 
 
 def _upload(workspace: Workspace, upload: Mapping[str, Any]) -> Workspace:
@@ -49,6 +52,8 @@ def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
     if len(choices) == 1:
         return workspace.remember(topic, {})
     kept = _still_valid(workspace.recall(topic), choices)
+    if "renamed" in choices:
+        kept["assume"] = _renamed(kept["assume"], *choices["renamed"])
     skipped = kept["assume"].get("skip")
     for part in ("columns", "assume"):
         for key, value in choices.get(part, {}).items():
@@ -58,6 +63,14 @@ def _choose(workspace: Workspace, choices: Mapping[str, Any]) -> Workspace:
         lines = listed(f"{skipped},{kept['assume']['skip']}", "The lines to skip")
         kept["assume"]["skip"] = ",".join(dict.fromkeys(lines))
     return workspace.remember(topic, kept)
+
+
+def _renamed(assume: Mapping[str, str], old: str, new: str, is_own: bool) -> dict[str, str]:
+    """A group may be the sheet's own, or have its name from the user's answers, or both."""
+    follows = {
+        k: str(new).strip() for k, v in assume.items() if k.startswith((MOVE, RENAME)) and v == old
+    }
+    return ({RENAME + old: str(new).strip()} if is_own else {}) | dict(assume) | follows
 
 
 def _still_valid(kept: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[str, Any]:
@@ -72,6 +85,8 @@ def _still_valid(kept: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
         columns = {str(number): entry["role"] for number, entry in listed_roles.items()} | columns
     if "sheet" in given or choices.get("turned"):
         assume = {key: value for key, value in assume.items() if key not in (*POINTERS, "skip")}
+    if "sheet" in given:  # what was said of one sheet's recordings holds for no other's
+        assume = {k: v for k, v in assume.items() if not k.startswith((COUNT, MOVE, *_SCREENS))}
     if given & {"sheet", "kind"} or choices.get("turned") or choices.get("shifted"):
         columns = {}
     return {"columns": columns, "assume": assume, **saved}
@@ -79,12 +94,10 @@ def _still_valid(kept: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[st
 
 def _opened(text: str, kept: Mapping[str, Any]) -> dict[str, Any]:
     """A saved reading's answers become the user's own, so that the form can change them."""
-    answers = open_reading(text.encode()).assume
-    rest = {
-        name: part
-        for name, part in tomllib.loads(text.lstrip("\ufeff")).items()
-        if name != "assume"
-    }
+    answers = dict(open_reading(text.encode()).assume)
+    rest = read_toml(text.encode())
+    # A skipped line stays with the reading, which knows whether it is the same line.
+    rest["assume"] = {"skip": answers.pop("skip")} if "skip" in answers else {}
     assume = {
         key: ",".join(map(str, v)) if isinstance(v, list) else str(v) for key, v in answers.items()
     }
@@ -102,6 +115,7 @@ def _start_fit(workspace: Workspace, _: None) -> Workspace:
             "from": workspace.model.settings(),
             "free": workspace["free"],
             "run": run,
+            "by_group": workspace["by_group"],
             "rivals": workspace["refit_rivals"],
         },
     )

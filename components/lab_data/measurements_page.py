@@ -13,7 +13,7 @@ from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
 
 from ..state.workspace import Workspace
-from ..tasks import SHORT_COST, Files, Patch, Scene, Task
+from ..tasks import HANDED, SHORT_COST, Files, Patch, Scene, Task
 from ..ui.controls import MODEL, PLASTICITY, drug_controls
 from ..ui.widgets import Component, command, graph, heading, panel, table
 from . import fit_view, sheet_view
@@ -69,7 +69,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
     def read(files: Files) -> Measurements:
         return file.read(files) if name else study.measurements()
 
-    uploads, long = [SLOT] if name else [], 2 * SHORT_COST
+    handing: dict[str, Any] = {"uploads": [SLOT, HANDED], "after": "sheet"} if name else {}
     tasks = [
         Task("example", inputs=None, cost=0, render=_example, when="on_request"),
         Task("template", inputs=None, cost=0, render=_template, when="on_request"),
@@ -77,15 +77,15 @@ def scene(workspace: Workspace, _: object) -> Scene:
         Task(
             "overlay",
             inputs=[source, model.settings(), rival],
-            cost=long if name else SHORT_COST,
+            cost=max(SHORT_COST, file.cost),
             render=partial(_overlay, read, about, model, rival),
             when="after_drag",
-            uploads=uploads,
+            **handing,
         ),
     ]
     if request:
         render = partial(fit_view.fitted_patch, read, request)
-        tasks.append(Task("fit", [source, request], long, render, uploads=uploads))
+        tasks.append(Task("fit", [source, request], 2 * SHORT_COST, render, **handing))
     holds = "text" if name == "pasted text" else "file"
     patch = Patch(
         text={f"upload-{SLOT}": name},
@@ -96,13 +96,14 @@ def scene(workspace: Workspace, _: object) -> Scene:
             "task-fit": {"hidden": not request},
         },
     )
+    each = ", by_group=True" if workspace["by_group"] else ""
     statements = (
         f"data = discsyn.{reading}\n"
         "print(discsyn.compare(data, experiment).predicted.tolist())\n"
-        f"# To fit: discsyn.fit(data, experiment, {list(workspace['free'])!r})"
+        f"# To fit: discsyn.fit(data, experiment, {list(workspace['free'])!r}{each})"
     )
     controls = [*drug_controls(model), *PLASTICITY, *MODEL, "dendritic_spike", "rival", "free"]
-    controls += ["refit_rivals", *(["scale", "decimal"] if name else ["study"])]
+    controls += ["by_group", "refit_rivals", *(["scale", "decimal"] if name else ["study"])]
     script = partial(python_script, model, statements)
     return Scene(controls, tasks, patch, script, unused=["hold", "stimulus"])
 
@@ -144,6 +145,7 @@ def _overlay(
     ]
     columns = {
         "series": data.series,
+        "group": data.group_names,
         **_where(data),
         "measured ΔG (fraction)": data.delta_g,
         "error (fraction)": data.error,

@@ -7,10 +7,12 @@ from discsyn import Measurements, Reading
 from discsyn.readers.measurements.read import FileReader
 
 from ..state.workspace import Workspace
-from ..tasks import Files
+from ..tasks import HANDED, Files
+from .handover import unpacked
 from .questions import check_unassumed
 
 SLOT = "measured"
+STEPS_PER_BYTE = 5
 
 
 class OwnFile(NamedTuple):
@@ -42,7 +44,14 @@ class OwnFile(NamedTuple):
     def reader(self, files: Files) -> FileReader:
         return FileReader(files[SLOT], **self.options())
 
+    @property
+    def cost(self) -> float:
+        """By its size, so that a small sheet is a short job and waits behind no long one."""
+        return STEPS_PER_BYTE * float(self.upload.get("size", 0))
+
     def read(self, files: Files) -> Measurements:
+        if files.get(HANDED):
+            return unpacked(files[HANDED])
         data = self.reader(files).measurements()
         check_unassumed(data.reading or Reading())
         return data

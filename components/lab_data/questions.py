@@ -10,6 +10,7 @@ from dash import html
 from discsyn import Question, Reading
 from discsyn.data.block import POINTERS
 from discsyn.data.reading import ANY_COLUMN, MAX_ASKED, REVERSED, SWEEP_TIME, Column, Doubt
+from discsyn.data.roster import COUNT, MOVE, RENAME
 from discsyn.readers.data_points.row_protocols import QUESTIONS
 from discsyn.readers.data_points.scales import SCALE
 
@@ -17,6 +18,15 @@ from ..tasks import to_json
 from ..ui.widgets import Component, button, element, scrolling
 
 MAX_COLUMNS = 40
+GROUP_RULES = {
+    "counter": "the name without its counter",
+    "last_number": "the name without its last number",
+    "numbers": "the name without any number",
+    "brackets": "what is in the brackets",
+    "first_word": "the name's first word",
+    "name": "the whole name",
+    "labels": "not in the name",
+}
 _WORDS = {
     **SCALE.options,
     "us": "µs",
@@ -41,6 +51,9 @@ _WORDS = {
     "rate": "repeat rate (Hz)",
     "frequency": "frequency (Hz)",
     "hold": "holding voltage (mV)",
+    "n": "n of a mean",
+    "excluded": "marks exclusions",
+    **GROUP_RULES,
     "silent": "a silent cell",
     "times": "Yes, they are times",
 }
@@ -58,6 +71,7 @@ _OF_AN_INDUCTION = {
 _OF_A_COURSE = _OF_AN_INDUCTION | {
     "sweep_s": ("Seconds a sweep", ""),
     "induction": ("Induced at (min)", "zero"),
+    "baseline": ("Baseline (from-to)", "all before it"),
     "window": ("Lasting (from-to)", "last five minutes"),
 }
 _TETANUS = {"frequency": 100, "spikes": 100}
@@ -98,9 +112,12 @@ def reading_form(slot: str, reading: Reading, chosen: Mapping[str, Any]) -> list
         actions.insert(0, send)
     if reading.first_rows:
         form.append(_rows(slot, reading, doubts))
-    if given := [
-        f"{key} = {value}" for key, value in answers.items() if key not in (*boxed, *POINTERS)
-    ]:
+    unseen = [
+        key
+        for key in answers
+        if key not in (*boxed, *POINTERS) and not key.startswith((COUNT, MOVE, RENAME))
+    ]
+    if given := [f"{key} = {answers[key]}" for key in unseen]:
         actions.append(html.Span(f"You said: {'; '.join(given)[:300]}.", className="note"))
     if any(chosen.values()):
         actions.append(button("Undo my choices", "choose", {"slot": slot}))

@@ -1,7 +1,7 @@
 """A lab's sheet as it is, with our reading drawn on it. `assets/sheet.mjs` shows the grid."""
 
-import re
-from collections.abc import Mapping, Sequence
+from bisect import bisect
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,20 +11,29 @@ import orjson
 from dash import html
 
 from discsyn import InputError, Question, Reading
-from discsyn.data.block import Block
 from discsyn.data.reading import SWEEP_TIME
+from discsyn.data.roster import RENAME
 from discsyn.display.wording import counted
 from discsyn.readers.measurements.read import FileReader
 from discsyn.readers.measurements.roles import ROLES
 from discsyn.readers.table.sheet import Sheet
+from discsyn.readers.table.table import Table
 from discsyn.runs.progress import Progress
 
-from ..tasks import SHORT_COST, Files, Patch, Task
+from ..tasks import Files, Patch, Task
 from ..ui.controls import Control
-from ..ui.widgets import Component, button, command, element, graph, heading, panel
+from ..ui.widgets import Component, button, command, element, graph, heading, panel, scrolling
+from .handover import packed
 from .own_file import SLOT, OwnFile
 from .preview import as_it_stands, as_measured
-from .questions import as_guessed, check_unassumed, reading_form, role_words, unit_options
+from .questions import (
+    GROUP_RULES,
+    as_guessed,
+    check_unassumed,
+    reading_form,
+    role_words,
+    unit_options,
+)
 
 REMEMBERED = "readings"  # the browser sends those that it has kept as a file of this name
 MOST_CELLS, MOST_ROWS, MOST_OFFERED = 100_000, 5000, 20
@@ -32,6 +41,7 @@ HOW = (
     "Click a cell, and Shift-click another to select a block; or use the arrow keys, with Shift. "
     "Then say what the selection is."
 )
+ROSTER_HOW = "Type a name to rename a group, or to move a recording. Untick one to leave it out."
 
 
 def layout() -> Component:
@@ -56,6 +66,7 @@ def layout() -> Component:
         pointer("A title", "none"),
         choice("role", "Role"),
         choice("unit", "Given as"),
+        pointer("Another table", "table"),
     ]
     grid = [
         html.Div(whole, className="row"),
@@ -63,14 +74,23 @@ def layout() -> Component:
         html.Div(selected, className="row"),
         html.P(HOW, id="sheet-how", className="note"),
     ]
+    headings = ("Counts", "Where", "Group", "Time", "Baseline")
+    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
+    roster = [
+        html.H3("Roster"),
+        choice("rule", "The group is", GROUP_RULES),
+        html.Div(id="roster-groups", className="row"),
+        scrolling(html.Table([head, html.Tbody(id="roster-rows")]), "The roster"),
+        html.Datalist(id="roster-names"),
+        html.P(ROSTER_HOW, className="note"),
+    ]
     keeping = [
         command("Save this reading", "request", "reading-file", id="save-reading"),
         element(html.Button, "Open a reading…", className="button", id="open-reading"),
     ]
     beside = [
         graph("sheet-plot", "What was read from the sheet."),
-        html.Div([Control("scale"), Control("decimal")], className="options"),
-        html.Div(keeping, className="row"),
+        html.Div(roster, id="roster", hidden=True),
     ]
     return panel(
         "sheet",
@@ -78,6 +98,9 @@ def layout() -> Component:
         html.Div(id="sheet-offer"),
         html.Div(id=f"form-{SLOT}", className="form"),
         html.Div([html.Div(grid, id="sheet-cells"), html.Div(beside)], id="pointing"),
+        html.Div(
+            [Control("scale"), Control("decimal"), *keeping], id="sheet-options", className="row"
+        ),
         look="card",
     )
 
@@ -87,7 +110,7 @@ def tasks(file: OwnFile) -> list[Task]:
         text = (file.read(files).reading or Reading()).to_toml()
         return Patch(download={"name": "discsyn-reading.toml", "text": text})
 
-    cost = 2 * SHORT_COST
+    cost = file.cost
     return [
         Task("sheet", file.inputs, cost, partial(_shown, file), uploads=[SLOT, REMEMBERED]),
         Task("reading-file", file.inputs, cost, save, "on_request", uploads=[SLOT]),
@@ -97,14 +120,14 @@ def tasks(file: OwnFile) -> list[Task]:
 def _shown(file: OwnFile, progress: Progress, files: Files) -> Patch:
     """As much as can be read: the cells, their block, the roles, and the numbers."""
     reader, reading, figure = file.reader(files), Reading(), None
-    title, problem, is_read = "Check the reading", "", False
+    title, problem, read = "Check the reading", "", None
     try:
         reading = reader.reading
         data = reader.measurements()
         reading, figure = data.reading or reading, as_measured(data)
         check_unassumed(reading)
         count = counted(len(data.series), "recording" if data.courses else "measurement")
-        title, is_read = f"Your sheet, read as {count}", True
+        title, read = f"Your sheet, read as {count}", data
     except Question as question:
         reading = (
             question.reading
@@ -119,11 +142,13 @@ def _shown(file: OwnFile, progress: Progress, files: Files) -> Patch:
     sheet = _sheet_of(file, files, reader, reading)
     form = reading_form(SLOT, replace(reading, first_rows=()), file.chosen)
     grid = _grid(sheet, reader, reading) if sheet else {}
+    is_read = read is not None
     if is_read and any(file.chosen.values()):
         grid["remember"] = _to_remember(file, reading)
     caption = problem or (" ".join(reading.notes) if is_read else "")
     return Patch(
-        sheet=grid | {"stamp": file.upload["stamp"]},
+        sheet=grid | {"stamp": file.upload["stamp"], "roster": _roster(reading)},
+        handed=packed(read),
         figures={"sheet-plot": figure} if figure else {},
         text={"sheet-title": title, "sheet-caption": caption, "announcer": problem or title},
         props={
@@ -163,6 +188,7 @@ def _grid(sheet: Sheet, reader: FileReader, reading: Reading) -> dict[str, Any]:
         "name": sheet.name,
         "kind": reader.assume.get("kind") or _kind(reading),
         "across": reader.assume.get("time_runs") == "across",
+        "rule": reader.assume.get("group_by") or _guessed_rule(reading),
         "roles": [
             {
                 "role": role,
@@ -174,8 +200,9 @@ def _grid(sheet: Sheet, reader: FileReader, reading: Reading) -> dict[str, Any]:
     }
     with suppress(InputError):
         block = reader.block
-        grid |= {"block": vars(block), "across": block.across}
-        grid["columns"] = _columns(block, reader.table.lines_across, reading)
+        blocks = [vars(b) | {"address": b.address, "others": ()} for b in (block, *block.others)]
+        grid |= {"block": blocks[0], "blocks": blocks, "across": block.across}
+        grid["columns"] = _columns(reader.table, reading)
     return grid
 
 
@@ -184,39 +211,49 @@ def _kind(reading: Reading) -> str:
     return "course" if reading.is_course else "table" if has_strength else ""
 
 
-def _columns(block: Block, lines_across: Sequence[int], reading: Reading) -> list[dict[str, Any]]:
+def _guessed_rule(reading: Reading) -> str:
+    asked = (*reading.doubts, *reading.assumptions)
+    return next((doubt.guess for doubt in asked if doubt.key == "group_by"), "counter")
+
+
+def _roster(reading: Reading) -> dict[str, Any]:
+    """As `assets/modules/roster.mjs` takes it. Only a time course can take up another column."""
+    return {
+        "entries": [
+            entry.as_dict()
+            | {"baseline": entry.baseline_words}
+            | {"kind": entry.kind if reading.is_course or entry.kind == "recording" else "part"}
+            for entry in reading.roster
+        ],
+        "ownGroups": [k.removeprefix(RENAME) for k in reading.roster.takes if k.startswith(RENAME)],
+    }
+
+
+def _columns(table: Table, reading: Reading) -> list[dict[str, Any]]:
     """Each with its place in the sheet: a column there, or a line if time runs across."""
     guesses = {doubt.key: doubt.guess for doubt in reading.doubts if doubt.option == "columns"}
     columns = [
         as_guessed(c, guesses.get(c.number)) for c in reading.columns if c.heading != SWEEP_TIME
     ]
-    places = lines_across or range(block.left, block.left + len(columns))
+    counting = {entry.start[0] for entry in reading.roster if entry.counts}
     return [
         {
             "number": c.number,
-            "place": place,
+            "place": table.at(0, c.number)[0 if table.lines_across else 1],
+            "table": max(bisect(table.starts, c.number) - 1, 0),
             "role": c.role,
             "choice": c.choice,
             "inDoubt": c.number in guesses,
+            "isLeftOut": bool(counting) and c.role == "strength" and c.number not in counting,
         }
-        for c, place in zip(columns, places, strict=False)
+        for c in columns
     ]
 
 
 def _to_remember(file: OwnFile, reading: Reading) -> dict[str, Any]:
-    """Without the lines that were skipped, which are this file's own."""
-    assume = {key: value for key, value in reading.assume.items() if key != "skip"}
-    skipped = str(reading.assume.get("skip", "")).split(",")
-    marks = {
-        at: cell for at, cell in reading.landmarks.items() if re.sub(r"\D", "", at) not in skipped
-    }
     is_across = reading.block and reading.block.across
-    headings = marks if is_across else [c.heading for c in reading.columns]
-    return {
-        "name": file.name,
-        "headings": str(headings),
-        "text": replace(reading, assume=assume, landmarks=marks).to_toml(),
-    }
+    headings = reading.landmarks if is_across else [c.heading for c in reading.columns]
+    return {"name": file.name, "headings": str(headings), "text": reading.to_toml()}
 
 
 def _offer(file: OwnFile, files: Files, reader: FileReader) -> list[Component]:

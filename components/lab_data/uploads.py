@@ -31,7 +31,8 @@ def drop_zone(slot: str, title: str, example: str) -> Component:
             aria_label=f"Remove {title.lower()}",
         ),
     ]
-    content = [html.H3(title), html.Div(actions, className="row"), paste]
+    lost = html.P(id=f"lost-{slot}", className="doubt lost", role="status")
+    content = [html.H3(title), lost, html.Div(actions, className="row"), paste]
     return element(html.Div, content, className="drop", data_drop=slot)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 
 from discsyn.base.settings import Flag, OptionalNumber, Setting, Text
-from discsyn.fitting.optimise import FREE
+from discsyn.fitting.optimise import BY_GROUP, FREE
 from discsyn.readers.meanings.units import SAMPLE_RATE, TIME_UNIT
 from discsyn.readers.measurements.read import SCALE
 from discsyn.readers.spike_trains.read import LAYOUT
@@ -31,4 +31,5 @@ WINDOW = Text(
 REFIT = Flag("refit_rivals", "Refit the rival rules too", "On the same folds, for a fair contest.")
 
 
-PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), WINDOW, SCALE, DECIMAL, FREE, REFIT]
+PRIVATE: list[Setting] = [*_train("pre"), *_train("post"), WINDOW, SCALE, DECIMAL]
+PRIVATE += [FREE, REFIT, BY_GROUP]

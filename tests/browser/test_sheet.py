@@ -58,3 +58,38 @@ def test_a_file_dropped_on_another_page_opens_here(page_at):
         }"""
     )
     expect(page.locator("#overlay-title")).to_have_text("Lasting change: +50.0% (n = 1)")
+
+
+def test_the_roster_is_edited_and_the_file_is_sent_once_for_each_change(page_at, tmp_path):
+    page, sent = page_at("page=measurements"), []
+    page.on("request", lambda request: sent.append(request))
+    (tmp_path / "two.csv").write_text(
+        "WT\nt,a,b\n-5,2,4\n30,3,5\n\n<b>KO</b>\nt,c,d\n-5,5,8\n30,6,8\n".replace("t,", "min,")
+    )
+    upload(page, "measured", tmp_path / "two.csv")
+    act(page, "click", "text=100 Hz for 1 s")
+    page.get_by_label("Group of WT, b").fill("<b>KO</b>")
+    press(page, "Enter")
+    page.get_by_label("Name of group WT").fill("Wild")
+    press(page, "Enter")
+    page.get_by_label("KO</b>, d counts").focus()
+    press(page, "Space")
+    expect(page.locator("#overlay-title")).to_have_text(
+        "Lasting change: Wild +50.0% (n = 1); <b>KO</b> +22.5 ± 2.5% (n = 2)"
+    )
+    expect(page.get_by_label("KO</b>, d counts")).to_be_focused()
+    with_file = {r.url.split("/")[-1] for r in sent if '"measured":"V1QK' in (r.post_data or "")}
+    assert with_file == {"sheet"}
+
+    page.reload()
+    expect(page.locator("#lost-measured")).to_contain_text("“two.csv” is gone")
+
+
+def test_another_table_is_pointed_at(page_at, tmp_path):
+    page = page_at("page=measurements")
+    (tmp_path / "two.csv").write_text("min,WT,,when,KO\n-5,2,,-8,5\n30,3,,31,6\n")
+    upload(page, "measured", tmp_path / "two.csv")
+    page.get_by_role("gridcell", name="-8").click()
+    act(page, "click", "text=Another table")
+    act(page, "click", "text=100 Hz for 1 s")
+    expect(page.locator("#overlay-title")).to_contain_text("WT +50.0% (n = 1); KO +20.0% (n = 1)")

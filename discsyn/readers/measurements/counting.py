@@ -19,9 +19,9 @@ from ..time_courses.screening import copies_among, is_varied, summaries_among
 AS_ASKED = "left out, as asked"
 _LARGEST_GRID = 1_000_000  # cells; recordings with yet more times of their own share none
 _SUSPECTED = {
-    "hidden": "Hidden in the workbook",
-    "summaries": "Like a mean or an error of other recordings",
-    "copies": "The same numbers as another recording, but for their scale",
+    "hidden": "The workbook hides these",
+    "summaries": "These look like means or errors of other recordings",
+    "copies": "These repeat other recordings, perhaps on another scale",
 }
 # By a recording's place in the list: the reason to leave it out, and whether that is plain.
 Suspects = Mapping[int, tuple[str, bool]]
@@ -64,7 +64,7 @@ def _asked(
     key: str, choice: str | None, plain: Sequence[str], unsure: Sequence[str]
 ) -> list[Doubt]:
     def doubt(names: Sequence[str], guess: str) -> Doubt:
-        fate = "left out" if guess == "omit" else "counted all the same"
+        fate = "they are left out" if guess == "omit" else "they count all the same"
         words = f"{_SUSPECTED[key]}, and {fate}: {a_few([*map(quoted, names)], most=8)}."
         return Doubt(words, "assume", key, guess, CHOICES[key], assumed=True)
 
@@ -73,7 +73,7 @@ def _asked(
     singly = [
         Doubt(words, "assume", COUNT + name, "yes", YES_NO, assumed=True)
         for name in unsure
-        for words in [f"{_SUSPECTED[key]}: {quoted(name)}. Does it count?"]
+        for words in [f"{quoted(name)} may be no recording of its own. Does it count?"]
     ]
     return singly if choice else [doubt(plain, "omit"), *singly]
 

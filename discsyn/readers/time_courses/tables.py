@@ -32,12 +32,12 @@ def several_tables(sheet: Sheet, assume: Mapping[str, Any]) -> Block | None:
         return None
     if len(addresses) > 1:
         pointed = [Block(**corners({"numbers": address})) for address in addresses[:MOST_TABLES]]
-        first, *others = _headed(sheet, _apart(pointed), assume)
+        first, *others = _headed(sheet, _apart(sheet, pointed), assume)
         return replace(first, others=tuple(others))
     if "numbers" in assume or len(blocks := _found(sheet)) < 2:
         return None
     try:
-        blocks = _apart(blocks)
+        blocks = _apart(sheet, blocks)
     except InputError:  # so those headings start no tables
         return None
     first, *others = blocks = _headed(sheet, blocks, assume)
@@ -72,19 +72,23 @@ def _found(sheet: Sheet) -> list[Block]:
     for index, block in enumerate(blocks):
         later = (n for n in starts if n > block.top and not is_time(sheet.cell(n, block.left)))
         if end := next(later, 0):
-            while not is_time(sheet.cell(end, block.left)):
-                end = int(sheet.above(end).lines[-1])
-            blocks[index] = replace(block, bottom=end)
+            blocks[index] = replace(block, bottom=_last_time(sheet, block, end))
     return blocks
 
 
-def _apart(blocks: Sequence[Block]) -> list[Block]:
+def _last_time(sheet: Sheet, block: Block, before: int) -> int:
+    """The last line above this one that has a time in the block's first column."""
+    lines = sheet.rows.lines[(sheet.rows.lines >= block.top) & (sheet.rows.lines < before)].tolist()
+    return int(next((n for n in lines[::-1] if is_time(sheet.cell(n, block.left))), block.top))
+
+
+def _apart(sheet: Sheet, blocks: Sequence[Block]) -> list[Block]:
     """An open side ends at the next table, and no two may share a cell."""
     edges = [(b.top, b.bottom or np.inf, b.left, b.right or np.inf) for b in blocks]
     tops, bottoms, lefts, rights = np.array(edges).T
     for index, block in enumerate(blocks):
         if len(under := tops[(lefts == block.left) & (tops > block.top)]) and not block.bottom:
-            bottoms[index] = under.min() - 2  # above its headings
+            bottoms[index] = _last_time(sheet, block, int(under.min()))
     for index, block in enumerate(blocks):
         is_level = (tops <= bottoms[index]) & (bottoms >= block.top)
         if len(beside := lefts[is_level & (lefts > block.left)]) and not block.right:

@@ -6,6 +6,9 @@ import json
 import pytest
 from harness import ROOT
 
+from components.server.cache import private_folder
+from components.server.locks import Locks
+
 TETANUS = {"frequency": "100", "spikes": "100"}
 WIDE = "A title\nTime (min),a,b\n-5,2,4\n30,3,5"
 
@@ -82,3 +85,54 @@ def test_the_roles_of_an_opened_reading_outlast_pointing_at_its_headings(lab):
     lab.choose(saved=lab.sheet()["sheet"]["remember"]["text"])
     lab.choose(assume={"headings": "2", "time_runs": "down"})
     assert lab.result() == "Lasting change: +50.0% (n = 1)"
+
+
+GROUPS = "min,WT 1,WT 2,KO 1,KO 2\n-5,2,4,5,8\n10,3,6,6,9\n20,3,5,6,9\n30,3,5,6,8"
+
+
+def groups_in(lab):
+    return [entry["group"] for entry in lab.sheet()["sheet"]["roster"]["entries"]]
+
+
+def test_a_group_can_be_renamed_again_with_all_that_was_moved_into_it(lab):
+    lab.upload("measured", GROUPS)
+    lab.choose(renamed=["WT", "Wild", True])
+    lab.choose(assume={"move:KO 1": "Wild"})
+    lab.choose(renamed=["KO", "WT", True])
+    lab.choose(renamed=["Wild", "Control", False])
+    lab.choose(renamed=["WT", "Mutant", True])
+    assert groups_in(lab) == ["Control", "Control", "Control", "Mutant"]
+
+
+def test_what_the_sheet_hands_over_serves_in_place_of_the_file(lab):
+    lab.upload("measured", GROUPS)
+    lab.files = lab.files | {"handed": lab.sheet()["handed"]}
+    assert lab.result() is None
+    del lab.files["handed"]
+    lab.choose(assume=TETANUS | {"trains": "2", "rest": "20", "window": "15-25"})
+    from_the_file = lab.work("overlay")
+    assert "group" in from_the_file["patch"]["csv"].splitlines()[0]
+    lab.files = {"handed": lab.sheet()["handed"]}
+    assert lab.work("overlay") == from_the_file
+
+
+def test_a_small_sheet_does_not_wait_for_long_work_and_a_large_one_does(lab, tmp_path):
+    with Locks(private_folder(str(tmp_path / "cache"))).hold("long-0") as is_held:
+        lab.upload("measured", GROUPS)
+        lab.choose(assume=TETANUS)
+        assert is_held and "patch" in lab.work("sheet") and lab.result()
+        lab.upload("measured", GROUPS + "\n" * 400_000)
+        assert lab.work("sheet") == {"busy": True}
+
+
+@pytest.mark.parametrize("by_group", [False, True])
+def test_a_fit_says_that_it_pools_groups_or_fits_each(lab, by_group):
+    lab.upload("measured", GROUPS)
+    lab.choose(assume={"frequency": "100", "spikes": "20"})
+    lab.set("free", ["f_scale"])
+    lab.set("by_group", by_group)
+    lab.send("fit")
+    patch = lab.work("fit")["patch"]
+    assert ("One curve is fitted through" in str(patch["props"])) != by_group
+    assert ("difference,KO − WT,f_scale" in patch["csv"]) == by_group
+    assert "fitted,KO" in patch["csv"]

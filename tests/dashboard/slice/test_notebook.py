@@ -176,6 +176,11 @@ def test_a_saved_notebook_opens_anywhere_and_joins_what_is_there(rig, open_tab):
     ("text", "words"),
     [
         pytest.param('{"notebook": "' + 70_000 * "x" + '"}', "too large", id="large"),
+        pytest.param(
+            json.dumps({"format": 1, "notebook": [{"slices": dict.fromkeys(range(6000), 0)}]}),
+            "too large: a notebook holds 240",
+            id="many",
+        ),
         ('{"format": 2, "notebook": []}', "upgrade"),
         ('{"format": 1, "notebook": [{"group": "a"}]}', "garbled"),
         (
