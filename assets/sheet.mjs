@@ -43,7 +43,6 @@ async function show(sheet) {
   );
   $("sheet-kind").value = sheet.kind;
   $("sheet-rule").value = sheet.rule;
-  $("about-rule").hidden = sheet.kind !== "course";
   $("sheet-direction").value = sheet.across ? "across" : "down";
   grid ??= keptInView(new SheetGrid("sheet-frame", showSelection));
   await grid.show(sheet);

@@ -33,6 +33,10 @@ class Block:
         end = f"{letters(self.right) if self.right else ''}{self.bottom or ''}"
         return f"{letters(self.left)}{self.top}:{end}".removesuffix(":")
 
+    def is_found_anew(self, assume: Mapping[str, Any]) -> bool:
+        """Several tables lie elsewhere in each file, unless the user pointed at each of them."""
+        return bool(self.others) and "," not in str(assume.get("numbers"))
+
     def answers(self) -> dict[str, str]:
         """What `assume` takes to point at this block."""
         name, every = letters if self.across else str, (self, *self.others)

@@ -211,7 +211,7 @@ class Reading:
         for entry in document["columns"] if is_wide else ():
             if entry["number"] > min(slices, default=entry["number"]):
                 del entry["number"]  # it stands wherever its heading does
-        if self.block and ("numbers" in assume or not self.block.others):
+        if self.block and not self.block.is_found_anew(assume):
             assume |= self.block.answers()
         document["assume"] = assume
         if self.landmarks:
@@ -222,6 +222,11 @@ class Reading:
         """What was said of one recording is tied to its numbers, and so holds for no namesake."""
         given = {key: _for_toml(value) for key, value in self.assume.items() if value is not None}
         answers = {k: v for k, v in given.items() if not str(k).startswith((COUNT, MOVE))}
+        for key in ("hidden", "summaries", "copies"):
+            if answers.get(key) == "keep":  # the next file's suspects are asked about again
+                del answers[key]
+                kept = (entry for entry in self.roster if entry.is_suspect and entry.counts)
+                answers |= {COUNT + entry.signed_name: "yes" for entry in kept}
         for entry, prefix in product(self.roster, (COUNT, MOVE)):
             key = prefix + entry.signed_name
             if (value := given.get(prefix + entry.name, given.get(key))) is not None:

@@ -29,16 +29,12 @@ class Entry:
     baseline: Baseline | None = None  # none divides what the file has normalised
     labels: tuple[str, ...] = ()  # in which a drug may be named
     start: tuple[int, int] = (0, 0)  # in the table: its column's number, and its first row
-    digest: str = ""  # of its numbers
+    signed_name: str = ""  # under which an answer holds for these very numbers, and no namesake
+    is_suspect: bool = False  # of being hidden, a mean or a copy
 
     @property
     def counts(self) -> bool:
         return not self.reason
-
-    @property
-    def signed_name(self) -> str:
-        """The name under which an answer holds for these very numbers, and for no namesake."""
-        return f"{self.name}@{self.digest}"
 
     def as_dict(self) -> dict[str, Any]:
         shown = ("name", "group", "place", "time", "counts", "reason")

@@ -17,10 +17,12 @@ _DATE = re.compile(
     rf"(?<!\d)(\d{{1,4}}([/.-])\d\d?\2\d{{1,4}}|\d{{6}}|\d{{8}})([,_ -]?[a-z]?\d\d?|[a-z])?{_ENDS}"
 )
 _OF_A_SUBJECT = re.compile(
-    rf"(?i:(?<![a-z])({_SUBJECT})([ #_.-]*\d+([.,]\d+)?[a-z]?|[ #_.-]+([a-z]|[ivx]+))){_ENDS}"
+    rf"(?i:(?<![a-z])({_SUBJECT})([ #_.-]*\d+([.,]\d+)?[a-z]?|[ #_.-]+([a-z]|[ivx]+)(?!\W*\d)))"
+    + _ENDS
 )
-_NUMBER = re.compile(rf"(?<!\d)(?<!\d[.,])(\d+(?:[.,]\d+)?)[a-f]?{_ENDS}")
-_NAMING = re.compile(r"(?i)((^|[ (_])[-+]|(group|condition|day|week|layer|age)[ _#]*)$")
+_NUMBER = re.compile(rf"(?<!\d)(?<!\d[.,])(\d+(?:[.,]\d+)?)[a-fA-Z]?{_ENDS}")
+_NAMING = re.compile(r"(?i)(= ?|(?<![a-z])(group|condition|day|week|layer|age)[ _#]*)$")
+_SIGN = re.compile(r"(^|[ (_])[-+]$")
 _WORD_WITH_DIGITS = re.compile(r"[^\W\d_]+\d+")
 _CUT = "\0"  # where a counter stood
 
@@ -75,11 +77,12 @@ def _without_counters(names: Sequence[str]) -> tuple[list[str], bool]:
     kept = _CUT if len(subjects) == 1 else rf"\1{_CUT}"  # `Rat 1` and `Mouse 1` keep their words
     cut = [_OF_A_SUBJECT.sub(kept, _DATE.sub(_CUT, name)) for name in names]
     cut = [_CUT if len(name) == 1 and name.isalpha() else name for name in cut]
+    cut, has_letters = _without_letters(cut)
     # The 3 of `CA3 mean` counts nothing, since `CA3 slice 1` keeps it.
     first, is_sure = _without_numbers(cut, set())
     named = {word for name in first if _CUT in name for word in _WORD_WITH_DIGITS.findall(name)}
-    cut, has_letters = _without_letters(_without_numbers(cut, named)[0])
-    is_sure &= min(map(len, varying)) < 2 and not has_letters
+    cut, has_strays = _without_animals(_without_numbers(cut, named)[0])
+    is_sure &= min(map(len, varying)) < 2 and not (has_letters or has_strays)
     letters = {"".join(re.findall(rf"(?<![^\W_])[a-zA-Z]{_CUT}", name)) for name in cut}
     letters = letters - {""} if "".join(letters).islower() else letters
     shared = letters.pop() if len(letters) == 1 else ""  # the s of `WT s1` and `KO s1`
@@ -96,6 +99,29 @@ def _without_letters(names: Sequence[str]) -> tuple[list[str], bool]:
         each[1] + _CUT if each and counts else n for each, n in zip(lettered, names, strict=True)
     ]
     return cut, any(lettered)
+
+
+def _without_animals(names: Sequence[str]) -> tuple[list[str], bool]:
+    """Numbers that leave most recordings alone in a group name animals, as in `WT 101 slice 1`.
+
+    It also says whether any is left alone by a number.
+    """
+
+    def unless_named(number: re.Match[str]) -> str:
+        before = number.string[: number.start()]  # as in `CA1` and `−70`
+        is_named = before[-1:].isupper() or _SIGN.search(before) or _is_of_the_name(number)
+        return number[0] if is_named else _CUT
+
+    sizes, alike = Counter(names), defaultdict(list)
+    for name in sizes:
+        alike[_NUMBER.sub("#", re.sub(rf"{_CUT}|\d[a-z]\b", "0", name))].append(name)
+    shorter, has_strays = {}, False
+    for own in (own for own in alike.values() if len(own) > 1):
+        alone = sum(sizes[name] == 1 for name in own)
+        has_strays |= alone > 0
+        for name in own if 2 * alone >= sum(sizes[name] for name in own) else ():
+            shorter[name] = _NUMBER.sub(unless_named, name)
+    return [shorter.get(name, name) for name in names], has_strays
 
 
 def _without_numbers(names: Sequence[str], named: set[str]) -> tuple[list[str], bool]:
@@ -119,7 +145,8 @@ def _without_one_number(
     """And whether the choice is plain. A number in one of the `named` words stays."""
     every = zip(*map(_NUMBER.finditer, names), strict=False)
     slots = [slot for slot in every if not any(map(_is_of_the_name, slot))]
-    if _CUT not in names[0]:
+    slots = [s for s in slots if _counts_from_one(s) or not _SIGN.search(names[0][: s[0].start()])]
+    if _CUT not in names[0] and len(slots) == 1:
         slots = [slot for slot in slots if not named & {*map(_word_around, slot)}]
 
     def merits(slot: Sequence[re.Match[str]]) -> tuple[bool, bool, int]:
@@ -150,7 +177,7 @@ def _word_around(number: re.Match[str]) -> str:
 
 
 def _is_of_the_name(number: re.Match[str]) -> bool:
-    """As in `−70`, `Day 7` and `AP5`."""
+    """As in `Day 7`, `n=8` and `AP5`."""
     before, after = number.string[: number.start()], number.string[number.end() :]
     is_of_a_drug = blockers_in(f"{before} {after}") != blockers_in(number.string)
     return is_of_a_drug or bool(_NAMING.search(before))

@@ -183,8 +183,7 @@ class Problems:
             self._failed[line] = f" looks like a summary ({quoted(first)})."
         count, is_workbook = len(table.headings), bool(table.sheet and table.sheet.name)
         for line, cells in rows[rows.widths > count] if count and not is_workbook else ():
-            beyond = zip(cells[count:], columns[count:], strict=False)
-            if any(is_numeric(cell) and not column.is_chosen for cell, column in beyond):
+            if is_numeric(cells[count]) and not columns[count].is_chosen:
                 self._failed[line] = f" has {len(cells)} values under {count} headings."
 
     @property

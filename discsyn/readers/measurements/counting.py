@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -33,8 +34,8 @@ def reasons_of(
     recordings: Sequence[Recording],
     entries: Sequence[Entry],
     answers: Answers,
-) -> tuple[list[str], list[Doubt]]:
-    """For each recording, why it does not count. `entries` have their names."""
+) -> tuple[list[str], set[int], list[Doubt]]:
+    """For each recording, why it does not count; and which are suspect."""
     said = [answers.counted.get(e.name, answers.counted.get(e.signed_name)) for e in entries]
     reasons, doubts = [AS_ASKED if own is False else "" for own in said], []
     is_excluded = excluded_rows(table, columns)
@@ -45,11 +46,12 @@ def reasons_of(
             reasons[index] = "the file marks it as excluded"
     names = [recording.label(table) for recording in recordings]
     grid = _on_shared_times(recordings)
-    for key, suspects in (
-        ("hidden", _hidden(table, recordings)),
-        ("summaries", _summaries(names, grid)),
-        ("copies", _copies(recordings, names, entries, grid)),
-    ):
+    screens = {
+        "hidden": _hidden(table, recordings),
+        "summaries": _summaries(names, grid),
+        "copies": _copies(recordings, names, entries, grid),
+    }
+    for key, suspects in screens.items():
         choice, plain, unsure = answers.chosen[key], list[str](), list[str]()
         for index, (reason, is_plain) in suspects.items():
             if not (reasons[index] or said[index] or choice == "keep"):
@@ -57,7 +59,7 @@ def reasons_of(
                 (plain if is_plain else unsure).append(entries[index].name)
         doubts += _asked(key, choice, plain, unsure)
     counted = [each for each, reason in zip(recordings, reasons, strict=True) if not reason]
-    return reasons, doubts + _hidden_points(table, counted, answers)
+    return reasons, set().union(*screens.values()), doubts + _hidden_points(table, counted, answers)
 
 
 def _asked(
@@ -105,6 +107,9 @@ def _on_shared_times(recordings: Sequence[Recording]) -> Array:
 
 def _summaries(names: Sequence[str], grid: Array) -> Suspects:
     found = summaries_among(names, grid)
+    unnamed = list(takewhile(lambda index: not names[index], reversed(range(len(names)))))
+    if not grid.size and 2 * len(unnamed) < len(names):  # rows below the last that has a name
+        found |= dict.fromkeys(reversed(unnamed), False)
     return {index: ("it sums up other recordings", plain) for index, plain in found.items()}
 
 

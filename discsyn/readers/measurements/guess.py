@@ -14,6 +14,7 @@ from ..time_courses.recordings import time_doubts
 from ..time_courses.responses import possible_recordings
 from ..time_courses.sweeps import with_sweep_times
 from .column_units import with_scales, with_time_units
+from .grouping import unused_labels
 from .missing_roles import Kinds
 from .roles import ROLES, TIMES, kinds_of, remarks_on, roles_of  # noqa: F401 (released here)
 from .roster import column_name, recordings_in, roster_of, with_baselines
@@ -39,9 +40,11 @@ def guess(
         of_recordings += time_doubts(table, columns, recordings, answers)
     settled = {COUNT + e.name for e in roster if e.kind == "recording" and not e.counts}
     doubts += [doubt for doubt in passed_over if doubt.key not in settled]
-    counted = [each for each, entry in zip(recordings, roster, strict=False) if entry.counts]
-    columns, of_scales = with_scales(table, columns, scale, counted, answers)
+    counted = [pair for pair in zip(roster, recordings, strict=False) if pair[0].counts]
+    columns, of_scales = with_scales(table, columns, scale, [own for _, own in counted], answers)
     of_unused, notes = remarks_on(table, columns, kinds, answers)
+    if counted and not of_unused:
+        of_unused += unused_labels(table, columns, counted)
     return replace(
         reading,
         columns=columns,

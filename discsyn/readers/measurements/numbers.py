@@ -1,4 +1,4 @@
-"""The one path from a table and its reading to measurements. It guesses no place and no role."""
+"""The one path from a table and its reading to measurements. It guesses no role and no group."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,8 +30,9 @@ def apply(table: Table, reading: Reading, answered: Mapping[str, Any]) -> Measur
     if any(doubt.key == ANY_COLUMN for doubt in reading.doubts):
         raise Question(*reading.doubts, reading=reading)
     columns, answers = reading.columns, Answers.of(reading.assume)
-    used = [*table.takes, *reading.roster.takes, *["sweep_s"][: len(columns) > len(table.names)]]
-    table = with_sweep_times(table, columns, answers)
+    used = {*table.takes, *reading.roster.takes, *_signed(answered)}
+    if len(columns) > len(table.names):
+        table, used = with_sweep_times(table, columns, answers), used | {"sweep_s"}
     problems = Problems(table)
     problems.check_lines(columns)
     inductions = Inductions(table, columns, answers, problems)
@@ -51,11 +52,8 @@ def apply(table: Table, reading: Reading, answered: Mapping[str, Any]) -> Measur
     if reading.doubts:
         raise Question(*reading.doubts, reading=reading)
     if not (points := list(found.values())):
-        raise InputError(
-            "No recording counts."
-            if left_out or any(e.kind == "recording" for e in entries)
-            else "The table holds no strengths."
-        )
+        has_any = any(entry.kind == "recording" for entry in entries)
+        raise InputError("No recording counts." if has_any else "The table holds no strengths.")
 
     if not reading.is_course and any(
         c.unit_from == "saved" for c in columns if c.role == "strength"
@@ -67,7 +65,7 @@ def apply(table: Table, reading: Reading, answered: Mapping[str, Any]) -> Measur
                 f"{usual:+.0%}. Choose the file's own scale."
             )
 
-    idle = [*reading.idle, *idle_notes(answered, {*used, *inductions.used, *_signed(answered)})]
+    idle = [*reading.idle, *idle_notes(answered, used | inductions.used)]
     notes = [*reading.notes, *notes, *_notes(reading, points), *idle]
     protocols = [point.protocol for point in points]
     return Measurements(

@@ -212,7 +212,9 @@ class FileReader:
             for line in self.table.skipped[:50]
             for number, cell in enumerate(self.sheet.line(line)[:20], start=1)
         }
-        return named | self.sheet.landmarks(block) | skipped
+        for each in () if block.is_found_anew(self.assume) else (block, *block.others):
+            named |= self.sheet.landmarks(each, each is not block)
+        return named | skipped
 
     def fits(self, reading: Source | Reading) -> bool:
         """Whether a saved reading would be taken for this file."""

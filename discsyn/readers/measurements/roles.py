@@ -214,7 +214,8 @@ def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Dou
         best = scaled or rivals
         if not chosen and len(best) > 1:
             doubt = f"The columns {best[0].name} and {best[1].name} could both be the {role}."
-            doubts.append(best[0].doubt(doubt))
+            both = " If they are groups, give each of them that role." * (role == "strength")
+            doubts.append(best[0].doubt(doubt + both))
         for column in rivals:
             if column not in (chosen or best[:1]):
                 columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Array
 from ...base.errors import quoted
 from ...data.measurements import UNNAMED
 from ...data.reading import SWEEP_TIME, UNUSED, Column, Doubt
@@ -35,16 +34,19 @@ def roster_of(
 ) -> tuple[Roster, list[Doubt]]:
     """It starts with an entry for each of these recordings, as yet without its baseline."""
     entries = _with_own_names([_entry(table, recording) for recording in recordings])
-    reasons, doubts = reasons_of(table, columns, recordings, entries, answers)
+    reasons, suspects, doubts = reasons_of(table, columns, recordings, entries, answers)
     # What is no slice has no say in how the names are read. A slice keeps its say if left out.
-    slices = [i for i, reason in enumerate(reasons) if not reason.startswith(("it sums", "it rep"))]
+    slices = [index for index, why in enumerate(reasons) if not (why and index in suspects)]
     members, open_groups = members_of(table, [recordings[index] for index in slices], answers)
     takes = {RENAME + member.group for member in members} | CHOICES.keys() - {"short", "clock"}
     own = [entries[index] for index in slices]
     targets = [answers.moved.get(each.name, answers.moved.get(each.signed_name)) for each in own]
     for index, member in zip(slices, as_asked(members, targets, answers), strict=True):
         entries[index] = replace(entries[index], group=member.group, labels=member.labels)
-    entries = [replace(each, reason=why) for each, why in zip(entries, reasons, strict=True)]
+    entries = [
+        replace(each, reason=reasons[index], is_suspect=index in suspects)
+        for index, each in enumerate(entries)
+    ]
     entries += _unused_columns(table, columns, recordings, reasons)
     entries = _with_own_names([*entries, *_unused_lines(table, columns, recordings)])
     names = [name for each in entries for name in (each.name, each.signed_name)]
@@ -59,32 +61,35 @@ def column_name(table: Table, column: Column) -> str:
 
 
 def _entry(table: Table, recording: Recording) -> Entry:
+    """A row's line is no part of its signed name, since the next version may have moved it."""
     number, clock, span = recording.response.number, recording.clock, recording.span
-    name, time = recording.name(table).removeprefix(f"{UNNAMED}, "), ""
     if clock is None:
-        whose = column_name(table, recording.response) if recording.is_one_of_several else ""
-        name = ", ".join(
-            filter(None, [f"line {recording.row.line}", recording.label(table), whose])
-        )
+        whose = [column_name(table, recording.response)] * recording.is_one_of_several
+        name = ", ".join([recording.label(table) or f"line {recording.row.line}", *whose])
+        signed, time = _signed("", [*table.rows[span[0]][1], *whose]), ""
     else:
+        name = recording.name(table).removeprefix(f"{UNNAMED}, ")
         time = "by sweep" if clock.heading == SWEEP_TIME else table.place(clock.number, *span)
-    place, digest = table.place(number, *span), _digest(recording.values)
-    return Entry(name, place, kind="recording", time=time, start=recording.start, digest=digest)
+        signed = _signed(name, np.sort(recording.values).tolist())
+    place, start = table.place(number, *span), recording.start
+    return Entry(name, place, kind="recording", time=time, start=start, signed_name=signed)
 
 
-def _digest(values: Array) -> str:
-    return hashlib.sha256(np.sort(values).tobytes()).hexdigest()[:8]
+def _signed(name: str, content: object) -> str:
+    return f"{name}@{hashlib.sha256(repr(content).encode()).hexdigest()[:8]}"
 
 
 def _with_own_names(entries: Iterable[Entry]) -> list[Entry]:
     seen, named = Counter[str](), []
     for entry in entries:
-        name = entry.name
+        name, signed = entry.name, entry.signed_name
         while seen[name]:
             seen[entry.name] += 1
             name = f"{entry.name} ({seen[entry.name]})"
-        seen[name] += 1
-        named.append(replace(entry, name=name))
+        if signed and seen[signed]:
+            signed = _signed(signed.rpartition("@")[0], (signed, seen[signed]))
+        seen.update([name, entry.signed_name])
+        named.append(replace(entry, name=name, signed_name=signed))
     return named
 
 
@@ -107,14 +112,16 @@ def _unused_columns(
     for column, stem in zip(own, stems, strict=True):
         values = finite_in(table, column)
         entry = Entry(column_name(table, column), table.place(column.number))
-        entry = replace(entry, start=(column.number, 0), digest=_digest(values))
+        signed = _signed(entry.name, np.sort(values).tolist())
+        entry = replace(entry, start=(column.number, 0), signed_name=signed)
         if column.role in ("error", "n") and column.number not in serving:
             yield replace(entry, reason=f"it is the {column.role} of nothing that counts")
         elif column.role in ("error", "n"):
             yield replace(entry, kind="column", reason=f"it is the {column.role} of a recording")
         elif column.role == UNUSED and len(values) and column.is_chosen:
-            kind = "recording" if stem in of_slices else "column"
-            yield replace(entry, kind=kind, reason=AS_ASKED)  # type: ignore[arg-type]
+            yield replace(
+                entry, kind="recording" if stem in of_slices else "column", reason=AS_ASKED
+            )
         elif column.role == UNUSED and len(values):
             yield replace(entry, kind="column", reason="it is taken for no response")
         elif column.role == UNUSED and any(table.column(column.number - 1)):

@@ -63,16 +63,16 @@ class Sheet:
         )
         return replace(block, bottom=bottom, right=right)
 
-    def landmarks(self, block: Block) -> dict[str, str]:
+    def landmarks(self, block: Block, is_further: bool = False) -> dict[str, str]:
         """Cells at a block's edges, which another file must share for the block to be right."""
-        if block.others:
-            return {}
         places = [(block.bottom + 1, 1), (block.bottom + 1, block.left)] if block.bottom else []
         if block.right:
             named = [] if block.across else block.headings
             places.append((max(named, default=block.top), block.right + 1))
         if block.top > 1 and (block.across or not block.headings):
             places.append((block.top - 1, 1))
+        if is_further and block.headings:
+            places.append((block.headings[-1], block.left))
         return {f"{letters(column)}{line}": self.cell(line, column) for line, column in places}
 
 

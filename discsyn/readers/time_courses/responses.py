@@ -94,9 +94,12 @@ def possible_recordings(
         if (kind := kinds.get(column.number)) in ("error", "spread"):
             if stem in alike or (is_counted and stem in stems[column.number : column.number + 1]):
                 yield column, stem in alike and is_counted
+        elif stem == "N" and (finite_in(table, column) % 1).any():  # so it counts nothing
+            yield column, False
         elif kind in (None, "strength", "response") and is_guessed and column.heading:
             is_known = dimension_of(column.heading) not in dimensions
-            is_idle = _is_set(numbers_in(table, column), times) or "n" in words(column.heading)
+            is_a_count = not (finite_in(table, column) % 1).any() and "n" in words(column.heading)
+            is_idle = is_a_count or _is_set(numbers_in(table, column), times)
             is_other = kind_of(stem, "measurements") == "other" or (is_known and not is_counted)
             if not (is_idle or is_other) and (stem in alike or len(responses) > 1):
                 yield column, False

@@ -13,7 +13,8 @@ from ..meanings.cells import words
 from ..meanings.vocabulary import kind_of
 
 CLOSE = 0.006  # of a column's largest value: what rounding it to three digits may change
-_SUMMING = {"mean", "average", "avg", "median", "sem", "se", "sd", "std", "stdev", "n"}
+_MEANS = {"mean", "average", "avg", "median"}
+_SUMMING = {*_MEANS, "sem", "se", "sd", "std", "stdev", "n"}
 
 
 def in_series(names: Sequence[str], stems: Sequence[str]) -> list[bool]:
@@ -43,8 +44,10 @@ def summaries_among(names: Sequence[str], grid: Array) -> dict[int, bool]:
     if len(names) - len(headed) < 2:
         return {}
     known = _SUMMING.union(*(own for i, own in enumerate(named) if i not in headed))
+    has_mean = grid.size > 0 or any(own & _MEANS for own in named)  # or SD is someone's initials
     found = {
-        i: all(word in known or kind_of(word, "measurements") for word in named[i]) for i in headed
+        i: has_mean and all(word in known or kind_of(word, "measurements") for word in named[i])
+        for i in headed
     }
     for values in (grid, _shapes(grid)) if not all(is_counted) else ():
         for index, has_error in _means_in(values, stems, is_counted, headed):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from typing import Any
 
 import numpy as np
@@ -173,7 +173,15 @@ def _under_groups(sheet: Sheet, block: Block) -> Block | None:
     if len(lines) < 2 or block.groups:
         return None
     names, parts = (sheet.line(line)[block.left - 1 :] for line in lines)
+    first = sheet.line(max(block.top, lines[1] + 1), block.left)
+    both = list(zip_longest(names, parts, first, fillvalue=""))
+    names, parts = ([own[side] for own in both if any(own)] for side in (0, 1))  # without spacers
     if len(parts) < 3 or not names:
+        return None
+    if is_clock(names[0]) and _kind(parts[0]) in _GROUPING:  # the groups stand below the names
+        top = max(block.top, lines[1] + 1)
+        return replace(block, top=top, groups=lines[1:], headings=lines[:1])
+    if {"recording", "strength"} <= {*map(_kind, parts)}:  # these are tables of rows
         return None
     if is_clock(names[0]) or (is_clock(parts[0]) and _kind(names[0] or "group") in _GROUPING):
         names, parts = names[1:], parts[1:]

@@ -34,11 +34,13 @@ def several_tables(sheet: Sheet, assume: Mapping[str, Any]) -> Block | None:
         pointed = [Block(**corners({"numbers": address})) for address in addresses[:MOST_TABLES]]
         first, *others = _headed(sheet, _apart(sheet, pointed), assume)
         return replace(first, others=tuple(others))
-    if "numbers" in assume or len(blocks := _found(sheet)) < 2:
+    if assume.keys() >= {"numbers", "headings"} or len(blocks := _found(sheet)) < 2:
         return None
     try:
         blocks = _apart(sheet, blocks)
     except InputError:  # so those headings start no tables
+        return None
+    if "numbers" in assume and len(blocks := _inside(Block(**corners(assume)), blocks)) < 2:
         return None
     first, *others = blocks = _headed(sheet, blocks, assume)
     return None if _is_one_table(sheet, blocks) else replace(first, others=tuple(others))
@@ -82,6 +84,21 @@ def _last_time(sheet: Sheet, block: Block, before: int) -> int:
     return int(next((n for n in lines[::-1] if is_time(sheet.cell(n, block.left))), block.top))
 
 
+def _inside(whole: Block, blocks: Sequence[Block]) -> list[Block]:
+    """The tables in a block that was pointed at, if the first starts at its corner."""
+    inside = [
+        replace(
+            block,
+            bottom=min(filter(None, (block.bottom, whole.bottom)), default=None),
+            right=min(filter(None, (block.right, whole.right)), default=None),
+        )
+        for block in blocks
+        if whole.top <= block.top <= (whole.bottom or block.top)
+        and whole.left <= block.left < (whole.right or block.left + 1)
+    ]
+    return inside if any((b.top, b.left) == (whole.top, whole.left) for b in inside) else []
+
+
 def _apart(sheet: Sheet, blocks: Sequence[Block]) -> list[Block]:
     """An open side ends at the next table, and no two may share a cell."""
     edges = [(b.top, b.bottom or np.inf, b.left, b.right or np.inf) for b in blocks]
@@ -107,6 +124,8 @@ def _headed(sheet: Sheet, blocks: Sequence[Block], assume: Mapping[str, Any]) ->
     for block in blocks:
         floor = max((end for end in ends if end < block.top), default=0)
         lines = [n for n in sheet.above(block.top).lines[-8:].tolist() if n > floor]
+        if floor and lines[1:2] > [floor + 2] and lines[0] == floor + 1 and len(lines) > 2:
+            lines = lines[1:]  # a footer of the table above
         own = {key: [n for n in places if floor < n < block.top] for key, places in given.items()}
         lines = [line for line in lines if any(_title_cells(sheet, line, block, leftmost))]
         lines = [line for line in lines if line not in own.get("groups", ())]

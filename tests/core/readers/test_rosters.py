@@ -68,6 +68,7 @@ def workbook(lines, hidden_rows=(), hidden_columns=""):
         ("tables_with_their_own_times.xlsx", {}, WT_KO, ""),
         ("tables_with_their_own_times.xlsx", {"groups": 1}, WT_KO, ""),
         ("tables_with_their_own_times.xlsx", {"groups": 1, "numbers": "A3"}, WT_KO, ""),
+        ("tables_with_their_own_times.xlsx", {"numbers": "A3"}, WT_KO, ""),
         ("group_with_a_sign.csv", {}, TWO.format("APV-", "APV+"), ""),
         ("group_named_se.csv", {}, TWO.format("Sham", "SE"), "count:SE 1"),
         ("tables_stacked.xlsx", {}, WT_KO, ""),
@@ -107,8 +108,19 @@ def test_each_sheet_gives_its_groups_and_so_does_its_reading(name, answers, head
         ("+/-1,+/-2,-/-1", "+/-,+/-,-/-", True),
         ("-70 mV 1,-70 mV 2,0 mV 1", "-70 mV,-70 mV,0 mV", True),
         ("Rat 1,Mouse 1", "Rat,Mouse", True),
-        ("CA1 slice 1 (mV),CA3 slice 1 (mV)", "CA1,CA3", True),
+        ("CA1 slice 1 (mV),CA3 slice 1 (mV)", "CA1,CA3", False),
         ("210304_1,210304_2,210511_1", ",,", True),
+        ("WT 1A,WT 1B,KO 1L,KO 1R", "WT,WT,KO,KO", True),
+        ("WT -1,WT -2,-70,-40", "WT,WT,-70,-40", False),
+        ("Home cage 1,Home cage 2,WT (n=8)", "Home cage,Home cage,WT (n=8)", True),
+        ("Mouse M 1,Mouse M 2,Mouse F 1", "Mouse M,Mouse M,Mouse F", True),
+        ("WT 101 slice 1,WT 102 slice 1,KO 7 slice 1,KO 9 slice 1", "WT,WT,KO,KO", False),
+        (
+            "Cohort 1 a,Cohort 1 b,Cohort 2 a,Cohort 2 b",
+            "Cohort 1,Cohort 1,Cohort 2,Cohort 2",
+            False,
+        ),
+        ("Group 1,Group 2", "Group 1,Group 2", False),
         ("P14,P60", ",", False),
         ("m1 s1,m1 s2,m2 s1", "m1,m1,m2", False),
         ("Mouse 1 slice 1,Mouse 1 slice 2,Mouse 2 slice 1", ",,", False),
@@ -186,7 +198,7 @@ def test_the_user_renames_moves_and_leaves_out():
 
 def test_rows_can_be_moved_and_left_out_too():
     table = "cell,group,ratio\na,WT,1.5\nb,WT,1.3\nc,KO,1.1\nmean,WT,1.4\nd,KO,1\n"
-    data = read(table, summaries="omit", **{"move:line 2, a": "KO", "count:line 4, c": "no"})
+    data = read(table, summaries="omit", **{"move:a": "KO", "count:c": "no"})
     assert (data.series, data.delta_g.round(3).tolist()) == (["KO", "WT", "KO"], [0.5, 0.3, 0])
 
 
@@ -283,3 +295,58 @@ def test_reading_a_large_sheet_can_be_stopped():
     lines = [f"{minute}," + ",".join(map(str, random.uniform(2, 3, 300))) for minute in (-5, 30)]
     with pytest.raises(OverBudget), step_limit(50_000):
         read("\n".join([f"min,{names}", *lines]), copies="keep")
+
+
+FOUR = "\n-10,.5,.4,.6,.5\n-5,.5,.4,.6,.5\n10,.85,.64,.75,.6\n30,.8,.6,.72,.55"
+ROWS = "slice,ratio\nSlice 1 (WT),1.6\nSlice 2 (WT),1.5\nSlice 1 (KO),1.2\nSlice 2 (KO),1.1"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "answers", "names", "words"),
+    [
+        (ROWS, {}, ("WT", "KO"), "leave the groups open"),
+        ("min,APOE3,APOE3,APOE4,APOE4" + FOUR, {}, ("APOE3", "APOE4"), "'name'"),
+        ("min,WT 1,WT 2,KO 1,KO 2" + FOUR, {"group_by": "brackets"}, ("WT", "KO"), "in brackets"),
+    ],
+)
+def test_groups_that_rest_on_a_guess_are_warned_of(sheet, answers, names, words):
+    with pytest.warns(AssumptionWarning, match=words):
+        assert found(read(sheet, **answers)) == TWO.format(*names)
+
+
+def test_an_empty_column_may_part_the_groups():
+    lines = [line.split(",") for line in ("Time (min),1,2,1,2" + FOUR).splitlines()]
+    sheet = "\n".join([",WT,,,KO,", *(",".join([*c[:3], "", *c[3:]]) for c in lines)])
+    assert found(read(sheet)) == WT_KO
+
+
+def test_the_groups_may_stand_below_the_names():
+    assert found(read("min,anna,ben,cy,di\nGenotype,WT,WT,KO,KO" + FOUR)) == WT_KO
+
+
+def test_tables_of_rows_side_by_side_are_no_groups_of_strengths():
+    with pytest.raises(Question, match="If they are groups, give each of them that role"):
+        read("WT,,,KO,\nslice,ratio,,slice,ratio\n1,1.6,,1,1.2\n2,1.5,,2,1.1")
+
+
+def test_unused_labels_and_unnamed_last_rows_are_asked_about():
+    with pytest.warns(AssumptionWarning, match="'virus' is taken to name no groups"):
+        read("virus,ratio\nGFP,1.6\nGFP,1.5\nCre,1.2\nCre,1.1")
+    with pytest.warns(AssumptionWarning, match="'line 6', 'line 7'"):
+        read("slice,ratio\na,1.6\nb,1.5\nc,1.1\n\n,1.4\n,0.15")
+
+
+def test_a_saved_answer_follows_its_row_and_spares_no_other_suspect():
+    reading = read("ratio\n1.6\n1.1\n1.1\n1.5", **{"count:line 4": "no"}).reading
+    moved = read("ratio\n1.2\n1.6\n1.1\n1.1\n1.5", reading=reading)
+    assert reasons(moved) == {"line 5": "left out, as asked"}
+    reading = read(FILES / "means_at_the_right.csv", summaries="keep").reading
+    with pytest.warns(AssumptionWarning, match="left out: 'Mean'"):
+        read("Time (min),a,b,Mean\n-5,2,4,3\n30,3,5,4", reading=reading)
+
+
+def test_tables_that_were_pointed_at_must_lie_where_they_lay():
+    sheet = "min,a\n-5,2\n30,3\nmin,b\n-5,4\n30,5\n"
+    reading = read(sheet, numbers="A2:B3,A5").reading
+    with pytest.raises(InputError, match="does not fit the reading"):
+        read(sheet.replace("30,3", "30,3\n40,9"), reading=reading)
