@@ -89,7 +89,8 @@ def stated_unit(table: Table, column: Column) -> str | None:
     cells = [*filter(None, table.column(column.number - 1)), ""]
     in_cells = unit_in(next(filter(None, (split_unit(cell)[1] for cell in cells)), ""))
     if not CLOCK.fullmatch(cells[0]):
-        return unit_in(column.heading) or in_cells
+        in_title = table.group(column.number - 1) and unit_in(table.title(column.number - 1))
+        return unit_in(column.heading) or in_title or in_cells
     if form := re.search(r"(?i)\b(h|m)\w{0,6}:(m|s)", column.heading):
         return in_cells or ("h" if form[1].lower() == "h" else "min")
     is_long = finite_in(table, column).max() >= 24 or re.search("[.,]", cells[0])
