@@ -22,6 +22,7 @@ NOISE_FLOOR = 1e-3  # no prediction is trusted more closely than this
 WIDE = math.log(4)  # an interval of over this, in the search's coordinates, fixes no value
 ALONE = 0.7  # one of two like recordings has a leverage of a half, and a lone one of 1
 STEPS = 8  # in which the other parameters must make up for one that has moved
+LAST_STEPS = 10  # and likewise where a failure would end the interval
 
 
 class Scatter:
@@ -115,10 +116,10 @@ class _Probe(Search):
             raise _Fits(point.copy())
         return residuals
 
-    def fit_from(self, start: Array, held: int) -> Array | None:
+    def fit_from(self, start: Array, held: int, steps: int = STEPS) -> Array | None:
         try:
             start = start.clip(self.space.low, self.space.high)
-            self.refine(start, np.ones(self.count, bool), STEPS, held=held, with_slopes=False)
+            self.refine(start, np.ones(self.count, bool), steps, held=held, with_slopes=False)
         except _Fits as found:
             return np.asarray(found.args[0])
         return None
@@ -134,10 +135,12 @@ def _walk(probe: _Probe, start: Array, index: int, step: float) -> float:
     shortest = abs(step) / 8
     while abs(edge - inside[index]) > 1e-6:
         step = min(step, edge - inside[index], key=abs)
-        if (found := probe.fit_from(inside + step * heading, index)) is not None:
+        is_last = abs(step) <= max(shortest, abs(inside[index] - start[index]) / 20)
+        found = probe.fit_from(inside + step * heading, index, LAST_STEPS if is_last else STEPS)
+        if found is not None:
             heading, inside, step, growth = (found - inside) / step, found, growth * step, 2.0
             heading[index] = 1
-        elif abs(step) <= max(shortest, abs(inside[index] - start[index]) / 20):
+        elif is_last:
             return float(inside[index] + step)
         else:
             step, growth = step / 3, 1.0
