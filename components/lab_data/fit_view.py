@@ -21,7 +21,7 @@ from discsyn.runs.progress import Progress
 from ..tasks import Files, Patch
 from ..ui.controls import Control
 from ..ui.groups import look_of_group
-from ..ui.plots import chart, dots, line, plain, ribbon, rule
+from ..ui.plots import Figure, chart, dots, line, plain, ribbon, rule
 from ..ui.widgets import Component, button, command, graph, heading, panel, table
 from .course_figure import course_figure
 from .overlay import error_bars, overlay_figure, places, x_axis
@@ -58,7 +58,7 @@ def fitted_patch(
     data, model = read(files), Experiment.of(**request["from"])
     if request.get("by_group"):
         each = fit(data, model, request["free"], by_group=True, progress=progress)
-        return _by_group(model, each, bool(request.get("rivals")))
+        return _by_group(data, model, each, bool(request.get("rivals")))
     is_plain, pooled = can_express(model, *data.protocols), pooled_words(data)
     data = replace(data, is_one_population=True)  # the page says so itself
     parts = 2 if request.get("rivals") and is_plain else 1
@@ -98,32 +98,22 @@ def fitted_patch(
     )
 
 
-def _by_group(model: Experiment, found: GroupFits, wants_rivals: bool) -> Patch:
-    traces = []
+def _groups_figure(found: GroupFits, data: Measurements) -> Figure:
+    traces, mode = [], "lines" if data.courses else "lines+markers"
     for index, (group, own) in enumerate(found.fits.items()):
         (colour, symbol), every = look_of_group(index), list(series_of(own, group))
-        parts = every if own.courses else [_in_one(every)]
-        for each in parts:
-            name = plain(each.group if own.courses else group)
-            measured = dots(name, each.x, each.mean, colour, symbol, 6)
+        for each in every if data.courses else [_in_one(every)]:
+            name = plain(each.group if data.courses else group)
             traces += [
                 ribbon(each.fitted_x, each.fitted, each.margin, colour) | {"showlegend": False},
-                measured | error_bars(each.sem, colour),
-                line(
-                    f"fitted: {name}",
-                    each.fitted_x,
-                    each.fitted,
-                    colour,
-                    mode="lines" if own.courses else "lines+markers",
-                ),
+                dots(name, each.x, each.mean, colour, symbol, 6) | error_bars(each.sem, colour),
+                line(f"fitted: {name}", each.fitted_x, each.fitted, colour, mode=mode),
             ]
-    assert own.data
-    x = {
-        "title": "Minutes from the induction"
-        if own.courses
-        else X_NAMES[own.data.axis].capitalize()
-    }
-    figure = chart(traces, x, {"title": "Response (% of baseline)"}, shapes=[rule(100)])
+    x = "Minutes from the induction" if data.courses else X_NAMES[data.axis].capitalize()
+    return chart(traces, {"title": x}, {"title": "Response (% of baseline)"}, shapes=[rule(100)])
+
+
+def _by_group(data: Measurements, model: Experiment, found: GroupFits, wants_rivals: bool) -> Patch:
     applying = [
         button(f"Apply “{group}” to the dashboard", "go", _applied(model, own))
         for group, own in found.fits.items()
@@ -137,7 +127,7 @@ def _by_group(model: Experiment, found: GroupFits, wants_rivals: bool) -> Patch:
         html.Div([_DOWNLOAD, *applying], className="row"),
     ]
     return Patch(
-        figures={"fitted": figure},
+        figures={"fitted": _groups_figure(found, data)},
         props={"fit-report": {"children": report}},
         text={"announcer": f"The fit is done. {found.verdict()}"},
         attributes={"residuals": {"hidden": True}},

@@ -131,7 +131,9 @@ class Summary:
         headings[2] = headings[2].replace("SEM", "error" if is_mixed else error_names[0])
         for cells, group, name in zip(rows, self.groups, error_names, strict=True):
             is_unknown = self._is_a_mean(group) and not self._stated_n(group)
-            cells[1:3] = "–" if is_unknown else str(group.mean.n), cells[2] + f" {name}" * is_mixed
+            cells[1] = "–" if is_unknown else str(group.mean.n)
+            if is_mixed:
+                cells[2] += f" {name}"
         tables = {"The groups": (headings, rows)}
         if len(changes) < len(self.predicted):
             names = [course.name.removeprefix(f"{UNNAMED}, ") for course in self.data.courses]

@@ -155,18 +155,14 @@ class Cells:
             index, errors[place] = rows[place], np.nan
             with self._problems.in_cell(self._table.place(column.number, index, index)):
                 self._row_at(int(index)).error(column)
-        name, counted = (
-            _error_name(self._table.title(column.number - 1)),
-            self._count_of.get(number),
-        )
+        name = _error_name(self._table.title(column.number - 1))
+        counted = self._count_of.get(number)
         counts = numbers_in(self._table, counted)[rows] if counted else np.empty(0)
         if not len(known := counts[np.isfinite(counts) & (counts >= 1)]):
             return errors, name, 0
         if name == "SD":
-            errors, name = (
-                errors / np.sqrt(np.where(np.isin(counts, known), counts, known[-1])),
-                "SEM",
-            )
+            counts = np.where(np.isin(counts, known), counts, known[-1])
+            return errors / np.sqrt(counts), "SEM", int(known[-1])
         return errors, name, int(known[-1])
 
 

@@ -70,13 +70,13 @@ def _asked(
         words = f"{_SUSPECTED[key]}, and {fate}: {a_few([*map(quoted, names)], most=8)}."
         return Doubt(words, "assume", key, guess, CHOICES[key], assumed=True)
 
+    def one_doubt(name: str) -> Doubt:
+        words = f"{quoted(name)} may be no recording of its own. Does it count?"
+        return Doubt(words, "assume", COUNT + name, "yes", YES_NO, assumed=True)
+
     if not (plain or choice):
         return [doubt(unsure, "keep")] if unsure else []
-    singly = [
-        Doubt(words, "assume", COUNT + name, "yes", YES_NO, assumed=True)
-        for name in unsure
-        for words in [f"{quoted(name)} may be no recording of its own. Does it count?"]
-    ]
+    singly = [one_doubt(name) for name in unsure]
     return singly if choice else [doubt(plain, "omit"), *singly]
 
 

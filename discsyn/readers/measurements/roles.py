@@ -214,8 +214,9 @@ def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Dou
         best = scaled or rivals
         if not chosen and len(best) > 1:
             doubt = f"The columns {best[0].name} and {best[1].name} could both be the {role}."
-            both = " If they are groups, give each of them that role." * (role == "strength")
-            doubts.append(best[0].doubt(doubt + both))
+            if role == "strength":
+                doubt += " If they are groups, give each of them that role."
+            doubts.append(best[0].doubt(doubt))
         for column in rivals:
             if column not in (chosen or best[:1]):
                 columns[column.number - 1] = replace(column, role=UNUSED, role_from="guess")

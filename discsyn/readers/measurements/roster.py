@@ -64,7 +64,7 @@ def _entry(table: Table, recording: Recording) -> Entry:
     """A row's line is no part of its signed name, since the next version may have moved it."""
     number, clock, span = recording.response.number, recording.clock, recording.span
     if clock is None:
-        whose = [column_name(table, recording.response)] * recording.is_one_of_several
+        whose = [column_name(table, recording.response)] if recording.is_one_of_several else []
         name = ", ".join([recording.label(table) or f"line {recording.row.line}", *whose])
         signed, time = _signed("", [*table.rows[span[0]][1], *whose]), ""
     else:
