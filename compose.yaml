@@ -4,6 +4,7 @@ services:
   discsyn:
     build: .
     image: discsyn
+    pull_policy: never  # a registry's image of that name would be someone else's
     ports:
       - "${DISCSYN_PUBLISH:-8050}:8050"
     environment:
