@@ -9,15 +9,19 @@
     openDrawer: () => dash_clientside.set_props("drawer", { opened: true }),
     toggleLook: (name) => discsyn.look.toggle(name),
     downloadCsv: () => discsyn.work.downloadCsv(),
-    downloadFigures: (format) => discsyn.slides.download(format),
+    downloadFigures: (format) => discsyn.libraries.loaded.then(() => discsyn.slides.download(format)),
     downloadNotebookFigure: (format) => discsyn.slides.download(format, "groups"),
     removeGroup: (name) =>
       confirm(`Remove “${name}” and its slices?`) && discsyn.session.send({ do: "remove_group", with: name }),
     makeClassLink() {
       const code = `hebb-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-      const link = `${location.origin}${location.pathname}#v=1&lesson=unknown-bottles&step=1&class=${code}`;
-      document.getElementById("class-link").textContent = `${copy(link) ? "Copied" : "Copy this"}: ${link}`;
+      offerLink(`v=1&lesson=unknown-bottles&step=1&class=${code}`, "class-link");
     },
+    copyLessonLink: (link) => offerLink(link, "own-link"),
+    openLesson: () => discsyn.files.choose(([file]) => discsyn.files.openLesson(file)),
+    removeLesson: (name) =>
+      confirm("Remove this lesson? Until it is opened again, downloads leave its answers out.") &&
+      discsyn.session.send({ do: "remove_lesson", with: name }),
     chooseFile: (slot) => discsyn.files.choose((files) => discsyn.files.acceptFiles(slot, files), true),
     removeFile: (slot) => discsyn.files.remove(slot),
     openExperiment: () => discsyn.files.choose(([file]) => discsyn.files.openExperiment(file)),
@@ -25,6 +29,7 @@
       confirm("Delete all your answers, your notebook and your bottles?") && discsyn.session.send({ do: "forget_answers" }),
     chooseClassFiles: () => discsyn.files.choose(discsyn.marking.add, true),
     clearClassFiles: () => discsyn.marking.clear(),
+    projectRoom: () => discsyn.room.project(),
     showEmbed: () => discsyn.embed.showCode(),
     openFullPage: () => window.open(discsyn.embed.fullPage(), "_blank", "noopener"),
     copyText(id, button) {
@@ -36,7 +41,7 @@
       if (location.hash.slice(1) === discsyn.setup.tooLarge)
         return discsyn.work.request("experiment-file");
       discsyn.notify(
-        copy(location.href) ? "The link is copied." : "Copy the link from the address bar.",
+        copy(`${discsyn.room.base()}#${discsyn.embed.withLesson(location.hash.slice(1))}`) ? "The link is copied." : "Copy the link from the address bar.",
       );
     },
   };
@@ -59,6 +64,11 @@
       const [slot, option, key] = JSON.parse(question.dataset.choose);
       discsyn.session.send({ do: "choose", with: { slot, [option]: { [key]: target.value } } });
     });
+  }
+
+  function offerLink(fragment, id) {
+    const link = `${discsyn.room.base()}#${fragment}`;
+    document.getElementById(id).textContent = `${copy(link) ? "Copied" : "Copy this"}: ${link}`;
   }
 
   // navigator.clipboard does not exist on an intranet's plain http. Safari copies only a selection,

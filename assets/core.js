@@ -90,12 +90,12 @@ Object.assign((window.discsyn ??= {}), {
 
 (window.dash_clientside ??= {}).discsyn = {
   start(setup) {
-    discsyn.setup = setup;
-    if (!document.getElementById("announcer") || !discsyn.address || !discsyn.keeping) {
+    discsyn.setup = JSON.parse(setup);
+    if (!document.getElementById("announcer") || !discsyn.address || !discsyn.keeping || !discsyn.sketch) {
       setTimeout(dash_clientside.discsyn.start, 10, setup);
       return;
     }
-    for (const part of ["look", "controls", "commands", "files", "tips", "play", "marking", "session"])
+    for (const part of ["look", "controls", "commands", "files", "tips", "play", "marking", "room", "session"])
       discsyn[part].start();
   },
 };

@@ -1,11 +1,18 @@
 // This view as a frame in another site's page.
 window.discsyn ??= {};
 discsyn.embed = (() => {
-  function address(isEmbedded) {
+  function address(isEmbedded, base = `${location.origin}${location.pathname}`) {
     const settings = location.hash.slice(1).split("&");
     const others = settings.filter((setting) => !setting.startsWith("embed="));
     const link = isEmbedded ? [...others, "embed=1"] : others;
-    return `${location.origin}${location.pathname}#${link.join("&")}`;
+    return `${base}#${withLesson(link.join("&"))}`;
+  }
+
+  // A teacher's own lesson has to come along. See components/lessons/own_events.py.
+  function withLesson(link) {
+    const { settings, local } = discsyn.session.workspace;
+    const packed = local.lessons?.[settings.lesson];
+    return packed ? `${link}&own=${packed}` : link;
   }
 
   function fullPage() {
@@ -19,7 +26,7 @@ discsyn.embed = (() => {
       return;
     }
     const frame = Object.assign(document.createElement("iframe"), {
-      src: address(true),
+      src: address(true, discsyn.room.base()),
       title: "discsyn: a simulated synapse",
       width: "100%",
       height: "600",
@@ -30,5 +37,5 @@ discsyn.embed = (() => {
     });
   }
 
-  return { address, fullPage, showCode };
+  return { address, withLesson, fullPage, showCode };
 })();

@@ -99,6 +99,10 @@
     if (graph.clientWidth < 50 || graph.clientHeight < 50) return; // hidden; it is drawn when it gets a size
     const isNew = !graph.layout;
     const { annotations = [], ...layout } = sized(graph);
+    if (!window.Plotly) {
+      if (graph.id === "traces") discsyn.sketch(graph, data, layout);
+      return showCaptions(graph, annotations, layout);
+    }
     Plotly.react(graph, data, layout, CONFIG);
     graph.backdrop = discsyn.live.backdrop(latest.get(graph));
     delete graph.dataset.live;

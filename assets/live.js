@@ -106,8 +106,7 @@ discsyn.live = (() => {
     return pen;
   }
 
-  function draw(graph, data) {
-    const layout = graph._fullLayout;
+  function draw(graph, data, layout = graph._fullLayout) {
     const pen = clearedPen(graph, layout);
     for (const trace of data) {
       const xaxis = layout[`xaxis${trace.xaxis?.slice(1) ?? ""}`];

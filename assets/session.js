@@ -146,6 +146,7 @@
         const response = await discsyn.post("view", body, AbortSignal.timeout(TIMEOUT_MS));
         const reply = await response.json();
         discsyn.connection.answered();
+        await discsyn.libraries.readyFor(reply.settings?.page ?? "explore");
         if (!catchUp()) return { events, reply, previewed }; // or it would overwrite that work
       } catch {
         await discsyn.connection.wait(failures);
@@ -172,6 +173,7 @@
     }
     if (moved) discsyn.play.stop();
     if (moved && !events.some((event) => OPENING.includes(event.do))) arrive();
+    if (events.some((event) => ["open_lesson", "show_lesson"].includes(event.do))) $("own-lesson").scrollIntoView();
     noteAddress(events);
   }
 

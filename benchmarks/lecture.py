@@ -62,7 +62,8 @@ def slider_steps() -> list[dict[str, Any]]:
 
 def play(server: Server, seeds: range, **plan: Any) -> dict[str, Any]:
     usual = {"seconds": SECONDS, "reading": 0, "steps": slider_steps()}
-    given = json.dumps(usual | plan | {"port": server.port, "seeds": list(seeds)})
+    place = {"port": server.port, "prefix": server.prefix}
+    given = json.dumps(usual | plan | place | {"seeds": list(seeds)})
     script = ROOT / "benchmarks/students.mjs"
     return json.loads(subprocess.check_output(["node", script], input=given, text=True))
 

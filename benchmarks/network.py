@@ -3,9 +3,13 @@
 import asyncio
 import socket
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+
+PACKET = 4096  # bytes that a connection sends in its turn on a limited line
+SLACK = 0.005  # s by which a sleep may overrun without slowing that line
 
 
 @dataclass
@@ -13,6 +17,14 @@ class Network:
     port: int
     round_trip: float = 0  # s
     received: int = 0  # bytes that the server has sent
+    bytes_per_second: float = 0  # of all replies together, if that is limited
+    free_at: float = 0  # when the line has sent all that waits for it
+
+    async def carry(self, size: int) -> None:
+        if self.bytes_per_second:
+            now = time.monotonic()
+            self.free_at = max(self.free_at, now - SLACK) + size / self.bytes_per_second
+            await asyncio.sleep(self.free_at - now)
 
     @property
     def url(self) -> str:
@@ -24,8 +36,10 @@ async def relay(
 ) -> None:
     loop = asyncio.get_running_loop()
     with suppress(ConnectionError):
-        while data := await reader.read(1 << 20):
-            network.received += len(data) if counted else 0
+        while data := await reader.read(PACKET if network.bytes_per_second else 1 << 20):
+            if counted:
+                network.received += len(data)
+                await network.carry(len(data))
             loop.call_later(network.round_trip / 2, writer.write, data)
     loop.call_later(network.round_trip / 2, writer.close)
 

@@ -34,7 +34,8 @@ class Tab {
   async post(path, body, times) {
     const start = performance.now();
     const headers = { "Content-Type": "application/json", "Accept-Encoding": "gzip" };
-    const options = { port: plan.port, path: `/api/${path}`, method: "POST", agent: this.agent };
+    const place = { port: plan.port, path: `${plan.prefix}api/${path}` };
+    const options = { ...place, method: "POST", agent: this.agent };
     const response = await new Promise((resolve, reject) => {
       const request = http.request({ ...options, host: "127.0.0.1", headers }, resolve);
       request.on("error", reject).end(JSON.stringify({ ...this.workspace, ...body }));

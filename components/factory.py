@@ -16,6 +16,8 @@ from .config import Config
 from .lessons import Catalog
 from .server.api import add_api
 from .server.http import configure_http
+from .server.index import INDEX, LeanDash
+from .server.room import Room
 from .server.scheduler import Jobs
 from .server.warm import compile_kernels, warm_in_background
 from .shell.layout import GRID, page_layout
@@ -32,15 +34,8 @@ MEDIA_TYPES = {
     ".svg": "image/svg+xml",
 }
 
-INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body><noscript>discsyn needs JavaScript.</noscript>
-{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
-</html>"""
 
-
-def create_app(config: Config | None = None) -> dash.Dash:
+def create_app(config: Config | None = None, room: Room | None = None) -> dash.Dash:
     """The dashboard, with its kernels warm. By default it is configured by the environment."""
     config = config or Config.from_environment()
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
@@ -61,7 +56,7 @@ def create_app(config: Config | None = None) -> dash.Dash:
         "grid",
         lambda name: flask.send_from_directory(grid_folder, name),
     )
-    app = dash.Dash(
+    app = LeanDash(
         __name__,
         server=server,
         title="discsyn",
@@ -73,13 +68,15 @@ def create_app(config: Config | None = None) -> dash.Dash:
         index_string=INDEX.replace("ICON", f"{config.url_prefix}assets/icon.svg"),
         add_log_handler=False,
     )
-    app.layout = page_layout(config)
+    app.layout = page_layout(config, is_room=room is not None)
     app.clientside_callback(
-        dash.ClientsideFunction("discsyn", "start"), dash.Input("setup", "data")
+        dash.ClientsideFunction("discsyn", "start"), dash.Input("setup", "children")
     )
 
     catalog, jobs = Catalog(config.lessons), Jobs(server, config)
     add_api(server, config, catalog, jobs)
+    if room:
+        room.add_routes(server)
     configure_http(app, config)
     gc.freeze()  # numba leaves so many objects that each full collection would stall a drag
     if config.warm:

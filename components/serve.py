@@ -1,9 +1,10 @@
-"""The `discsyn-dashboard` command: the server for one person's own machine."""
+"""The `discsyn-dashboard` command: a server for one person's own machine, or for a room."""
 
 import argparse
 import dataclasses
 import errno
 import logging
+import os
 import socket
 import sys
 import threading
@@ -18,6 +19,8 @@ from .config import Config
 from .factory import create_app
 from .lessons import Catalog, verify
 from .lessons.checks import doubts
+from .serve_room import serve_room
+from .server.room import room_code
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,16 +28,32 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="discsyn-dashboard", description="Serve the dashboard.")
     parser.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
     parser.add_argument("--port", type=int, help="default 8050")
+    parser.add_argument(
+        "--room",
+        nargs="?",
+        const="",
+        metavar="CODE",
+        help="serve the local network, at an address with a random code or with this one",
+    )
     parser.add_argument("--lessons", metavar="FOLDER", help="a folder with more lessons")
     parser.add_argument(
         "--check-lessons", action="store_true", help="run every lesson step, report, and stop"
     )
     flags = vars(parser.parse_args(argv))
-    only_check = flags.pop("check_lessons")
+    only_check, code = flags.pop("check_lessons"), flags.pop("room")
+    if only_check and code is not None:
+        parser.error("--check-lessons serves nothing, so it cannot go with --room")
     try:
         given = {name: value for name, value in flags.items() if value is not None}
         config = dataclasses.replace(Config.from_environment(), **given)
-        return _check_lessons(config) if only_check else _serve(config)
+        if only_check:
+            return _check_lessons(config)
+        if code is None:
+            _serve(config)
+        else:
+            is_host_chosen = "host" in given or os.environ.get("DISCSYN_HOST", "").strip()
+            _open_room(config, room_code(code), config.host if is_host_chosen else "0.0.0.0")
+        return 0
     except DiscsynError as error:
         print(f"discsyn-dashboard: {error}", file=sys.stderr)
         return 2
@@ -52,10 +71,20 @@ def _check_lessons(config: Config) -> int:
     return 1 if problems else 0
 
 
-def _serve(config: Config) -> int:
+def _prepare(config: Config) -> None:
     for address in config.hosts():
         _check_address(dataclasses.replace(config, host=address))
     print("Preparing the model (the first start compiles it, in about half a minute)…", flush=True)
+
+
+def _open_room(config: Config, code: str, host: str) -> None:
+    config = dataclasses.replace(config, host=host, url_prefix=config.url_prefix + code)
+    _prepare(config)
+    serve_room(config, code)
+
+
+def _serve(config: Config) -> None:
+    _prepare(config)
     app = create_app(config)
     logging.getLogger("werkzeug").setLevel(logging.WARNING)  # a drag is many requests a second
     server, *others = (
@@ -66,7 +95,6 @@ def _serve(config: Config) -> int:
     host = "localhost" if config.host in ("127.0.0.1", "0.0.0.0", "::1", "::") else config.host
     print(f"Open http://{host}:{config.port}{config.url_prefix} (Ctrl+C stops it)", flush=True)
     server.serve_forever()
-    return 0
 
 
 def _check_address(config: Config) -> None:

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server"]
 PATIENCE = 120_000  # ms; only a failing test waits so long, even on a busy machine
 IDLE = (
-    "body:not([data-syncing], [data-dragging]):has(#shell[data-page])"
+    "body:not([data-syncing], [data-dragging], [data-loading]):has(#shell[data-page])"
     ":not(:has([data-state=working], [data-state=stale]))"
 )
 
@@ -87,7 +87,18 @@ def local_server(
             yield server
 
 
-def launch_chromium(playwright):
+@contextmanager
+def local_room(code="abc234"):
+    """`--room` with a cold cache, on loopback only."""
+    port = free_port()
+    command = [sys.executable, "app.py", "--room", code, "--host", "127.0.0.1"]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        own = {"DISCSYN_PORT": str(port), "DISCSYN_CACHE_DIR": cache, "DISCSYN_WARM": "0"}
+        with running(command, port, f"/{code}/", cwd=ROOT, env=os.environ | own) as server:
+            yield server
+
+
+def launch_chromium(playwright, *flags):
     """The browser in $CHROMIUM or on the PATH, or else the one that Playwright installed."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
@@ -96,7 +107,7 @@ def launch_chromium(playwright):
     roomy = Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 1e9
     defaults = ["--disable-dev-shm-usage"] * roomy
     return playwright.chromium.launch(
-        executable_path=path, args=quiet, ignore_default_args=defaults
+        executable_path=path, args=[*quiet, *flags], ignore_default_args=defaults
     )
 
 

@@ -16,7 +16,7 @@ from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import IN_SIDEBAR, Control
 from ..ui.widgets import Component, button, command, element, event, heading, paragraphs
-from . import Catalog, Lesson, Step, marking
+from . import Catalog, Lesson, Step, marking, room_card
 from .format import RIG
 from .marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
 from .paths import Path, by_path, in_order
@@ -55,7 +55,7 @@ def layout() -> list[Component]:
         html.Div(id="lesson-list"),
         html.Div(id="lesson-problems"),
     ]
-    return [html.Div(content, className="card"), marking.layout()]
+    return [html.Div(content, className="card"), marking.layout(), room_card.layout()]
 
 
 def scene(workspace: Workspace, catalog: Catalog) -> Scene:

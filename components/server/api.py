@@ -36,7 +36,12 @@ LINES = "application/x-ndjson"
 MAX_EVENTS = 200
 PATIENCE = 0.1  # s
 MAX_VIEW_BYTES = 16_000_000  # room for five runs of 100,000 spikes
+MAX_OPENED_BYTES = MAX_BYTES * 4 // 3  # a file to open, in base64
 MAX_FRAMES_BYTES = 200_000
+
+
+def largest_request(config: Config) -> int:
+    return MAX_VIEW_BYTES + max(MAX_OPENED_BYTES, 3 * config.upload_mb * 1_000_000)
 
 
 def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -> None:
@@ -49,7 +54,7 @@ def add_api(server: flask.Flask, config: Config, catalog: Catalog, jobs: Jobs) -
     @server.post(f"{prefix}api/view")
     def view() -> flask.Response:
         """Apply the user's events, and answer with the new workspace and what to show."""
-        request = _body(MAX_VIEW_BYTES + MAX_BYTES * 4 // 3)  # and a file to open, in base64
+        request = _body(MAX_VIEW_BYTES + MAX_OPENED_BYTES)
         opened = [
             event["with"] for event in request.get("events", []) if event.get("do") == "open_file"
         ]

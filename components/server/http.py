@@ -11,6 +11,7 @@ from werkzeug.exceptions import HTTPException
 from discsyn import DiscsynError
 
 from ..config import Config
+from .packing import pack
 
 log = logging.getLogger("discsyn")
 
@@ -29,6 +30,7 @@ def configure_http(app: dash.Dash, config: Config) -> None:
         COMPRESS_ZSTD_LEVEL=1,
     )
     Compress(server)
+    server.after_request(pack)  # which therefore comes first
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
         "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "

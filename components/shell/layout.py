@@ -4,7 +4,7 @@ from importlib.metadata import version
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from discsyn import Stage, __version__
 
@@ -12,6 +12,7 @@ from ..config import Config
 from ..lessons import protocol_view
 from ..state.sharing import TOO_LARGE
 from ..state.view import PAGE
+from ..tasks import to_json
 from ..ui.controls import drawer, sidebar_groups
 from ..ui.widgets import Component, command, element, event, panel
 from .pages import PAGES
@@ -27,7 +28,7 @@ THEME: Any = {
 }
 
 
-def page_layout(config: Config) -> Component:
+def page_layout(config: Config, is_room: bool = False) -> Component:
     setup = {
         "api": f"{config.url_prefix}api/",
         "uploadLimit": config.upload_mb * 1_000_000,
@@ -35,6 +36,7 @@ def page_layout(config: Config) -> Component:
         "grid": f"{config.url_prefix}{GRID}dash_ag_grid.min.js",
         "tooLarge": TOO_LARGE,
         "protocol": Stage().protocol,
+        "isRoom": is_room,
     }
     pages = [
         html.Div(page.layout(), id=f"page-{name}", className="page") for name, page in PAGES.items()
@@ -48,7 +50,7 @@ def page_layout(config: Config) -> Component:
         drawer(),
         _script_dialog(),
         _embed_dialog(config),
-        dcc.Store(id="setup", data=setup),
+        html.Div(to_json(setup).decode(), id="setup", hidden=True),
     ]
     return dmc.MantineProvider(content, id="theme", theme=THEME)
 
@@ -154,6 +156,7 @@ def _messages() -> Component:
             html.Div(html.Span(id="unused", role="status"), className="banner"),
             html.Div(too_large, id="too-large", className="banner"),
             panel("request", look="request"),
+            html.P("The charts are still loading…", id="loading"),
             html.P(id="figure-title", hidden=True),
             html.P(id="tip", role="tooltip", hidden=True),
             html.P(id="announcer", className="unseen", role="status"),
