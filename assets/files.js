@@ -29,7 +29,7 @@
       const { page } = document.getElementById("shell").dataset;
       if (page === "measurements" && /\.toml$/i.test(file.name)) discsyn.sheet.openReading(file);
       else if (slot) acceptFiles(slot, [...event.dataTransfer.files]);
-      else if (file.name.toLowerCase().endsWith(".json")) openExperiment(file);
+      else if (/\.(json|toml)$/i.test(file.name)) openExperiment(file);
       else if (page === "spikes" || page === "lessons") discsyn.notify("Drop the file on a dashed box.");
       else {
         if (page !== "measurements") discsyn.session.send({ do: "set", name: "page", with: "measurements" });
@@ -88,7 +88,12 @@
     noteName(slot);
   }
 
+  function openLesson(file) {
+    read(file, 1e6, (content) => discsyn.session.send({ do: "open_lesson", with: content }));
+  }
+
   function openExperiment(file) {
+    if (/\.toml$/i.test(file.name)) return openLesson(file);
     read(file, 20e6, (content) => discsyn.session.send({ do: "open_file", with: content }));
   }
 
@@ -101,5 +106,5 @@
 
   const content = (slot) => (slot === "readings" ? discsyn.sheet.remembered() : (uploads[slot] ?? ""));
   const contents = (slots) => Object.fromEntries(slots.map((slot) => [slot, content(slot)]));
-  return { start, choose, acceptFiles, acceptText, remove, openExperiment, save, contents };
+  return { start, choose, acceptFiles, acceptText, remove, openExperiment, openLesson, save, contents };
 })();

@@ -2,7 +2,7 @@
 
 /** @typedef {{ settings: Record<string, any>, local: Record<string, any> }} Workspace */
 
-const OF_THE_STUDENT = ["answers", "versions"]; // topics, which all tabs share
+const OF_THE_STUDENT = ["answers", "versions", "lessons"]; // topics, which all tabs share
 const ON_THE_BENCH = ["group", "reason", "reference"]; // settings that no link holds
 const NOT_STORED =
   "This browser's storage is full or off, so a reload would lose your work. Download it.";

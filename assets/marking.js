@@ -9,8 +9,8 @@ discsyn.marking = (() => {
     // The whole Lessons page takes them, ahead of the handler for other files.
     document.getElementById("page-lessons").addEventListener("drop", (event) => {
       const dropped = [...event.dataTransfer.files];
-      const isExperiment = dropped.length === 1 && /\.json$/i.test(dropped[0].name);
-      if (!dropped.length || isExperiment) return;
+      const isToOpen = dropped.length === 1 && /\.(json|toml)$/i.test(dropped[0].name);
+      if (!dropped.length || isToOpen) return;
       event.preventDefault();
       event.stopPropagation();
       add(dropped);

@@ -126,7 +126,7 @@ def _in_words(name: str, value: Any) -> str:
 def verify(lesson: Lesson) -> Iterator[str]:
     """Run every step, and name each answer, solution or fact that the model contradicts."""
     for step in lesson.steps:
-        place = f"{lesson.name}.toml: step {step.number}"
+        place = lesson.place(step)
         try:
             yield from (f"{place}: {problem}" for problem in _contradictions(step))
         except DiscsynError as error:
@@ -136,7 +136,7 @@ def verify(lesson: Lesson) -> Iterator[str]:
 def doubts(lesson: Lesson) -> Iterator[str]:
     """A warning for each step that runs, but perhaps not as its author meant."""
     for step in lesson.steps:
-        place = f"{lesson.name}.toml: step {step.number}: warning:"
+        place = f"{lesson.place(step)}: warning:"
         shown = Workspace().change(step.settings)
         if shown.is_on_slice and "preset" not in step.settings:
             yield (

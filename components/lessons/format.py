@@ -79,6 +79,11 @@ class Step:
         """It has a question, or else it brings out the bottles, and is done by committing."""
         return bool(self.question or self.settings.get("bottles"))
 
+    @property
+    def makes_claims(self) -> bool:
+        """Whether it says anything that the model can contradict."""
+        return bool(self.goal or self.facts or any(option.when for option in self.options))
+
     def answer_of(self, workspace: Workspace) -> str | None:
         """None until the student has done it."""
         if self.question:
@@ -96,9 +101,14 @@ class Lesson:
     title: str
     summary: str
     steps: Sequence[Step]
+    packed: str = ""  # its file, if a browser holds it and not the server
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+    def place(self, step: Step) -> str:
+        """Where a finding about this step belongs."""
+        return f"step {step.number}" if self.packed else f"{self.name}.toml: step {step.number}"
 
 
 class _Table:
@@ -143,14 +153,17 @@ def _place(name: str) -> Iterator[None]:
 
 def read_lesson(path: Path) -> Lesson:
     with _place(path.name):
-        document = read_toml(path)
-        check_format(document.get("format", FORMAT))
-        lesson = _Table(document, "format", "title", "summary", "step")
-        steps = lesson.get("step", list, required=True)
-        if len(steps) > MAX_STEPS:
-            raise InputError(f"A lesson may have at most {MAX_STEPS} steps.")
-        parsed = _each("step", steps, lambda values, number: _step(values, path.stem, number))
-        return Lesson(path.stem, lesson.get("title", str, True), lesson.get("summary", str), parsed)
+        return lesson_from(read_toml(path), path.stem)
+
+
+def lesson_from(document: Mapping[str, Any], name: str) -> Lesson:
+    check_format(document.get("format", FORMAT))
+    lesson = _Table(document, "format", "title", "summary", "step")
+    steps = lesson.get("step", list, required=True)
+    if len(steps) > MAX_STEPS:
+        raise InputError(f"A lesson may have at most {MAX_STEPS} steps.")
+    parsed = _each("step", steps, lambda values, number: _step(values, name, number))
+    return Lesson(name, lesson.get("title", str, True), lesson.get("summary", str), parsed)
 
 
 def _each(noun: str, items: list[Any], parse: Callable[[Any, int], Parsed]) -> list[Parsed]:

@@ -26,7 +26,10 @@ INTRODUCTION = (
     "Drop the files of answers that your class handed in. The charts show no names. "
     "The server reads the files and keeps nothing."
 )
-OWN_MARKS = "This lesson is not on this server, so the marks are those in the files."
+OWN_MARKS = (
+    "This lesson is not on this server, so the marks are those in the files. "
+    "If it is your own, open its file to mark them again."
+)
 _NOTES = {RIGHT: "✓ right", REAL: "≈ right about real synapses", UNMATCHED: "(not an option)"}
 
 
@@ -39,6 +42,7 @@ def layout() -> Component:
         command("Clear", "clearClassFiles", id="class-clear"),
     ]
     linking = [
+        command("Open a lesson of your own…", "openLesson"),
         command("Make a class's link to the practical", "makeClassLink"),
         element(html.Span, id="class-link", role="status"),
     ]
@@ -62,7 +66,8 @@ def tasks(workspace: Workspace, lessons: Sequence[Lesson]) -> tuple[list[Task], 
     hidden = {name: {"hidden": not about} for name in ("task-marks", "class-sheet", "class-clear")}
     if not about:
         return [], Patch(attributes=hidden)
-    marks = Task("marks", about, 0, partial(_marks, lessons), uploads=[SLOT])
+    inputs = [about, [lesson.packed for lesson in lessons]]
+    marks = Task("marks", inputs, 0, partial(_marks, lessons), uploads=[SLOT])
     sheet = Task("class-sheet", about, 0, partial(_sheet, lessons), "on_request", uploads=[SLOT])
     return [marks, sheet], Patch(attributes=hidden)
 

@@ -13,10 +13,11 @@ from ..state.navigation import PageRules
 from ..state.ranges import Span, axis_range
 from ..state.student import Part, Student
 from ..state.workspace import Workspace
-from ..tasks import Files, Patch, Scene, Task
+from ..tasks import Files, Patch, Scene, Task, joined
 from ..ui.controls import IN_SIDEBAR, Control
+from ..ui.prose import with_links
 from ..ui.widgets import Component, button, command, element, event, heading, paragraphs
-from . import Catalog, Lesson, Step, marking, room_card
+from . import Catalog, Lesson, Step, marking, own_card, room_card
 from .format import RIG
 from .marks import REAL, RIGHT, answer_file, mark, why_the_model_differs
 from .paths import Path, by_path, in_order
@@ -46,6 +47,7 @@ def layout() -> list[Component]:
         command("Download my answers", "request", "answers"),
         command("Open my answers…", "openExperiment"),
         command("Start over", "forgetAnswers"),
+        command("Open a lesson…", "openLesson"),
     ]
     content = [
         heading("lessons", "Guided lessons", INTRODUCTION),
@@ -55,7 +57,8 @@ def layout() -> list[Component]:
         html.Div(id="lesson-list"),
         html.Div(id="lesson-problems"),
     ]
-    return [html.Div(content, className="card"), marking.layout(), room_card.layout()]
+    lessons = html.Div(content, className="card")
+    return [own_card.layout(), lessons, marking.layout(), room_card.layout()]
 
 
 def scene(workspace: Workspace, catalog: Catalog) -> Scene:
@@ -68,7 +71,8 @@ def scene(workspace: Workspace, catalog: Catalog) -> Scene:
     }
     is_nameless = student.stored() and not student.name.strip()
     patch["text"] = {"nameless": NAME_WANTED if is_nameless else ""}
-    return Scene(["student"], tasks, patch)
+    checks, of_own = own_card.tasks(workspace, catalog)
+    return Scene(["student"], [*tasks, *checks], joined(patch, of_own))
 
 
 def answers_task(workspace: Workspace, catalog: Catalog) -> Task:
@@ -108,7 +112,7 @@ def _entry(lesson: Lesson, workspace: Workspace) -> Component:
     label, number = "Start", 1
     if done or drafts:
         label, number = ("Continue", left[0].number) if left else ("Review", 1)
-    words = [html.H3(lesson.title), html.P(lesson.summary)]
+    words = [html.H3(lesson.title), html.P(with_links(lesson.summary))]
     counts = f"{done} of {len(asked)} done{'' if left else ' ✓'}"
     if drafts:
         counts += f", {counted(drafts, 'draft')}"
@@ -116,6 +120,8 @@ def _entry(lesson: Lesson, workspace: Workspace) -> Component:
     opener = _open(
         label, lesson, number, "primary" if left else "", aria_label=f"{label}: {lesson.title}"
     )
+    if lesson.packed:
+        words.append(button("Check, share or remove", "show_lesson", lesson.name, "small"))
     return html.Li([html.Div(words), progress, opener])
 
 
@@ -153,13 +159,16 @@ def card(
 ) -> list[Component]:
     """The step's words, its question, and once that is answered the explanation."""
     waiting = step.is_task and step.key not in answers
-    task: list[Component] = [html.P(step.question, className="question")] if step.question else []
+    task: list[Component] = []
+    if step.question:
+        task.append(html.P(with_links(step.question), className="question"))
     if step.written:
         task.append(Control("written"))
     if waiting:
         task += _prompt(step, missing)
     else:
-        task += _verdict(step, str(answers.get(step.key, ""))) + paragraphs(step.explanation)
+        task += _verdict(step, str(answers.get(step.key, "")))
+        task += paragraphs(step.explanation)
     return [
         html.P(f"{lesson.title} · step {step.number} of {len(lesson.steps)}", className="note"),
         html.H2(step.title, id="lesson-title", tabIndex="-1"),

@@ -60,7 +60,10 @@ def open_hand_in(workspace: Workspace, hand_in: HandIn, lessons: Sequence[Lesson
     )
     file = WorkFile(student.without_blanks(), tuple(Part), hand_in.about.get("reference"))
     unknown = sorted({asked.lesson for asked in hand_in.answers if asked not in keys})
-    words = f"It also has answers to steps that this server lacks, of: {a_few(unknown, '; ')}."
+    words = (
+        f"It also has answers to steps that this server lacks, of: {a_few(unknown, '; ')}. "
+        "If that is your teacher's own lesson, open it, and then open this file again."
+    )
     return open_work(workspace, file, words if unknown else "")
 
 
@@ -129,7 +132,7 @@ def _settled(own: Student, other: Student, part: Part) -> Student | None:
     elif disagreements(own, other, part):
         return None
     elif there and here.follows(there):
-        changes = {}
+        changes = _later(own, other, part)
     else:
         changes = _united(own, other, part)
     settled = replace(own, **changes).with_revision(part, here.joined(there))
@@ -141,7 +144,7 @@ def _settled(own: Student, other: Student, part: Part) -> Student | None:
 
 
 def _later(later: Student, earlier: Student, part: Part) -> dict[str, Any]:
-    """A file holds only the answers to its server's lessons, so none here is dropped."""
+    """A file gives and takes only the answers to the lessons at hand, so none is dropped."""
     if part is Part.ANSWERS:
         return later.part(part) | {"answers": {**earlier.answers, **later.answers}}
     return later.part(part)

@@ -11,7 +11,7 @@ from discsyn.fitting.optimise import DENDRITIC_SPIKE, SPIKE_SIZES
 
 from ..curves.events import MAIN_AXIS, RIVAL_REPEATS  # noqa: F401 (released here)
 from ..lab_data.events import FILE_ACTIONS
-from ..lessons import Catalog, current_step, reopening
+from ..lessons import Catalog, current_step, own_events, reopening
 from ..lessons.answer_files import read_hand_in
 from ..lessons.hand_over import split_answers, with_handed_over
 from ..slice import bottles
@@ -43,7 +43,7 @@ LARGEST_HAND_IN = 500_000  # bytes, as in marking.js
 
 def apply(workspace: Workspace, event: Mapping[str, Any], catalog: Catalog) -> Workspace:
     """An event is `{"do": name, "with": argument}`; a control's change also has its `name`."""
-    action = event.get("do")
+    action, catalog = event.get("do"), catalog.seen_from(workspace)
     argument: Any = event.get("with")
     if action == "set":
         name = str(event.get("name"))
@@ -192,10 +192,17 @@ def _open_file(workspace: Workspace, encoded: str, catalog: Catalog) -> Workspac
     return reopening.open_hand_in(workspace, hand_in, lessons)
 
 
+def _open_lesson(workspace: Workspace, encoded: str, catalog: Catalog) -> Workspace:
+    workspace = _turn_to(_leave_lesson(workspace, catalog), "lessons")
+    return own_events.open_file(workspace, encoded, catalog)
+
+
 def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
     link, handed = split_answers(link)
+    workspace, link = own_events.take_from_link(workspace, link, catalog)
     if handed:
-        workspace = with_handed_over(workspace, handed, catalog.load()[0].values())
+        lessons, _ = catalog.seen_from(workspace).load()
+        workspace = with_handed_over(workspace, handed, lessons.values())
     opened, settings = _open(workspace.change({"embed": False}), "link", lambda: from_link(link))
     opened = bottles.in_class(opened, opened["class"])
     if names_only_a_step(settings):
@@ -264,10 +271,13 @@ _ACTIONS: dict[Any, Action] = {
     "keep_answer": _keep_answer,
     "downloaded": lambda w, held: w.holding(w.student.after_download(revisions_from(held))),
     "choose_version": reopening.choose,
+    "show_lesson": own_events.show,
+    "remove_lesson": own_events.remove,
 }
 _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
     "go": _go,
     "open_file": _open_file,
+    "open_lesson": _open_lesson,
     "open_link": _open_link,
     "open_step": _open_step,
     "answer": _answer,

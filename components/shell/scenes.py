@@ -43,7 +43,7 @@ MAX_TYPED_TIMES = 500  # longer trains come from files, and are not put in a box
 
 def compose(workspace: Workspace, catalog: Catalog) -> tuple[Workspace, Scene]:
     """The scene for a workspace, and the workspace with any challenge it solves noted."""
-    page = workspace["page"]
+    page, catalog = workspace["page"], catalog.seen_from(workspace)
     scene = PAGES[page].scene(workspace, catalog)
     workspace, of_a_file = reopening_view.shown(workspace, catalog)
     downloads = [*_sharing_tasks(workspace, scene), answers_task(workspace, catalog)]
@@ -165,7 +165,7 @@ def _with_goal_checked(
             return Patch(event={"do": "solved", "with": {step.key: found}})
         return Patch(props={"lesson": {"children": card(lesson, step, {}, missing)}})
 
-    inputs = [workspace.settings(), answers, workspace.recall("slices")]
+    inputs = [workspace.settings(), answers, workspace.recall("slices"), lesson.packed]
     return workspace, [Task("goal", inputs, cost, check, private=True, apart=True)], ""
 
 

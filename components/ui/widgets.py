@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ..tasks import to_json
+from .prose import with_links
 
 Component = Any  # Dash's generated signatures do not admit data-* and aria-* keywords
 
@@ -95,4 +96,4 @@ def mark(holds: bool, text: str) -> Component:
 
 
 def paragraphs(text: str) -> list[Component]:
-    return [html.P(part) for part in text.strip().split("\n\n") if part]
+    return [html.P(with_links(part)) for part in text.strip().split("\n\n") if part]

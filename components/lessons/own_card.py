@@ -1,0 +1,101 @@
+"""The card of a teacher's own lesson: what the checker finds, and a link for the students."""
+
+from functools import partial
+
+from dash import html
+
+from discsyn.display.wording import counted
+from discsyn.kernel.budget import watching
+from discsyn.runs.progress import Progress
+
+from ..state.sharing import MAX_LINK
+from ..state.workspace import Workspace
+from ..tasks import Files, Patch, Task
+from ..ui.widgets import Component, button, command, element, mark, panel
+from .catalog import Catalog
+from .checks import doubts, verify
+from .format import Lesson
+from .own import MOST_WORK
+from .own_events import SHOWN, link_to
+
+KEPT = "This browser keeps the lesson, and the server does not."
+NEW_VERSION = "It replaces another version. Answers stay with their step numbers."
+FOR_STUDENTS = "Give your students the link, or the file, which they open on this page."
+LONG_LINK = "Mail and chat programs may cut a link as long as this one, so put it in a course page."
+NOTHING_TO_CHECK = (
+    "Its steps run, but it has no `when`, `goal` or `facts` to hold against the model."
+)
+TOO_MUCH = (
+    "The check stopped here, since it is too much work. Use fewer facts or shorter protocols."
+)
+
+
+def layout() -> Component:
+    content = [
+        html.Div(id="own-heading", className="heading"),
+        panel("lesson-check", element(html.Div, id="own-findings", role="status")),
+        html.Div(id="own-actions", className="row"),
+        element(html.P, id="own-link", className="note", role="status"),
+    ]
+    return html.Div(content, id="own-lesson", className="card")
+
+
+def tasks(workspace: Workspace, catalog: Catalog) -> tuple[list[Task], Patch]:
+    shown = workspace.recall(SHOWN)
+    lesson = catalog.find(shown.get("name", ""))
+    if not (lesson and lesson.packed):
+        return [], Patch(attributes={"own-lesson": {"hidden": True}})
+    link, words = link_to(lesson), [KEPT, FOR_STUDENTS]
+    if shown.get("is_new_version"):
+        words.insert(0, NEW_VERSION)
+    if len(link) > MAX_LINK:
+        words.append(LONG_LINK)
+    actions = [
+        button("Start", "open_step", {"lesson": lesson.name, "step": 1}, "primary"),
+        command("Copy a link for students", "copyLessonLink", link),
+        command("Remove", "removeLesson", lesson.name),
+        button("Close", "show_lesson", look="plain"),
+    ]
+    patch = Patch(
+        attributes={"own-lesson": {"hidden": False}},
+        text={"own-link": ""},
+        props={
+            "own-heading": {"children": [html.H2(lesson.title), html.P(" ".join(words))]},
+            "own-actions": {"children": actions},
+        },
+    )
+    return [Task("lesson-check", lesson.packed, 0, partial(_check, lesson), apart=True)], patch
+
+
+class _TooMuch(Exception):
+    """Not `OverBudget`, by which a job asks for the long lane."""
+
+
+def _problems(lesson: Lesson) -> list[str]:
+    problems, taken = [], 0
+
+    def count(steps: int) -> None:
+        nonlocal taken
+        taken += steps
+        if taken > MOST_WORK:
+            raise _TooMuch
+
+    try:
+        with watching(count):
+            for problem in verify(lesson):
+                problems.append(problem)
+    except _TooMuch:
+        problems.append(TOO_MUCH)
+    return problems
+
+
+def _check(lesson: Lesson, progress: Progress, _: Files) -> Patch:
+    problems = _problems(lesson)
+    if problems:
+        verdict = mark(False, f"The checker found {counted(len(problems), 'problem')}.")
+    elif any(step.makes_claims for step in lesson.steps):
+        verdict = mark(True, "The lesson agrees with the model.")
+    else:
+        verdict = NOTHING_TO_CHECK
+    findings = html.Ul([html.Li(words) for words in (*problems, *doubts(lesson))])
+    return Patch(props={"own-findings": {"children": [html.P(verdict), findings]}})
