@@ -28,8 +28,5 @@ discsyn.room = {
   /** What links for other people start with. The teacher's own page may be at localhost. */
   base: () => address || `${location.origin}${location.pathname}`,
 
-  project() {
-    if (document.fullscreenElement) document.exitFullscreen();
-    else document.getElementById("room")?.requestFullscreen?.();
-  },
+  project: () => document.getElementById("room")?.requestFullscreen?.(),
 };

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from hall import p95, play
 from harness import GUNICORN, Server, launch_chromium, local_room, local_server, wait_until_idle
-from lecture import p95, play
 from playwright.sync_api import sync_playwright
 from timing import verdict
 

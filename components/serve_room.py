@@ -1,19 +1,20 @@
 """`discsyn-dashboard --room`: a server for a class that runs on any system, and what it says."""
 
-import logging
 import sys
 from contextlib import suppress
 
-import waitress
+from cheroot.wsgi import Server
 
 from .config import Config
 from .factory import create_app
 from .server.api import largest_request
-from .server.room import EVERY_ADDRESS, Room
+from .server.room import EVERY_ADDRESS, Room, is_loopback
 
-# A browser opens six connections. Windows can watch only 512, so idle ones are closed early.
-CONNECTIONS, IDLE_SECONDS = 480, 10
-THREADS_BESIDE_JOBS = 6
+THREADS = 300  # a device on a slow line holds one for each of its six connections
+CONNECTIONS = 400  # that are kept open between requests; Windows can watch only 512
+PATIENCE = 30  # s for which a connection may be silent
+LOOK_EVERY = 0.01  # s; on Windows, a kept connection's next request can wait so long
+LARGEST_HEADER = 64_000  # bytes
 OPEN_FILES = 4096  # macOS allows 256 unless asked
 
 ADVICE = """\
@@ -31,40 +32,41 @@ def serve_room(config: Config, code: str) -> None:
     room = Room(config)
     app = create_app(config, room)
     _allow_open_files()
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns of every short wait
-    server = waitress.create_server(
+    server = Server(
+        (config.host, config.port),
         app.server,
-        listen=" ".join(
-            f"[{h}]:{config.port}" if ":" in h else f"{h}:{config.port}" for h in config.hosts()
-        ),
-        threads=config.long_jobs + config.short_jobs + THREADS_BESIDE_JOBS,
-        connection_limit=CONNECTIONS,
-        channel_timeout=IDLE_SECONDS,
-        cleanup_interval=1,
-        asyncore_use_poll=True,
-        max_request_body_size=largest_request(config),
-        outbuf_overflow=4_000_000,  # or each student's copy of Plotly would go to disk
+        numthreads=THREADS,
+        request_queue_size=CONNECTIONS,
+        timeout=PATIENCE,
+        shutdown_timeout=1,
     )
-    print(announcement(room, code), flush=True)
-    server.run()
+    server.keep_alive_conn_limit = CONNECTIONS
+    server.max_request_header_size = LARGEST_HEADER
+    server.max_request_body_size = largest_request(config)
+    server.expiration_interval = LOOK_EVERY
+    server.prepare()
+    try:
+        print(announcement(room, code), flush=True)
+        server.serve()
+    finally:
+        server.stop()
 
 
 def announcement(room: Room, code: str) -> str:
-    hosts = room.hosts()
-    own = "localhost" if room.config.host in EVERY_ADDRESS else room.config.host
-    lines = [""]
-    if hosts:
-        lines += ["Your students open:", "", f"    {room.address(hosts[0])}", ""]
-    elif room.config.host in EVERY_ADDRESS:
-        lines.append("This computer is on no network. Join one, and reload your page.")
-    else:
-        lines.append(f"Only this computer can reach the room, since its host is {own}.")
-    lines += [f"Your page, with a QR code to project: {room.address(own)}#v=1&page=lessons", ""]
-    lines.append(ADVICE)
-    if others := ", ".join(map(room.address, hosts[1:])):
-        lines.append(f"- Open your page at another of this computer's addresses: {others}")
-    lines += ["", f"Ctrl+C closes the room. To open it again with this code, use --room {code}"]
-    return "\n".join(lines)
+    host = room.config.host
+    own = room.address("localhost" if host in EVERY_ADDRESS else host)
+    page = f"Your page, with a QR code to project: {own}#v=1&page=lessons"
+    ending = f"Ctrl+C closes the room. To open it again with this code, use --room {code}"
+    if is_loopback(host):
+        alone = f"Only this computer can reach the room, since its host is {host}."
+        return "\n\n".join([alone, page, ending])
+    addresses, advice = [room.address(each) for each in room.hosts()], ADVICE
+    students = "This computer is on no network. Join one, and reload your page."
+    if addresses:
+        students = f"Your students open:\n\n    {addresses[0]}"
+    if others := ", ".join(addresses[1:]):
+        advice += f"\n- Open your page at another of this computer's addresses: {others}"
+    return "\n\n".join([students, page, advice, ending])
 
 
 def _allow_open_files() -> None:

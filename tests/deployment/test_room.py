@@ -90,7 +90,7 @@ def test_the_teachers_page_shows_the_address_and_her_links_use_it(room, visit, a
     page.wait_for_function("() => document.fullscreenElement")
     (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))
     assert code.text == ADDRESS
-    page.click("text=Full screen")
+    page.evaluate("document.exitFullscreen()")
 
     page.click("text=Make a class's link")
     expect(page.locator("#class-link")).to_contain_text(f"{ADDRESS}#v=1&lesson=unknown-bottles")
