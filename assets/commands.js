@@ -10,6 +10,11 @@
     toggleLook: (name) => discsyn.look.toggle(name),
     downloadCsv: () => discsyn.work.downloadCsv(),
     downloadFigures: (format) => discsyn.libraries.loaded.then(() => discsyn.slides.download(format)),
+    downloadInteractive() {
+      const [slider, title] = ["slider", "heading"].map((id) => document.getElementById(`figure-${id}`).value);
+      discsyn.work.request("figure", { figure: { slider, title } });
+      dash_clientside.set_props("figure-dialog", { opened: false });
+    },
     downloadNotebookFigure: (format) => discsyn.slides.download(format, "groups"),
     removeGroup: (name) =>
       confirm(`Remove “${name}” and its slices?`) && discsyn.session.send({ do: "remove_group", with: name }),

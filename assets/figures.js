@@ -17,7 +17,7 @@
     }
   });
 
-  // See components/ui/pixels.py.
+  // See discsyn/charts/pixels.py.
   function summed({ origin, step, hops }) {
     const values = new Float64Array(hops.length);
     for (let i = 0, place = 0; i < hops.length; i++) {

@@ -71,13 +71,14 @@
     else run(name);
   }
 
-  async function run(name) {
+  async function run(name, chosen = {}) {
     const { key, uploads, after } = wanted[name];
     const isHanded = handed[after]?.length < discsyn.setup.uploadLimit;
     const job = { key, started: performance.now(), controller: new AbortController() };
     const { signal } = job.controller;
     const body = structuredClone({
       ...workspace,
+      local: { ...workspace.local, ...chosen },
       files: isHanded
         ? { handed: handed[after] }
         : { ...discsyn.files.contents(uploads), ...discsyn.marking.contents(uploads) },
@@ -164,10 +165,11 @@
     }
   }
 
-  function request(name) {
+  // `chosen` has topics that only this request needs.
+  function request(name, chosen) {
     if (!(name in wanted) || running.get(name)?.key === wanted[name].key) return;
     hangUp(name);
-    run(name);
+    run(name, chosen);
   }
 
   // The numbers behind this page: those that came with its figures, or else on request.

@@ -9,7 +9,7 @@ from harness import ROOT, Server
 
 from components.lessons import Catalog
 from components.state.workspace import Workspace
-from components.state.ranges import SLIDERS
+from discsyn.charts.ranges import SLIDERS
 
 PEER = "09c1044"  # the last release that did not look ahead
 SECONDS = 60

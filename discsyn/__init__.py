@@ -31,6 +31,7 @@ from .base.errors import (
     InputError,
     IntegrationError,
 )
+from .base.version import __version__ as __version__
 from .data.measurements import Measurements
 from .data.reading import AssumptionWarning, Question, Reading
 from .evidence.ca1_preset import fit_classics
@@ -45,6 +46,7 @@ from .model.protocols import Protocol
 from .model.schemes import Scheme, Transition
 from .old_names import keep_old_names
 from .output.documents import dump_experiment, load_experiment
+from .output.interactive import interactive_figure
 from .readers.measurements.read import read_measurements
 from .readers.spike_trains.read import SpikeTrain, read_spike_file, read_spikes
 from .runs import theory
@@ -57,8 +59,6 @@ from .runs.staged.sequences import RECIPES, run_stages, saturated_recipe
 from .runs.staged.slices import SimulatedSlice, record_slice
 from .runs.sweeping.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
-
-__version__ = "0.4.0"
 
 __all__ = [
     "BLOCKERS",
@@ -109,6 +109,7 @@ __all__ = [
     "fit_rivals",
     "frequency_curve",
     "heat_map",
+    "interactive_figure",
     "load_experiment",
     "locking_curve",
     "predict",

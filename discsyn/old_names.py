@@ -12,14 +12,15 @@ from types import ModuleType
 
 MOVED = {
     "components.baths": "components.slice.rig",
-    "components.captions": "components.ui.captions",
+    "components.captions": "discsyn.charts.captions",
     "components.controls": "components.ui.controls",
     "components.diagram": "components.explore.state_diagram",
     "components.drawing": "components.explore.synapse_drawing",
     "components.events": "components.shell.events",
+    "components.explore.traces": "discsyn.charts.traces",
     "components.file_events": "components.lab_data.events",
     "components.file_settings": "components.state.file_settings",
-    "components.glossary": "components.ui.glossary",
+    "components.glossary": "discsyn.charts.glossary",
     "components.layout": "components.shell.layout",
     "components.navigation": "components.state.navigation",
     "components.pages.classics": "components.classics.page",
@@ -37,24 +38,30 @@ MOVED = {
     "components.pages.opening": "components.ui.opening",
     "components.pages.overlay": "components.lab_data.overlay",
     "components.pages.questions": "components.lab_data.questions",
-    "components.pages.repeats": "components.ui.repeats",
+    "components.pages.repeats": "discsyn.charts.repeats",
     "components.pages.row_axes": "components.lab_data.row_axes",
     "components.pages.spikes": "components.lab_data.spikes_page",
     "components.pages.stage_detail": "components.slice.event_detail",
     "components.pages.stages": "components.slice.page",
     "components.pages.synchrony": "components.synchrony.page",
-    "components.pages.traces": "components.explore.traces",
+    "components.pages.traces": "discsyn.charts.traces",
     "components.pages.uploads": "components.lab_data.uploads",
     "components.pins": "components.ui.pins",
-    "components.plots": "components.ui.plots",
-    "components.ranges": "components.state.ranges",
+    "components.plots": "discsyn.charts.plots",
+    "components.ranges": "discsyn.charts.ranges",
     "components.rig": "components.slice.rig",
     "components.scenes": "components.shell.scenes",
     "components.server.jobs": "components.server.scheduler",
     "components.sharing": "components.state.sharing",
     "components.slice.baths": "components.slice.rig",
     "components.stage_events": "components.slice.events",
+    "components.state.ranges": "discsyn.charts.ranges",
     "components.typed": "components.state.typed",
+    "components.ui.captions": "discsyn.charts.captions",
+    "components.ui.glossary": "discsyn.charts.glossary",
+    "components.ui.pixels": "discsyn.charts.pixels",
+    "components.ui.plots": "discsyn.charts.plots",
+    "components.ui.repeats": "discsyn.charts.repeats",
     "components.view": "components.state.view",
     "components.widgets": "components.ui.widgets",
     "components.workspace": "components.state.workspace",
@@ -196,7 +203,8 @@ def _listed(name: str) -> str:
 
 def _imported(listed: str, package: str) -> ModuleType:
     """A module that the tables name, from the package as it is installed."""
-    return importlib.import_module(f"{package}.{listed.partition('.')[2]}")
+    home, _, rest = listed.partition(".")
+    return importlib.import_module(f"{package}.{rest}" if home == _listed_as[package] else listed)
 
 
 def _is_a_file(name: str, path: Sequence[str] | None) -> bool:

@@ -1,5 +1,7 @@
 """Real servers and a real browser on loopback, for the tests and the benchmarks."""
 
+import base64
+import json
 import os
 import shutil
 import socket
@@ -8,6 +10,7 @@ import sys
 import tempfile
 import time
 import urllib.request
+import zlib
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -133,6 +136,12 @@ def drawn(page, graph="traces"):
              { x: [...(t.x ?? [])], y: [...(t.y ?? [])] }]))""",
         graph,
     )
+
+
+def frames_of(figure):
+    """What an interactive figure's file holds for each stop."""
+    packed = figure.partition('<script id="frames" type="text/plain">')[2].partition("<")[0]
+    return json.loads(zlib.decompress(base64.b64decode(packed)))
 
 
 def layout(page, graph="traces"):

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from discsyn import Experiment, Protocol, simulate
+from discsyn.charts.plots import DASHES, Figure, Trace, line
 from discsyn.display.palette import NEUTRAL
-
-from ..ui.plots import DASHES, Figure, Trace, line
 
 WEAK = 0.05  # as a stimulus: so small an EPSP grows in step with the strength
 WINDOW = (-3.0, 20.0)  # ms

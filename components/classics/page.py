@@ -6,6 +6,7 @@ from functools import cache, partial
 from dash import html
 
 from discsyn import PARAMETERS, Classic, Experiment, Result, check_classics, run_stages, time_course
+from discsyn.charts.captions import model_of
 from discsyn.display.palette import COLOURS, LTD, LTP, NEUTRAL
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import percent
@@ -21,7 +22,6 @@ from ..slice.recording_figure import Drawn, minutes_figure
 from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
-from ..ui.captions import model_of
 from ..ui.controls import synapse_controls
 from ..ui.opening import opening
 from ..ui.widgets import Component, button, graph, heading, mark, panel, table

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from discsyn.charts.ranges import axis_range
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, protocol_for
 
-from ..state.ranges import axis_range
 from ..state.workspace import TETANUS, Workspace
 
 RIVAL_REPEATS = 60  # the rivals' constants come from so many pairings; one does nearly nothing

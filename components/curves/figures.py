@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from discsyn import RULES, Experiment, heat_map, sweep
+from discsyn.charts.plots import axis_title, change_axis, chart, line, rule, unsettled_marks
 from discsyn.display.palette import COLOURS, change_scale
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import unsettled
@@ -17,7 +18,6 @@ from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..tasks import Files, Patch
 from ..ui.opening import opening
-from ..ui.plots import axis_title, change_axis, chart, line, rule, unsettled_marks
 
 CHANGE_HEADING = "ΔG (fraction of starting strength)"
 

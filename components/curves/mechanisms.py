@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from functools import partial
 
 from discsyn import BLOCKERS, Experiment, Protocol, simulate, theory
+from discsyn.charts.plots import DASHES, Panel, TimeAxis, chart, line
+from discsyn.charts.ranges import SLIDERS, Span
 from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.display.tabular import csv_text
 from discsyn.output.export import python_script
 from discsyn.runs.progress import Progress
 
-from ..state.ranges import SLIDERS, Span
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import drug_controls
-from ..ui.plots import DASHES, Panel, TimeAxis, chart, line
 
 ENZYMES = ("phosphatase", "kinase")
 VOLTAGES = SLIDERS["hold"].values(29)

@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any
 
 from discsyn import Experiment, InputError
+from discsyn.charts.captions import conditions
+from discsyn.charts.ranges import Span
 from discsyn.display.palette import COLOURS, LTD, LTP
 from discsyn.evidence.caveats import clamp_notes
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
@@ -15,10 +17,8 @@ from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, applicable_axes, setting
 from discsyn.runs.sweeping.sweeps import corners, sweep_cost
 
 from ..state.navigation import PageRules
-from ..state.ranges import Span
 from ..state.workspace import Workspace
 from ..tasks import Patch, Scene, Task
-from ..ui.captions import conditions
 from ..ui.controls import MODEL, PLASTICITY, drug_controls, stimulus_controls
 from ..ui.pins import PIN_COLOURS, pin_patch, pin_style, pin_table
 from ..ui.widgets import Component, graph, heading, panel

@@ -7,13 +7,13 @@ from functools import lru_cache, partial
 from typing import Any, Literal
 
 from discsyn import Experiment, InputError, sweep
+from discsyn.charts.plots import Trace, change_axis, chart, line, rule, unsettled_marks
+from discsyn.charts.ranges import SLIDERS
 from discsyn.display.palette import COLOURS
 from discsyn.runs.progress import Progress
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, setting_along
 
-from ..state.ranges import SLIDERS
 from ..tasks import SHORT_COST, Files, Patch, Task
-from ..ui.plots import Trace, change_axis, chart, line, rule, unsettled_marks
 
 CONTEXT_AXIS = defaultdict(
     lambda: "eta", {protocol: setting_along(axis) for protocol, axis in MAIN_AXIS.items()}

@@ -7,10 +7,10 @@ import orjson
 from dash import html
 
 from discsyn import Parameters, Scheme, Transition
+from discsyn.charts.glossary import MEANINGS
 from discsyn.display.palette import COLOURS
 
 from ..tasks import to_json
-from ..ui.glossary import MEANINGS
 from ..ui.widgets import Component, term
 
 _SUBSCRIPTS = "₀₁₂₃₄"

@@ -6,6 +6,7 @@ import numpy as np
 
 from discsyn import RULES, Experiment, Measurements, Stage, TimeCourse, time_course
 from discsyn.base.arrays import Array
+from discsyn.charts.plots import DASHES, Figure, Trace, band, chart, dots, line, plain, ribbon, rule
 from discsyn.data.summary import groups_of
 from discsyn.display.palette import COLOURS, NEUTRAL
 from discsyn.fitting.fits import FittedCourse
@@ -15,7 +16,6 @@ from discsyn.runs.progress import Progress
 
 from ..ui.groups import group_trace, look_of_group
 from ..ui.opening import opening
-from ..ui.plots import DASHES, Figure, Trace, band, chart, dots, line, plain, ribbon, rule
 from .overlay import MAX_CURVES, MAX_SERIES
 
 

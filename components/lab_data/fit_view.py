@@ -9,6 +9,7 @@ import numpy as np
 from dash import html
 
 from discsyn import PARAMETERS, RULES, Experiment, Fit, Measurements, fit, fit_rivals
+from discsyn.charts.plots import Figure, chart, dots, line, plain, ribbon, rule
 from discsyn.display.palette import COLOURS
 from discsyn.fitting import GroupFits, Refit, fit_csv
 from discsyn.fitting.by_group import pooled_words
@@ -21,7 +22,6 @@ from discsyn.runs.progress import Progress
 from ..tasks import Files, Patch
 from ..ui.controls import Control
 from ..ui.groups import look_of_group
-from ..ui.plots import Figure, chart, dots, line, plain, ribbon, rule
 from ..ui.widgets import Component, button, command, graph, heading, panel, table
 from .course_figure import course_figure
 from .overlay import error_bars, overlay_figure, places, x_axis

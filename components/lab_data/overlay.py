@@ -9,15 +9,7 @@ import numpy as np
 
 from discsyn import RULES, Experiment, Measurements, Stage, sweep
 from discsyn.base.arrays import Array
-from discsyn.display.palette import COLOURS, series_colour
-from discsyn.fitting.rivals import can_express
-from discsyn.runs.from_arguments import under, without_model
-from discsyn.runs.parallel import portion
-from discsyn.runs.progress import Progress
-from discsyn.runs.sweeping.axes import AXES, setting_at
-
-from ..ui.opening import opening
-from ..ui.plots import (
+from discsyn.charts.plots import (
     DASHES,
     Figure,
     Trace,
@@ -30,6 +22,14 @@ from ..ui.plots import (
     rule,
     unsettled_marks,
 )
+from discsyn.display.palette import COLOURS, series_colour
+from discsyn.fitting.rivals import can_express
+from discsyn.runs.from_arguments import under, without_model
+from discsyn.runs.parallel import portion
+from discsyn.runs.progress import Progress
+from discsyn.runs.sweeping.axes import AXES, setting_at
+
+from ..ui.opening import opening
 from .row_axes import MAX_LABELS, by_row, pairings, places, x_axis  # noqa: F401 (released here)
 
 MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points

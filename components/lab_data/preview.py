@@ -7,6 +7,7 @@ import numpy as np
 
 from discsyn import Measurements, Reading
 from discsyn.base.arrays import Array
+from discsyn.charts.plots import Figure, Trace, band, chart, dots, plain, rule
 from discsyn.data.reading import Column
 from discsyn.display.palette import NEUTRAL
 from discsyn.readers.data_points.answers import Answers
@@ -16,7 +17,6 @@ from discsyn.readers.time_courses.recordings import recordings_of
 from discsyn.readers.time_courses.sweeps import with_sweep_times
 
 from ..ui.groups import look_of_group
-from ..ui.plots import Figure, Trace, band, chart, dots, plain, rule
 from .overlay import series_rows
 from .row_axes import places, x_axis
 

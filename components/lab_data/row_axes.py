@@ -6,10 +6,9 @@ import numpy as np
 
 from discsyn import Measurements, Stage
 from discsyn.base.arrays import Array
+from discsyn.charts.captions import drugs_of
+from discsyn.charts.plots import axis_title
 from discsyn.runs.sweeping.axes import AXES
-
-from ..ui.captions import drugs_of
-from ..ui.plots import axis_title
 
 MAX_LABELS = 14  # beyond this many rows, they go by number
 

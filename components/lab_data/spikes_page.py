@@ -9,6 +9,7 @@ import numpy as np
 from dash import html
 
 from discsyn import InputError, Question, Reading, SpikeTrain, read_spike_file
+from discsyn.charts.plots import Panel, TimeAxis, plain
 from discsyn.model.protocols import MAX_DURATION
 from discsyn.readers.spike_trains.read import POOLED
 from discsyn.readers.spike_trains.spike_file import check_fits_a_run
@@ -19,7 +20,6 @@ from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import Control
-from ..ui.plots import Panel, TimeAxis, plain
 from ..ui.widgets import Component, button, graph, heading, panel
 from .questions import check_unassumed, reading_form
 from .uploads import drop_zone, upload_cost, upload_name

@@ -9,6 +9,7 @@ import numpy as np
 
 from discsyn import DiscsynError, Experiment, couple, simulate_synapses
 from discsyn.base.settings import Number
+from discsyn.charts.captions import with_rate
 from discsyn.runs.coupled.synchrony import RUN_COST, for_synchrony
 from discsyn.runs.staged.slices import run_slice
 
@@ -18,7 +19,6 @@ from ..state.own_slice import follow_up, from_stored
 from ..state.workspace import Workspace
 from ..synchrony.page import coupling_of
 from ..tasks import INSTANT_BUDGET
-from ..ui.captions import with_rate
 from ..ui.controls import CONTROLS
 from .conditions import MEASURES, Condition
 from .format import RIG, Lesson, Step

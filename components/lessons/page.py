@@ -6,11 +6,11 @@ from typing import Any
 from dash import html
 
 from discsyn import PARAMETERS
+from discsyn.charts.ranges import Span, axis_range
 from discsyn.display.wording import counted
 from discsyn.runs.progress import Progress
 
 from ..state.navigation import PageRules
-from ..state.ranges import Span, axis_range
 from ..state.student import Part, Student
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task, joined

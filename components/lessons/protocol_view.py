@@ -6,6 +6,8 @@ import numpy as np
 from dash import html
 
 from discsyn import Experiment, Stage, TimeCourse
+from discsyn.charts.captions import drugs_of
+from discsyn.charts.plots import Figure, Panel, TimeAxis
 from discsyn.display.palette import COLOURS
 from discsyn.evidence.classics import GROUPS
 from discsyn.runs.stage import protocol_of
@@ -16,8 +18,6 @@ from ..slice.recording_figure import Drawn, minutes_figure
 from ..state.own_slice import AFTER_SPIKES
 from ..state.workspace import Workspace
 from ..tasks import Patch
-from ..ui.captions import drugs_of
-from ..ui.plots import Figure, Panel, TimeAxis
 from ..ui.widgets import Component, graph
 
 _COLOURS = ("v_pre", "v_soma", "second")

@@ -11,13 +11,13 @@ from typing import Any
 import orjson
 
 from discsyn import DiscsynError
+from discsyn.charts.pixels import on_pixel_grid
 from discsyn.kernel.budget import OverBudget, step_limit
 
 from ..lessons import Catalog, current_step
 from ..shell.scenes import compose
 from ..state.workspace import Workspace
 from ..tasks import INSTANT_BUDGET, VERSION, Task, to_json
-from ..ui.pixels import on_pixel_grid
 
 MOST_FRAMES = 40  # in one strip
 DEAREST_FRAME = 20_000  # steps, which take about 10 ms

@@ -9,6 +9,7 @@ from dash import html
 from discsyn import Stage, __version__
 
 from ..config import Config
+from ..explore import figure_download
 from ..lessons import protocol_view
 from ..state.sharing import TOO_LARGE
 from ..state.view import PAGE
@@ -50,6 +51,7 @@ def page_layout(config: Config, is_room: bool = False) -> Component:
         drawer(),
         _script_dialog(),
         _embed_dialog(config),
+        figure_download.dialog(),
         html.Div(to_json(setup).decode(), id="setup", hidden=True),
     ]
     return dmc.MantineProvider(content, id="theme", theme=THEME)
@@ -72,6 +74,7 @@ def _header() -> Component:
         ("Download numbers (CSV)", "downloadCsv", ""),
         ("Download figure (SVG)", "downloadFigures", "svg"),
         ("Download figure (PNG)", "downloadFigures", "png"),
+        ("Download an interactive figure", "request", "figure"),
         ("Copy as Python", "request", "script"),
         ("Embed in a course page…", "showEmbed", ""),
     ]

@@ -9,12 +9,14 @@ from typing import Any
 from orjson import Fragment
 
 from discsyn import InputError
+from discsyn.charts.captions import conditions
 from discsyn.display.wording import a_few
 from discsyn.kernel.budget import OverBudget, step_limit
 from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.progress import Progress
 from discsyn.runs.stage import STIMULI
 
+from ..explore.figure_download import figure_task
 from ..lessons import Catalog, Lesson, Step, current_step, reopening_view
 from ..lessons.checks import cost_of_judging, judged
 from ..lessons.format import RIG
@@ -25,7 +27,6 @@ from ..state.sharing import to_file
 from ..state.view import PAGE
 from ..state.workspace import Workspace
 from ..tasks import INSTANT_BUDGET, Files, Patch, Scene, Task, joined, to_json
-from ..ui.captions import conditions
 from ..ui.controls import (
     CONTROLS,
     DRAWER,
@@ -242,4 +243,5 @@ def _sharing_tasks(workspace: Workspace, scene: Scene) -> list[Task]:
     return [
         Task("experiment-file", None, 0, file, "on_request", private=True),
         Task("script", None, 0, script, "on_request", private=True),
+        figure_task(workspace),
     ]

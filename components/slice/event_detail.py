@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 
 from discsyn import Experiment, Result, predict
+from discsyn.charts.captions import drugs_of
+from discsyn.charts.plots import Figure, Panel, TimeAxis, both_pathways, calcium_ceiling
+from discsyn.charts.repeats import repeats_of
 from discsyn.display.wording import shares
 from discsyn.evidence.caveats import caveats_of, has_real_counterpart
 from discsyn.runs.experiment import runs_of
@@ -10,9 +13,6 @@ from discsyn.runs.plan import Plan
 from discsyn.runs.progress import Progress
 from discsyn.runs.staged.sequences import closed_form, unsaturated
 
-from ..ui.captions import drugs_of
-from ..ui.plots import Figure, Panel, TimeAxis, both_pathways, calcium_ceiling
-from ..ui.repeats import repeats_of
 from ..ui.widgets import Component, table
 
 

@@ -5,11 +5,11 @@ from dash import html
 
 from discsyn import PARAMETERS, Parameters, Protocol, simulate
 from discsyn.base.arrays import Array
+from discsyn.charts.plots import Figure, Trace, chart, line
 from discsyn.display.palette import COLOURS, NEUTRAL
 from discsyn.runs.staged.expression import Pathways
 
 from ..state.practical import KNOBS, STRENGTHS
-from ..ui.plots import Figure, Trace, chart, line
 from ..ui.widgets import Component, button, graph
 
 FIRES_ABOVE = 0.0  # mV

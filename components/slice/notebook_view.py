@@ -9,6 +9,7 @@ from dash import html
 
 from discsyn import SimulatedSlice
 from discsyn.base.response import Window
+from discsyn.charts.captions import model_of
 from discsyn.data.groups import groups_table, mean_words, points
 from discsyn.output.slice_table import KeptSlice, slices_csv
 from discsyn.runs.progress import Progress
@@ -17,7 +18,6 @@ from discsyn.runs.staged.slices import as_recorded
 from ..state.student import Student
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Task
-from ..ui.captions import model_of
 from ..ui.controls import Control
 from ..ui.groups import groups_figure
 from ..ui.widgets import Component, button, command, graph, heading, panel, table

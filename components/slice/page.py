@@ -7,6 +7,7 @@ from functools import partial
 from dash import html
 
 from discsyn import BLOCKERS, RECIPES, InputError, Result, theory
+from discsyn.charts.captions import model_of
 from discsyn.output.export import python_script, trace_csv
 from discsyn.runs.experiment import experiment_of
 from discsyn.runs.progress import Progress
@@ -18,7 +19,6 @@ from ..state.own_slice import FRESH, PAUSE, follow_up
 from ..state.practical import KNOBS
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task, joined
-from ..ui.captions import model_of
 from ..ui.controls import (
     MODEL,
     PLASTICITY,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from discsyn import SimulatedSlice
+from discsyn.charts.captions import conditions
 from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import MARKED, headline, percent
@@ -17,7 +18,6 @@ from discsyn.runs.timeline import Induce, Timeline
 
 from ..state.own_slice import FRESH
 from ..tasks import Files, Patch, joined
-from ..ui.captions import conditions
 from .event_detail import event_caveats, event_figures, outcome_table, saturation_notes
 from .input_output import input_output_figure
 from .recording_figure import Drawn, is_a_recipe, slice_figure

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from discsyn import Experiment, SimulatedSlice, Stage, TimeCourse
+from discsyn.charts.captions import drugs_of
+from discsyn.charts.plots import DASHES, UNLISTED, Figure, Panel, TimeAxis, Trace, bar, dots, line
 from discsyn.display.palette import COLOURS, LTP, NEUTRAL
 from discsyn.evidence.slices import WINDOWS, SliceRecording
 from discsyn.runs.recipes import recipe_behind
 from discsyn.runs.staged.expression import BASELINE
 
-from ..ui.captions import drugs_of
 from ..ui.groups import SYMBOLS
-from ..ui.plots import DASHES, UNLISTED, Figure, Panel, TimeAxis, Trace, bar, dots, line
 from .rig import induction_name
 
 LANE = 0.09  # the height of a row of bars, as a share of a panel's

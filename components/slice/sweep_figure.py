@@ -3,6 +3,7 @@
 import numpy as np
 
 from discsyn import SimulatedSlice
+from discsyn.charts.plots import Figure, chart, line
 from discsyn.display.palette import COLOURS, LTP, NEUTRAL
 from discsyn.runs.staged.field_potential import (
     PEAK_AT,
@@ -13,8 +14,6 @@ from discsyn.runs.staged.field_potential import (
     fitted_line,
 )
 from discsyn.runs.staged.slices import PATHWAYS
-
-from ..ui.plots import Figure, chart, line
 
 
 def sweep_figure(

@@ -1,7 +1,8 @@
 """The settings that choose what is shown, as opposed to what is simulated."""
 
 from discsyn import RULES, STUDIES
-from discsyn.base.settings import MAX_SPIKES, Choice, Flag, Number, Setting, Subset, Text, Times
+from discsyn.base.settings import Choice, Flag, Number, Setting, Text
+from discsyn.charts.run_view import PANELS, SHOW_RATES, SHOWN_REPEAT, SINGLE, ZOOM
 from discsyn.evidence.classics import GROUPS
 from discsyn.runs.coupled.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
 from discsyn.runs.experiment import MAX_STAGES
@@ -66,14 +67,6 @@ RIVAL = Choice(
     {"none": "None"} | {name: rule.label for name, rule in RULES.items()},
     "Another published rule of plasticity, drawn beside this model.",
 )
-PANELS = Subset(
-    "panels",
-    "Panels",
-    "panel",
-    {name: name for name in ("voltage", "calcium", "sensors", "states", "diagram", "drawing")},
-    "What a lesson shows on Explore beside the strength; by default all.",
-)
-ZOOM = Times("zoom", "Time window", "From and to, in ms; leave it empty to see the whole run.")
 
 
 def _axis(name: str, label: str, default: str, low: float, high: float) -> list[Setting]:
@@ -97,14 +90,13 @@ SHARED: list[Setting] = [
     Number("points", "Points per axis", "", "", 41, 2, 316,
            "How finely each axis is sampled.", whole=True),
     ZOOM,
-    Flag("show_rates", "Show the enzymes' rates f and g", "Adds a panel with both."),
+    SHOW_RATES,
     Flag("show_synapse", "Show the synapse", "In a lesson, shows the drawing before the result."),
     Flag("show_curve", "Show the outcome's curve", "Where this run lies among its neighbours."),
-    Number("shown_repeat", "Repeat shown in detail", "", "", 1, 1, MAX_SPIKES,
-           "Which repeat the upper panels show.", whole=True),
+    SHOWN_REPEAT,
     Flag("embed", "Compact view", "Without the navigation, for a frame in a course page."),
     Flag("paper", "Show the paper's constants too", "Adds the same runs with the preprint preset."),
-    Flag("single", "Show single synapses", "Adds individual synapses that jump at random."),
+    SINGLE,
     SYNAPSES, SEED,
     Number("stage", "Stage", "", "", 1, 1, MAX_STAGES, "The stage being edited.", whole=True),
     Number("measured", "Measured strength", "G", "", 1.733, 0, 10,

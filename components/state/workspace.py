@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from discsyn import BLOCKERS, RECIPES, Experiment, InputError, Scheme, Stage
-from discsyn.base.errors import quoted, unknown
+from discsyn.base.errors import unknown
+from discsyn.charts.run_view import check_zoom, pins_from
+from discsyn.charts.traces import PIN_NAMES as PIN_NAMES  # released here
 from discsyn.fitting.optimise import SPIKE_SIZES
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS, as_stages
 from discsyn.runs.model import Model
@@ -20,7 +22,6 @@ from .student import Student
 from .view import PRIVATE, VIEW
 
 MAX_PINS = 4
-PIN_NAMES = "ABCD"
 SLICE_PAGE = "stages"
 TETANUS, WEAK = {"isi": 10, "spikes": 100}, {"stimulus": 0.25}  # the settings of Hebb's experiments
 BLOCKER_SWITCHES = {f"block_{name}": name for name in BLOCKERS}
@@ -55,9 +56,7 @@ class Workspace:
             settings = {"washes": "", **settings}
             own = replace(own, stages=as_stages(settings["stages"]))
         view = {**self.view, **{n: VIEW[n].check(v) for n, v in settings.items() if n in VIEW}}
-        zoom = view.get("zoom", ())
-        if zoom and (len(zoom) != 2 or zoom[1] - zoom[0] < 0.01):
-            raise InputError("The time window needs two different times, such as 0, 50.")
+        check_zoom(view.get("zoom", ()))
         if view.get("page") == SLICE_PAGE:
             own = replace(own, model=_drawable(own.model.updated(shared)))
             shared = {name: v for name, v in shared.items() if name in STAGE_SETTINGS}
@@ -224,7 +223,4 @@ def _as_javascript(text: str) -> float:
 
 
 def _pins(given: Any) -> dict[str, Experiment]:
-    tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
-    if not tables or not given.keys() <= set(PIN_NAMES):
-        raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
-    return {n: _drawable(_DEFAULT.updated({**given[n], "stages": ()})) for n in sorted(given)}
+    return {name: _drawable(pin) for name, pin in pins_from(given).items()}

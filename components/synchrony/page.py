@@ -14,6 +14,7 @@ from discsyn import (
     couple,
     locking_curve,
 )
+from discsyn.charts.plots import Panel, TimeAxis, bar, ceiling, change_axis, chart, dots, rule
 from discsyn.display.palette import COLOURS
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import percent
@@ -34,7 +35,6 @@ from ..state.navigation import PageRules
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import MODEL, PLASTICITY, drug_controls
-from ..ui.plots import Panel, TimeAxis, bar, ceiling, change_axis, chart, dots, rule
 from ..ui.widgets import Component, graph, heading, panel
 
 KINDS = {

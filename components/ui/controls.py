@@ -10,6 +10,7 @@ from dash.development.base_component import Component as BaseComponent
 
 from discsyn import BLOCKERS, PARAMETERS, PRESETS, RECIPES, Stage
 from discsyn.base.settings import Choice, Flag, Number, Setting, Text
+from discsyn.charts.ranges import SLIDERS, Span
 from discsyn.fitting.optimise import DENDRITIC_SPIKE
 from discsyn.model.constants import GROUPS
 from discsyn.model.parameters import DOSES, PRESET
@@ -17,7 +18,6 @@ from discsyn.runs.experiment import SETTINGS
 from discsyn.runs.stage import STIMULI
 
 from ..state import practical
-from ..state.ranges import SLIDERS, Span
 from ..state.view import PRIVATE, VIEW
 from ..state.workspace import BLOCKER_SWITCHES, DRAFTED, Workspace
 from .widgets import Component, button, command

@@ -5,9 +5,8 @@ from typing import Any
 
 from discsyn.base.arrays import Array
 from discsyn.base.response import Response, Window, mean_response
+from discsyn.charts.plots import Figure, Trace, band, chart, dots, packed, plain, rule
 from discsyn.display.palette import COLOURS, NEUTRAL, series_colour
-
-from .plots import Figure, Trace, band, chart, dots, packed, plain, rule
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 MOST_POINTS = 3000  # drawn of one group

@@ -1,26 +1,17 @@
 """Pinned runs: their look on a plot, and the table of their outcomes and of what differs."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from dash import html
 
 from discsyn import Experiment
-from discsyn.base.settings import Choice, Flag, Number, Subset
+from discsyn.charts.captions import setting_of
+from discsyn.charts.traces import FAINT, PIN_COLOURS, pin_style  # noqa: F401 (released here)
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS
 
-from ..state.workspace import PIN_NAMES, Workspace
+from ..state.workspace import Workspace
 from ..tasks import Patch
-from .captions import with_rate
-from .plots import DASHES
 from .widgets import Component, button
-
-FAINT = 0.5
-PIN_COLOURS = dict(zip(PIN_NAMES, ("#D99100", "#2FA4B8", "#C05C92", "#7A8F2E"), strict=True))
-
-
-def pin_style(name: str) -> dict[str, Any]:
-    return {"dash": DASHES[1 + PIN_NAMES.index(name)]}
 
 
 def pin_table(page: str, label: str = "") -> Component:
@@ -77,7 +68,9 @@ def _differences(workspace: Workspace, ignoring: Sequence[str]) -> list[str]:
     names = [name for name in SETTINGS if name in edited and _differs(runs, name)]
     if not names:
         return ["Nothing differs yet: move a control.", *[""] * len(workspace.pins)]
-    return [", ".join(_shown(run, name) for name in names if _applies(run, name)) for run in runs]
+    return [
+        ", ".join(setting_of(run, name) for name in names if _applies(run, name)) for run in runs
+    ]
 
 
 def _differs(runs: Sequence[Experiment], name: str) -> bool:
@@ -87,18 +80,3 @@ def _differs(runs: Sequence[Experiment], name: str) -> bool:
 
 def _applies(run: Experiment, name: str) -> bool:
     return name not in STAGE_SETTINGS or name in run.used_settings
-
-
-def _shown(run: Experiment, name: str) -> str:
-    setting, value = SETTINGS[name], run[name]
-    if isinstance(setting, Number):
-        amount = "off" if value is None else f"{value:.4g} {setting.unit}".strip()
-        return with_rate(name, value, f"{setting.short} {amount}")
-    if isinstance(setting, Choice):
-        return setting.options[value]
-    if isinstance(setting, Subset):
-        return " + ".join(setting.options[item] for item in value) or "no drug"
-    if isinstance(setting, Flag):
-        return f"{setting.label} {'on' if value else 'off'}"
-    first = " ".join(f"{time:g}" for time in value[:3])
-    return f"{name} {first} … ({len(value)})" if len(value) > 3 else f"{name} {first}"

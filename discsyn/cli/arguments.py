@@ -46,7 +46,10 @@ def build_parser() -> argparse.ArgumentParser:
 
     run, export = command(commands.run, "run"), command(commands.export, "export")
     run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
-    export.add_argument("target", type=Path, metavar="MMT", help="the file to write")
+    export.add_argument("target", type=Path, metavar="TARGET", help="a .mmt or .html file to write")
+    export.add_argument("--slider", metavar="NAME", help="what a figure's slider varies")
+    export.add_argument("--values", help=f"its stops: {VALUES_HELP}")
+    export.add_argument("--title", help="the figure's heading")
     slices = command(commands.slices, "slices")
     slices.add_argument("target", type=Path, metavar="CSV", help="the file to write")
     slices.add_argument("--count", default=6, help="how many slices; 6 by default")

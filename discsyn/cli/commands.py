@@ -25,8 +25,9 @@ from ..fitting.optimise import FREE, fit_cost
 from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
 from ..model.parameters import PRESET, Parameters, bath_in_words
-from ..output.documents import load_experiment
+from ..output.documents import load_experiment, read_document
 from ..output.export import trace_csv
+from ..output.interactive import interactive_figure, view_among
 from ..output.myokit import myokit_text
 from ..output.slice_table import KeptSlice, slices_csv
 from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
@@ -103,12 +104,30 @@ def _saturated(
 
 
 def export(arguments: Namespace, progress: Progress) -> Answer:
-    """Write the model, its resting state and a protocol as a Myokit file."""
-    _check_suffix(arguments.target, ".mmt")
+    """Write a run as a Myokit model (.mmt), or as an interactive figure (.html)."""
+    _check_suffix(arguments.target, ".mmt", ".html")
     experiment, notes = _experiment_to_run(arguments)
-    _write(arguments.target, [myokit_text(experiment)])
+    if arguments.target.suffix.lower() == ".html":
+        text = _figure(experiment, arguments, progress)
+    elif {arguments.slider, arguments.values, arguments.title} != {None}:
+        raise InputError("--slider, --values and --title are for an .html file.")
+    else:
+        text = myokit_text(experiment)
+    _write(arguments.target, [text])
     return {"file": str(arguments.target), "notes": notes}, "\n".join(
         [*notes, str(arguments.target)]
+    )
+
+
+def _figure(experiment: Experiment, arguments: Namespace, progress: Progress) -> str:
+    view = read_document(arguments.file)[1] if arguments.file else {}
+    return interactive_figure(
+        experiment,
+        arguments.slider,
+        None if arguments.values is None else values(arguments.values, "--values"),
+        title=arguments.title or "",
+        view=view_among(view),
+        progress=progress,
     )
 
 
@@ -152,9 +171,10 @@ def _experiment_to_run(
     return experiment, notes
 
 
-def _check_suffix(path: Path, suffix: str) -> None:
-    if path.suffix.lower() != suffix:
-        raise InputError(f"The file to write must end in {suffix} (got {quoted(str(path))}).")
+def _check_suffix(path: Path, *suffixes: str) -> None:
+    if path.suffix.lower() not in suffixes:
+        endings = " or ".join(suffixes)
+        raise InputError(f"The file to write must end in {endings} (got {quoted(str(path))}).")
 
 
 def _write(path: Path, parts: Iterable[str]) -> None:

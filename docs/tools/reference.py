@@ -10,7 +10,7 @@ from typing import Any
 sys.path.insert(0, str(Path(__file__).parents[2]))  # the dashboard goes by its folder's name here
 
 import discsyn
-from components.ui.glossary import MEANINGS
+from discsyn.charts.glossary import MEANINGS
 from discsyn.cli.arguments import build_parser
 from discsyn.model.constants import GROUPS
 from discsyn.runs.experiment import STAGE_SETTINGS

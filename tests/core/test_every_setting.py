@@ -20,6 +20,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from harness import frames_of
 
 import discsyn
 from discsyn import (
@@ -207,6 +208,11 @@ def swept(experiment, axes="eta"):
     return np.ravel(command(f"sweep eta {flags}", experiment.updated(varied))["delta_g"])[0]
 
 
+def first_stop(experiment):
+    eta = experiment["eta"]
+    return frames_of(discsyn.interactive_figure(experiment, "eta", [eta, eta + 1]))[0]["deltaG"]
+
+
 FOLLOWERS = {
     "simulate": [
         (itself, lambda e: discsyn.simulate(stages_of(e)[0].spike_times(), e).delta_g),
@@ -252,6 +258,7 @@ FOLLOWERS = {
     "dump_experiment": [
         (itself, lambda e: plain(discsyn.load_experiment(discsyn.dump_experiment(e).encode())))
     ],
+    "interactive_figure": [(itself, first_stop)],
     "python_script": [(itself, lambda e: copied(python_script(e, "")))],
     "discsyn run": [
         (itself, lambda e: command("run", e)["delta_g"]),

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import reference
 
-from components.state.ranges import SLIDERS, Span
 from discsyn import BLOCKERS, Experiment, Parameters, Protocol, simulate
+from discsyn.charts.ranges import SLIDERS, Span
 
 DRUGS = [name for name in BLOCKERS if name in reference.DRUGS]
 

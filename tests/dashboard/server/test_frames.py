@@ -12,8 +12,8 @@ from components.server import spare_time
 from components.server.cache import private_folder
 from components.server.locks import Locks
 from components.server.right_of_way import RightOfWay
-from components.ui.pixels import GRID
 from discsyn import Experiment
+from discsyn.charts.pixels import GRID
 
 BUSY_VIEW = {"single": True, "show_rates": True, "block": ["t_channel"], "pins": {"A": {"isi": 20}}}
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from components.ui.repeats import repeats_of
 from discsyn import Stage
+from discsyn.charts.repeats import repeats_of
 
 
 @pytest.mark.parametrize(

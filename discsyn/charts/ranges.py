@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from discsyn.model.parameters import DOSES
-from discsyn.runs.sweeping.axes import AXES
+from ..model.parameters import DOSES
+from ..runs.sweeping.axes import AXES
 
 
 class Span(NamedTuple):

@@ -5,13 +5,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from discsyn import Result, Synapses
-from discsyn.display.palette import COLOURS
-
-from ..ui.pins import FAINT, PIN_COLOURS, pin_style
-from ..ui.plots import PIXELS, Detail, Figure, Panel, TimeAxis, Trace, both_pathways, line, packed
+from ..display.palette import COLOURS
+from ..runs.result import Result
+from ..runs.synapses import Synapses
+from .plots import (
+    DASHES,
+    PIXELS,
+    Detail,
+    Figure,
+    Panel,
+    TimeAxis,
+    Trace,
+    both_pathways,
+    line,
+    packed,
+    plain,
+)
 
 RASTER_ROWS, RASTER_COLUMNS = 100, 240
+FAINT = 0.5
+PIN_NAMES = "ABCD"
+PIN_COLOURS = dict(zip(PIN_NAMES, ("#D99100", "#2FA4B8", "#C05C92", "#7A8F2E"), strict=True))
+
+
+def pin_style(name: str) -> dict[str, Any]:
+    return {"dash": DASHES[1 + PIN_NAMES.index(name)]}
 
 
 class CloseUp(NamedTuple):
@@ -162,7 +180,7 @@ def _raster(synapses: Synapses, axis: TimeAxis, result: Result) -> Panel:
     }
     which = "one a row" if len(states) == len(synapses.start) else f"first {len(states)}"
     key = " ".join(
-        f'<span style="color:{tint}">■</span> {name}'
+        f'<span style="color:{tint}">■</span> {plain(name)}'
         for tint, name in zip(tints, names, strict=True)
     )
     limits = (-0.5, len(states) - 0.5)

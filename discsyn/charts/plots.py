@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from discsyn import Result, Scheme
-from discsyn.base.arrays import Array
-from discsyn.base.quantities import MINUTE
-from discsyn.base.settings import Number
-from discsyn.display.palette import COLOURS, NEUTRAL
-from discsyn.runs.simulation import thin
-
+from ..base.arrays import Array
+from ..base.quantities import MINUTE
+from ..base.settings import Number
+from ..display.palette import COLOURS, NEUTRAL
+from ..model.schemes import Scheme
+from ..runs.result import Result
+from ..runs.simulation import thin
 from .glossary import explained
 
 Trace = dict[str, Any]
@@ -213,7 +213,7 @@ class TimeAxis:
     def occupancies(self, time: Array, shares: Array, scheme: Scheme) -> Panel:
         traces = [
             self.line(
-                f"{name} p<sub>{level}</sub>",
+                f"{plain(name)} p<sub>{level}</sub>",
                 time,
                 shares[:, level],
                 f"p{level}",

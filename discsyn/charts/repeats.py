@@ -3,10 +3,11 @@
 from bisect import bisect_right
 from typing import NamedTuple
 
-from discsyn import Experiment, Protocol, Result, Stage
-from discsyn.model.protocols import THETA_PERIOD
-from discsyn.runs.integration import integrate
-from discsyn.runs.progress import Progress
+from ..model.protocols import THETA_PERIOD, Protocol
+from ..runs.experiment import Experiment, Stage
+from ..runs.integration import integrate
+from ..runs.progress import Progress
+from ..runs.result import Result
 
 FEWEST_PULSES = 30  # of a train; fewer can be told apart
 SHORTEST_RUN = 2000.0  # ms
