@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from discsyn import InputError
 
@@ -33,12 +34,13 @@ class Config:
     embed_from: str = ""  # the origins that may frame the page
 
     def __post_init__(self) -> None:
-        prefix = f"/{self.url_prefix.strip('/')}/".replace("//", "/")
+        prefix = f"/{unquote(self.url_prefix).strip('/')}/".replace("//", "/")
         object.__setattr__(self, "url_prefix", prefix)
         problems = {
             "the port must be from 1 to 65535": not 0 < self.port < 65536,
             "DISCSYN_URL_PREFIX must be a path such as /discsyn/": not re.fullmatch(
-                r"[\w./~-]+", prefix
+                r"[\w./~@+-]+",
+                prefix,  # JupyterHub puts a user's name in it
             ),
             "DISCSYN_REDIS_URL must start with redis://, rediss:// or unix://": self.redis_url
             and not self.redis_url.startswith(("redis://", "rediss://", "unix://")),

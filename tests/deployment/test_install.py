@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,7 @@ INSTALLED_AS = {
     "discsyn": "discsyn",
     "components": "discsyn_dashboard",
     "assets": "discsyn_dashboard/assets",
+    "deploy/launcher": "discsyn_launcher",
 }
 
 
@@ -106,15 +108,33 @@ def test_the_dockerfile_builds_and_serves_read_only_as_a_user_with_no_home(open_
     assert "data saved" in run("python", "-c", script, **options)
 
 
-@pytest.mark.slow
-def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
-    source, environment = tmp_path / "source", tmp_path / "python"
+@pytest.fixture
+def source(tmp_path):
+    """A git repository of the files as they are now."""
+    source = tmp_path / "source"
     shutil.copytree(
         ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build")
     )
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Snapshot"]):
         run("git", *command, cwd=source)
+    return source
+
+
+@pytest.mark.slow
+def test_the_manuals_one_line_starts_it_from_a_git_url(source, tmp_path, visit):
+    manual = (ROOT / "docs/how-to/teach.md").read_text()
+    (line,) = re.findall(r"^uvx .*", manual, re.MULTILINE)
+    line = re.sub(r"--python \S+", f"--python {sys.executable}", line)  # no other may be at hand
+    uvx, *arguments = line.replace("git+URL", f"git+{source.as_uri()}").split()
+    command = [Path(sys.executable).with_name(uvx), *arguments]
+    with local_server(command, cwd=tmp_path, variables=CLEAN) as server:
+        expect(visit(server.url).locator("#headline")).to_have_text("LTP: +30%")
+
+
+@pytest.mark.slow
+def test_installed_from_a_wheel_and_from_git(source, tmp_path, visit):
+    environment = tmp_path / "python"
     run(*UV, "build", "--wheel", "--out-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name}
@@ -144,6 +164,7 @@ def test_installed_from_a_wheel_and_from_git(tmp_path, visit):
         answer = json.loads(run(*command, cwd=tmp_path, env=variables))
         assert answer["delta_g"] == pytest.approx(0.51616, abs=1e-3)
         run(environment / "bin/discsyn", "export", "model.mmt", cwd=tmp_path, env=variables)
+        run(environment / "bin/discsyn", "export", "figure.html", cwd=tmp_path, env=variables)
         plotting = variables | {"MPLBACKEND": "agg"}
         run(environment / "bin/python", "-c", notebook_calls(), cwd=tmp_path, env=plotting)
         with local_server(
