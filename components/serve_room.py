@@ -15,6 +15,7 @@ CONNECTIONS = 400  # that are kept open between requests; Windows can watch only
 PATIENCE = 30  # s for which a connection may be silent
 LOOK_EVERY = 0.01  # s; on Windows, a kept connection's next request can wait so long
 LARGEST_HEADER = 64_000  # bytes
+SWITCH_EVERY = 0.0002  # s; at Python's usual 5 ms, a fit would delay each read and write of a drag
 OPEN_FILES = 4096  # macOS allows 256 unless asked
 
 ADVICE = """\
@@ -32,6 +33,7 @@ def serve_room(config: Config, code: str) -> None:
     room = Room(config)
     app = create_app(config, room)
     _allow_open_files()
+    sys.setswitchinterval(SWITCH_EVERY)
     server = Server(
         (config.host, config.port),
         app.server,
