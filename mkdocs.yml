@@ -1,7 +1,7 @@
 site_name: discsyn
 strict: true
 exclude_docs: tools/
-hooks: [docs/tools/reference.py]
+hooks: [docs/tools/reference.py, docs/tools/figure.py]
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -37,6 +37,7 @@ nav:
   - index.md
   - tutorial.md
   - Teach:
+      - how-to/teach.md
       - how-to/first-class.md
       - how-to/second-class.md
       - how-to/practical.md

@@ -78,6 +78,11 @@ def test_the_site_can_be_searched_and_asks_nothing_of_another_host(chromium, tmp
         for name, words in (("python", "read_spikes"), ("commands", "--save-reading")):
             page.goto(f"{site.url}reference/{name}/")
             assert words in page.inner_text("article")
+        page.goto(site.url)
+        figure = page.frame_locator("article iframe")
+        figure.locator("#unready").wait_for(state="hidden")
+        figure.get_by_role("slider").press("Home")
+        figure.get_by_text("1 ms (1000 Hz)").wait_for()
         page.get_by_role("textbox", name="Search").press_sequentially("tau_dip")
         page.locator(".md-search-result__link[href*=parameters]").first.wait_for()
     assert [url for url in asked if not url.startswith((site.url, "data:"))] == []

@@ -32,7 +32,15 @@ def inductions_of(slices: Sequence[Pathways]) -> list[Induction]:
 
 
 def measures_of(slices: Sequence[Pathways]) -> dict[str, float]:
-    """The last of the slices is the one on the page."""
+    """Over the last four slices of a step. The last of them is the one on the page.
+
+    `inductions` counts all, and `in_apv` those in APV alone. `apv_controls` counts the pairs of one
+    induction with and without APV, and `apv_fair` those in which APV did not come after LTP.
+    `apv_effect` is the most that APV prevented in a fair pair.
+
+    `paired` counts inductions through both electrodes, and `first_alone` and `second_alone` their
+    fair controls. `alone_gain` is the first pathway's gain in those, and `paired_effect` the rest.
+    """
     given = inductions_of(slices)
     in_apv = [each for each in given if each.stage.block == ("nmda",)]
     controls = [each for each in given if not each.stage.block]

@@ -32,7 +32,10 @@ def conditions(run: Experiment) -> str:
 
 def with_rate(name: str, value: float, words: str) -> str:
     """The words for a setting's value, with the rate in Hz if it is the spike interval."""
-    return f"{words} ({1000 / value:.3g} Hz)" if name == "isi" else words
+    if name != "isi":
+        return words
+    rate = float(f"{1000 / value:.3g}")
+    return f"{words} ({rate:g} Hz)"
 
 
 def setting_of(run: Experiment, name: str) -> str:

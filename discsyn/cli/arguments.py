@@ -22,6 +22,15 @@ from .files import add_measurement_flags, add_spike_flags
 from .flags import add_choices
 
 VALUES_HELP = "a list such as 1,10,20, or FROM:TO:COUNT"
+JSON_KEYS = {
+    "run": "delta_g, occupancy, peak_ca, settled and second_delta_g",
+    "sweep": "x, delta_g, and y for a heat map",
+    "sync": "frequency and ratio",
+    "claims": "claim, found and holds, in each item of a list",
+    "classics": "experiment, expected, delta_g, agrees and verdict, in each item of a list",
+    "compare": "measured, predicted, groups, roster, rmse and rivals",
+    "fit": "parameters, intervals, undetermined, rmse and cv_rmse, or else groups and differences",
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -41,6 +50,8 @@ def build_parser() -> argparse.ArgumentParser:
     def command(function: Callable[..., Any], name: str) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(name, help=function.__doc__, description=function.__doc__)
         sub.set_defaults(command=function)
+        if name in JSON_KEYS:
+            sub.epilog = f"The main keys of its JSON are {JSON_KEYS[name]}."
         _shared_flags(sub)
         return sub
 
