@@ -54,6 +54,7 @@
   const READS_WORKSPACE = ["play", "request", "downloadNotebookFigure", "downloadCsv", "downloadFigures", "copyLink", "showEmbed", "openFullPage"];
 
   function start() {
+    addEventListener("popstate", () => dash_clientside.set_props("figure-dialog", { opened: false }));
     addEventListener("click", ({ target }) => {
       const source = target.closest?.("[data-event], [data-command]");
       if (!source || source.disabled) return;

@@ -89,6 +89,7 @@
   }
 
   function openLesson(file) {
+    discsyn.session.send({ do: "show_lesson" }); // no earlier card may stand beside this file's errors
     read(file, 1e6, (content) => discsyn.session.send({ do: "open_lesson", with: content }));
   }
 

@@ -30,5 +30,9 @@ const loaded = loadAll();
 discsyn.libraries = {
   loaded,
   /** @param {string} page */
-  readyFor: (page) => (NEED_NONE.includes(page) ? null : loaded),
+  async readyFor(page) {
+    if (NEED_NONE.includes(page) || !("loading" in document.body.dataset)) return;
+    document.body.dataset.loading = "awaited"; // what is on the page is out of date until then
+    await loaded;
+  },
 };

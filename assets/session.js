@@ -5,7 +5,7 @@
   const SEND_AFTER_MS = 350; // a thumb that is held still for so long is sent, and written in the address
   const QUIET = ["hold_axes", "draft", "downloaded"]; // these leave the messages and the address as they are
   const OPENING = ["open_link", "restore"];
-  const NO_ENTRY = [...QUIET, ...OPENING, "solved", "upload", "choose", "class_files"]; // in the history
+  const NO_ENTRY = [...QUIET, ...OPENING, "solved", "upload", "choose", "class_files", "show_lesson"]; // in the history
   let workspace = { settings: {}, local: {} };
   let queue = [];
   let inFlight = [];

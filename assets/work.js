@@ -167,6 +167,8 @@
 
   // `chosen` has topics that only this request needs.
   function request(name, chosen) {
+    if (!(name in wanted) && document.querySelector("#shell[data-veiled]"))
+      discsyn.notify("Make your prediction first.");
     if (!(name in wanted) || running.get(name)?.key === wanted[name].key) return;
     hangUp(name);
     run(name, chosen);

@@ -79,11 +79,6 @@ class Step:
         """It has a question, or else it brings out the bottles, and is done by committing."""
         return bool(self.question or self.settings.get("bottles"))
 
-    @property
-    def makes_claims(self) -> bool:
-        """Whether it says anything that the model can contradict."""
-        return bool(self.goal or self.facts or any(option.when for option in self.options))
-
     def answer_of(self, workspace: Workspace) -> str | None:
         """None until the student has done it."""
         if self.question:

@@ -35,6 +35,8 @@ _SCENES = {
 
 def pack(content: bytes) -> str:
     _check_size(content)
+    if not content.strip():
+        raise InputError("It is empty.")
     return base64.urlsafe_b64encode(zlib.compress(content, 9)).decode().rstrip("=")
 
 
@@ -46,7 +48,7 @@ def _unpack(packed: str) -> bytes:
         content = b""
     _check_size(content)
     if not (content and unpacker.eof) or unpacker.unused_data:
-        raise InputError("It is empty, cut short or garbled. Ask your teacher for its file.")
+        raise InputError("It is cut short or garbled. Ask your teacher for its file.")
     return content
 
 
@@ -68,6 +70,8 @@ def _read(packed: str) -> Lesson | str:
         document = read_toml(decode(_unpack(packed)).encode())
         _check_counts(document)
         lesson = lesson_from(document, _name_for(str(document.get("title"))))
+        if not lesson.title.strip():
+            raise InputError("`title` is missing.")
         for step in lesson.steps:
             _check_work(step)
     except InputError as error:

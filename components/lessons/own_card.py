@@ -1,5 +1,6 @@
 """The card of a teacher's own lesson: what the checker finds, and a link for the students."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from dash import html
@@ -19,12 +20,14 @@ from .own import MOST_WORK
 from .own_events import SHOWN, link_to
 
 KEPT = "This browser keeps the lesson, and the server does not."
-NEW_VERSION = "It replaces another version. Answers stay with their step numbers."
+NEW_VERSION = "It replaces another version. A step that has changed is asked again."
+WHICH_VERSION = (
+    "This link holds another version of the lesson than this browser does. "
+    "Use the link's if it is the one that your teacher gave you last."
+)
 FOR_STUDENTS = "Give your students the link, or the file, which they open on this page."
 LONG_LINK = "Mail and chat programs may cut a link as long as this one, so put it in a course page."
-NOTHING_TO_CHECK = (
-    "Its steps run, but it has no `when`, `goal` or `facts` to hold against the model."
-)
+PARTLY_CHECKED = "The checker found no problem, but it could not check every answer."
 TOO_MUCH = (
     "The check stopped here, since it is too much work. Use fewer facts or shorter protocols."
 )
@@ -45,6 +48,12 @@ def tasks(workspace: Workspace, catalog: Catalog) -> tuple[list[Task], Patch]:
     lesson = catalog.find(shown.get("name", ""))
     if not (lesson and lesson.packed):
         return [], Patch(attributes={"own-lesson": {"hidden": True}})
+    if shown.get("offered"):
+        choices = [
+            button("Use the link's version", "take_offered_lesson", look="primary"),
+            button("Keep this browser's", "show_lesson", lesson.name),
+        ]
+        return [], _card(lesson, [WHICH_VERSION], choices, is_checked=False)
     link, words = link_to(lesson), [KEPT, FOR_STUDENTS]
     if shown.get("is_new_version"):
         words.insert(0, NEW_VERSION)
@@ -56,15 +65,22 @@ def tasks(workspace: Workspace, catalog: Catalog) -> tuple[list[Task], Patch]:
         command("Remove", "removeLesson", lesson.name),
         button("Close", "show_lesson", look="plain"),
     ]
-    patch = Patch(
-        attributes={"own-lesson": {"hidden": False}},
+    check = Task("lesson-check", lesson.packed, 0, partial(_check, lesson), apart=True)
+    return [check], _card(lesson, words, actions, is_checked=True)
+
+
+def _card(lesson: Lesson, words: list[str], actions: list[Component], is_checked: bool) -> Patch:
+    return Patch(
+        attributes={
+            "own-lesson": {"hidden": False},
+            "task-lesson-check": {"hidden": not is_checked},
+        },
         text={"own-link": ""},
         props={
             "own-heading": {"children": [html.H2(lesson.title), html.P(" ".join(words))]},
             "own-actions": {"children": actions},
         },
     )
-    return [Task("lesson-check", lesson.packed, 0, partial(_check, lesson), apart=True)], patch
 
 
 class _TooMuch(Exception):
@@ -89,13 +105,23 @@ def _problems(lesson: Lesson) -> list[str]:
     return problems
 
 
+def _unchecked(lesson: Lesson) -> Iterator[str]:
+    for step in lesson.steps:
+        if step.options and not step.options[step.answer].when:
+            yield f"{lesson.place(step)}: not checked: the right option has no `when`."
+        if step.goal and not step.solution:
+            yield f"{lesson.place(step)}: not checked: its goal has no `solution`."
+
+
 def _check(lesson: Lesson, progress: Progress, _: Files) -> Patch:
-    problems = _problems(lesson)
+    problems, unchecked = _problems(lesson), list(_unchecked(lesson))
     if problems:
         verdict = mark(False, f"The checker found {counted(len(problems), 'problem')}.")
-    elif any(step.makes_claims for step in lesson.steps):
+    elif unchecked:
+        verdict = PARTLY_CHECKED
+    elif any(step.options or step.goal or step.facts for step in lesson.steps):
         verdict = mark(True, "The lesson agrees with the model.")
     else:
-        verdict = NOTHING_TO_CHECK
-    findings = html.Ul([html.Li(words) for words in (*problems, *doubts(lesson))])
+        verdict = "Its steps run. It has no answers or facts to check."
+    findings = html.Ul([html.Li(words) for words in (*problems, *unchecked, *doubts(lesson))])
     return Patch(props={"own-findings": {"children": [html.P(verdict), findings]}})

@@ -183,7 +183,8 @@ def _prompt(step: Step, missing: str) -> list[Component]:
         return [button(o.text, "answer", index, "option") for index, o in enumerate(step.options)]
     if step.goal:
         tools = "the buttons above the recording" if RIG in step.controls else "the controls below"
-        return [html.P(f"Not there yet: {missing or f'use {tools}.'}", className="note missing")]
+        words = f"Not there yet: {missing or f'use {tools}.'}"
+        return [html.P(with_links(words), className="note missing")]
     if not step.written:
         return [html.P(TO_COMMIT, className="note")]
     keeping = event("keep_answer", name="written")  # so that an error shows beside the box
@@ -203,7 +204,7 @@ def _verdict(step: Step, answer: str) -> list[Component]:
     if result == REAL:
         why = why_the_model_differs(step, answer)
         words = f"≈ Right about real synapses; this model differs, because {why}"
-        return [html.P(words, className="verdict real"), html.P(f"The model: {right}")]
+        return [html.P(with_links(words), className="verdict real"), html.P(f"The model: {right}")]
     return [html.P(f"✗ You said: {answer} The result: {right}", className="verdict false")]
 
 

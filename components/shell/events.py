@@ -19,7 +19,7 @@ from ..slice.events import STAGE_ACTIONS, as_earlier_work_needs, numbered
 from ..slice.notebook_events import NOTEBOOK_ACTIONS
 from ..slice.notebook_file import read_notebook_file
 from ..state.practical import OF_BOTTLES
-from ..state.sharing import from_file, from_link, names_only_a_step
+from ..state.sharing import from_file, from_link, names_only_a_step, to_link
 from ..state.student import revisions_from
 from ..state.typed import understood
 from ..state.view import PAGE
@@ -199,7 +199,11 @@ def _open_lesson(workspace: Workspace, encoded: str, catalog: Catalog) -> Worksp
 
 def _open_link(workspace: Workspace, link: str, catalog: Catalog) -> Workspace:
     link, handed = split_answers(link)
-    workspace, link = own_events.take_from_link(workspace, link, catalog)
+    link, lesson = own_events.split_lesson(link, catalog)
+    if lesson and own_events.other_version(workspace, lesson):
+        workspace, link = own_events.offer(workspace, lesson), to_link({"page": "lessons"})
+    elif lesson:
+        workspace = own_events.with_lesson(workspace, lesson)
     if handed:
         lessons, _ = catalog.seen_from(workspace).load()
         workspace = with_handed_over(workspace, handed, lessons.values())
@@ -280,5 +284,6 @@ _LESSON_ACTIONS: dict[Any, Callable[[Workspace, Any, Catalog], Workspace]] = {
     "open_lesson": _open_lesson,
     "open_link": _open_link,
     "open_step": _open_step,
+    "take_offered_lesson": own_events.take_offered,
     "answer": _answer,
 }

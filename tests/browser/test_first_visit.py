@@ -49,6 +49,7 @@ def test_another_page_waits_for_it_even_if_the_first_try_fails(without_plotly):
     page, held = without_plotly
     page.click("nav >> text=Classic experiments")
     expect(page.locator("#loading")).to_be_visible()
+    expect(page.locator("#stage")).to_have_css("opacity", "0.3")
     with page.expect_request("**/vendor/plotly-*"):
         held[0].abort()
     while len(held) < 2:

@@ -66,6 +66,15 @@ def test_the_downloaded_figure_is_pythons_and_works_offline(page_at, open_file, 
     assert figure.evaluate(shown) == pytest.approx(run.replace(eta=1).run().delta_g)
 
 
+def test_going_back_closes_the_figures_dialog(page_at):
+    page = page_at("page=lessons")
+    act(page, "click", "nav >> text=Explore")
+    choose_from_menu(page, "share", "Download an interactive figure")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("dialog")).to_be_hidden()
+
+
 def test_a_schemes_names_stay_text_in_a_figure(open_file, tmp_path):
     name = '<a href="https://example.org">low</a>'
     scheme = Scheme([1, 3], [1, 0], [Transition(0, 1, f=1)], [name, "high"])
@@ -89,11 +98,20 @@ def test_a_lesson_goes_from_a_file_to_a_students_browser_and_outlasts_a_reload(
     teacher.click("text=Copy a link for students")
     link = teacher.inner_text("#own-link").partition(": ")[2]
 
+    (tmp_path / "broken.toml").write_text(LESSON + "spiks = 3")
+    with teacher.expect_file_chooser() as chooser:
+        teacher.click("text=Open a lesson of your own")
+    chooser.value.set_files(tmp_path / "broken.toml")
+    expect(teacher.locator("#notice")).to_contain_text("spiks")
+    expect(teacher.locator("#own-lesson")).to_be_hidden()
+
     student = visit(link)
     expect(student.get_by_role("link", name="the paper")).to_have_attribute(
         "href", "https://example.org/paper"
     )
     assert student.inner_text("#lesson").count(NASTY) == 2
+    choose_from_menu(student, "share", "Download an interactive figure")
+    expect(student.locator("#notice")).to_contain_text("prediction first")
     act(student, "click", "text=Weaker.")
     student.reload()
     wait_until_idle(student)

@@ -88,8 +88,10 @@ def test_the_teachers_page_shows_the_address_and_her_links_use_it(room, visit, a
     expect(page.locator("#room-address")).to_have_text(ADDRESS)
     page.click("text=Full screen")
     page.wait_for_function("() => document.fullscreenElement")
-    (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))
-    assert code.text == ADDRESS
+    scanned = [
+        code.text for code in zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))
+    ]
+    assert scanned == [ADDRESS]
     page.evaluate("document.exitFullscreen()")
 
     page.click("text=Make a class's link")

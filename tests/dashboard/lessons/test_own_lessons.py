@@ -126,6 +126,48 @@ def test_answers_come_back_once_their_lesson_is_open_even_after_other_work(open_
     assert "✓ Right: Weaker." in card(second)
 
 
+@pytest.mark.parametrize(
+    ("choice", "result"), [("show_lesson", "right"), ("take_offered_lesson", "wrong")]
+)
+def test_a_link_with_another_version_asks_before_it_replaces_one(tab, choice, result):
+    earlier = open_lesson(tab, LESSON.replace("answer = 2", "answer = 1"))
+    tab.send("open_link", open_lesson(tab))
+    tab.send("answer", 1)
+    file, held = hand_in(tab), tab.workspace["local"]["lessons"]
+    assert own_card.WHICH_VERSION in json.dumps(tab.send("open_link", earlier)["patch"])
+    assert tab.workspace["local"]["lessons"] == held
+    tab.send(choice)
+    assert marked(tab, file)[0][result] == "1"
+
+
+def test_only_the_steps_that_a_new_version_changes_are_asked_again(tab):
+    written = STEP + 'question = "Why?"\nwritten = true\n'
+    tab.send("open_link", open_lesson(tab, LESSON + written))
+    name = tab.settings["lesson"]
+    tab.send("answer", 1)
+    for step, control, value in ((2, "isi", 90), (3, "written", "Because.")):
+        tab.send("open_step", {"lesson": name, "step": step})
+        tab.set(control, value)
+    answers = tab.workspace["local"]["answers"]
+    assert len(answers) == 3
+    open_lesson(tab, LESSON.replace("What happens", "What follows") + written)
+    assert tab.workspace["local"]["answers"] == answers
+    open_lesson(tab, LESSON.replace("Weaker", "Less").replace("< -10", "> 70") + STEP)
+    assert tab.workspace["local"]["answers"] == {f"{name}/3/draft": "Because."}
+
+
+@pytest.mark.parametrize("missing", [', when = "change < -5"', "solution = { isi = 90 }"])
+def test_an_answer_that_cannot_be_checked_is_named(tab, missing):
+    open_lesson(tab, LESSON.replace(missing, ""))
+    assert "agrees" not in findings(tab) and findings(tab).count("not checked") == 1
+
+
+def test_a_link_may_go_on_after_its_lesson(open_tab):
+    link, tab = open_lesson(open_tab()), open_tab()
+    assert tab.send("open_link", f"{link}&embed=1")["errors"] == {}
+    assert tab.settings["embed"] and "Slow bursts" in card(tab)
+
+
 def test_removing_it_keeps_its_answers(tab):
     link = open_lesson(tab)
     tab.send("open_link", link)
@@ -144,6 +186,7 @@ STEP = '\n[[step]]\ntitle = "More"\n'
     ("text", "words"),
     [
         ("", "It is empty"),
+        (LESSON.replace("Slow bursts", " "), "`title` is missing"),
         (b"\x89PNG\0\0\0\x01" * 9, "not a text file"),
         (LESSON.replace("isi = 100", "isx = 100"), "step 1: `set`: Unknown setting"),
         (LESSON + "title =", "end of document"),
@@ -156,7 +199,7 @@ STEP = '\n[[step]]\ntitle = "More"\n'
         ),
         (LESSON.replace("Slow bursts", "What real synapses do"), "Give this one another"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_bad_lesson_is_refused_and_the_good_one_stays(tab, text, words):
     open_lesson(tab)
