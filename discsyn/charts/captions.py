@@ -1,12 +1,13 @@
 """A run in words, for titles and labels."""
 
 from ..base.settings import Choice, Flag, Number, Subset
-from ..display.wording import counted, percent, sentence
+from ..display.wording import a_few, counted, percent, sentence
 from ..model.parameters import PRESET, bath_in_words
 from ..model.schemes import SCHEME, Scheme
 from ..runs.experiment import SETTINGS, Experiment, Stage
 from ..runs.result import Result
 from ..runs.stage import protocol_of as protocol_of  # released here
+from ..runs.stage import setup_of
 
 
 def drugs_of(stage: Stage) -> str:
@@ -70,6 +71,12 @@ def outcome_in_words(result: Result) -> str:
 
 def in_full(run: Experiment) -> str:
     """All that tells this run from another, for a figure that stands alone."""
-    switches = [setting_of(run, name) for name in ("feedback", "fixed_step") if run[name]]
-    parts = [protocol_of(run), drugs_of(run) or "No drug", model_of(run, len(SETTINGS))]
-    return " · ".join([*parts, *switches])
+    parts = [run.spike_times().description + setup_of(run)]
+    if run.protocol == "free":
+        sides = {"Presynaptic": run.pre, "Postsynaptic": run.post, "Pathway 2": run.second}
+        for side, times in sides.items():
+            if times:
+                parts.append(f"{side} times in ms: {a_few([f'{t:g}' for t in times], most=12)}")
+    parts += [drugs_of(run) or "No drug", model_of(run, len(SETTINGS))]
+    parts += [setting_of(run, name) for name in ("feedback", "fixed_step") if run[name]]
+    return " · ".join(parts)

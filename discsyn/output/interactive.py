@@ -62,8 +62,8 @@ def interactive_figure(
     title : str, optional
         The heading, as plain text.
     view : mapping, optional
-        As in an experiment file: `zoom`, `pins`, `panels`, `show_rates`, `shown_repeat`, and
-        `single` with its `synapses` and `seed`.
+        As in an experiment file: `zoom`, `panels`, `show_rates`, `shown_repeat`, `single` with its
+        `synapses` and `seed`, and `pins`, as in `{"A": other.settings()}`.
     progress : callable, optional
         It is called with the fraction that is done.
 
@@ -142,7 +142,7 @@ def _given_stops(setting: Number, values: Iterable[float]) -> list[float]:
 
 
 def _usual_frames(view: RunView, setting: Number, progress: Progress) -> dict[float, Frame]:
-    """Without the stops that cannot run, such as those at which repeats would overlap."""
+    """Without the stops that cannot run, such as those at which a run would last too long."""
     present = view.run[setting.name]
     stops, frames, failures = usual_stops(setting, present), {}, {}
     for index, stop in enumerate(stops):

@@ -52,6 +52,16 @@ def test_the_caption_names_every_change():
         assert words in first["text"]["settings"]
 
 
+def test_the_caption_has_typed_times_and_says_when_repeats_overlap():
+    run = Experiment(protocol="free", pre=[0, 10], post=[-15], repeats=5, hold=-60)
+    apart, overlapping = (
+        f["text"]["settings"] for f in frames_of(interactive_figure(run, "rate", [1, 50]))
+    )
+    assert "times in ms: 0, 10" in apart and "times in ms: -15" in apart
+    assert "5 times at 1 Hz, held at −60 mV" in apart
+    assert "overlap" in overlapping and "overlap" not in apart
+
+
 def test_stops_that_cannot_run_are_left_out_with_a_warning_unless_they_were_asked_for():
     run = Experiment(protocol="pair", repeats=200, rate=1)  # which last over 30 minutes at 0.1 Hz
     with pytest.warns(DiscsynWarning, match="cannot stop at 0.1"):
