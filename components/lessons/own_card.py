@@ -23,7 +23,7 @@ KEPT = "This browser keeps the lesson, and the server does not."
 NEW_VERSION = "It replaces another version. A step that has changed is asked again."
 WHICH_VERSION = (
     "This link holds another version of the lesson than this browser does. "
-    "Use the link's if it is the one that your teacher gave you last."
+    "Choose the newer one, which is usually the one that was handed out last."
 )
 FOR_STUDENTS = "Give your students the link, or the file, which they open on this page."
 LONG_LINK = "Mail and chat programs may cut a link as long as this one, so put it in a course page."
