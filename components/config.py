@@ -12,6 +12,7 @@ from urllib.parse import unquote
 from discsyn import InputError
 
 LOG_LEVELS = ("debug", "info", "warning", "error")
+_PATH = re.compile(r"[\w./~@+-]+")  # JupyterHub puts a user's name in it
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,7 @@ class Config:
         object.__setattr__(self, "url_prefix", prefix)
         problems = {
             "the port must be from 1 to 65535": not 0 < self.port < 65536,
-            "DISCSYN_URL_PREFIX must be a path such as /discsyn/": not re.fullmatch(
-                r"[\w./~@+-]+",
-                prefix,  # JupyterHub puts a user's name in it
-            ),
+            "DISCSYN_URL_PREFIX must be a path such as /discsyn/": not _PATH.fullmatch(prefix),
             "DISCSYN_REDIS_URL must start with redis://, rediss:// or unix://": self.redis_url
             and not self.redis_url.startswith(("redis://", "rediss://", "unix://")),
             f"DISCSYN_LESSONS is not a folder: {self.lessons}": self.lessons

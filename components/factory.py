@@ -4,13 +4,14 @@ import gc
 import logging
 import mimetypes
 from importlib.metadata import distribution
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import dash
 import flask
 import plotly
+
+from discsyn.charts.plots import plotly_script
 
 from .config import Config
 from .lessons import Catalog
@@ -47,7 +48,7 @@ def create_app(config: Config | None = None, room: Room | None = None) -> dash.D
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs 19; this is Dash's way to ask
     server: Any = flask.Flask(__name__, static_folder=None)
     plotly_url = f"{config.url_prefix}vendor/plotly-{plotly.__version__}.min.js"
-    plotly_file = str(files("plotly") / "package_data" / "plotly.min.js")
+    plotly_file = str(plotly_script())
     server.add_url_rule(plotly_url, "plotly", lambda: flask.send_file(plotly_file))
     # Importing the grid's package would make Dash load its script on every page.
     grid_folder = str(distribution("dash-ag-grid").locate_file("dash_ag_grid"))

@@ -188,9 +188,7 @@ def _outcome(run: Experiment, result: Result) -> Patch:
         },
         props={"states": {"children": diagram(result.scheme, run.effective)}},
         attributes={
-            "headline": {
-                "data-kind": "none" if wording.is_slight(change) else wording.kind_of(change)
-            },
+            "headline": {"data-kind": wording.marked_kind_of(change)},
             "diagram": filling(result.scheme, result.occupancy, result.moved),
             "caveat": {"hidden": not caveats},
             "try-slice": {"hidden": not slice_preset_may_help(run)},

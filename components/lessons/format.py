@@ -125,11 +125,11 @@ class _Table:
         return value
 
     def condition(self, key: str) -> Condition | None:
-        with _place(f"`{key}`"):
+        with errors_at(f"`{key}`"):
             return Condition.parse(text) if (text := self.get(key, str)) else None
 
     def settings(self, key: str, base: Mapping[str, Any]) -> dict[str, Any]:
-        with _place(f"`{key}`"):
+        with errors_at(f"`{key}`"):
             settings = self.get(key, dict)
             workspace = Workspace().change({**base, **settings})
             workspace.experiment.extent()
@@ -139,7 +139,7 @@ class _Table:
 
 
 @contextmanager
-def _place(name: str) -> Iterator[None]:
+def errors_at(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -147,7 +147,7 @@ def _place(name: str) -> Iterator[None]:
 
 
 def read_lesson(path: Path) -> Lesson:
-    with _place(path.name):
+    with errors_at(path.name):
         return lesson_from(read_toml(path), path.stem)
 
 
@@ -164,7 +164,7 @@ def lesson_from(document: Mapping[str, Any], name: str) -> Lesson:
 def _each(noun: str, items: list[Any], parse: Callable[[Any, int], Parsed]) -> list[Parsed]:
     parsed = []
     for number, item in enumerate(items, start=1):
-        with _place(f"{noun} {number}"):
+        with errors_at(f"{noun} {number}"):
             parsed.append(parse(item, number))
     return parsed
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from discsyn import InputError
-from discsyn.readers.containers.text import decode, read_toml
+from discsyn.readers.containers.text import read_toml
 
 from ..classics import page as classics
 from ..curves import page as curves
@@ -17,7 +17,7 @@ from ..explore import page as explore
 from ..slice import page as slice_page
 from ..state.workspace import Workspace
 from ..synchrony import page as synchrony
-from .format import Lesson, Step, lesson_from
+from .format import Lesson, Step, errors_at, lesson_from
 
 TOPIC = "lessons"  # of a workspace: each lesson, packed, by its name
 MOST_LESSONS, MOST_PACKED = 20, 100_000  # in one browser, whose every request carries them
@@ -67,13 +67,14 @@ def read_own(packed: str) -> Lesson | str:
 @lru_cache(maxsize=64)
 def _read(packed: str) -> Lesson | str:
     try:
-        document = read_toml(decode(_unpack(packed)).encode())
+        document = read_toml(_unpack(packed))
         _check_counts(document)
         lesson = lesson_from(document, _name_for(str(document.get("title"))))
         if not lesson.title.strip():
             raise InputError("`title` is missing.")
         for step in lesson.steps:
-            _check_work(step)
+            with errors_at(f"step {step.number}"):
+                _check_work(step)
     except InputError as error:
         return str(error)
     return replace(lesson, packed=packed)
@@ -96,12 +97,6 @@ def _check_counts(document: Mapping[str, Any]) -> None:
 
 def _check_work(step: Step) -> None:
     shown = Workspace().change(step.settings)
-    try:
-        tasks = _SCENES[shown["page"]](shown, None).tasks
-    except InputError as error:
-        raise InputError(f"step {step.number}: {error}") from None
+    tasks = _SCENES[shown["page"]](shown, None).tasks
     if sum(task.cost for task in tasks if task.when != "on_request") > MOST_WORK:
-        raise InputError(
-            f"step {step.number}: It is too much work for a class. "
-            "Use fewer points or a shorter protocol."
-        )
+        raise InputError("It is too much work for a class. Use fewer points or a shorter protocol.")

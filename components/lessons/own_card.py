@@ -6,7 +6,7 @@ from functools import partial
 from dash import html
 
 from discsyn.display.wording import counted
-from discsyn.kernel.budget import watching
+from discsyn.kernel.budget import step_limit
 from discsyn.runs.progress import Progress
 
 from ..state.sharing import MAX_LINK
@@ -88,16 +88,9 @@ class _TooMuch(Exception):
 
 
 def _problems(lesson: Lesson) -> list[str]:
-    problems, taken = [], 0
-
-    def count(steps: int) -> None:
-        nonlocal taken
-        taken += steps
-        if taken > MOST_WORK:
-            raise _TooMuch
-
+    problems = []
     try:
-        with watching(count):
+        with step_limit(MOST_WORK, _TooMuch):
             for problem in verify(lesson):
                 problems.append(problem)
     except _TooMuch:

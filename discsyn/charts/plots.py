@@ -10,6 +10,8 @@ from binascii import b2a_base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +37,11 @@ _SWATCHES = dict(zip(DASHES, ("━━", "╍╍", "┅┅", "━·━", "━ ━
 _QUICK_AXIS = {"type": "linear", "ticklabeloverflow": "allow", "tickangle": 0}
 UNLISTED: Trace = {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
 STRENGTH = "G<sub>AMPA</sub>/N<sub>S</sub>"
+
+
+def plotly_script() -> Traversable:
+    """The file that draws these figures in a browser."""
+    return files("plotly") / "package_data" / "plotly.min.js"
 
 
 def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:

@@ -44,6 +44,7 @@ SHOWN_REPEAT = Number(
 _DECLARED: list[Setting] = [ZOOM, SHOW_RATES, SINGLE, SYNAPSES, SEED, PANELS, SHOWN_REPEAT]
 SHOWN = {setting.name: setting for setting in _DECLARED}
 MOST_SPIKES_KEPT = 1000
+_DEFAULT = Experiment()
 
 
 def check_zoom(zoom: Sequence[float]) -> None:
@@ -55,7 +56,7 @@ def pins_from(given: Any) -> dict[str, Experiment]:
     tables = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
     if not tables or not given.keys() <= set(PIN_NAMES):
         raise InputError(f"Pins must be settings under the names A to D (got {quoted(given)}).")
-    return {name: Experiment().updated({**given[name], "stages": ()}) for name in sorted(given)}
+    return {name: _DEFAULT.updated({**given[name], "stages": ()}) for name in sorted(given)}
 
 
 class Drawn(NamedTuple):

@@ -21,6 +21,11 @@ def is_slight(delta_g: float) -> bool:
     return NEGLIGIBLE <= abs(delta_g) <= MARKED
 
 
+def marked_kind_of(delta_g: float) -> str:
+    """What colours a headline. A slight change counts as none."""
+    return "none" if is_slight(delta_g) else kind_of(delta_g)
+
+
 def headline(delta_g: float) -> str:
     kind = kind_of(delta_g)
     if is_slight(delta_g):

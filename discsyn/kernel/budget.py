@@ -31,11 +31,11 @@ def watching(watcher: Watcher) -> Iterator[None]:
         _WATCHERS.reset(token)
 
 
-def step_limit(allowed: float) -> AbstractContextManager[None]:
+def step_limit(allowed: float, error: type[Exception] = OverBudget) -> AbstractContextManager[None]:
     def count(steps: int) -> None:
         nonlocal allowed
         allowed -= steps
         if allowed < 0:
-            raise OverBudget
+            raise error
 
     return watching(count)

@@ -17,10 +17,10 @@ from ..base.settings import Number, Text, listed
 from ..base.version import __version__
 from ..charts import captions
 from ..charts.pixels import on_pixel_grid
-from ..charts.plots import DASHES
+from ..charts.plots import DASHES, plotly_script
 from ..charts.run_view import SHOWN, RunView, check_zoom, pins_from
 from ..charts.stops import sliders_of, usual_stops
-from ..display.wording import a_few, headline, is_slight, kind_of
+from ..display.wording import a_few, headline, marked_kind_of
 from ..evidence.caveats import caveats_of
 from ..model.constants import PARAMETERS
 from ..model.schemes import Scheme
@@ -32,6 +32,7 @@ from ..runs.stage import ProtocolLike
 
 MOST_BYTES, MOST_VALUES = 6_000_000, 400
 TITLE = Text("title", "Title", "The figure's heading.", longest=200)
+_OF_A_VIEW = (*SHOWN, "pins")
 _OF_SINGLE_SYNAPSES = ("synapses", "seed")
 _HERE = files(__package__)
 
@@ -100,7 +101,9 @@ def interactive_figure(
 
 def view_among(settings: Mapping[str, Any]) -> dict[str, Any]:
     """What a figure shows of a whole view of the dashboard."""
-    names = {*SHOWN, "pins"} - (set() if settings.get("single") else {*_OF_SINGLE_SYNAPSES})
+    names = set(_OF_A_VIEW)
+    if not settings.get("single"):
+        names -= set(_OF_SINGLE_SYNAPSES)
     return {name: value for name, value in settings.items() if name in names}
 
 
@@ -109,8 +112,8 @@ def _view_of(run: Experiment, view: Mapping[str, Any]) -> RunView:
         raise InputError("An interactive figure shows one protocol, and this has stages.")
     if isinstance(run.scheme, Scheme) and len(run.scheme.names) > len(DASHES):
         raise InputError(f"An interactive figure can tell at most {len(DASHES)} levels apart.")
-    if strange := view.keys() - {*SHOWN, "pins"}:
-        raise unknown("setting of a view", min(strange), [*SHOWN, "pins"])
+    if strange := view.keys() - set(_OF_A_VIEW):
+        raise unknown("setting of a view", min(strange), _OF_A_VIEW)
     shown: dict[str, Any] = {
         name: own.check(view.get(name, own.default)) for name, own in SHOWN.items()
     }
@@ -176,7 +179,7 @@ def _frame(view: RunView, setting: Number, stop: float, progress: Progress) -> F
     return {
         "figure": on_pixel_grid(figure),
         "deltaG": change,
-        "kind": "none" if is_slight(change) else kind_of(change),
+        "kind": marked_kind_of(change),
         "text": {
             "value": captions.with_rate(setting.name, stop, value),
             "headline": headline(change),
@@ -197,7 +200,7 @@ def _page(setting: Number, frames: Mapping[float, Frame], start: float, title: s
         last=len(frames) - 1,
         start=list(frames).index(start),
         frames=base64.b64encode(packed).decode(),
-        plotly=_text(files("plotly") / "package_data" / "plotly.min.js"),
+        plotly=_text(plotly_script()),
         script=_text(_HERE / "interactive.mjs"),
     )
 
