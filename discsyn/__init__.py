@@ -51,6 +51,8 @@ from .readers.measurements.read import read_measurements
 from .readers.spike_trains.read import SpikeTrain, read_spike_file, read_spikes
 from .runs import theory
 from .runs.coupled.synchrony import CoupledRun, Coupling, LockingCurve, couple, locking_curve
+from .runs.driven.driving import drive
+from .runs.driven.outcome import DrivenRun
 from .runs.experiment import Experiment, Stage
 from .runs.result import Result
 from .runs.simulation import simulate
@@ -76,6 +78,7 @@ __all__ = [
     "Curve",
     "DiscsynError",
     "DiscsynWarning",
+    "DrivenRun",
     "Experiment",
     "Fit",
     "GroupFits",
@@ -102,6 +105,7 @@ __all__ = [
     "check_classics",
     "compare",
     "couple",
+    "drive",
     "dump_experiment",
     "fit",
     "fit_classics",

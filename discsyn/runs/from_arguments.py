@@ -10,7 +10,7 @@ from typing import Any
 from ..base.errors import InputError, quoted, warn_of_idle
 from ..base.settings import listed
 from ..display.wording import a_few
-from ..model.parameters import DOSES, Parameters
+from ..model.parameters import BLOCKERS, DOSES, Parameters
 from ..model.protocols import Protocol
 from .experiment import Experiment, experiment_of
 from .model import Model
@@ -93,6 +93,17 @@ def parameters_of(given: ModelLike, honoured: Collection[str] = ()) -> Parameter
     left_out = [name for name in others if name not in honoured]
     warn_of_left_out(left_out, "only the parameters are taken")
     return model.effective
+
+
+def part_of(model: Experiment, used: Collection[str], why: str) -> Experiment:
+    """For work that takes only its scheme and the `used` parameters, under its blockers."""
+    others = [name for name in model.settings() if name in BESIDE_PARAMETERS and name != "scheme"]
+    others += [name for name in model.parameters.changes if name not in used]
+    idle = [name for name in model.block if set(BLOCKERS[name].zeroes).isdisjoint(used)]
+    warn_of_left_out(others, why)
+    if idle:
+        warn_of_idle(f"Setting block has no effect for {a_few(idle, ' or ')}: {why}.")
+    return model
 
 
 def as_protocol(given: ProtocolLike) -> Stage:

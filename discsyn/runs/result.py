@@ -5,8 +5,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from ..base.arrays import Array
 from ..base.errors import InputError, warn_caller
@@ -21,7 +23,9 @@ from ..model.schemes import HIGH, LOCKED, Scheme, stayed_high
 MAX_SAMPLES = 10_000_000
 FAITHFUL = 3e-4  # of a trace's range, by which a line between two rows of a table may miss it
 _SHARED = ("time", "v_soma", "v_dend")  # by two pathways
+_VOLTAGES = slice(1, len(_SHARED))  # among the rows of NAMES
 _UNRECORDED: Any = math.nan  # in a result that an earlier release made
+_THINNED_TIMES: WeakValueDictionary[int, Array] = WeakValueDictionary()  # by their `id`
 _STEP = Number("step", "Sampling step", "", "ms", 1, 1e-4, math.inf, "Between even samples.")
 
 
@@ -99,6 +103,10 @@ class Result:
     i_nmda: Array = _UNRECORDED
     second: "Result | None" = None
 
+    def __post_init__(self) -> None:
+        if self.thinned:
+            _THINNED_TIMES[id(self.time)] = self.time
+
     @property
     def pathways(self) -> tuple["Result", ...]:
         """This result, and the second pathway's if there is one."""
@@ -145,8 +153,9 @@ class Result:
             known = np.hstack([before, batch])
             within = slice(time.searchsorted(known[0, 0]), time.searchsorted(known[0, -1]) + 1)
             even[:, within] = [np.interp(time[within], known[0], values) for values in known]
+            even[_VOLTAGES, within] = _on_curve(time[within], known[0], known[_VOLTAGES])
             before = batch[:, -1:]
-        by_pathway(even, len(self.pathways))[:, 0] = time
+        by_pathway(even, len(self.pathways))[:, : len(_SHARED)] = [time, *even[_VOLTAGES]]
         return self._with_samples(even)
 
     def in_parts(self) -> Iterator["Result"]:
@@ -190,42 +199,60 @@ class Result:
                 "These rows are thinned for drawing, so means and integrals of them are wrong. "
                 "For true samples, use result.resampled(step).to_frame()."
             )
-        columns = self._columns()
+        columns = rule_columns(self, TABULATED)
         if self.second:
-            own = self.second._columns().items()
+            own = rule_columns(self.second, TABULATED).items()
             columns |= {f"second_{name}": values for name, values in own if name not in _SHARED}
         return data_frame(columns)
-
-    def _columns(self) -> dict[str, Array]:
-        traces = {name: getattr(self, name) for name in TABULATED}
-        shares = {f"p{level}": share for level, share in enumerate(self.occupancies.T)}
-        return traces | shares | {"strength": self.strength}
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw voltage, calcium, P and D, states and strength, and return the axes.
 
         With fewer than five axes, the last panels are drawn: one shows the strength.
         """
-        states = {
-            name: (self.occupancies[:, level], f"p{level}")
-            for level, name in enumerate(self.scheme.names)
-        }
-        calcium, strength = {"Ca": (self.ca, "ca")}, {"strength": (self.strength, "strength")}
-        if self.second:
-            calcium["second pathway"] = self.second.ca, "second"
-            strength["second pathway"] = self.second.strength, "second"
-        panels: list[Panel] = [
-            (
-                "Voltage (mV)",
-                {"soma": (self.v_soma, "v_soma"), "dendrite": (self.v_dend, "v_dend")},
-            ),
-            ("Calcium (× basal)", calcium),
-            ("Sensors", {"P": (self.p, "p"), "D": (self.d, "d")}),
-            ("States", states),
-            ("Strength", strength),
-        ]
+        voltages = {"soma": (self.v_soma, "v_soma"), "dendrite": (self.v_dend, "v_dend")}
+        panels = [("Voltage (mV)", voltages), *rule_panels(self, self.second)]
         return draw_panels(ax, self.time, panels)
 
     def __repr__(self) -> str:
         second = f", second {self.second.delta_g:+.5f}" if self.second else ""
         return f"<Result of {self.protocol.description[:120]}: delta_g={self.delta_g:+.5f}{second}>"
+
+
+def _on_curve(wanted: Array, time: Array, rows: Array) -> Array:
+    """Lines between a solver's steps would cut the corners off each spike."""
+    is_new = np.diff(time, prepend=-np.inf) > 1e-9
+    if is_new.sum() < 2:
+        return rows[:, :1]
+    curves = PchipInterpolator(time[is_new], rows[:, is_new], axis=1)
+    return np.asarray(curves(wanted.clip(time[0], time[-1])))
+
+
+def is_thinned_time(given: object) -> bool:
+    """Whether this is the very `time` of a thinned result. Its values alone cannot tell."""
+    return id(given) in _THINNED_TIMES
+
+
+def rule_columns(run: Any, names: Sequence[str]) -> dict[str, Array]:
+    """The named traces of a `Result` or a `DrivenRun`, then its levels and its strength."""
+    traces = {name: getattr(run, name) for name in names}
+    shares = {f"p{level}": share for level, share in enumerate(run.occupancies.T)}
+    return traces | shares | {"strength": run.strength}
+
+
+def rule_panels(run: Any, second: Result | None = None) -> list[Panel]:
+    """Calcium, the sensors, the states and the strength of a `Result` or a `DrivenRun`."""
+    states = {
+        name: (run.occupancies[:, level], f"p{level}")
+        for level, name in enumerate(run.scheme.names)
+    }
+    calcium, strength = {"Ca": (run.ca, "ca")}, {"strength": (run.strength, "strength")}
+    if second:
+        calcium["second pathway"] = second.ca, "second"
+        strength["second pathway"] = second.strength, "second"
+    return [
+        ("Calcium (× basal)", calcium),
+        ("Sensors", {"P": (run.p, "p"), "D": (run.d, "d")}),
+        ("States", states),
+        ("Strength", strength),
+    ]

@@ -39,7 +39,7 @@ from discsyn.evidence import hebbian_preset, slice_preset
 from discsyn.fitting import Shortcut
 from discsyn.fitting.predict import predict_settled
 from discsyn.kernel.model import Model
-from discsyn.model.constants import TIME_COURSE
+from discsyn.model.constants import FROM_CALCIUM, FROM_VOLTAGE, TIME_COURSE
 from discsyn.output.export import python_script
 from discsyn.output.myokit import myokit_text
 from discsyn.output.paper_figures import write_figures
@@ -399,6 +399,10 @@ PARTS = {
         lambda e: discsyn.fit_rivals(table_of(e), {"pair": RULES["pair:hippocampus"]}),
     ),
 }
+TRACES = {
+    FROM_CALCIUM: {"calcium": [1, 9, 1, 1]},
+    FROM_VOLTAGE: {"voltage": [-85, -10, -85, -85], "pre": [0]},
+}
 EXPORTS = {"myokit_text": myokit_text, "discsyn export": exported}
 
 
@@ -449,6 +453,20 @@ def test_formulas_rivals_and_exports(name):
             assert (found[0] == found[1]) == (name in OVER_MINUTES), label
 
 
+@EVERY_SETTING
+def test_a_trace_drives_the_part_of_the_model_that_follows_it(name):
+    for used, trace in TRACES.items():
+        route = partial(driven, trace)
+        if found := answers(route, name):
+            assert found[0] != found[1], "The setting is left out, and nothing says so."
+        else:
+            assert name not in used
+
+
+def driven(trace, experiment):
+    return discsyn.drive([0, 10, 20, 2000], model=experiment, **trace).delta_g
+
+
 def written_slice(experiment):
     def write(path):
         command(f"slices {path} --preset preprint --count 1 --seed 3", experiment)
@@ -467,7 +485,7 @@ def test_the_command_writes_the_slice_that_the_library_records(name):
         assert written == pytest.approx(recorded, abs=0.006)
 
 
-ROUTES = {*FOLLOWERS, *STOPPED, *PARTS, *EXPORTS, "discsyn slices"}
+ROUTES = {*FOLLOWERS, *STOPPED, *PARTS, *EXPORTS, "drive", "discsyn slices"}
 
 
 def takes_an_experiment(function):

@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.interpolate import PchipInterpolator
 
 from discsyn import Experiment, Protocol, Stage, run_stages, simulate
 from discsyn.output.export import trace_csv, trace_table
@@ -39,6 +40,9 @@ def test_resampled_traces_are_those_of_a_close_look(protocol, window):
     for name in ("v_dend", "ca", "p", "f_integral", "strength"):
         trace = getattr(close, name)
         expected = np.interp(even.time[shown], close.time, trace)
+        if name == "v_dend":  # a line would cut the corners of a spike
+            time, first = np.unique(close.time, return_index=True)
+            expected = PchipInterpolator(time, trace[first])(even.time[shown])
         assert getattr(even, name)[shown] == pytest.approx(expected, abs=2e-3 * np.ptp(trace))
 
 

@@ -1,0 +1,1 @@
+"""The rule under a trace of calcium or of voltage that some other cell gave."""
