@@ -31,7 +31,7 @@ plugins:
             show_source: false
             show_bases: false
             # What this page shows is public, and these lead to the code behind it.
-            filters: ["!^_", "!^(receiver|plan|sequence|is_staged|has_spikes|names_its_constants)$"]
+            filters: ["!^_", "!^(receiver|plan|sequence|is_staged|is_induction|names_its_constants)$"]
 
 nav:
   - index.md

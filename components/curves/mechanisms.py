@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from discsyn import BLOCKERS, Experiment, Protocol, simulate, theory
 from discsyn.charts.plots import DASHES, Panel, TimeAxis, chart, line
@@ -14,6 +15,7 @@ from discsyn.runs.progress import Progress
 from ..state.workspace import Workspace
 from ..tasks import Files, Patch, Scene, Task
 from ..ui.controls import drug_controls
+from ..ui.opening import opening
 
 ENZYMES = ("phosphatase", "kinase")
 VOLTAGES = SLIDERS["hold"].values(29)
@@ -28,13 +30,15 @@ def _words(title: str, caption: str) -> Patch:
 
 def rates_scene(workspace: Workspace) -> Scene:
     run = workspace.model
-    rises = Span(0, 20, 1).values(201)
+    rises, step = Span(0, 20, 1).values(201), run.updated({"protocol": "calcium", "length": 100})
 
     def render(progress: Progress, _: Files) -> Patch:
         f, g = theory.steady_rates(rises, run.effective)
+        steps = [{"height": round(1 + rise, 1), "show_rates": True} for rise in rises]
+        opens: dict[str, Any] = {"customdata": steps, "meta": opening(step)}
         traces = [
-            line("f, kinases: potentiation", rises, f, LTP),
-            line("g, phosphatases: depression", rises, g, LTD, "dash"),
+            line("f, kinases: potentiation", rises, f, LTP, **opens),
+            line("g, phosphatases: depression", rises, g, LTD, "dash", **opens),
         ]
         xaxis = {"title": "Rise in calcium, ΔCa (× basal level)"}
         figure = chart(traces, xaxis, {"title": "Steady rate (1/ms)"}, hovermode="x")
@@ -43,7 +47,10 @@ def rates_scene(workspace: Workspace) -> Scene:
         )
         return Patch(figures={"curve": figure}, csv=text)
 
-    caption = "Where f and g settle when calcium is held at a constant level."
+    caption = (
+        "Where f and g settle when calcium is held at a constant level. "
+        "Click a point to give that step of calcium."
+    )
     patch = _words("Calcium sets the two rates", caption)
     statements = (
         "parameters = experiment.effective\n"

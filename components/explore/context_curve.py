@@ -6,10 +6,11 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, Literal
 
-from discsyn import Experiment, InputError, sweep
+from discsyn import Curve, Experiment, InputError, sweep
 from discsyn.charts.plots import Trace, change_axis, chart, line, rule, unsettled_marks
 from discsyn.charts.ranges import SLIDERS
 from discsyn.display.palette import COLOURS
+from discsyn.display.wording import MARKED
 from discsyn.runs.progress import Progress
 from discsyn.runs.sweeping.axes import AXES, MAIN_AXIS, setting_along
 
@@ -60,6 +61,8 @@ def _render(run: Experiment, name: str, count: int, progress: Progress, _: Files
         values = span.values(count)
         curve = sweep(run, name, values, progress=progress)
         title = "The outcome's curve" if curve.settled.all() else "Its curve (×: not settled)"
+        if run.sets_calcium and curve.settled.all():
+            title = _heights_in_words(curve)
         points = [{name: value} for value in values]
         hover = f"%{{x:.3~g}} {axis.unit}: %{{y:+.0%}}<extra></extra>"
         colour, drifting = COLOURS["strength"], ~curve.settled
@@ -71,6 +74,8 @@ def _render(run: Experiment, name: str, count: int, progress: Progress, _: Files
         "title": axis.caption,
         "range": [span.position(span.low), span.position(span.high)],
     }
+    if name == "height":
+        xaxis |= {"title": "Height (× basal)", "type": "log", "tickvals": [1, 2, 5, 10, 20, 50]}
     if name == "isi":
         xaxis |= {"title": "Rate of the spikes (Hz)", "type": "log", **_RATES}
     yaxis = change_axis() | {"title": "", "range": CONTEXT_RANGE, "dtick": 0.5}
@@ -78,3 +83,18 @@ def _render(run: Experiment, name: str, count: int, progress: Progress, _: Files
     for fixed in ("xaxis", "yaxis"):  # the marker is placed by these margins
         figure["layout"][fixed]["automargin"] = False
     return Patch(figures={"context": figure}, text={"context-title": title})
+
+
+def _heights_in_words(curve: Curve) -> str:
+    """Which steps of this length weaken and which strengthen. That differs between presets."""
+    weak, strong = curve.x[curve.delta_g < -MARKED], curve.x[curve.delta_g > MARKED]
+    parts = []
+    for kind, heights in (("LTD", weak), ("LTP", strong)):
+        if not len(heights):
+            parts.append(f"no {kind}")
+        elif heights[-1] == curve.x[-1]:
+            parts.append(f"{kind} from {heights[0]:.2g}×")
+        else:
+            ends = dict.fromkeys(f"{end:.2g}" for end in (heights[0], heights[-1]))
+            parts.append(f"{kind} at {'–'.join(ends)}×")
+    return f"At this length: {', '.join(parts)}"

@@ -41,7 +41,7 @@ class Observation:
     def _last_fresh(self) -> float:
         """It takes a run of its own, so it waits until a condition asks."""
         run = self.workspace.subject
-        inductions = [stage for stage in run.sequence if stage.has_spikes]
+        inductions = [stage for stage in run.sequence if stage.is_induction]
         return 100 * run.with_stage(inductions[-1]).run().delta_g if inductions else math.nan
 
     @cached_property

@@ -28,7 +28,7 @@ def inductions_of(slices: Sequence[Pathways]) -> list[Induction]:
         gains = [100 * gain / model.naive for gain in model.gains]
         rows = zip(model.plan.stages, accumulate(gains, initial=0.0), gains, strict=False)
         given += [Induction(stage, index, before, gain) for stage, before, gain in rows]
-    return [each for each in given if each.stage.has_spikes]
+    return [each for each in given if each.stage.is_induction]
 
 
 def measures_of(slices: Sequence[Pathways]) -> dict[str, float]:

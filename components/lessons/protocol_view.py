@@ -54,7 +54,7 @@ def _in_words(run: Experiment) -> str:
     told = [
         protocol_of(stage) + (f", in {drugs_of(stage)}" if stage.block else "")
         for stage in run.sequence
-        if stage.has_spikes
+        if stage.is_induction
     ]
     alike = ((words, len(list(copies))) for words, copies in groupby(told))
     return "; then ".join(f"{words} ×{count}" if count > 1 else words for words, count in alike)
@@ -72,6 +72,11 @@ def _spikes(run: Experiment) -> Figure:
     spikes = run.spike_times()
     margin = max(spikes.duration / 20, 20)
     axis = TimeAxis(spikes.start - margin, spikes.end + margin)
+    if step := spikes.calcium:
+        times = [axis.start, *np.repeat(step.spans(), 2), axis.end]
+        levels = [1, *[1, step.height, step.height, 1] * len(step.spans()), 1]
+        calcium = [axis.line("calcium", np.array(times), np.array(levels, float), "ca")]
+        return axis.stack([Panel("<b>Calcium</b> (× basal)", (0, 1.1 * step.height), calcium)])
     names = ("pathway 1" if spikes.second else "input", "evoked", "pathway 2")
     trains = enumerate(zip(names, _COLOURS, spikes.trains, strict=True))
     ticks = [

@@ -84,6 +84,8 @@ def _set(workspace: Workspace, name: str, value: Any) -> Workspace:
             changes["hold"] = None  # released links spell out the clamp that came with pairing
         if value == "two_pathways" and not workspace.is_on_slice:
             changes |= workspace.unless_set(TETANUS) | workspace.unless_set(WEAK)
+        if value == "calcium" and workspace["page"] == "explore":
+            changes |= {"show_rates": True, "show_curve": True}
     return rules_of(workspace).changed(workspace, changes)
 
 

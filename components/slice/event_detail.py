@@ -52,7 +52,7 @@ def _calcium(alone: Experiment, result: Result, axis: TimeAxis) -> Figure:
 
 def event_caveats(plan: Plan, progress: Progress) -> list[str]:
     """What Explore says of each induction, which it gives to naive synapses."""
-    inductions = [run.updated({"wait": None}) for run in runs_of(plan) if run.has_spikes]
+    inductions = [run.updated({"wait": None}) for run in runs_of(plan) if run.is_induction]
     compared = list(filter(has_real_counterpart, inductions))
     changes = dict(zip(compared, predict(compared, progress=lambda _: progress(1)), strict=True))
     notes = [note for each in inductions for note in caveats_of(each, changes.get(each, 0))]
@@ -60,7 +60,9 @@ def event_caveats(plan: Plan, progress: Progress) -> list[str]:
 
 
 def saturation_notes(plan: Plan, results: Sequence[Result]) -> list[str]:
-    short = [index for index in unsaturated(plan.stages, results) if plan.stages[index].has_spikes]
+    short = [
+        index for index in unsaturated(plan.stages, results) if plan.stages[index].is_induction
+    ]
     events = " and ".join(f"event {index + 1}" for index in short)
     words = f"Not saturated, so the paper's formulas do not hold: give {events} more spikes."
     return [words] if short else []
@@ -71,7 +73,7 @@ def outcome_table(plan: Plan, results: Sequence[Result]) -> Component | None:
     rows, before, has_formula = [], results[0].scheme.start, False
     for number, (stage, result) in enumerate(zip(runs_of(plan), results, strict=True), start=1):
         formula, before = closed_form(stage, before), result.occupancy
-        if not stage.has_spikes:
+        if not stage.is_induction:
             continue
         strength = f"{result.strength[-1]:.3f}"
         row = [f"{number}: {drugs_of(stage) or 'no drug'}", shares(result.occupancy)]

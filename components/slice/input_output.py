@@ -30,7 +30,7 @@ def input_output_figure(model: Pathways, is_secret: bool) -> Figure:
     """Of a fresh slice, and of each pathway as it is now, unless that would give a bottle away."""
     fresh, stages = model.plan.model.parameters, model.plan.stages
     curves = {"fresh": (fresh, NEUTRAL, KNOBS[0])}
-    if not is_secret and any(stage.has_spikes or stage.block for stage in stages):
+    if not is_secret and any(stage.is_induction or stage.block for stage in stages):
         bathed = fresh.blocked(stages[-1].doses)
         curves["1 now"] = _scaled(bathed, model.delta_g), COLOURS["strength"], KNOBS[0]
         if model.second and model.plan.has_second:

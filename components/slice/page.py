@@ -164,7 +164,7 @@ def _unused(workspace: Workspace) -> list[str]:
 
 def _shown(workspace: Workspace) -> Shown:
     is_secret, index = bottles.are_secret(workspace), workspace.stage_index
-    has_detail = workspace.edited.has_spikes and not (is_secret or workspace["notebook"])
+    has_detail = workspace.edited.is_induction and not (is_secret or workspace["notebook"])
     return Shown(
         number=shown_number(workspace),
         sample=(workspace["synapses"], workspace["seed"]) if workspace["single"] else (0, 0),
@@ -219,7 +219,7 @@ def _controls(workspace: Workspace) -> list[str]:
         controls += ["average"] if workspace["average"] else ["average", "slice"]
     if workspace["notebook"]:
         controls += ["group", "reason", "window_from", "window_to"]
-    if workspace.edited.has_spikes:
+    if workspace.edited.is_induction:
         controls += stimulus_controls(workspace.edited)
     elif workspace.timeline == FRESH:
         return controls

@@ -101,7 +101,7 @@ def _percent_axis(recordings: Sequence[Drawn]) -> tuple[tuple[float, float], dic
 
 def _response(recording: Drawn, index: int, scattered: bool) -> Trace:
     course, stages = recording.course, recording.run.stages
-    paused = [end for (_, end), s in zip(course.inductions, stages, strict=True) if s.has_spikes]
+    paused = [end for (_, end), s in zip(course.inductions, stages, strict=True) if s.is_induction]
     gaps = np.searchsorted(course.minutes, paused)
     minutes = np.insert(course.minutes, gaps, course.minutes[gaps - 1])
     percent = np.insert(course.percent, gaps, np.nan)
@@ -141,7 +141,7 @@ def _lanes(recordings: Sequence[Drawn], end: float, panels: int) -> Panel:
         bars = [
             _Bar(start, max(stop, start + end / 150), _label(stage, end))
             for stage, (start, stop) in zip(stages, times, strict=True)
-            if stage.has_spikes
+            if stage.is_induction
         ]
         for index, span in enumerate(bars):
             is_crowded = index + 1 < len(bars) and bars[index + 1].start - span.end < end / 15
@@ -172,7 +172,7 @@ def _bath_bars(recording: Drawn, end: float) -> Iterator[list[_Bar]]:
         for name in dict.fromkeys(name for bath in baths for name in bath):
             labels = [bath.get(name) for bath in baths]
             # A bath that acts between the inductions is drawn just where the recording has it.
-            is_wash = [not stage.has_spikes or name in ("ampa", "mg") for stage in stages]
+            is_wash = [not stage.is_induction or name in ("ampa", "mg") for stage in stages]
             yield list(_bars(labels, is_wash, times, end))
 
 

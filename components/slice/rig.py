@@ -153,6 +153,7 @@ def _spikes_name(stage: Stage) -> tuple[str, float | None]:
         "theta": f"{stage.bursts:,} theta bursts",
         "pairing": "Pairing",
         "two_pathways": f"{burst}, {stage.offset:g} ms apart" if stage.offset else burst,
+        "calcium": f"Calcium {stage.height:g}× for {stage.length:,g} ms",
         "free": "Spikes",
     }
     return patterns[stage.protocol], None

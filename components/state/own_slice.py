@@ -20,7 +20,7 @@ def follow_up(stages: Sequence[Stage]) -> float:
     """The minutes recorded after the last of these stages. A fresh slice has its baseline alone."""
     if tuple(stages) in ((), (NO_SPIKES,)):
         return 0.0
-    return AFTER_SPIKES if stages[-1].has_spikes else PAUSE
+    return AFTER_SPIKES if stages[-1].is_induction else PAUSE
 
 
 def from_stored(stages: Sequence[Stage], washes: str = "") -> Timeline:

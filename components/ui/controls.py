@@ -61,8 +61,8 @@ SIDEBAR = {
         *("input_frequency", "conductance", "drive", "site"),
     ),
     "Stimulus": (
-        *("wait", "protocol", "isi", "delay", "gap", "spikes", "bursts", "pre", "post"),
-        *("second", "offset", *STIMULI, "hold", "repeats", "rate"),
+        *("wait", "protocol", "isi", "delay", "gap", "spikes", "bursts", "height", "length"),
+        *("pre", "post", "second", "offset", *STIMULI, "hold", "repeats", "rate"),
     ),
     "Drugs": tuple(name for name in _OF_DRUGS if name not in _RARE_DRUG),
     "Slice": ("average", "slice"),
@@ -98,8 +98,8 @@ DRAWER_PARAMETERS = [name for name in PARAMETERS if name not in IN_SIDEBAR]
 
 
 def stimulus_controls(stage: Stage, without: Iterable[str] = ()) -> list[str]:
-    used = [name for name in (*STIMULI, "electrode") if name in stage.used_settings]
-    names = ("protocol", *stage.protocol_settings, "hold", *used)
+    used = [name for name in ("hold", *STIMULI, "electrode") if name in stage.used_settings]
+    names = ("protocol", *stage.protocol_settings, *used)
     return [name for name in names if name not in without]
 
 

@@ -33,6 +33,8 @@ SLIDERS = {
     "delay": Span(-100, 100, 0.5),
     "gap": Span(1, 50, 0.5),
     "bursts": Span(1, 10, 1),
+    "height": Span(1, 50),
+    "length": Span(1, 60_000),
     "repeats": Span(1, 100, 1),
     "rate": Span(0.1, 50),
     "hold": Span(-100, 40, 1),

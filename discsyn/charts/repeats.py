@@ -58,6 +58,8 @@ def repeats_of(stage: Stage) -> Repeats | None:
 
 def run_within(run: Experiment, window: tuple[float, float], progress: Progress) -> Result:
     """The traces of a window. Later spikes cannot change them, so they are left out."""
+    if run.sets_calcium:
+        return run.run(window=window, progress=progress)
     spikes = run.spike_times()
     last = max(window[1], spikes.start)
     pre, post, second = (side[: bisect_right(side, last)] for side in spikes.trains)

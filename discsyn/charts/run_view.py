@@ -113,7 +113,7 @@ class RunView:
             synapses=synapses,
             drug_free=drug_free,
             close_up=self.repeats and self._close_up(self.repeats, progress),
-            hidden=self.hidden,
+            hidden=[*self.hidden, "voltage"] if self.run.sets_calcium else self.hidden,
         )
         return Drawn(figure, result, pinned, drug_free)
 

@@ -1,6 +1,8 @@
 """Where a run would mislead: a clamp that defeats its protocol, or a result unlike the real one."""
 
-from ..display.wording import MARKED
+from ..display.wording import MARKED, a_few
+from ..model.constants import FROM_CALCIUM
+from ..model.parameters import BLOCKERS
 from ..runs.earlier_slice import NOT_HEBBIAN, is_not_hebbian, tests_depolarisation
 from ..runs.experiment import Experiment
 from .classics import ROWS
@@ -17,6 +19,8 @@ STILL_ACTIVE = "At a stimulus of 0, synapses still get glutamate, but are too fe
 def caveats_of(run: Experiment, delta_g: float) -> list[str]:
     """All that should be said beside the outcome of a run with no stages."""
     notes = clamp_notes(run)
+    if run.sets_calcium:
+        return notes
     if run.has_second and run.essential().stimulus == 0:
         notes.append(STILL_ACTIVE)
     unlike = unlike_real_synapses(run, delta_g)
@@ -24,6 +28,8 @@ def caveats_of(run: Experiment, delta_g: float) -> list[str]:
 
 
 def clamp_notes(run: Experiment) -> list[str]:
+    if run.sets_calcium:
+        return _bypassed_drugs(run)
     notes = []
     if _clamp_stops_calcium(run):
         notes.append(
@@ -38,9 +44,16 @@ def clamp_notes(run: Experiment) -> list[str]:
     return notes
 
 
+def _bypassed_drugs(run: Experiment) -> list[str]:
+    drugs = [BLOCKERS[name] for name in run.block]
+    if idle := [drug.label for drug in drugs if not drug.acts_on(FROM_CALCIUM)]:
+        return [f"The step sets the calcium itself, so it bypasses {a_few(idle, ' and ')}."]
+    return []
+
+
 def slice_preset_may_help(run: Experiment) -> bool:
     """Whether to offer `hebbian` beside the caveats. No preset frees the spikes under a clamp."""
-    if run["preset"] == "hebbian":
+    if run["preset"] == "hebbian" or run.sets_calcium:
         return False
     return _clamp_stops_calcium(run) or not _clamp_hides_spikes(run)
 

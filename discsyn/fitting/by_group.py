@@ -111,7 +111,7 @@ def _induced(data: Measurements) -> dict[str, list[int]]:
     return {
         name or "Unnamed": rows
         for name, rows in members.items()
-        if any(stage.has_spikes for row in rows for stage in data.protocols[row].sequence)
+        if any(stage.is_induction for row in rows for stage in data.protocols[row].sequence)
     }
 
 

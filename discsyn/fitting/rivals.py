@@ -71,6 +71,8 @@ class Rule:
 def can_express(*protocols: Stage) -> bool:
     """Whether these are spikes alone, on one pathway, with no drug, clamp or other stimulus."""
     stages = [stage for protocol in protocols for stage in protocol.sequence]
+    if any(stage.sets_calcium for stage in stages):
+        return False
     return not any(s.block or s.hold is not None or s.stimuli or s.has_second for s in stages)
 
 

@@ -82,6 +82,8 @@ class Shortcut:
         self._recording = lru_cache(maxsize=24 * len(self._groups))(self._record)
 
     def _listed(self, stage: Stage) -> "_Train":
+        if stage.sets_calcium:
+            raise InputError("A fit needs spikes: its short cut cannot replay a step of calcium.")
         bath, train = stage.bath.replace(hold=stage.hold), stage.updated({"wait": None})
         trains = self._groups.setdefault(bath, [])
         if train not in trains:

@@ -148,8 +148,8 @@ class PreparedModel:
 
     def run_each(self, protocols: Sequence[Protocol]) -> tuple[Array, NDArray[np.bool_]]:
         """The final states, and whether each had settled. Every repeat is integrated."""
-        if any(protocol.second for protocol in protocols):
-            raise InputError("run_each follows one pathway: for two, use `periodic.outcomes`.")
+        if any(protocol.second or protocol.calcium for protocol in protocols):
+            raise InputError("run_each follows spikes on one pathway: use `periodic.outcomes`.")
         trains = [[time - p.start for time in side] for p in protocols for side in (p.pre, p.post)]
         onsets = np.array([time for train in trains for time in train], float)
         bounds = np.array([0, *accumulate(map(len, trains))])

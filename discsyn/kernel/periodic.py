@@ -17,6 +17,7 @@ from ..base.arrays import Array
 from ..model.constants import PARAMETERS
 from ..model.protocols import Protocol
 from .equations import AMPA, INTEGRALS, OCCUPANCY, SHARES, SIGNALS
+from .held_calcium import with_calcium_set
 from .jit import brief, inline
 from .model import LONGEST_TAIL, NO_SPIKES, SHORTEST_TAIL, Onsets, PreparedModel, onsets_of
 from .rk4 import TIME
@@ -116,6 +117,19 @@ def integrated_share(protocol: Protocol) -> float:
     edges = block_edges(onsets_of(protocol))
     skipped = edges[-1] - max(edges[0] + 4000, edges[4]) if len(edges) else 0
     return 1 - max(float(skipped), 0) / (protocol.duration or 1)
+
+
+def follow_protocol(
+    model: PreparedModel,
+    state: Array,
+    protocol: Protocol,
+    limits: tuple[float, float],
+    keep: Callable[[Array], Array],
+) -> Iterator[Piece]:
+    """`follow` its spikes, or go through its steps of calcium."""
+    if protocol.calcium:
+        return _plain_pieces(with_calcium_set(model, state, protocol.calcium, limits), keep)
+    return follow(model, state, onsets_of(protocol), limits, keep)
 
 
 def follow(
@@ -218,13 +232,14 @@ def outcomes(
 ) -> tuple[Array, NDArray[np.bool_]]:
     """The first pathway's final occupancies after each protocol, and whether each had settled."""
     long = (protocol for protocol in protocols if protocol.duration > SHORTEST_BLOCK)
-    if model.wiring.pathways == 1 and not any(len(block_edges(onsets_of(p))) for p in long):
+    is_plain = model.wiring.pathways == 1 and not any(protocol.calcium for protocol in protocols)
+    if is_plain and not any(len(block_edges(onsets_of(p))) for p in long):
         states, settled = model.run_each(protocols)  # in one call, so that threads share well
         return states[:, OCCUPANCY:], settled
     states, settled = np.tile(model.rest, (len(protocols), 1)), np.empty(len(protocols), bool)
     for run, protocol in enumerate(protocols):
         limits = protocol.duration + SHORTEST_TAIL, protocol.duration + LONGEST_TAIL
-        for piece in follow(model, states[run], onsets_of(protocol), limits, _end_time):
+        for piece in follow_protocol(model, states[run], protocol, limits, _end_time):
             settled[run] = piece.chunks[-1][0] < limits[1]
     return states[:, OCCUPANCY : OCCUPANCY + len(model.scheme.start)], settled
 

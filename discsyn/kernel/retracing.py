@@ -10,8 +10,8 @@ from ..base.arrays import Array
 from ..model.parameters import Parameters
 from ..model.protocols import Protocol
 from ..model.schemes import Scheme
-from .model import Wiring, onsets_of, prepare
-from .periodic import follow
+from .model import Wiring, prepare
+from .periodic import follow_protocol
 from .recording import NAMES, by_pathway, signals_of, unfolded
 
 LONGEST_LINE = 20.0  # ms
@@ -43,8 +43,8 @@ class Retracing(NamedTuple):
                 signals = signals[:, _bending(wanted, tolerances.reshape(len(wanted), -1, 1))]
             return signals[:, 1:]
 
-        model, onsets = prepare(self.parameters, self.scheme, self.wiring), onsets_of(self.protocol)
-        for piece in follow(model, self.state.copy(), onsets, self.limits, keep):
+        model = prepare(self.parameters, self.scheme, self.wiring)
+        for piece in follow_protocol(model, self.state.copy(), self.protocol, self.limits, keep):
             for batch in unfolded(piece, 0, len(piece.shifts)):
                 yield batch[self.pathway * len(batch) // pathways :]
 

@@ -1,6 +1,6 @@
 """Validated sets of parameter values: the presets, and what blockers do to them."""
 
-from collections.abc import Iterable, Iterator, Mapping, ValuesView
+from collections.abc import Collection, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
@@ -138,6 +138,9 @@ class Blocker:
     zeroes: tuple[str, ...]
     action: str = ""  # what it does, in plain words
     dose: str = ""  # what its dose is a percentage of
+
+    def acts_on(self, parameters: Collection[str]) -> bool:
+        return any(name in parameters for name in self.zeroes)
 
 
 BLOCKERS = {

@@ -17,9 +17,10 @@ PROTOCOL = Choice(
         "theta": "Theta burst",
         "pairing": "Pairing under clamp",
         "two_pathways": "Two pathways",
+        "calcium": "Calcium alone (uncaging)",
         "free": "Your own spike times",
     },
-    "The pattern of spikes that the synapse is given.",
+    "The pattern of spikes that the synapse is given, or a step of calcium.",
 )
 
 
@@ -35,7 +36,8 @@ KINDS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "theta": (Protocol.theta_burst, ("bursts",)),
     "pairing": (Protocol.pairing, ()),
     "two_pathways": (Protocol.two_pathways, ("isi", "spikes", "offset")),
+    "calcium": (Protocol.calcium_step, ("height", "length")),
     "free": (_typed, ("pre", "post", "second")),
 }
-FOR_ANY_ELECTRODE = KINDS.keys() - {"two_pathways", "free"}
+FOR_ANY_ELECTRODE = KINDS.keys() - {"two_pathways", "calcium", "free"}
 SHAPING = {name for _, arguments in KINDS.values() for name in arguments}

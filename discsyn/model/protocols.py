@@ -7,9 +7,11 @@ from ..base.errors import InputError
 from ..base.quantities import MINUTE
 from ..base.settings import MAX_SPIKES, Choice, Number, OptionalNumber, Times, check_spike_count
 from ..display.wording import counted
+from .calcium_step import HEIGHT, LENGTH, CalciumStep
 
 MAX_DURATION = 30 * MINUTE  # ms from the first spike to the last
 THETA_PERIOD = 200.0  # ms between the starts of theta bursts
+REPEATED_ONCE = "These calcium steps are repeated already. For any other pattern, use drive."
 
 # fmt: off
 ISI = Number("isi", "Spike interval", "ISI", "ms", 60, 1, 100_000,
@@ -51,7 +53,7 @@ SECOND = Times("second", "Second pathway's spike times", PRE.hint)
 
 @dataclass(frozen=True)
 class Protocol:
-    """The spikes that a synapse is given.
+    """The spikes that a synapse is given, or else a `calcium_step`.
 
     `burst`, `pair`, `doublet`, `theta_burst`, `pairing` and `two_pathways` make the usual ones.
 
@@ -64,6 +66,8 @@ class Protocol:
         Words for a title.
     second : sequence of float
         The presynaptic spikes of a second pathway onto the same dendrite.
+    calcium : CalciumStep, optional
+        What `calcium_step` sets.
 
     Examples
     --------
@@ -77,6 +81,7 @@ class Protocol:
     post: Sequence[float] = ()
     description: str = field(default="", compare=False)
     second: Sequence[float] = field(default=(), kw_only=True)
+    calcium: CalciumStep | None = field(default=None, kw_only=True)
     start: float = field(init=False, repr=False)  # the time of the first spike
     end: float = field(init=False, repr=False)  # and of the last
 
@@ -86,6 +91,10 @@ class Protocol:
         object.__setattr__(self, "second", SECOND.check(self.second))
         check_spike_count(sum(map(len, self.trains)))
         ends = [train[end] for train in self.trains if train for end in (0, -1)] or [0.0]
+        if self.calcium:
+            if any(self.trains):
+                raise InputError("A step sets the calcium itself, so spikes cannot go with it.")
+            ends = [0.0, self.calcium.end]
         object.__setattr__(self, "start", min(ends))
         object.__setattr__(self, "end", max(ends))
         _check_duration(self.duration)
@@ -153,6 +162,13 @@ class Protocol:
         words += f", {when}" if offset else ""
         return cls(burst.pre, description=words, second=[time + offset for time in burst.pre])
 
+    @classmethod
+    def calcium_step(cls, height: float, length: float) -> "Protocol":
+        """No spikes, but calcium at `height` times its basal level for `length` ms."""
+        step = CalciumStep(HEIGHT.check(height), LENGTH.check(length))
+        lasts = f"{step.length:g} ms" if step.length < 1000 else f"{step.length / 1000:g} s"
+        return cls(description=f"Calcium at {step.height:g}× basal for {lasts}", calcium=step)
+
     def through(self, electrode: str) -> "Protocol":
         """With its presynaptic spikes given to the "first" pathway, the "second" or "both"."""
         if ELECTRODE.check(electrode) == "first":
@@ -172,16 +188,21 @@ class Protocol:
         period = 1000 / rate
         self.extent_if_repeated(count, rate)
         overlap = " (the repeats overlap)" if self.duration >= period else ""
+        words = f"{self.description}, {count:,} times at {rate:g} Hz{overlap}"
+        if self.calcium:
+            if self.calcium.repeats > 1:
+                raise InputError(REPEATED_ONCE)
+            steps = self.calcium._replace(repeats=count, rate=rate)
+            return Protocol(description=words, calcium=steps)
         pre, post, second = (
             [time + index * period for index in range(count) for time in train] if train else ()
             for train in self.trains
         )
-        words = f"{self.description}, {count:,} times at {rate:g} Hz{overlap}"
         return Protocol(pre, post, words, second=second)
 
     def extent_if_repeated(self, repeats: int, rate: float) -> tuple[int, float]:
-        """The spike count and duration, checked against the limits without listing the spikes."""
-        spikes = repeats * sum(map(len, self.trains))
+        """The count of spikes or steps, and the duration, checked without listing the spikes."""
+        spikes = repeats * (self.calcium.repeats if self.calcium else sum(map(len, self.trains)))
         duration = self.duration + (repeats - 1) * 1000 / rate
         check_spike_count(spikes)
         _check_duration(duration)

@@ -60,6 +60,11 @@ def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
             "A second pathway cannot be exported: a Myokit file holds one set of synapses. "
             "Two pathways with the same spikes act as one with the sum of their stimuli."
         )
+    if run.sets_calcium:
+        raise InputError(
+            "A step of calcium cannot be exported to Myokit, whose file holds the cell and its "
+            "spikes. Export the rule alone, to a .mod or a .py file."
+        )
     if run.fixed_step:
         warn_of_idle("Setting fixed_step has no effect on the file: Myokit chooses its own steps.")
     model, result = run.model(), run.run()

@@ -31,7 +31,7 @@ class KeptSlice(NamedTuple):
     def minutes(self) -> Array:
         """From the first induction, so that slices with and without a wash line up."""
         spans = zip(self.recording.inductions, self.stages, strict=True)
-        start = next((start for (start, _), stage in spans if stage.has_spikes), 0)
+        start = next((start for (start, _), stage in spans if stage.is_induction), 0)
         return self.recording.minutes - INTERVAL * math.floor(start / INTERVAL)
 
     def response(self, pathway: str = "test") -> Response:
@@ -68,7 +68,9 @@ def _rows(kept: KeptSlice, pathway: str) -> Iterator[list[Any]]:
 
 def _protocol_columns(stages: Sequence[Stage], pathway: str) -> dict[str, float | None]:
     """The induction as the reader takes it. Of any other than one regular train, it will ask."""
-    inductions = [stage for stage in stages if stage.has_spikes]
+    inductions = [stage for stage in stages if stage.is_induction]
+    if pathway != "control" and any(stage.sets_calcium for stage in inductions):
+        return _UNSTATED
     own = [s for s in inductions if (s.has_second if pathway == "control" else s.pattern.pre)]
     if not own and (pathway == "control" or not any(s.pattern.post for s in inductions)):
         return _NO_SPIKES

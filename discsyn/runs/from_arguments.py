@@ -99,7 +99,7 @@ def part_of(model: Experiment, used: Collection[str], why: str) -> Experiment:
     """For work that takes only its scheme and the `used` parameters, under its blockers."""
     others = [name for name in model.settings() if name in BESIDE_PARAMETERS and name != "scheme"]
     others += [name for name in model.parameters.changes if name not in used]
-    idle = [name for name in model.block if set(BLOCKERS[name].zeroes).isdisjoint(used)]
+    idle = [name for name in model.block if not BLOCKERS[name].acts_on(used)]
     warn_of_left_out(others, why)
     if idle:
         warn_of_idle(f"Setting block has no effect for {a_few(idle, ' or ')}: {why}.")

@@ -10,8 +10,8 @@ from ..base.errors import InputError, quoted
 from ..base.settings import finite
 from ..kernel import equations as eq
 from ..kernel.budget import watching
-from ..kernel.model import LONGEST_TAIL, PreparedModel, onsets_of, prepare
-from ..kernel.periodic import follow
+from ..kernel.model import LONGEST_TAIL, PreparedModel, prepare
+from ..kernel.periodic import follow_protocol
 from ..kernel.recording import LEAD, NAMES, Recording, by_pathway, finish
 from ..kernel.retracing import Retracing
 from ..model.protocols import Protocol
@@ -51,7 +51,7 @@ def integrate(
     limits = settle_from, stop
     again = Retracing(model.parameters, model.scheme, model.wiring, protocol, state.copy(), limits)
     with watching(lambda _: progress(min(recording.end / usual_end, 1.0))):
-        for piece in follow(model, state, onsets_of(protocol), limits, recording.keep):
+        for piece in follow_protocol(model, state, protocol, limits, recording.keep):
             recording.add(piece)
     progress(1.0)
     first_result, *others = (

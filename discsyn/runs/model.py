@@ -101,6 +101,8 @@ class Model:
         if self.fixed_step:
             return span / PAPER_STEP
         steps = 0.7 * span * (1.5 if stage.has_second else 1) + 70 * spikes
+        if stage.sets_calcium:
+            return steps + 300 * spikes
         if self.feedback or steps < 10_000:
             return steps
         return steps * integrated_share(stage.spike_times()) + 2 * spikes

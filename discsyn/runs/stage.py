@@ -10,6 +10,7 @@ from typing import Any, Self
 from ..base.errors import InputError, quoted, unknown, warn_of_idle
 from ..base.settings import Setting
 from ..display.wording import short_call
+from ..model.calcium_step import HEIGHT, LENGTH
 from ..model.parameters import BLOCK, DOSES
 from ..model.protocol_kinds import FOR_ANY_ELECTRODE, KINDS, SHAPING
 from ..model.protocol_kinds import PROTOCOL as PROTOCOL  # released here
@@ -24,6 +25,7 @@ from ..model.protocols import (
     POST,
     PRE,
     RATE,
+    REPEATED_ONCE,
     REPEATS,
     SECOND,
     SECOND_STIMULUS,
@@ -46,6 +48,8 @@ _SPIKE_SETTINGS: tuple[Setting, ...] = (
     POST,
     REPEATS,
     RATE,
+    HEIGHT,
+    LENGTH,
 )
 _CONDITIONS: tuple[Setting, ...] = (BLOCK, HOLD, WAIT, *DOSES.values())
 _OF_PATHWAYS: tuple[Setting, ...] = (STIMULUS, SECOND_STIMULUS, SECOND, OFFSET, ELECTRODE)
@@ -54,6 +58,7 @@ STAGE_SETTINGS: dict[str, Setting] = {
 }
 STIMULI = ("stimulus", "second_stimulus")
 _REMEDIES = {
+    "hold": "a step sets the calcium, whatever the voltage",
     "wait": "it belongs to one of the stages",
     "rate": "it needs repeats over 1",
     "stimulus": "it needs presynaptic spikes on the first pathway",
@@ -70,8 +75,8 @@ class Stage:
     Parameters
     ----------
     protocol : str or Protocol
-        "burst", "pair", "doublet", "theta", "pairing", "two_pathways" or "free". It decides which
-        of the next settings count; giving one that does not brings an `IdleSettingWarning`.
+        "burst", "pair", "doublet", "theta", "pairing", "two_pathways", "calcium" or "free". It
+        decides which of the next settings count; any other brings an `IdleSettingWarning`.
     isi, spikes : float, int
         The interval in ms, and the number, of a burst's presynaptic spikes.
     delay, gap : float
@@ -82,6 +87,8 @@ class Stage:
         The spike times of "free", in ms. `second` are those of a second pathway.
     offset : float
         By how many ms the second burst of "two_pathways" follows the first.
+    height, length : float
+        Of the step of "calcium", in multiples of the basal level and in ms.
     electrode : str
         Whether the other protocols go to the "first" pathway, the "second" or "both".
     stimulus, second_stimulus : float
@@ -130,6 +137,8 @@ class Stage:
     second: Sequence[float] = ()
     offset: float = OFFSET.default
     electrode: str = ELECTRODE.default
+    height: float = HEIGHT.default
+    length: float = LENGTH.default
 
     _clamp_is_implied = False  # `hold` came with the protocol, and not from the user
     # `dataclasses.replace` hands the old `hold` back as if it were new, and this along with it.
@@ -183,8 +192,9 @@ class Stage:
     def _overruled(self, settings: Mapping[str, Any]) -> dict[str, str]:
         """Those of `settings` that another of them has taken the place of."""
         overruled: dict[str, str] = {}
-        if isinstance(settings.get("protocol"), Protocol):
-            overruled |= dict.fromkeys(("pre", "post", "second"), "a Protocol")
+        if isinstance(given := settings.get("protocol"), Protocol):
+            overruled |= dict.fromkeys(_spelt_out({"protocol": given}), "a Protocol")
+            del overruled["protocol"]
         if isinstance(doses := settings.get("block"), Mapping):
             overruled |= {DOSES[name].name: "a dose in block" for name in doses}
         return {name: rival for name, rival in overruled.items() if name in settings}
@@ -248,7 +258,9 @@ class Stage:
     def used_settings(self) -> tuple[str, ...]:
         """The names of the settings that can change this stage's run."""
         doses = (DOSES[name].name for name in self.block)
-        used = ["protocol", *self.protocol_settings, "block", *doses, "hold"]
+        used = ["protocol", *self.protocol_settings, "block", *doses]
+        if not self.sets_calcium:
+            used.append("hold")
         if self.protocol in FOR_ANY_ELECTRODE:
             used.append("electrode")
         return (*used, *compress(STIMULI, self._stimulated))
@@ -258,15 +270,21 @@ class Stage:
         """Whether each pathway gets presynaptic spikes."""
         if self.protocol in FOR_ANY_ELECTRODE:
             return self.electrode != "second", self.electrode != "first"
-        return (bool(self.pre), bool(self.second)) if self.protocol == "free" else (True, True)
+        if self.protocol == "free":
+            return bool(self.pre), bool(self.second)
+        return not self.sets_calcium, not self.sets_calcium
+
+    @property
+    def sets_calcium(self) -> bool:
+        return self.protocol == "calcium"
 
     @property
     def has_second(self) -> bool:
         return self._stimulated[1]
 
     @property
-    def has_spikes(self) -> bool:
-        return any(self._stimulated) or bool(self.post)
+    def is_induction(self) -> bool:
+        return any(self._stimulated) or bool(self.post) or self.sets_calcium
 
     @property
     def stimuli(self) -> dict[str, float]:
@@ -328,9 +346,14 @@ class Stage:
 def _spelt_out(settings: Mapping[str, Any]) -> dict[str, Any]:
     """A `Protocol` as its spike times, and a mapping of blockers as their names and doses."""
     spelt = dict(settings)
-    if isinstance(spikes := spelt.get("protocol"), Protocol):
-        spelt |= {"protocol": "free", "pre": spikes.pre, "post": spikes.post}
-        spelt["second"] = spikes.second
+    if isinstance(given := spelt.get("protocol"), Protocol):
+        spelt |= {"protocol": "free", "pre": given.pre, "post": given.post, "second": given.second}
+        if step := given.calcium:
+            spelt |= {"protocol": "calcium", "height": step.height, "length": step.length}
+        if step and step.repeats > 1:
+            if spelt.get("repeats", 1) != 1:
+                raise InputError(REPEATED_ONCE)
+            spelt |= {"repeats": step.repeats, "rate": step.rate}
     if isinstance(doses := spelt.get("block"), Mapping):
         spelt["block"] = BLOCK.check(list(doses))
         spelt |= {DOSES[name].name: dose for name, dose in doses.items()}

@@ -59,7 +59,7 @@ class Timeline:
                 events.append(Wait(stage.wait))
             doses, bottle = stage.doses, (bottles or {}).get(index, "")
             drugs = {n: doses.get(n) for n in washed | doses if washed.get(n) != doses.get(n)}
-            if stage.has_spikes:
+            if stage.is_induction:
                 events.append(Induce(stage, drugs, bottle))
             else:
                 kind = Wash if bottle or doses != present else Mark

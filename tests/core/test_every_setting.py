@@ -58,6 +58,8 @@ CHANGES = {
     "bursts": ({"protocol": "theta"}, 1),
     "pre": ({"protocol": "free", "post": [5]}, [0]),
     "post": ({"protocol": "free", "pre": [0]}, [5]),
+    "height": ({"protocol": "calcium"}, 8),
+    "length": ({"protocol": "calcium"}, 50),
     "repeats": ({}, 2),
     "rate": ({"repeats": 2}, 3),
     "block": ({}, ["nmda"]),

@@ -19,6 +19,7 @@ PROTOCOL_AXES = {
     "theta": ("bursts",),
     "pairing": ("hold",),
     "two_pathways": ("offset", "second_stimulus"),
+    "calcium": ("height", "length"),
 }
 MAIN_AXIS = {protocol: axes[0] for protocol, axes in PROTOCOL_AXES.items()}
 
