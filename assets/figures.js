@@ -136,7 +136,9 @@
       event.preventDefault();
       const isMap = traces[0].type === "heatmap";
       const rows = isMap ? traces[0].customdata : traces.map((trace) => trace.customdata);
-      const [across, up] = moves[event.key] ?? [0, 0];
+      const isBars = traces[0].orientation === "h";
+      const [right, above] = moves[event.key] ?? [0, 0];
+      const [across, up] = isBars ? [-above, right] : [right, above];
       const clamp = (index, list) => Math.min(Math.max(index, 0), list.length - 1);
       row = clamp(row + up, rows);
       column = clamp(column + across, rows[row]);
@@ -145,6 +147,7 @@
       const [x, y] = [trace.x[column], trace.y[isMap ? row : column]];
       const point = { curveNumber: graph.data.indexOf(trace), pointNumber: column };
       Plotly.Fx.hover(graph, isMap ? { xval: x, yval: y } : [point], `x${trace.yaxis ?? "y"}`);
+      if (isBars) return discsyn.announce(trace.hovertext[column]);
       const numbers = isMap ? [x, y, trace.z[row][column]] : [x, y];
       discsyn.announce(
         `${trace.name ?? ""} ${numbers.map((n) => Number(n.toPrecision(3))).join(", ")}`,

@@ -59,6 +59,7 @@ from .runs.simulation import simulate
 from .runs.staged.minutes import TimeCourse, time_course
 from .runs.staged.sequences import RECIPES, run_stages, saturated_recipe
 from .runs.staged.slices import SimulatedSlice, record_slice
+from .runs.sweeping.ranking import Sensitivity, sensitivity
 from .runs.sweeping.sweeps import Curve, HeatMap, frequency_curve, heat_map, sweep, timing_curve
 from .runs.synapses import Synapses, simulate_synapses
 
@@ -95,6 +96,7 @@ __all__ = [
     "Result",
     "Rule",
     "Scheme",
+    "Sensitivity",
     "SimulatedSlice",
     "SpikeTrain",
     "Stage",
@@ -123,6 +125,7 @@ __all__ = [
     "record_slice",
     "run_stages",
     "saturated_recipe",
+    "sensitivity",
     "simulate",
     "simulate_synapses",
     "sweep",

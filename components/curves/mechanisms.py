@@ -21,7 +21,7 @@ ENZYMES = ("phosphatase", "kinase")
 VOLTAGES = SLIDERS["hold"].values(29)
 
 
-def _words(title: str, caption: str) -> Patch:
+def words_patch(title: str, caption: str) -> Patch:
     return Patch(
         text={"curve-title": title, "curve-caption": caption},
         attributes={"curve": {"hidden": False}, "curve-pinning": {"hidden": True}},
@@ -51,7 +51,7 @@ def rates_scene(workspace: Workspace) -> Scene:
         "Where f and g settle when calcium is held at a constant level. "
         "Click a point to give that step of calcium."
     )
-    patch = _words("Calcium sets the two rates", caption)
+    patch = words_patch("Calcium sets the two rates", caption)
     statements = (
         "parameters = experiment.effective\n"
         "f, g = discsyn.theory.steady_rates([step / 10 for step in range(201)], parameters)\n"
@@ -76,7 +76,7 @@ def currents_scene(workspace: Workspace) -> Scene:
     controls = ["curve", *drug_controls(run, BLOCKERS.keys() - {"nmda", "ampa", "mg"}), "preset"]
     cost = 2 * len(VOLTAGES) * run.cost()
     task = Task("curve", ["currents", run.settings()], cost, partial(_currents, run))
-    patch = _words("Only the NMDA current waits for depolarisation", caption)
+    patch = words_patch("Only the NMDA current waits for depolarisation", caption)
     script = partial(python_script, run, statements)
     return Scene(controls, [task], patch, script, unused=["stimulus"])
 

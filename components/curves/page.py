@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from dash import html
+
 from discsyn import Experiment, InputError
 from discsyn.charts.captions import conditions
 from discsyn.charts.ranges import Span
@@ -25,6 +27,7 @@ from ..ui.widgets import Component, graph, heading, panel
 from .events import SLOTS, changed, with_applicable_axes
 from .figures import CHANGE_HEADING, Series, draw_curves, draw_map  # noqa: F401 (released here)
 from .mechanisms import ENZYMES, currents_scene, rates_scene
+from .ranking import ranking_scene
 
 CLICK = " Click a point to open that run."
 _VALUES = {
@@ -66,15 +69,24 @@ PAGE_RULES = PageRules(changed, entered=with_applicable_axes)
 def layout() -> list[Component]:
     plot = graph("curve", "The change in strength against the chosen setting.", clickable=True)
     return [
-        panel("curve", heading("curve"), plot, look="card fill"),
+        panel("curve", heading("curve"), html.P(id="curve-finding"), plot, look="card fill"),
         pin_table("curve", "Pin to compare"),
     ]
 
 
 def scene(workspace: Workspace, _: object) -> Scene:
+    shown = _scene(workspace)
+    has_finding = workspace["curve"] == "sensitivity" and bool(shown.tasks)
+    shown.patch["attributes"]["curve-finding"] = {"hidden": not has_finding}
+    return shown
+
+
+def _scene(workspace: Workspace) -> Scene:
     kind = workspace["curve"]
     if kind == "rates":
         return rates_scene(workspace)
+    if kind == "sensitivity":
+        return ranking_scene(workspace)
     if kind == "currents":
         return currents_scene(workspace)
     if problem := _problem_of_axes(workspace):

@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, Literal
 
+import numpy as np
+
 from discsyn import Curve, Experiment, InputError, sweep
 from discsyn.charts.plots import Trace, change_axis, chart, line, rule, unsettled_marks
 from discsyn.charts.ranges import SLIDERS
@@ -87,12 +89,12 @@ def _render(run: Experiment, name: str, count: int, progress: Progress, _: Files
 
 def _heights_in_words(curve: Curve) -> str:
     """Which steps of this length weaken and which strengthen. That differs between presets."""
-    weak, strong = curve.x[curve.delta_g < -MARKED], curve.x[curve.delta_g > MARKED]
-    parts = []
-    for kind, heights in (("LTD", weak), ("LTP", strong)):
+    fine = np.geomspace(curve.x[0], curve.x[-1], 1000)
+    change, parts = np.interp(fine, curve.x, curve.delta_g), []
+    for kind, heights in (("LTD", fine[change < -MARKED]), ("LTP", fine[change > MARKED])):
         if not len(heights):
             parts.append(f"no {kind}")
-        elif heights[-1] == curve.x[-1]:
+        elif heights[-1] == fine[-1]:
             parts.append(f"{kind} from {heights[0]:.2g}×")
         else:
             ends = dict.fromkeys(f"{end:.2g}" for end in (heights[0], heights[-1]))

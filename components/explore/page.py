@@ -47,6 +47,7 @@ TIMING = {name: protocol_for([name]) for name in ("isi", "gap")}
 INTRODUCTION = (
     "A simulated synapse: drag the spike interval, and watch spikes strengthen or weaken it."
 )
+_OF_A_STEP = "No spikes here: drag the calcium step's height and length, and watch the two rates."
 _AXES_KEY = "frame"  # during a drag, axes.js holds the axes of figures that agree under this key
 PAGE_RULES = PageRules(is_first_screen=True)
 
@@ -118,6 +119,7 @@ def scene(workspace: Workspace, _: object) -> Scene:
     else:
         tasks.append(Task("context", settings, 0, partial(_curve, run), "on_request"))
     patch = Patch(
+        text={"introduction": _OF_A_STEP if run.sets_calcium else INTRODUCTION},
         attributes={
             "page-explore": {"data-without": " ".join(view.hidden)},
             "unzoom": {"hidden": not workspace["zoom"]},

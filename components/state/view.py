@@ -4,6 +4,7 @@ from discsyn import RULES, STUDIES
 from discsyn.base.settings import Choice, Flag, Number, Setting, Text
 from discsyn.charts.run_view import PANELS, SHOW_RATES, SHOWN_REPEAT, SINGLE, ZOOM
 from discsyn.evidence.classics import GROUPS
+from discsyn.model.constants import GROUPS as PARAMETER_GROUPS
 from discsyn.runs.coupled.synchrony import CONDUCTANCE, DRIVE, INPUT_FREQUENCY, SITE
 from discsyn.runs.experiment import MAX_STAGES
 from discsyn.runs.sweeping.axes import AXES
@@ -41,10 +42,18 @@ CURVE = Choice(
         "stimulus": "Stimulus strength",
         "currents": "Synaptic currents",
         "rates": "Rates against calcium (Fig. 2)",
+        "sensitivity": "What matters most",
         "sweep": "Any one parameter",
         "map": "Heat map of any two",
     },
     "What the change in strength is plotted against.",
+)
+AMONG = Choice(
+    "among",
+    "Constants",
+    "all",
+    {"all": "All"} | {title: title for title in PARAMETER_GROUPS if title != "Minutes"},
+    "The group of constants that are ranked.",
 )
 CLASSIC = Choice(
     "classic",
@@ -83,7 +92,7 @@ def _axis(name: str, label: str, default: str, low: float, high: float) -> list[
 
 # fmt: off
 SHARED: list[Setting] = [
-    PAGE, CURVE, CLASSIC, STUDY, RIVAL,
+    PAGE, CURVE, AMONG, CLASSIC, STUDY, RIVAL,
     *_axis("axis", "Parameter", "eta", 1, 8),
     *_axis("x", "Horizontal axis", "frequency", 2, 30),
     *_axis("y", "Vertical axis", "eta", 1, 8),

@@ -57,7 +57,7 @@ FOLDED = "More controls"
 SIDEBAR = {
     "Show": (
         *("curve", "axis", "axis_from", "axis_to", "x", "x_from", "x_to", "y", "y_from", "y_to"),
-        *("points", "classic", "paper", "study", "rival"),
+        *("points", "among", "classic", "paper", "study", "rival"),
         *("input_frequency", "conductance", "drive", "site"),
     ),
     "Stimulus": (

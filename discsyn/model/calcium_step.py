@@ -5,10 +5,10 @@ from typing import NamedTuple
 from ..base.settings import Number
 
 # fmt: off
-HEIGHT = Number("height", "Height of the calcium step", "", "× basal", 6, 1, 1000,
-                "Calcium is held at this multiple of its basal level, and at 1 before and after.",
+HEIGHT = Number("height", "Ca step height", "", "× basal", 6, 1, 1000,
+                "As in uncaging, calcium is set to this multiple of its basal level.",
                 why_low="calcium below its basal level drives neither sensor")
-LENGTH = Number("length", "Length of the calcium step", "", "ms", 10, 0.1, 1_800_000,
+LENGTH = Number("length", "Ca step length", "", "ms", 10, 0.1, 1_800_000,
                 "How long calcium stays raised.")
 # fmt: on
 

@@ -17,7 +17,7 @@ PROTOCOL = Choice(
         "theta": "Theta burst",
         "pairing": "Pairing under clamp",
         "two_pathways": "Two pathways",
-        "calcium": "Calcium alone (uncaging)",
+        "calcium": "Calcium alone",
         "free": "Your own spike times",
     },
     "The pattern of spikes that the synapse is given, or a step of calcium.",

@@ -237,6 +237,10 @@ FOLLOWERS = {
             lambda e: discsyn.heat_map(OWN, "isi", [70], "spikes", [10], model=e).delta_g[0, 0],
         ),
     ],
+    "sensitivity": [
+        (itself, lambda e: discsyn.sensitivity(e, ["tau_p"]).base),
+        (as_model, lambda e: discsyn.sensitivity(OWN, ["tau_p"], model=e).base),
+    ],
     "frequency_curve": [(itself, lambda e: discsyn.frequency_curve([1000 / e.isi], e).delta_g[0])],
     "timing_curve": [(as_timing, lambda e: discsyn.timing_curve([e.delay], e).delta_g[0])],
     "run_stages": [

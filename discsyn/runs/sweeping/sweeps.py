@@ -275,12 +275,12 @@ def _grid(
     ends = {round(count * (1 - math.cos(math.pi * i / batches)) / 2) for i in range(batches + 1)}
     points = [_settings(zip(axes, place, strict=True)) for place in product(*axes.values())]
     pieces = [points[start:end] for start, end in pairwise(sorted(ends))]
-    parts = spread(partial(_outcomes, experiment), pieces, executor, progress)
+    parts = spread(partial(outcomes_at, experiment), pieces, executor, progress)
     delta_g, settled = np.hstack(parts).reshape(2, *shape)
     return delta_g, settled.astype(bool)
 
 
-def _outcomes(experiment: Experiment, points: Sequence[Point]) -> Array:
+def outcomes_at(experiment: Experiment, points: Sequence[Point]) -> Array:
     """ΔG and `settled` at each point. Neighbours with one model go to the kernel together."""
     if experiment.stages:
         results = (experiment.updated(point).run() for point in points)
