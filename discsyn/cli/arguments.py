@@ -57,7 +57,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     run, export = command(commands.run, "run"), command(commands.export, "export")
     run.add_argument("--traces", type=Path, metavar="CSV", help="also write the traces there")
-    export.add_argument("target", type=Path, metavar="TARGET", help="a .mmt or .html file to write")
+    export.add_argument(
+        "target", type=Path, metavar="TARGET", help="a .mod, .py, .mmt or .html file"
+    )
     export.add_argument("--slider", metavar="NAME", help="what a figure's slider varies")
     export.add_argument("--values", help=f"its stops: {VALUES_HELP}")
     export.add_argument("--title", help="the figure's heading")

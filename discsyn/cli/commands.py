@@ -1,7 +1,6 @@
 """What each command does. Each returns its answer twice: as data for JSON, and as text."""
 
 from argparse import Namespace
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import fitting
-from ..base.errors import InputError, quoted
+from ..base.errors import InputError
 from ..base.settings import Number
 from ..data.measurements import Measurements
 from ..display.wording import counted, unsettled
@@ -25,10 +24,8 @@ from ..fitting.optimise import FREE, fit_cost
 from ..fitting.rivals import SPIKES_ONLY, can_express
 from ..model.constants import PARAMETERS
 from ..model.parameters import PRESET, Parameters, bath_in_words
-from ..output.documents import load_experiment, read_document
+from ..output.documents import load_experiment
 from ..output.export import trace_csv
-from ..output.interactive import interactive_figure, view_among
-from ..output.myokit import myokit_text
 from ..output.slice_table import KeptSlice, slices_csv
 from ..runs.coupled.synchrony import INPUT_GRID, RUN_COST, Coupling, locking_curve
 from ..runs.experiment import Experiment, Stage, runs_of
@@ -58,6 +55,7 @@ from .reports import (
     run_report,
     table,
 )
+from .writing import EXPORTS, check_suffix, exported, write
 
 DEFAULT_VALUES = {"frequency": "1:50:50", "delay": "-80:80:161", "hold": "-100:0:21"}
 DEFAULT_VALUES |= {"stimulus": "0:2:21", "second_stimulus": "0:2:21", "offset": "-2000:2000:41"}
@@ -77,7 +75,7 @@ def run(arguments: Namespace, progress: Progress) -> Answer:
     staged = bool(experiment.stages)
     results = list(experiment.each_stage(progress=progress, quiet=bool(arguments.recipe)))
     if arguments.traces:
-        _write(arguments.traces, trace_csv(results, staged))
+        write(arguments.traces, trace_csv(results, staged))
     outcomes, lines = zip(*map(run_report, results), strict=True)
     answer: dict[str, Any] = dict(outcomes[-1])
     if staged:
@@ -104,36 +102,18 @@ def _saturated(
 
 
 def export(arguments: Namespace, progress: Progress) -> Answer:
-    """Write a run as a Myokit model (.mmt), or as an interactive figure (.html)."""
-    _check_suffix(arguments.target, ".mmt", ".html")
+    """Write the rule for NEURON (.mod) or Brian2 (.py), a run for Myokit (.mmt), or a figure."""
+    check_suffix(arguments.target, *EXPORTS)
     experiment, notes = _experiment_to_run(arguments)
-    if arguments.target.suffix.lower() == ".html":
-        text = _figure(experiment, arguments, progress)
-    elif {arguments.slider, arguments.values, arguments.title} != {None}:
-        raise InputError("--slider, --values and --title are for an .html file.")
-    else:
-        text = myokit_text(experiment)
-    _write(arguments.target, [text])
+    write(arguments.target, [exported(experiment, arguments, progress)])
     return {"file": str(arguments.target), "notes": notes}, "\n".join(
         [*notes, str(arguments.target)]
     )
 
 
-def _figure(experiment: Experiment, arguments: Namespace, progress: Progress) -> str:
-    view = read_document(arguments.file)[1] if arguments.file else {}
-    return interactive_figure(
-        experiment,
-        arguments.slider,
-        None if arguments.values is None else values(arguments.values, "--values"),
-        title=arguments.title or "",
-        view=view_among(view),
-        progress=progress,
-    )
-
-
 def slices(arguments: Namespace, progress: Progress) -> Answer:
     """Write the recordings of simulated slices. The preset is `slice`, unless one is given."""
-    _check_suffix(arguments.target, ".csv")
+    check_suffix(arguments.target, ".csv")
     experiment, notes = _experiment_to_run(arguments, usual_preset="slice")
     first, count = int(_FIRST_SLICE.check(arguments.seed)), int(_SLICES.check(arguments.count))
     announce(count * experiment.cost(), in_parallel=False)
@@ -144,7 +124,7 @@ def slices(arguments: Namespace, progress: Progress) -> Answer:
         recording = record_slice(experiment, seed, model=experiment, follow_up=arguments.minutes)
         kept.append(KeptSlice(arguments.group, recording, stages, events, baths))
         progress(len(kept) / count)
-    _write(arguments.target, [slices_csv(kept)])
+    write(arguments.target, [slices_csv(kept)])
     said = f"{arguments.target}: {counted(count, 'simulated slice')}, from number {first}"
     return {"file": str(arguments.target), "notes": notes}, "\n".join([*notes, said])
 
@@ -169,20 +149,6 @@ def _experiment_to_run(
         warn("The file's stages are left out, since a recipe was given.")
     warn(experiment.idle_note([*saved.settings(), *trains]))
     return experiment, notes
-
-
-def _check_suffix(path: Path, *suffixes: str) -> None:
-    if path.suffix.lower() not in suffixes:
-        endings = " or ".join(suffixes)
-        raise InputError(f"The file to write must end in {endings} (got {quoted(str(path))}).")
-
-
-def _write(path: Path, parts: Iterable[str]) -> None:
-    try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(parts)
-    except OSError as error:
-        raise InputError(f"Cannot write {str(path)!r}: {error.strerror}.") from None
 
 
 def sweep(arguments: Namespace, progress: Progress) -> Answer:
@@ -323,7 +289,7 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
     data, model = measurements(arguments.file, arguments), model_for_data(arguments)
     options: dict[str, Any] = {"seed": arguments.seed, "progress": progress}
     if target := getattr(arguments, "csv", None):
-        _check_suffix(target, ".csv")
+        check_suffix(target, ".csv")
         if arguments.slice or arguments.classics or arguments.hebbian:
             raise InputError("A preset's fit has no intervals, so it takes no --csv.")
         if target.exists() and Path(arguments.file).exists() and target.samefile(arguments.file):
@@ -358,7 +324,7 @@ def fit(arguments: Namespace, progress: Progress) -> Answer:
 
 def _write_fit(target: Path | None, found: fitting.Fit | fitting.GroupFits) -> None:
     if target:
-        _write(target, [fitting.fit_csv(found)])
+        write(target, [fitting.fit_csv(found)])
 
 
 def _preset_report(

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from string import Template
-from typing import NamedTuple
 
 from ..base.errors import InputError, warn_of_idle
 from ..kernel import equations as eq
 from ..kernel.model import onsets_of
 from ..model.constants import PARAMETERS
-from ..model.schemes import Scheme
 from ..runs.from_arguments import ModelLike, as_run
 from ..runs.stage import ProtocolLike
+from .rule_equations import in_ascii, rule_equations
 
 PRE, POST = 1, 2  # Myokit paces one variable, so its level is the sum of these while they are on
 
@@ -39,8 +38,6 @@ _STATES = {
     "synapse.P": eq.P,
     "synapse.D": eq.D,
 }
-# What a shipped scheme's labels, such as a·f/2, are written in.
-_SYMBOLS = {"a": "c.a_over_b * c.b", "b": "c.b", "·": " * ", "/": " / "}
 
 
 def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
@@ -68,19 +65,22 @@ def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
     if run.fixed_step:
         warn_of_idle("Setting fixed_step has no effect on the file: Myokit chooses its own steps.")
     model, result = run.model(), run.run()
-    parameters, scheme = model.parameters, model.scheme
-    terms = _as_numbers(scheme) if isinstance(run.scheme, Scheme) else _as_constants(scheme)
+    parameters = model.parameters
+    rule = rule_equations(run.scheme, parameters)
+    rule = rule.spelt({"Ca": "calcium.Ca"} | {name: f"c.{name}" for name in rule.constants})
+    synapse = [f"{name} = {formula}" for name, formula in rule.formulas.items()]
+    synapse += [f"dot({name}) = {slope}" for name, slope in rule.slopes.items()]
     rest = [f"{name} = {float(model.rest[index])!r}" for name, index in _STATES.items()]
-    rest += [f"synapse.p{level} = {share}" for level, share in enumerate(terms.start)]
+    rest += [f"synapse.{name} = {share}" for name, share in rule.start.items()]
     pre, post = (onsets.tolist() for onsets in onsets_of(result.protocol))
     events = _events(_pulses(pre, parameters.pre_width), _pulses(post, parameters.post_width))
     text = Template(_TEMPLATE.read_text("utf-8")).safe_substitute(
-        description=_ascii(result.protocol.description),
+        description=in_ascii(result.protocol.description),
         rest="\n".join(rest),
         free=int(run.hold is None),
         stimulus=run.stimulus,
         feedback=int(run.feedback),
-        scheme="\n".join(_master_equation(scheme, terms)),
+        synapse="\n".join(synapse),
         pre_width=parameters.pre_width,
         post_width=parameters.post_width,
         events="\n".join(f"{level} {start!r} {length!r} 0 0" for level, start, length in events),
@@ -88,54 +88,11 @@ def myokit_text(experiment: ProtocolLike | ModelLike) -> str:
     )
     used = set(re.findall(r"\bc\.(\w+)", text))
     constants = [
-        f"{name} = {parameters[name]!r}  # {_ascii(number.unit) or 'no unit'}"
+        f"{name} = {parameters[name]!r}  # {in_ascii(number.unit) or 'no unit'}"
         for name, number in PARAMETERS.items()
         if name in used
     ]
     return Template(text).substitute(constants="\n".join(constants))
-
-
-class _Terms(NamedTuple):
-    """A scheme as Myokit expressions."""
-
-    conductances: list[str]
-    start: list[str]
-    rates: list[str]
-
-
-def _as_numbers(scheme: Scheme) -> _Terms:
-    """A user's own scheme, which no parameter shapes."""
-    return _Terms(
-        conductances=[repr(level) for level in scheme.conductances],
-        start=[repr(share) for share in scheme.start],
-        rates=[f"({move.f!r} * f + {move.g!r} * g)" for move in scheme.transitions],
-    )
-
-
-def _as_constants(scheme: Scheme) -> _Terms:
-    """A shipped scheme, in the parameters that it is built from."""
-    locked = len(scheme.start) - 2
-    return _Terms(
-        conductances=["c.level_low", "c.level_high", *["c.level_locked"] * locked],
-        start=["1 - c.start_high", "c.start_high", *["0"] * locked],
-        rates=[move.label.translate(str.maketrans(_SYMBOLS)) for move in scheme.transitions],
-    )
-
-
-def _master_equation(scheme: Scheme, terms: _Terms) -> list[str]:
-    lines, flows = [], [["0"] for _ in scheme.start]
-    for index, (move, rate) in enumerate(zip(scheme.transitions, terms.rates, strict=True)):
-        lines.append(f"flow{index} = {rate} * p{move.source}")
-        flows[move.source].append(f"- flow{index}")
-        flows[move.target].append(f"+ flow{index}")
-    lines += [f"dot(p{level}) = {' '.join(own)}" for level, own in enumerate(flows)]
-    now = [f"{g} * p{level}" for level, g in enumerate(terms.conductances)]
-    naive = [f"{g} * ({share})" for g, share in zip(terms.conductances, terms.start, strict=True)]
-    return [
-        *lines,
-        f"strength = {' + '.join(now)}",
-        f"change = strength / ({' + '.join(naive)}) - 1",
-    ]
 
 
 def _pulses(onsets: Sequence[float], width: float) -> list[tuple[float, int]]:
@@ -157,9 +114,3 @@ def _events(
         if level and following > time:
             events.append((level, time, following - time))
     return events
-
-
-def _ascii(text: str) -> str:
-    for sign, spelt in {"τ": "delay", "Δt": "gap", "µ": "u", "²": "^2", "·": "*", "₀": "0"}.items():
-        text = text.replace(sign, spelt)
-    return text

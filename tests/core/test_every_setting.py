@@ -43,6 +43,7 @@ from discsyn.model.constants import FROM_CALCIUM, FROM_VOLTAGE, TIME_COURSE
 from discsyn.output.export import python_script
 from discsyn.output.myokit import myokit_text
 from discsyn.output.paper_figures import write_figures
+from discsyn.output.simulators import brian2_text, neuron_text
 from discsyn.runs.coupled import synchrony
 from discsyn.runs.experiment import SETTINGS, STAGE_SETTINGS, stages_of
 from discsyn.runs.stage import STIMULI
@@ -460,6 +461,15 @@ def test_formulas_rivals_and_exports(name):
 
 
 @EVERY_SETTING
+@pytest.mark.parametrize("route", [neuron_text, brian2_text])
+def test_an_export_of_the_rule_holds_what_follows_calcium(route, name):
+    if found := answers(route, name):
+        assert found[0] != found[1], "The setting is left out, and nothing says so."
+    else:
+        assert name not in FROM_CALCIUM
+
+
+@EVERY_SETTING
 def test_a_trace_drives_the_part_of_the_model_that_follows_it(name):
     for used, trace in TRACES.items():
         route = partial(driven, trace)
@@ -492,6 +502,7 @@ def test_the_command_writes_the_slice_that_the_library_records(name):
 
 
 ROUTES = {*FOLLOWERS, *STOPPED, *PARTS, *EXPORTS, "drive", "discsyn slices"}
+ROUTES |= {"neuron_text", "brian2_text"}
 
 
 def takes_an_experiment(function):
