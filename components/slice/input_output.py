@@ -48,7 +48,7 @@ def input_output_figure(model: Pathways, is_secret: bool) -> Figure:
 
 def _scaled(parameters: Parameters, delta_g: float) -> Parameters:
     g_ampa = parameters.g_ampa * (1 + delta_g)
-    return parameters.replace(g_ampa=min(g_ampa, PARAMETERS["g_ampa"].high))
+    return parameters.updated({"g_ampa": min(g_ampa, PARAMETERS["g_ampa"].high)})
 
 
 def _rises(parameters: Parameters) -> Array:

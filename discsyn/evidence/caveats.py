@@ -28,9 +28,10 @@ def caveats_of(run: Experiment, delta_g: float) -> list[str]:
 
 
 def clamp_notes(run: Experiment) -> list[str]:
+    """On settings that do not do what they seem to: above all, a clamp."""
     if run.sets_calcium:
         return _bypassed_drugs(run)
-    notes = []
+    notes = run.effective.knock_out_notes()
     if _clamp_stops_calcium(run):
         notes.append(
             f"No calcium enters at {run.hold:g} mV: here its flow reverses at "
@@ -54,6 +55,8 @@ def _bypassed_drugs(run: Experiment) -> list[str]:
 def slice_preset_may_help(run: Experiment) -> bool:
     """Whether to offer `hebbian` beside the caveats. No preset frees the spikes under a clamp."""
     if run["preset"] == "hebbian" or run.sets_calcium:
+        return False
+    if run.effective.knock_out_notes():
         return False
     return _clamp_stops_calcium(run) or not _clamp_hides_spikes(run)
 

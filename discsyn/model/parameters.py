@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
-from ..base.errors import InputError, quoted, unknown
+from ..base.errors import InputError, quoted, unknown, warn_caller
 from ..base.settings import Choice, Number, Subset
 from ..display.wording import short_call
 from .constants import PARAMETERS
@@ -135,7 +135,7 @@ class Blocker:
 
     label: str
     hint: str
-    zeroes: tuple[str, ...]
+    zeroes: tuple[str, ...]  # of a channel: its conductance, and then its calcium entry
     action: str = ""  # what it does, in plain words
     dose: str = ""  # what its dose is a percentage of
 
@@ -252,8 +252,15 @@ class Parameters(Mapping[str, float]):
     def __init__(self, /, preset: str = "preprint", **changes: Any) -> None:
         values = _PRESET_VALUES[PRESET.check(preset)]
         self._adopt(preset, values | _checked(changes) if changes else values)
+        self.warn_of_knock_outs(changes)
 
     def replace(self, /, **changes: Any) -> "Parameters":
+        changed = self.updated(changes)
+        changed.warn_of_knock_outs(changes)
+        return changed
+
+    def updated(self, changes: Mapping[str, Any]) -> "Parameters":
+        """`replace` with no warning."""
         return self._with(self._values | _checked(changes)) if changes else self
 
     def blocked(self, blockers: Iterable[str]) -> "Parameters":
@@ -263,7 +270,23 @@ class Parameters(Mapping[str, float]):
             for blocker, dose in doses_of(blockers).items()
             for name in BLOCKERS[blocker].zeroes
         }
-        return self.replace(**changes)
+        return self.updated(changes)
+
+    def knock_out_notes(self, names: Collection[str] = PARAMETERS) -> list[str]:
+        """On each of these conductances that is 0, though its channel's calcium still flows."""
+        notes = []
+        for name, blocker in BLOCKERS.items():
+            conductance, *entries = blocker.zeroes
+            if conductance in names and self[conductance] == 0 and any(map(self.get, entries)):
+                notes.append(
+                    f"{conductance} = 0 stops only the current, and the calcium still flows. "
+                    f"To stop both, use the blocker {name} ({blocker.label})."
+                )
+        return notes
+
+    def warn_of_knock_outs(self, names: Collection[str]) -> None:
+        for note in self.knock_out_notes(names) if names else ():
+            warn_caller(note)
 
     def only(self, names: Iterable[str]) -> "Parameters":
         """Defaults in all but `names`: a cache key for work that depends on those alone."""

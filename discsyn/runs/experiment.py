@@ -127,6 +127,8 @@ class Experiment(Stage):
 
     def _warn_of_idle(self, given: Collection[str]) -> None:
         super()._warn_of_idle(given)
+        if not PARAMETERS.keys().isdisjoint(given):
+            self.effective.warn_of_knock_outs(given)
         if "stages" in given:
             for number, stage in enumerate(self.stages, start=1):
                 if note := stage.idle_note(stage.settings()):

@@ -48,7 +48,7 @@ class Model:
         for name in settings.keys() & _FIELD_CHECKS.keys():
             fields[name] = _FIELD_CHECKS[name](settings[name])
         base = Parameters(settings["preset"]) if "preset" in settings else fields["parameters"]
-        fields["parameters"] = base.replace(**{n: settings[n] for n in settings if n in PARAMETERS})
+        fields["parameters"] = base.updated({n: settings[n] for n in settings if n in PARAMETERS})
         return Model(**fields)
 
     def settings(self) -> dict[str, Any]:

@@ -145,7 +145,7 @@ def for_synchrony(parameters: Parameters) -> Parameters:
 
 
 def _couple(coupling: Coupling, given: Parameters, frequency: float) -> CoupledRun:
-    plastic = given.replace(g_ampa=coupling.conductance, i_soma=coupling.drive)
+    plastic = given.updated({"g_ampa": coupling.conductance, "i_soma": coupling.drive})
     static = plastic.blocked(["kinase", "phosphatase"])
     wiring = Wiring(feedback=True, ampa_in_soma=coupling.site == "soma", slack=SLACK)
 
@@ -248,7 +248,7 @@ def _current(frequency: float, cell: Parameters) -> float:
 
 def _firing_rate(current: float, cell: Parameters, period: float) -> float:
     """The presynaptic cell's rate in Hz, or 0 if it is far slower than one spike a `period`."""
-    unreceptive = cell.replace(g_ampa=0, g_nmda=0)
+    unreceptive = cell.updated({"g_ampa": 0, "g_nmda": 0})
     wiring = Wiring(pre_cell=True, i_pre=current, slack=SLACK)
     model = PreparedModel(unreceptive, as_scheme("two_state", cell), wiring)
     spikes: list[float] = []

@@ -92,7 +92,8 @@ def test_any_workspace_survives_a_link_and_a_file(data):
     extra = {"stages": RECIPES["depotentiation"].stages, "pins": {"B": {"eta": 2}}}
     workspace = Workspace().change(extra | {s.name: data.draw(values_of(s)) for s in chosen})
     assert Workspace().change(from_link(to_link(workspace.settings()))) == workspace
-    assert Workspace().change(from_file(to_file(workspace).encode())) == workspace
+    unframed = workspace.change({"embed": False})  # a file leaves that out
+    assert Workspace().change(from_file(to_file(workspace).encode())) == unframed
 
 
 def test_a_link_holds_only_what_differs_from_the_preset(tab):
