@@ -13,7 +13,7 @@ from discsyn.charts.plots import Figure, chart, dots, line, plain, ribbon, rule
 from discsyn.display.palette import COLOURS
 from discsyn.fitting import GroupFits, Refit, fit_csv
 from discsyn.fitting.by_group import pooled_words
-from discsyn.fitting.fit_table import X_NAMES, Series, series_of
+from discsyn.fitting.fit_table import Series, series_of, x_name
 from discsyn.fitting.optimise import BY_GROUP, verdict
 from discsyn.fitting.rivals import SPIKES_ONLY, can_express
 from discsyn.runs.parallel import portion
@@ -109,7 +109,7 @@ def _groups_figure(found: GroupFits, data: Measurements) -> Figure:
                 dots(name, each.x, each.mean, colour, symbol, 6) | error_bars(each.sem, colour),
                 line(f"fitted: {name}", each.fitted_x, each.fitted, colour, mode=mode),
             ]
-    x = "Minutes from the induction" if data.courses else X_NAMES[data.axis].capitalize()
+    x = "Minutes from the induction" if data.courses else x_name(data.axis).capitalize()
     return chart(traces, {"title": x}, {"title": "Response (% of baseline)"}, shapes=[rule(100)])
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from discsyn import Experiment, InputError, Measurements, Stage
+from discsyn import PARAMETERS, Experiment, InputError, Measurements, Stage
 from discsyn.data.measurements import Course
+from discsyn.runs.conditions import with_conditions
 
 from ..tasks import to_json
 
@@ -21,6 +22,7 @@ def packed(data: Measurements | None) -> str:
     places = {protocol: place for place, protocol in enumerate(dict.fromkeys(data.protocols))}
     document = {name: getattr(data, name) for name in _PLAIN} | {
         "protocols": [protocol.settings() for protocol in places],
+        "conditions": [protocol.conditions for protocol in places],
         "places": [places[protocol] for protocol in data.protocols],
         "courses": [vars(course) for course in data.courses],
     }
@@ -31,8 +33,8 @@ def unpacked(content: bytes) -> Measurements:
     try:
         document = orjson.loads(content)
         protocols = [
-            Experiment.of(**own) if "stages" in own else Stage().updated(own)
-            for own in document["protocols"]
+            with_conditions(_protocol(own), conditions)
+            for own, conditions in zip(document["protocols"], document["conditions"], strict=True)
         ]
         return Measurements(
             **_with_arrays({name: document[name] for name in _PLAIN}, "delta_g", "error"),
@@ -41,6 +43,12 @@ def unpacked(content: bytes) -> Measurements:
         )
     except (LookupError, TypeError, ValueError):
         raise InputError("The file has not been read.") from None
+
+
+def _protocol(settings: dict[str, Any]) -> Stage:
+    if "stages" in settings:
+        return Experiment(stages=settings["stages"])
+    return Stage().updated({name: settings[name] for name in settings if name not in PARAMETERS})
 
 
 def _course(fields: dict[str, Any]) -> Course:

@@ -22,6 +22,7 @@ from discsyn.charts.plots import (
     rule,
     unsettled_marks,
 )
+from discsyn.data.measurements import OF_THE_SPIKES
 from discsyn.display.palette import COLOURS, series_colour
 from discsyn.fitting.rivals import can_express
 from discsyn.runs.from_arguments import under, without_model
@@ -30,7 +31,7 @@ from discsyn.runs.progress import Progress
 from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..ui.opening import opening
-from .row_axes import MAX_LABELS, by_row, pairings, places, x_axis  # noqa: F401 (released here)
+from .row_axes import MAX_LABELS, by_row, conditions_of, pairings, places, x_axis  # noqa: F401 (released here)
 
 MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
 MAX_SERIES = 20  # beyond this many, they are drawn as one
@@ -62,7 +63,9 @@ def overlay_figure(
             ours |= error_bars(margins, COLOURS["strength"])
         traces += [ours | {"customdata": runs}, *_rival_points(x - aside, rivals)]
     else:
-        traces += _curves(data, model, list(rivals), progress, margins)
+        is_of_spikes = data.axis in OF_THE_SPIKES
+        traces += _curves(data, model, list(rivals) if is_of_spikes else [], progress, margins)
+        traces += [] if is_of_spikes else _rival_points(x, rivals)
     drifting = np.broadcast_to(~settled, x.shape)
     traces += unsettled_marks(x[drifting], predicted[drifting])
     limits = change_axis(data.delta_g, predicted, *map(np.nan_to_num, rivals.values()))
@@ -72,6 +75,9 @@ def overlay_figure(
 def series_rows(data: Measurements) -> dict[str, list[int]]:
     """The rows under each name in the legend. Against frequency, each delay is a series."""
     names = [plain(name) for name in data.series]
+    conditions = [tuple(conditions_of(protocol)) for protocol in data.protocols]
+    if data.axis in OF_THE_SPIKES and not by_row(data) and len({*conditions}) > 1:
+        names = [", ".join([name, *own]) for name, own in zip(names, conditions, strict=True)]
     if found := pairings(data):
         by_delay = [f"{n}, τ = {p.delay:+g} ms" for n, p in zip(names, found, strict=True)]
         names = by_delay if len({*by_delay}) > len({*names}) else names
@@ -120,6 +126,8 @@ def _lines_through(
 
 
 def _along(data: Measurements) -> Array:
+    if data.axis not in OF_THE_SPIKES:
+        return np.linspace(data.x.min(), data.x.max(), 40)
     if data.axis != "delay":
         return np.geomspace(data.x.min(), data.x.max(), 60)
     # Closest near zero, where the curve is sharpest.
@@ -130,8 +138,8 @@ def _along(data: Measurements) -> Array:
 
 def _curve_name(series: str, protocol: Stage) -> str:
     if protocol.repeats == 1:
-        return plain(series)
-    return f"{plain(series)}, {protocol.repeats}× at {protocol.rate:g} Hz"
+        return series
+    return f"{series}, {protocol.repeats}× at {protocol.rate:g} Hz"
 
 
 def _curves(
@@ -141,9 +149,10 @@ def _curves(
     progress: Progress,
     margins: Array | None,
 ) -> list[Trace]:
-    along, groups, names, traces = _along(data), data.groups(), list(dict.fromkeys(data.series)), []
-    for index, ((name, protocol), rows) in enumerate(groups.items()):
-        run, (colour, _) = under(model, data.protocols[rows[0]]), look_of(names.index(name))
+    along, groups, series, traces = _along(data), data.groups(), series_rows(data), []
+    for index, ((_, protocol), rows) in enumerate(groups.items()):
+        name = next(name for name, own in series.items() if rows[0] in own)
+        run, (colour, _) = under(model, data.protocols[rows[0]]), look_of([*series].index(name))
         curve = sweep(run, data.axis, along, progress=portion(progress, index, len(groups)))
         label, dash = _curve_name(name, protocol), DASHES[index % len(DASHES)]
         traces.append(line(f"model: {label}", along, curve.delta_g, colour, dash))

@@ -11,6 +11,7 @@ from discsyn import Question, Reading
 from discsyn.data.block import POINTERS
 from discsyn.data.reading import ANY_COLUMN, MAX_ASKED, REVERSED, SWEEP_TIME, Column, Doubt
 from discsyn.data.roster import COUNT, MOVE, RENAME
+from discsyn.model.constants import USUAL_BATH_CA
 from discsyn.readers.data_points.row_protocols import QUESTIONS
 from discsyn.readers.data_points.scales import SCALE
 
@@ -51,6 +52,11 @@ _WORDS = {
     "rate": "repeat rate (Hz)",
     "frequency": "frequency (Hz)",
     "hold": "holding voltage (mV)",
+    "bath_ca": "calcium in the bath",
+    "relative": f"× the usual {USUAL_BATH_CA} mM",
+    "mg": "magnesium (mM)",
+    "stimulus": "stimulus (1 is strong)",
+    "parameter": "another parameter",
     "n": "n of a mean",
     "excluded": "marks exclusions",
     **GROUP_RULES,

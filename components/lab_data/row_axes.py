@@ -8,6 +8,7 @@ from discsyn import Measurements, Stage
 from discsyn.base.arrays import Array
 from discsyn.charts.captions import drugs_of
 from discsyn.charts.plots import axis_title
+from discsyn.runs.conditions import conditions_in_words
 from discsyn.runs.sweeping.axes import AXES
 
 MAX_LABELS = 14  # beyond this many rows, they go by number
@@ -59,7 +60,7 @@ def x_axis(data: Measurements) -> dict[str, Any]:
     if pairings(data):
         return {"title": "Frequency of the pairings (Hz)", "type": "linear", "zeroline": False}
     if not by_row(data):
-        kind = "linear" if data.axis == "delay" else "log"
+        kind = "log" if data.axis == "frequency" else "linear"
         return {"title": axis_title(AXES[data.axis]), "type": kind}
     if len(data.series) > MAX_LABELS:
         return {"title": "Recording" if data.courses else "Row of the table"}
@@ -93,7 +94,13 @@ def _label(protocol: Stage) -> list[str]:
         lines.append(drugs_of(first))
     if first.hold is not None:
         lines.append(f"{first.hold:g} mV")
-    return lines
+    return lines + conditions_of(protocol)
+
+
+def conditions_of(protocol: Stage) -> list[str]:
+    """What its row sets of the stimulus and of the parameters."""
+    stimuli = protocol.sequence[0].stimuli.items()
+    return [*(f"{name} {value:g}" for name, value in stimuli), *conditions_in_words(protocol)]
 
 
 def _spike_lines(stage: Stage) -> list[str]:

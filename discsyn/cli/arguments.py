@@ -97,6 +97,11 @@ def build_parser() -> argparse.ArgumentParser:
     figures = command(commands.figures, "figures")
     figures.add_argument("folder", nargs="?", type=Path, default=Path("figures"))
     figures.add_argument("--format", choices=("svg", "png", "pdf"), default="svg")
+    figures.add_argument(
+        "--size", metavar="WxH", help="in inches, or with cm or mm; 5.5x3.6 by default"
+    )
+    figures.add_argument("--dpi", help="the dots an inch of a png; 130 by default")
+    figures.add_argument("--no-titles", action="store_true", help="leave out each figure's title")
     figures.add_argument("--measured", metavar="FILE", help="measurements to draw on Fig. 5")
 
     compare, fit = command(commands.compare, "compare"), command(commands.fit, "fit")

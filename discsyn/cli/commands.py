@@ -41,6 +41,7 @@ from .inputs import (
     announce,
     check_only_parameters,
     configured,
+    inches,
     model_for_data,
     model_parameters,
     stated_settings,
@@ -264,7 +265,10 @@ def figures(arguments: Namespace, progress: Progress) -> Answer:
     if measured is None:
         warn_of_table_flags(arguments, "there is no --measured file")
     constants = model_parameters(arguments)
-    paths = write_figures(arguments.folder, constants, arguments.format, measured, progress)
+    look: dict[str, Any] = {"dpi": arguments.dpi, "titles": not arguments.no_titles}
+    if arguments.size is not None:
+        look["size"] = inches(arguments.size)
+    paths = write_figures(arguments.folder, constants, arguments.format, measured, progress, **look)
     return {"files": list(map(str, paths))}, "\n".join(map(str, paths))
 
 

@@ -1,5 +1,6 @@
 """From flags to experiments, spike times and lists of values."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -51,6 +52,7 @@ def configured(experiment: Experiment, arguments: Namespace) -> Experiment:
     if refused := idle - {"protocol", "block", "rate"}:
         raise InputError(for_a_shell(blocked.idle_note(sorted(refused))))
     warn(blocked.idle_note(idle))
+    blocked.effective.warn_of_knock_outs(settings)
     return blocked
 
 
@@ -78,6 +80,15 @@ def values(text: str | None, flag: str) -> list[float]:
     first, last, count = text.split(":")
     ends = finite(first, "FROM"), finite(last, "TO")
     return [float(value) for value in np.linspace(*ends, int(_COUNT.check(count)))]
+
+
+def inches(size: str) -> list[float]:
+    """The width and the height in `8.5x6cm` or the like."""
+    found = re.fullmatch(r"([\d.]+) ?[x×,] ?([\d.]+) ?(in|cm|mm)?", size.strip().lower())
+    if not found:
+        raise InputError(f"--size takes WxH, such as 5x3 or 8.5x6cm (got {quoted(size)}).")
+    per_inch = {"in": 1, "cm": 2.54, "mm": 25.4}[found[3] or "in"]
+    return [finite(side, "Each side of --size") / per_inch for side in found.groups()[:2]]
 
 
 def model_for_data(arguments: Namespace) -> Experiment:

@@ -14,16 +14,19 @@ from ..base.response import Response, Window
 from ..display.tabular import csv_text
 from ..display.wording import counted
 from ..runs.experiment import Experiment, Stage
+from ..runs.from_arguments import stated_by_all
+from ..runs.sweeping.axes import AXES
 from ..runs.sweeping.sweeps import sweep
 from .reading import Reading
 
 MAX_MEASUREMENTS = 2000
+OF_THE_SPIKES = ("delay", "frequency", "row")  # the axes that are no condition
 UNNAMED = "measured"  # the series of a table that names none
 
 TEMPLATE = """\
 # One row per recording. Only the delay and the strength are needed; these numbers are placeholders.
 # For presynaptic bursts, use the columns frequency_hz and spikes in place of delay_ms.
-# Optional too: drug, hold_mv, or pre_ms and post_ms as lists of times.
+# Optional too: drug, hold_mv, calcium_mM, mg_mM, stimulus, or pre_ms and post_ms as lists of times.
 series,delay_ms,strength_ratio,sem,doublet_gap_ms,repeats,rate_hz
 my pairs,-10,0.9,0.05,0,60,1
 my pairs,10,1.1,0.05,0,60,1
@@ -64,10 +67,12 @@ class Measurements:
 
     Parameters
     ----------
-    axis : {"delay", "frequency", "row"}
-        What `x` holds: delays in ms, frequencies in Hz, or if the protocols share neither, 1, 2, …
+    axis : str
+        What `x` holds: "delay" in ms, "frequency" in Hz, the one condition in which the rows
+        differ, such as "bath_ca", or else "row" for 1, 2, …
     protocols : sequence of Stage
         What each recording was given. Several trains are an `Experiment` with a stage for each.
+        Each one's `conditions` are the parameters that its row sets.
     delta_g : ndarray
         The change in strength as a fraction: 0.5 is +50%.
     error : ndarray
@@ -137,7 +142,9 @@ class Measurements:
     def x(self) -> Array:
         if self.axis == "row":
             return np.arange(1.0, len(self.protocols) + 1)
-        return np.array([p.delay if self.axis == "delay" else 1000 / p.isi for p in self.protocols])
+        if self.axis == "frequency":
+            return np.array([1000 / protocol.isi for protocol in self.protocols])
+        return np.array([_value_of(protocol, self.axis) for protocol in self.protocols])
 
     @cached_property
     def group_names(self) -> Sequence[str]:
@@ -159,12 +166,27 @@ class Measurements:
         groups: dict[tuple[str, Stage], list[int]] = {}
         without_x = {"delay": 0} if self.axis == "delay" else {"isi": 1}
         for row, (series, protocol) in enumerate(zip(self.series, self.protocols, strict=True)):
-            curve = protocol if len(protocol.sequence) > 1 else protocol.replace(**without_x)
+            if self.axis not in OF_THE_SPIKES:
+                curve = _without(protocol, self.axis)
+            else:
+                curve = protocol if len(protocol.sequence) > 1 else protocol.updated(without_x)
             groups.setdefault((series, curve), []).append(row)
         return groups
 
 
+def _value_of(protocol: Stage, name: str) -> float:
+    return protocol.conditions[name] if name in protocol.conditions else getattr(protocol, name)
+
+
+def _without(protocol: Stage, name: str) -> Stage:
+    return protocol.updated({name: AXES[name].default})
+
+
 def shared_axis(protocols: Sequence[Stage]) -> str:
+    distinct = list(dict.fromkeys(protocols))
+    for name in [*stated_by_all(distinct), "stimulus"]:
+        if len({_without(protocol, name) for protocol in distinct}) == 1 < len(distinct):
+            return name
     if any(protocol.is_staged for protocol in protocols):
         return "row"
     kinds = {protocol.protocol for protocol in protocols}

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..display.wording import aligned, counted, percent
 from ..model.parameters import bath_in_words
+from ..runs.conditions import conditions_in_words
 from ..runs.experiment import Stage
 from ..runs.stage import protocol_of
 from .groups import Mean, groups_table, mean_of, mean_words, points
@@ -55,7 +56,9 @@ def _protocol_words(protocol: Stage) -> list[str]:
     first, *later = protocol.sequence
     spikes = protocol_of(first).replace("presynaptic spikes at", "pulses at")
     trains = f"{len(later) + 1} trains" if later else ""
-    return list(filter(None, [spikes, trains, bath_in_words(first.doses)]))
+    return list(
+        filter(None, [spikes, trains, bath_in_words(first.doses), *conditions_in_words(protocol)])
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

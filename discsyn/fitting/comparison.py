@@ -73,6 +73,9 @@ class Comparison:
         notes = unsettled(self.settled)
         if None in self.rivals.values():
             notes.insert(0, SPIKES_ONLY)
+        protocols = self.data.protocols if self.data and self.rivals else ()
+        if stated := sorted({name for protocol in protocols for name in protocol.conditions}):
+            notes.append(f"The rival rules have no {' or '.join(stated)}, and do not follow it.")
         return notes
 
     def summary(self) -> Summary:

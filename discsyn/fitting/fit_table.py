@@ -16,6 +16,10 @@ HEADINGS = ("part", "group", "quantity", "x name", "x", "value", "low", "high", 
 X_NAMES = {"delay": "delay (ms)", "frequency": "frequency (Hz)", "row": "row"}
 
 
+def x_name(axis: str) -> str:
+    return X_NAMES.get(axis, axis)  # a condition goes by its own name
+
+
 class Series(NamedTuple):
     """What one group showed under one protocol, and the fit to it, in percent of baseline."""
 
@@ -77,7 +81,7 @@ def fit_csv(found: Fit | GroupFits) -> str:
     rows: list[list[Any]] = []
     for group, own in fits.items():
         assert own.data
-        about = ["response (% of baseline)", "minute" if own.courses else X_NAMES[own.data.axis]]
+        about = ["response (% of baseline)", "minute" if own.courses else x_name(own.data.axis)]
         for each in series_of(own, group):
             for x, mean, sem in zip(each.x, each.mean, each.sem, strict=True):
                 rows.append(["mean", each.group, *about, x, mean, None, None, sem, each.n])

@@ -16,7 +16,7 @@ from ..data.measurements import Measurements
 from ..kernel.budget import watching
 from ..model.constants import PARAMETERS, TIME_COURSE
 from ..runs.experiment import Experiment
-from ..runs.from_arguments import ModelLike, only_model, only_protocols, under
+from ..runs.from_arguments import ModelLike, only_model, only_protocols, stated_by_all, under
 from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
@@ -383,5 +383,7 @@ def _check(model: Experiment, names: Sequence[str], data: Measurements) -> None:
         raise InputError(
             f"{count} measurements cannot fix {len(names)} free parameters: free fewer of them."
         )
+    if stated := [name for name in stated_by_all(data.protocols) if name in names]:
+        raise InputError(f"A column sets {stated[0]} for every row, so it cannot be free.")
     if note := model.idle_note(names):
         warn_of_idle(note)

@@ -1,6 +1,7 @@
 """The fit's short cut: record the channels' flows once, and replay only what follows them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -26,7 +27,7 @@ from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
 from ..runs.experiment import Experiment, Stage
-from ..runs.from_arguments import as_runs
+from ..runs.from_arguments import as_protocols, as_runs
 from ..runs.memory import HIGH, Memory
 from ..runs.model import Model
 from ..runs.pathway import Pathway, follow
@@ -60,10 +61,41 @@ class Shortcut:
     ) -> None:
         if model.feedback:
             raise InputError("A fit needs AMPA feedback off: its short cut reuses the voltages.")
-        self._resolution, self._scheme = resolution, model.scheme
+        given, rows = as_protocols(protocols), defaultdict(list)
+        runs = as_runs(given, model)
+        for row, protocol in enumerate(given):
+            rows[tuple(protocol.conditions.items())].append(row)
+        self._parts = [
+            (dict(conditions), _SameParameters([runs[row] for row in own], resolution))
+            for conditions, own in rows.items()
+        ]
+        self._order = np.argsort([row for own in rows.values() for row in own])
+        self._most_trains = max(len(run.sequence) for run in runs)
+
+    def __call__(self, parameters: Parameters) -> Array:
+        return np.asarray(self.by_stage(parameters)[-1])
+
+    def by_stage(self, parameters: Parameters) -> Array:
+        """ΔG so far, with a row for each train and a column for each protocol."""
+        parts = [
+            part.by_stage(parameters.updated(conditions), self._most_trains)
+            for conditions, part in self._parts
+        ]
+        return np.hstack(parts)[:, self._order]
+
+    def calcium(self, parameters: Parameters) -> Array:
+        """The resting and the peak calcium of each protocol's first train."""
+        parts = [part.calcium(parameters.updated(conditions)) for conditions, part in self._parts]
+        return np.vstack(parts)[self._order]
+
+
+class _SameParameters:
+    """The short cut for runs whose conditions are the same."""
+
+    def __init__(self, runs: Sequence[Experiment], resolution: Resolution) -> None:
+        self._resolution, self._scheme = resolution, runs[0].scheme
         # Trains in one bath and under one clamp share a model, so they are replayed together.
         self._groups: dict[Stage, list[Stage]] = {}
-        runs = as_runs(protocols, model)
         distinct = list(dict.fromkeys(runs))
         self._order = np.array([distinct.index(run) for run in runs])
         self._trains: dict[Stage, _Train] = {}
@@ -78,7 +110,6 @@ class Shortcut:
                 self._single.setdefault(first.bath, []).append(row)
             else:
                 self._staged[row] = Timeline.of(plan.stages)
-        self._most_trains = max(len(run.sequence) for run in distinct)
         self._recording = lru_cache(maxsize=24 * len(self._groups))(self._record)
 
     def _listed(self, stage: Stage) -> "_Train":
@@ -90,11 +121,7 @@ class Shortcut:
             trains.append(train)
         return _Train(bath, trains.index(train), stage.extent()[1])
 
-    def __call__(self, parameters: Parameters) -> Array:
-        return np.asarray(self.by_stage(parameters)[-1])
-
-    def by_stage(self, parameters: Parameters) -> Array:
-        """ΔG so far, with a row for each train and a column for each protocol."""
+    def by_stage(self, parameters: Parameters, most_trains: int) -> Array:
         scheme = as_scheme(self._scheme, parameters)
         players = {bath: self._player(bath, parameters) for bath in self._groups}
 
@@ -103,7 +130,7 @@ class Shortcut:
             shares, stayed = players[bath].replay_stage(place, memory.start)
             return None, memory.moved_to(shares, stayed, duration, parameters.tau_lock)
 
-        ended = np.tile(scheme.start, (self._most_trains, len(self._firsts), 1))
+        ended = np.tile(scheme.start, (most_trains, len(self._firsts), 1))
         replayed, naive = Pathway(parameters.tau_lock, give), Memory.mature(scheme.start)
         for row, timeline in self._staged.items():
             states = follow(timeline, replayed, naive)
@@ -115,7 +142,6 @@ class Shortcut:
         return np.asarray(scheme.change(ended)[:, self._order])
 
     def calcium(self, parameters: Parameters) -> Array:
-        """The resting and the peak calcium of each protocol's first train."""
         players = {bath: self._player(bath, parameters) for bath in self._groups}
         levels = [
             (players[bath].resting_calcium, players[bath].peak_calcium(place))

@@ -154,7 +154,10 @@ class Courses(Changes):
 
         @lru_cache(maxsize=8)
         def shapes(parameters: Parameters) -> list[Callable[[Array], Array]]:
-            return [own.for_any_changes(parameters) for own in self._simulated]
+            return [
+                own.for_any_changes(parameters.updated(protocol.conditions))
+                for own, protocol in zip(self._simulated, self.protocols, strict=True)
+            ]
 
         def response(parameters: Parameters) -> Array:
             parts = zip(

@@ -3,6 +3,7 @@
 from ..base.settings import Number
 
 MS_CM2, UA_CM2, CA_FLUX = "mS/cm²", "µA/cm²", "1/(mV·ms)"
+USUAL_BATH_CA = 2  # mM; chosen, as a slice's usual bath
 
 # fmt: off
 PLASTICITY = (
@@ -80,8 +81,8 @@ CALCIUM = (
            "How much calcium an open AMPA receptor admits."),
     Number("ca_t", "Calcium entry by T channels", "g_CC", CA_FLUX, 3.5e-5, 0, 5e-4,
            "How much calcium an open T channel admits."),
-    Number("bath_ca", "Calcium in the bath", "k_Ca", "", 1, 0, 5,
-           "Over the usual level. It scales every way that calcium enters; at 0 none does.",
+    Number("bath_ca", f"Bath calcium (1 is {USUAL_BATH_CA} mM)", "k_Ca", "", 1, 0, 5,
+           f"It scales every way that calcium enters. We assume that 1 is {USUAL_BATH_CA} mM.",
            "chosen"),
     Number("ca_out", "Outside calcium, for T channels only", "Ca_o", "C₀", 15000, 0, 50000,
            "Sets the T channels' driving force alone. To change the bath, use bath_ca."),

@@ -1,6 +1,6 @@
 """The paper's 11 figures, computed with the given parameters and written as files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted, warn_of_idle
+from ..base.settings import Number, listed
 from ..data.measurements import Measurements
 from ..display.drawing import CHANGE, add_legend, literal  # noqa: F401 (released here)
 from ..display.palette import COLOURS, series_colour
@@ -16,10 +17,14 @@ from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
 from ..runs.coupled.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
 from ..runs.experiment import Experiment
-from ..runs.from_arguments import ModelLike, parameters_of
+from ..runs.from_arguments import ModelLike, parameters_of, under
 from ..runs.progress import Progress, no_progress
 from ..runs.sweeping.sweeps import frequency_curve, sweep, timing_curve
 from ..runs.theory import steady_rates
+
+USUAL_SIZE = 5.5, 3.6  # inches
+_SIDE = Number("size", "Each side of a figure", "", "inches", 0, 2, 20, "")
+_DPI = Number("dpi", "The resolution", "", "dots an inch", 130, 30, 1200, "")
 
 
 def write_figures(
@@ -28,8 +33,19 @@ def write_figures(
     suffix: str = "svg",
     measured: Measurements | None = None,
     progress: Progress = no_progress,
+    *,
+    size: Sequence[float] = USUAL_SIZE,
+    dpi: float | None = None,
+    titles: bool = True,
 ) -> list[Path]:
-    """Write fig01 to fig11. Doublets with a 10 ms gap in `measured` are drawn on Fig. 5."""
+    """Write fig01 to fig11. Doublets with a 10 ms gap in `measured` are drawn on Fig. 5.
+
+    `size` is the width and the height in inches, and `dpi` the dots an inch of a PNG.
+    """
+    resolution = _DPI.default if dpi is None else _DPI.check(dpi)
+    width, height = _checked_size(size)
+    if dpi is not None and suffix in ("svg", "pdf"):
+        warn_of_idle(f"Setting dpi has no effect: the format {suffix} has no pixels. Choose png.")
     drawings: list[tuple[str, Callable[[Axes, Parameters], None]]] = [
         ("The three states", _scheme),
         ("Steady rates", _rates),
@@ -48,16 +64,23 @@ def write_figures(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for number, (path, (title, draw)) in enumerate(zip(paths, drawings, strict=True), start=1):
-            figure = Figure(figsize=(5.5, 3.6), layout="constrained")
-            axes = figure.add_subplot(title=f"Fig. {number}. {title}")
+            figure = Figure(figsize=(width, height), layout="constrained")
+            axes = figure.add_subplot(title=f"Fig. {number}. {title}" if titles else "")
             axes.spines[["top", "right"]].set_visible(False)
             draw(axes, constants)
             add_legend(axes)
-            figure.savefig(path, dpi=130)
+            figure.savefig(path, dpi=resolution)
             progress(number / len(paths))
     except OSError as error:
         raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
     return paths
+
+
+def _checked_size(size: Sequence[float]) -> list[float]:
+    sides = listed(size, "The size")
+    if len(sides) != 2:
+        raise InputError(f"The size is a width and a height, in inches (got {quoted(size)}).")
+    return [_SIDE.check(side) for side in sides]
 
 
 def _scheme(axes: Axes, parameters: Parameters) -> None:
@@ -112,9 +135,10 @@ def _timing(
     for index, ((series, protocol), rows) in enumerate(measured.groups().items()):
         if (protocol.protocol, protocol.gap) == ("doublet", gap):
             colour, label = series_colour(index), literal(series)
-            points = measured.x[rows], measured.delta_g[rows], measured.error[rows]
+            delays = [measured.protocols[row].delay for row in rows]
+            points = delays, measured.delta_g[rows], measured.error[rows]
             axes.errorbar(*points, fmt="o", ms=3, color=colour, label=f"measured: {label}")
-            model = Experiment(parameters=parameters).with_stage(protocol)
+            model = under(Experiment(parameters=parameters), measured.protocols[rows[0]])
             real = sweep(model, "delay", np.arange(-100, 101, 2))
             real.plot(axes, ls=":", color=colour, label=f"model, ×{protocol.repeats}")
 

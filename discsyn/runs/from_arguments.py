@@ -12,6 +12,7 @@ from ..base.settings import listed
 from ..display.wording import a_few
 from ..model.parameters import BLOCKERS, DOSES, Parameters
 from ..model.protocols import Protocol
+from .conditions import with_conditions
 from .experiment import Experiment, experiment_of
 from .model import Model
 from .stage import STAGE_SETTINGS, STIMULI, ProtocolLike, Stage, as_stage
@@ -70,8 +71,8 @@ def without_protocol(experiment: Experiment) -> Experiment:
 
 def without_model(protocol: Stage) -> Stage:
     if protocol.is_staged:
-        return experiment_of(Model(), protocol.sequence)
-    return as_stage(protocol.stage_values())
+        return with_conditions(experiment_of(Model(), protocol.sequence), protocol.conditions)
+    return with_conditions(as_stage(protocol.stage_values()), protocol.conditions)
 
 
 def only_model(given: ModelLike) -> Experiment:
@@ -140,10 +141,18 @@ def as_runs(given: Iterable[ProtocolLike], model: ModelLike = None) -> list[Expe
     receiver = as_model(model, protocols)
     why = "the model that was given takes the place of the experiment's own"
     warn_of_left_out(_own_model_settings(protocols, receiver), why)
+    stated = [name for name in stated_by_all(protocols) if name in receiver.parameters.changes]
+    warn_of_left_out(stated, "each row states its own")
     runs = [under(receiver, protocol) for protocol in protocols]
     if protocol_settings_of(receiver) and not any(_same_protocol(receiver, run) for run in runs):
         _warn_of_protocol(receiver)
     return runs
+
+
+def stated_by_all(protocols: Sequence[Stage]) -> list[str]:
+    """The parameters that are a condition of every one of them."""
+    first = protocols[0].conditions if protocols else {}
+    return [name for name in first if all(name in each.conditions for each in protocols)]
 
 
 def _own_model_settings(protocols: Sequence[Stage], model: Experiment) -> list[str]:
@@ -153,7 +162,7 @@ def _own_model_settings(protocols: Sequence[Stage], model: Experiment) -> list[s
         for protocol in protocols
         if isinstance(protocol, Experiment)
         for name, value in protocol.receiver.settings().items()
-        if model[name] != value
+        if model[name] != value and name not in protocol.conditions
     ]
     return list(dict.fromkeys(names))
 
@@ -169,6 +178,8 @@ def _same_protocol(own: Experiment, run: Experiment) -> bool:
 
 def under(model: Experiment, protocol: Stage) -> Experiment:
     """The model under a protocol, staged or not. Its blockers, clamp and stimuli stay as well."""
+    if protocol.conditions:
+        model = model.updated(protocol.conditions)
 
     def bathed(stage: Stage) -> Stage:
         hold = _clamp_lent(model, stage) if stage.own_hold is None else stage.own_hold

@@ -301,6 +301,11 @@ class Stage:
         return False
 
     @property
+    def conditions(self) -> dict[str, float]:
+        """The parameters that it sets in any model that receives it, as a table's row may."""
+        return {}
+
+    @property
     def bath(self) -> "Stage":
         """The blockers and their doses alone."""
         return _BLANK.updated({"block": self.doses})

@@ -8,13 +8,15 @@ from ...base.errors import quoted
 from ...data.block import letters
 from ...data.reading import Column, Doubt
 from ...display.wording import a_few
+from ...model.constants import PARAMETERS
 from ..meanings.cells import is_missing, is_text
 from ..meanings.units import ms_per, unit_in
 from ..meanings.vocabulary import kind_of
 from ..table.table import Table
+from .conditions import as_condition, in_model_units, notes_on, setting_of, with_unit
 from .drugs import blockers_in
 from .row_protocols import ASSUMABLE
-from .row_values import TIMED_ROLES, split_unit
+from .row_values import TIMED_ROLES, numbers_of, split_unit
 
 _REMARK = re.compile(r"(?i)remark|comment|note")
 
@@ -32,16 +34,34 @@ def settings_across(table: Table, recording: Column) -> dict[str, Any]:
             if role in TIMED_ROLES:
                 usual = "s" if role == "rest" else "ms"
                 settings[role] *= ms_per(unit_in(unit) or unit_in(heading) or usual)
+    for condition, cells in _conditions_across(table).values():
+        if recording.number <= len(cells) and not is_missing(cell := cells[recording.number - 1]):
+            settings[setting_of(condition)] = in_model_units(
+                condition, numbers_of(table, [cell])[0]
+            )
     return settings
 
 
-def unused_across(table: Table) -> list[str]:
+def _conditions_across(table: Table) -> dict[int, tuple[Column, list[str]]]:
+    """By its number, each column of labels that sets a condition in a unit that it states."""
+    found = {}
+    for number, (heading, *cells) in table.labels_across.items():
+        if kind_of(heading, "conditions") or heading in PARAMETERS:
+            column = as_condition(Column(number, heading), cells, numbers_of(table, cells))
+            if column and not with_unit(column, cells)[1]:
+                found[number] = column, cells
+    return found
+
+
+def notes_across(table: Table) -> list[str]:
+    conditions = _conditions_across(table)
     names = [
         f"{letters(number)} {quoted(heading)}"
         for number, (heading, *_) in table.labels_across.items()
-        if kind_of(heading, "measurements") not in ASSUMABLE
+        if kind_of(heading, "measurements") not in ASSUMABLE and number not in conditions
     ]
-    return [f"Columns not used: {a_few(names, most=12)}."] if names else []
+    notes = [*notes_on([column for column, _ in conditions.values()])]
+    return [*notes, f"Columns not used: {a_few(names, most=12)}."] if names else notes
 
 
 def doubts_across(table: Table, assume: Mapping[str, Any]) -> Iterator[Doubt]:

@@ -7,16 +7,19 @@ from ...base.errors import InputError
 from ...base.quantities import MINUTE
 from ...base.settings import Number, check_spike_count
 from ...data.reading import Doubt, Question
+from ...model.constants import PARAMETERS
 from ...model.protocols import GAP, SPIKES
+from ...runs.conditions import with_conditions
 from ...runs.experiment import MAX_STAGES, Experiment, Stage
 from ...runs.sweeping.axes import FREQUENCY
 from ..table.choices import answer
+from .conditions import CONDITION_ROLES
 
 ASSUMABLE = (
     *("repeats", "rate", "spikes", "pairings", "frequency", "post_spikes", "gap", "hold"),
     *("delay", "bursts", "burst_rate", "trains", "rest"),
 )
-PROTOCOL_ROLES = (*ASSUMABLE, "pre", "post")
+PROTOCOL_ROLES = (*ASSUMABLE, "pre", "post", *CONDITION_ROLES)
 USUAL_SPIKES = 10  # in a burst that does not say
 
 _ANCHORS = ("first", "last")
@@ -42,6 +45,11 @@ def row_protocol(row: Mapping[str, Any], assume: Mapping[str, Any]) -> Stage:
     row = with_rate(row)
     if doubts := [*_lacking(row, assume)]:
         raise Question(*doubts)
+    conditions = {name: row[name] for name in row if name in PARAMETERS}
+    return with_conditions(_trains(row, assume), conditions)
+
+
+def _trains(row: Mapping[str, Any], assume: Mapping[str, Any]) -> Stage:
     train = Stage().replace(
         **_pattern(row, assume), block=row.get("block", ()), hold=row.get("hold")
     )
@@ -49,6 +57,8 @@ def row_protocol(row: Mapping[str, Any], assume: Mapping[str, Any]) -> Stage:
         train = train.replace(repeats=row["bursts"], rate=row["burst_rate"])
     if row.get("repeats", 1) != 1:
         train = _as_one_pattern(train).replace(repeats=row["repeats"], rate=row["rate"])
+    if "stimulus" in row:
+        train = train.updated({"stimulus": row["stimulus"]})
     train.extent()  # raises past a protocol's limits
     count = int(_TRAINS.check(row.get("trains", 1)))
     if count == 1:

@@ -20,6 +20,7 @@ from ..meanings.units import dimension_of, ms_per, unit_in, without_unit
 from ..meanings.vocabulary import kind_of
 from ..table.rows import TEXT
 from ..table.table import Table
+from .conditions import MILLIMOLAR, in_model_units, setting_of
 from .row_protocols import PROTOCOL_ROLES
 
 TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
@@ -117,11 +118,12 @@ class Row:
     def _number(self, cell: str, column: Column) -> float:
         text, unit = split_unit(cell, self._table.decimal)
         dimension = "time" if ":" in cell else dimension_of(unit)
-        if text != cell and dimension != _DIMENSIONS.get(column.role):
+        is_molar = unit.lower() == "(mm)" and (column.role == "mg" or column.unit == MILLIMOLAR)
+        if text != cell and dimension != _DIMENSIONS.get(column.role) and not is_molar:
             raise InputError(f"expected a number, but found {quoted(cell)}.")
         number = self._table.number(text, self.line_of(column))
         if column.role not in TIMED_ROLES:
-            return number
+            return in_model_units(column, number)
         own = unit_in(unit) if unit and (column.unit_from != "user" or ":" in cell) else None
         if own == "samples":
             raise InputError(f"expected a time, but found {quoted(cell)}.")
@@ -136,7 +138,7 @@ class Row:
     def settings(self) -> dict[str, Any]:
         """What the line says of its protocol, by role."""
         own = [c for c in self._columns if c.role in PROTOCOL_ROLES and self.cell(c)]
-        return {column.role: self.value(column) for column in own}
+        return {setting_of(column): self.value(column) for column in own}
 
 
 def partners(columns: Sequence[Column], role: str) -> dict[int, Column]:

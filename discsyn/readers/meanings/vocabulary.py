@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from .cells import normalised, words
 from .units import BRACKETS, dimension_of, without_unit
 
-Topic = Literal["measurements", "spikes"]
+Topic = Literal["measurements", "conditions", "spikes"]
 LONGEST = 120  # characters; no longer heading is known
 
 

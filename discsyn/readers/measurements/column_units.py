@@ -12,6 +12,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...data.reading import Column, Doubt
 from ..data_points.answers import Answers
+from ..data_points.conditions import CONDITION_ROLES, with_unit
 from ..data_points.recording import Recording
 from ..data_points.row_values import TIMED_ROLES, finite_in
 from ..data_points.scales import EXACT, RAW, SCALE, SCALES, Scale, late_means, scale_of
@@ -24,11 +25,14 @@ Baselines = Mapping[int, Sequence[Array]]  # by a response's number, those of it
 _USUAL_UNITS = {"rest": "s", "minutes": "min"}  # and otherwise ms
 
 
-def with_time_units(table: Table, columns: Sequence[Column]) -> tuple[list[Column], list[Doubt]]:
+def with_units(table: Table, columns: Sequence[Column]) -> tuple[list[Column], list[Doubt]]:
     columns, doubts = list(columns), []
     for column in columns:
         if column.role in TIMED_ROLES:
             columns[column.number - 1], own = _with_time_unit(table, column)
+            doubts += own
+        elif column.role in CONDITION_ROLES:
+            columns[column.number - 1], own = with_unit(column, table.column(column.number - 1))
             doubts += own
     return columns, doubts
 

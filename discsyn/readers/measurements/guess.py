@@ -13,7 +13,7 @@ from ..table.table import Table
 from ..time_courses.recordings import time_doubts
 from ..time_courses.responses import possible_recordings
 from ..time_courses.sweeps import with_sweep_times
-from .column_units import with_scales, with_time_units
+from .column_units import with_scales, with_units
 from .grouping import unused_labels
 from .missing_roles import Kinds
 from .roles import ROLES, TIMES, kinds_of, remarks_on, roles_of  # noqa: F401 (released here)
@@ -33,7 +33,7 @@ def guess(
         raise InputError("No column has the role `strength`.")
     table = with_sweep_times(table, columns, answers)
     passed_over = _take_passed_over(table, columns, kinds, answers) if reading.is_course else []
-    columns, of_times = with_time_units(table, columns)
+    columns, of_times = with_units(table, columns)
     recordings = recordings_in(table, columns, answers)
     roster, of_recordings = roster_of(table, columns, recordings, answers)
     if reading.is_course:

@@ -14,6 +14,7 @@ from ...data.roster import COUNT, MOVE, Entry
 from ...display.wording import a_few
 from ...kernel.budget import spend
 from ..data_points.answers import Answers
+from ..data_points.conditions import notes_on
 from ..data_points.point import Inductions, Point
 from ..data_points.recording import Cells
 from ..data_points.row_values import Problems, numbers_in
@@ -138,6 +139,7 @@ def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
     for role in ("delay", "rest", "minutes"):
         if role in by_role and by_role[role].unit_from == "guess":
             yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
+    yield from notes_on(reading.columns)
     lost = [key for key in _signed(reading.assume) if reading.assume[key] == "no"]
     names = {key.removeprefix(COUNT).rpartition("@")[0] for key in lost}
     if namesakes := [quoted(e.name) for e in reading.roster if e.counts and e.name in names]:

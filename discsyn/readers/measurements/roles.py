@@ -12,8 +12,9 @@ from dataclasses import replace
 from ...base.errors import InputError
 from ...data.reading import UNUSED, Column, Doubt, Roles
 from ..data_points.answers import CHOICES, OF_A_COURSE, Answers
+from ..data_points.conditions import CONDITION_ROLES
 from ..data_points.drugs import blockers_in
-from ..data_points.labels_across import doubts_across, unused_across
+from ..data_points.labels_across import doubts_across, notes_across
 from ..data_points.row_protocols import PROTOCOL_ROLES
 from ..data_points.row_values import finite_in
 from ..data_points.scales import RAW, SCALES
@@ -25,6 +26,7 @@ from ..table.table import Table
 from ..time_courses.columns import find_clock, with_recordings
 from ..time_courses.responses import counts_for
 from ..time_courses.sweeps import sweep_clock, take_sweep_columns, with_sweep_times
+from .condition_columns import with_condition_roles
 from .missing_roles import (
     AXES,
     Kinds,
@@ -59,6 +61,7 @@ ROLES: Roles = {
     "repeats": (),
     "rate": (),  # of the repeats
     "hold": (),
+    **CONDITION_ROLES,
     "drug": (),
     "series": (),
     "excluded": (),  # anything in it but "no" leaves the line out
@@ -93,7 +96,7 @@ def remarks_on(
     """Doubts and notes on what is not used."""
     doubts = [*_doubts_from_values(table, columns, kinds), *doubts_across(table, answers.given)]
     filled = {c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))}
-    notes = [*unused_across(table), *unused_note(columns, filled), *_hints(columns, kinds)]
+    notes = [*notes_across(table), *unused_note(columns, filled), *_hints(columns, kinds)]
     return [*doubts, *_star_doubts(table, columns, answers)], notes
 
 
@@ -102,6 +105,7 @@ def _with_roles(
 ) -> tuple[list[Column], list[Doubt]]:
     columns = _with_stand_ins(columns, kinds, _STAND_INS, table)
     clock, doubts = _clock(table, columns, kinds, answers)
+    columns = with_condition_roles(table, columns, kinds, clock)
     if clock:
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         if clock.number > len(columns):
@@ -207,7 +211,7 @@ def _for_a_curve(columns: Sequence[Column]) -> list[Column]:
 
 def _keep_one_of_each(columns: list[Column], several: Sequence[str]) -> list[Doubt]:
     doubts = []
-    for role in [role for role in ROLES if role not in (UNUSED, *several)]:
+    for role in [role for role in ROLES if role not in (UNUSED, "parameter", *several)]:
         rivals = [column for column in columns if column.role == role]
         chosen = [column for column in rivals if column.role_from == "user"]
         scaled = [c for c in rivals if role == "strength" and scale_named(c.heading)]

@@ -77,7 +77,7 @@ def _ending_early(points: Sequence[Point]) -> list[Course]:
     """The recordings whose last five minutes are not those of others with their protocol."""
     ends: dict[Stage, float] = defaultdict(float)
     unblocked = {point.protocol: point.protocol.updated({"block": ()}) for point in points}
-    induced = [point for point in points if unblocked[point.protocol] != _NO_SPIKES]
+    induced = [point for point in points if point.protocol.sequence[0].is_induction]
     courses = [(point.protocol, point.course) for point in induced if point.course]
     for protocol, course in courses:
         ends[unblocked[protocol]] = max(ends[unblocked[protocol]], course.minutes[-1])

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 from harness import ROOT
+from matplotlib.image import imread
 
 from discsyn import RECIPES, dump_experiment
 from discsyn.cli import main
@@ -95,6 +96,22 @@ def test_compare_fit_and_figures(discsyn, tmp_path, monkeypatch):
     files = discsyn("figures", tmp_path, "--measured", table)["files"]
     assert [ElementTree.parse(file).getroot().tag[-3:] for file in files] == ["svg"] * 11
     assert "synthetic doublets" in (tmp_path / "fig05.svg").read_text()
+
+
+def test_figures_take_a_size_and_a_resolution_and_can_leave_out_titles(
+    discsyn, tmp_path, monkeypatch, capsys
+):
+    for slow in ("_locking", "_calcium", "_voltages", "_frequency", "_timing"):
+        monkeypatch.setattr(f"discsyn.output.paper_figures.{slow}", lambda *_, **__: None)
+    files = discsyn("figures --format png --size 10.16x7.62cm --dpi 50", tmp_path)["files"]
+    assert {imread(file).shape[:2] for file in files} == {(150, 200)}
+    assert main(["figures", str(tmp_path), "--dpi", "300"]) == 0
+    assert "dpi has no effect" in capsys.readouterr().err
+    assert "Steady rates" in (tmp_path / "fig02.svg").read_text()
+    discsyn("figures --no-titles", tmp_path)
+    assert "Steady rates" not in (tmp_path / "fig02.svg").read_text()
+    for flags in ("--size=5", "--size=85x60", "--dpi=0"):
+        assert main(["figures", str(tmp_path), flags]) == 2
 
 
 def test_classics_rivals_and_a_clamp(discsyn):

@@ -136,3 +136,12 @@ def test_a_fit_says_that_it_pools_groups_or_fits_each(lab, by_group):
     assert ("One curve is fitted through" in str(patch["props"])) != by_group
     assert ("difference,KO − WT,f_scale" in patch["csv"]) == by_group
     assert "fitted,KO" in patch["csv"]
+
+
+def test_rows_are_drawn_against_the_condition_that_they_vary(lab):
+    lab.set("preset", "hebbian")
+    lab.upload("measured", "frequency,spikes,Ca (mM),ratio\n100,100,0.5,1\n100,100,3,1.5")
+    figure = lab.work("overlay")["patch"]["figures"]["overlay"]
+    assert figure["layout"]["xaxis"]["title"]["text"].startswith("Bath calcium (1 is 2 mM)")
+    lab.send("go", figure["data"][0]["customdata"][0])
+    assert (lab.settings["bath_ca"], lab.settings["preset"]) == (0.25, "hebbian")

@@ -1,0 +1,35 @@
+"""A protocol that was given under stated values of some parameters, such as a bath's calcium."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..model.constants import PARAMETERS, USUAL_BATH_CA
+from .experiment import Experiment
+from .stage import Stage
+
+
+@dataclass(frozen=True, repr=False)
+class Conditioned(Experiment):
+    """Any model that receives it takes on its `conditions`, and nothing else of its model."""
+
+    stated: tuple[str, ...] = ()  # their names, since a value may happen to be the default
+
+    @property
+    def conditions(self) -> dict[str, float]:
+        return self.parameters.picked(self.stated)
+
+
+def with_conditions(protocol: Stage, conditions: Mapping[str, float]) -> Stage:
+    if not conditions:
+        return protocol
+    own = {"stages": protocol.sequence} if protocol.is_staged else protocol.stage_values()
+    return Conditioned(stated=tuple(sorted(conditions))).updated({**own, **conditions})
+
+
+def conditions_in_words(protocol: Stage) -> list[str]:
+    return [
+        f"{USUAL_BATH_CA * value:.3g} mM calcium"
+        if name == "bath_ca"
+        else f"{name} {value:.4g} {PARAMETERS[name].unit}".strip()
+        for name, value in protocol.conditions.items()
+    ]
