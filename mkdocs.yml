@@ -31,7 +31,7 @@ plugins:
             show_source: false
             show_bases: false
             # What this page shows is public, and these lead to the code behind it.
-            filters: ["!^_", "!^(receiver|plan|sequence|is_staged|is_induction|names_its_constants)$"]
+            filters: ["!^_", "!^(receiver|plan|sequence|is_staged|is_induction|sets_calcium|names_its_constants|.*knock_out.*)$"]
 
 nav:
   - index.md
@@ -49,6 +49,7 @@ nav:
       - how-to/spike-trains.md
       - how-to/fit.md
       - how-to/script.md
+      - how-to/use-the-rule.md
       - how-to/refit-presets.md
       - how-to/add-a-blocker.md
   - Run a server:

@@ -1,4 +1,8 @@
-"""A 161-point timing curve beside a Myokit loop, both on two cores, and the gain from threads."""
+"""A 161-point timing curve beside a Myokit loop, both on two cores, and the gain from threads.
+
+A short curve gains little from a second thread, because of its serial part. We do not compute
+several points at once with SIMD, because the compiler cannot vectorise our table look-ups.
+"""
 
 import hashlib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor

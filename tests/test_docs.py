@@ -1,6 +1,7 @@
 """The examples in the docs run, and their links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import nbformat
 import pytest
 from harness import ROOT, free_port, running
 from nbclient import NotebookClient
+from programs import in_peers
 
 from components import Config
 from components.lessons import verify
@@ -33,6 +35,7 @@ def blocks(page, language):
 def example_sheet(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ltp.csv").write_text(*blocks("how-to/read-a-sheet.md", "csv"))
+    (tmp_path / "calcium.csv").write_text(*blocks("how-to/use-the-rule.md", "csv"))
 
 
 @pytest.mark.parametrize(
@@ -62,8 +65,23 @@ def test_the_example_lesson_experiment_file_and_reading(example_sheet, tmp_path)
     assert data.delta_g == pytest.approx([0.6, 0.5, 0.2, 0.1])
 
 
+@pytest.mark.slow
+def test_the_brian2_network_runs_and_prints_what_the_manual_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (network,), (export, _) = (blocks("how-to/use-the-rule.md", kind) for kind in ("py", "sh"))
+    assert main(shlex.split(export)[1:]) == 0
+    printed = in_peers("python", "-c", network, folder=tmp_path)
+    assert printed.splitlines() == re.findall("^# (.*)", network, re.M)
+
+
+def test_the_reference_pages_are_those_of_the_code():
+    for path, text in runpy.run_path(str(DOCS / "tools/reference.py"))["current_pages"]().items():
+        assert path.read_text("utf-8") == text, "Run docs/tools/reference.py."
+
+
 def test_the_manual_is_short_and_its_animation_small():
-    assert sum(len(page.read_text().split()) for page in PAGES) < 15_000
+    written = (page.read_text().partition("<!-- generated -->")[0] for page in PAGES)
+    assert sum(len(text.split()) for text in written) < 15_000
     assert (DOCS / "images/drag.gif").stat().st_size < 2_000_000
 
 

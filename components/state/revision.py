@@ -1,4 +1,11 @@
-"""Which of two versions of a student's work is the later, or that both have changed."""
+"""Which of two versions of a student's work is the later, or that both have changed.
+
+A student's answers, bottles and notebook each have a `Revision`, which lists the browsers that
+changed that part, with the time of each one's last change. Those browsers' random names are the
+work's identity. Notebooks hold the revisions under `revisions`, and files of answers in the column
+`about`. `lessons/reopening.py` compares them for the student, and `lessons/hand_ins.py` for the
+teacher.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

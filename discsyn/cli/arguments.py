@@ -95,7 +95,9 @@ def build_parser() -> argparse.ArgumentParser:
     command(commands.parameters, "parameters")
 
     figures = command(commands.figures, "figures")
-    figures.add_argument("folder", nargs="?", type=Path, default=Path("figures"))
+    figures.add_argument(
+        "folder", nargs="?", type=Path, default=Path("figures"), help="to write to"
+    )
     figures.add_argument("--format", choices=("svg", "png", "pdf"), default="svg")
     figures.add_argument(
         "--size", metavar="WxH", help="in inches, or with cm or mm; 5.5x3.6 by default"

@@ -124,6 +124,20 @@ def fit(
         The parameters and their 95% intervals, with errors in sample and cross-validated. By group,
         one `Fit` for each, and their `differences`.
 
+    Notes
+    -----
+    The search scores 1,024 random sets of values, and refines the best by least squares. Each
+    parameter is pulled gently towards its starting value: moving a rate twentyfold, or a time
+    constant threefold, costs about as much as missing one more point. The whole search is repeated
+    five times for cross-validation, and `seed` makes it repeatable.
+
+    With the paper's constants, a spike lifts the dendrite only to −47 mV. The default fit of six
+    parameters therefore also tries a large dendritic spike, and keeps the better.
+    `either_spike=False`, or `--dendritic-spike small`, prevents that.
+
+    The search replays the channels' currents, but all reported predictions come from full
+    simulations. A parameter that moves the voltage, such as `mg`, needs new currents.
+
     Examples
     --------
     >>> found = fit(STUDIES["ca1_slices"].measurements(), "ca1", free=["f_scale", "g_scale"])

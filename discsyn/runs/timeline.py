@@ -1,4 +1,9 @@
-"""What happens to a slice, as a list of events. Links and files hold it as stages."""
+"""What happens to a slice, as a list of events.
+
+Links, files and notebooks store a timeline as stages, each with its whole bath and the wait before
+it. `Timeline.of` and `Timeline.stages` convert between the two without loss. A `Mark` is a stage
+that changes nothing, which gives a wait its number on the page.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

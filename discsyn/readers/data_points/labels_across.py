@@ -47,7 +47,8 @@ def _conditions_across(table: Table) -> dict[int, tuple[Column, list[str]]]:
     found = {}
     for number, (heading, *cells) in table.labels_across.items():
         if kind_of(heading, "conditions") or heading in PARAMETERS:
-            column = as_condition(Column(number, heading), cells, numbers_of(table, cells))
+            values = numbers_of(table, [cell for cell in cells if cell != heading])
+            column = as_condition(Column(number, heading), cells, values)
             if column and not with_unit(column, cells)[1]:
                 found[number] = column, cells
     return found

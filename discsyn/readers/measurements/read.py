@@ -85,6 +85,19 @@ def read_measurements(
     AssumptionWarning
         If the usual answer was taken, such as one pairing where no repeats are stated.
 
+    Notes
+    -----
+    If the times run from −10 to 30 and then start again, a new recording begins there. A recording
+    with a name may have several rows with one time. If a drug changes during a recording, the one
+    at the induction counts.
+
+    If a heading states no scale, the baselines decide. Baselines that are all within 2% of 1 mean a
+    `ratio`, and within 2% of 100 a `percent_of_baseline`. Baselines about 0 mean a change, as a
+    `fraction` or in `percent`. Anything else is `raw`. `scale` takes these five names. A label that
+    stands only on a recording's first line holds for the rest. The error of a lasting change is the
+    mean of its points' errors, and with `n` an SD becomes an SEM. If a group's recordings have
+    different times, its mean curve bins them at their median interval.
+
     Examples
     --------
     >>> table = b"delay_ms,EPSP ratio\\n-10,0.75\\n10,1.5"

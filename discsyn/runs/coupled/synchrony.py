@@ -109,6 +109,13 @@ def couple(
     CoupledRun
         The traces, and whether the cells lock.
 
+    Notes
+    -----
+    The presynaptic cell is one compartment, which we drive at the chosen frequency. By default its
+    AMPA current enters the other cell's soma. That cell runs alone for 300 ms with its synapses
+    held still. We measure both periods from 1 s to 2 s, and call the cells locked if the ratio is
+    within 0.5%.
+
     Examples
     --------
     >>> run = couple(74)

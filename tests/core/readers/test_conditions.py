@@ -1,6 +1,5 @@
 """Columns that set a parameter, or the stimulus, for their rows."""
 
-import warnings
 from base64 import b64decode
 
 import numpy as np
@@ -162,6 +161,5 @@ def test_a_sheet_with_a_line_for_each_slice():
         ["b", 1.3, *(2 if minute < 0 else 2.5 for minute in minutes)],
     ]
     text = "\n".join(",".join(map(str, line)) for line in lines).encode()
-    with warnings.catch_warnings(action="ignore"):  # of the layout
-        data = read_measurements(text, assume=TETANUS)
+    data = read_measurements(text, assume=TETANUS, columns={1: "minutes:min"})
     assert [protocol.conditions for protocol in data.protocols] == [{"mg": 1}, {"mg": 1.3}]
