@@ -88,7 +88,7 @@
       const items = data.map((item) => h(Radio, { ...item, key: item.value, size: "xs" }));
       return h(Radio.Group, { id: shared.id, "aria-label": label, value, onChange: edit }, items);
     }
-    if (kind === "choice" && data.length < 10) {
+    if (kind === "choice" && data.length <= 10) {
       const isApart = (item) => apart?.of.includes(item.value);
       const group = apart ? [{ group: apart.heading, items: data.filter(isApart) }] : [];
       return h(NativeSelect, {

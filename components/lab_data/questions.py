@@ -52,7 +52,7 @@ _WORDS = {
     "rate": "repeat rate (Hz)",
     "frequency": "frequency (Hz)",
     "hold": "holding voltage (mV)",
-    "bath_ca": "calcium in the bath",
+    "bath_ca": "bath calcium",
     "relative": f"× the usual {USUAL_BATH_CA} mM",
     "mg": "magnesium (mM)",
     "stimulus": "stimulus (1 is strong)",

@@ -27,9 +27,12 @@ def with_conditions(protocol: Stage, conditions: Mapping[str, float]) -> Stage:
 
 
 def conditions_in_words(protocol: Stage) -> list[str]:
-    return [
-        f"{USUAL_BATH_CA * value:.3g} mM calcium"
-        if name == "bath_ca"
-        else f"{name} {value:.4g} {PARAMETERS[name].unit}".strip()
-        for name, value in protocol.conditions.items()
-    ]
+    return [_in_words(name, value) for name, value in protocol.conditions.items()]
+
+
+def _in_words(name: str, value: float) -> str:
+    if name == "bath_ca":
+        return f"{USUAL_BATH_CA * value:.4g} mM calcium"
+    if name == "mg":
+        return f"{value:.4g} mM magnesium"
+    return f"{name} {value:.4g} {PARAMETERS[name].unit}".strip()

@@ -244,3 +244,25 @@ def test_a_click_on_a_lessons_curve_keeps_a_way_back(page_at):
     act(page, "press", "#curve", "Enter")
     act(page, "click", "#way-back >> text=Back to step 4")
     expect(page.locator("#lesson-title")).to_have_text("The whole curve")
+
+
+def test_a_bar_of_the_ranking_opens_its_sweep_by_mouse_and_by_keys(page_at):
+    page = page_at("page=curves&curve=sensitivity&among=Plasticity")
+    first, second = discsyn.sensitivity(None, ["xi_d", "hill_d", "xi_p", "eta"]).names[:2]
+    click_point(page, "curve", 0.2, 0.2)
+    assert f"curve=sweep&among=Plasticity&axis={first}&" in page.url
+    expect(page.locator("#curve-finding")).to_be_hidden()
+    page = page_at("page=curves&curve=sensitivity&among=Plasticity")
+    for key in ("ArrowDown", "Enter"):
+        act(page, "press", "#curve", key)
+    assert f"axis={second}&" in page.url
+
+
+def test_calcium_alone_brings_the_rates_and_its_curve(page_at):
+    page = page_at("preset=slice")
+    act(page, "select_option", "#input-protocol", "calcium")
+    type_into(page, "height", 20)
+    type_into(page, "length", "1 s")
+    expect(page.locator("#headline")).to_have_text("LTP: +40%")
+    expect(page.locator("#context-title")).to_contain_text("no LTD, LTP from")
+    assert "f" in drawn(page, "traces") and "v_dend" not in drawn(page, "traces")
