@@ -78,9 +78,8 @@ def _summary(ranking: Sensitivity) -> str:
     if abs(ranking.base) > MARKED:
         turning = (ranking.delta_g * np.sign(ranking.base) < -MARKED).any(axis=1).sum()
         other = "LTD" if ranking.base > 0 else "LTP"
-        words += (
-            f" Of {len(ranking.names)} constants, {turning or 'none'} can turn it into {other}."
-        )
+        words += f" Of {len(ranking.names)} constants, {turning or 'none'} can turn it into "
+        words += f"{other} of over {MARKED:.0%}."
     if len(ranking.names) > MOST_DRAWN:
         words += f" The {MOST_DRAWN} that matter most are drawn, and the CSV has all."
     if stopped := [name for name in ranking.at_limits if name in ranking.names[:MOST_DRAWN]]:

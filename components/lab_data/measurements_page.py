@@ -8,6 +8,7 @@ from dash import html
 from discsyn import RULES, STUDIES, Comparison, Experiment, InputError, Measurements, compare
 from discsyn.data.measurements import TEMPLATE, synthetic_example
 from discsyn.display.tabular import csv_text
+from discsyn.display.wording import a_few
 from discsyn.output.export import python_script
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
@@ -141,6 +142,7 @@ def _overlay(
     caption = [
         about or f"How your sheet was read is shown below. The model's error (RMSE) is {score}.",
         *found.notes,
+        *_changes_in_words(model),
         f"Click {'a star' if data.courses else 'a point'} for its traces.",
     ]
     columns = {
@@ -186,3 +188,9 @@ def _scores(found: Comparison) -> list[Component]:
     rows = [[label, "cannot say" if error is None else f"{error:.3f}"] for label, error in errors]
     note = "With the constants as they stand. Most rivals were fitted to one of the published sets."
     return [table("Errors of every rule", ["Rule", "RMSE"], rows), html.P(note, className="note")]
+
+
+def _changes_in_words(model: Experiment) -> list[str]:
+    """A click on a point of an earlier file may have brought that row's bath."""
+    changes = [f"{name} = {value:.4g}" for name, value in model.parameters.changes.items()]
+    return [f"The model differs from its preset in {a_few(changes)}."] if changes else []

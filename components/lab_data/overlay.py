@@ -25,13 +25,14 @@ from discsyn.charts.plots import (
 from discsyn.data.measurements import OF_THE_SPIKES
 from discsyn.display.palette import COLOURS, series_colour
 from discsyn.fitting.rivals import can_express
+from discsyn.runs.conditions import conditions_in_words
 from discsyn.runs.from_arguments import under, without_model
 from discsyn.runs.parallel import portion
 from discsyn.runs.progress import Progress
 from discsyn.runs.sweeping.axes import AXES, setting_at
 
 from ..ui.opening import opening
-from .row_axes import MAX_LABELS, by_row, conditions_of, pairings, places, x_axis  # noqa: F401 (released here)
+from .row_axes import MAX_LABELS, by_row, pairings, places, x_axis  # noqa: F401 (released here)
 
 MAX_CURVES = 8  # beyond this many protocols, predictions are drawn as points
 MAX_SERIES = 20  # beyond this many, they are drawn as one
@@ -75,7 +76,7 @@ def overlay_figure(
 def series_rows(data: Measurements) -> dict[str, list[int]]:
     """The rows under each name in the legend. Against frequency, each delay is a series."""
     names = [plain(name) for name in data.series]
-    conditions = [tuple(conditions_of(protocol)) for protocol in data.protocols]
+    conditions = [tuple(conditions_in_words(protocol)) for protocol in data.protocols]
     if data.axis in OF_THE_SPIKES and not by_row(data) and len({*conditions}) > 1:
         names = [", ".join([name, *own]) for name, own in zip(names, conditions, strict=True)]
     if found := pairings(data):

@@ -94,13 +94,7 @@ def _label(protocol: Stage) -> list[str]:
         lines.append(drugs_of(first))
     if first.hold is not None:
         lines.append(f"{first.hold:g} mV")
-    return lines + conditions_of(protocol)
-
-
-def conditions_of(protocol: Stage) -> list[str]:
-    """What its row sets of the stimulus and of the parameters."""
-    stimuli = protocol.sequence[0].stimuli.items()
-    return [*(f"{name} {value:g}" for name, value in stimuli), *conditions_in_words(protocol)]
+    return lines + conditions_in_words(protocol)
 
 
 def _spike_lines(stage: Stage) -> list[str]:

@@ -72,7 +72,7 @@ class Measurements:
         differ, such as "bath_ca", or else "row" for 1, 2, …
     protocols : sequence of Stage
         What each recording was given. Several trains are an `Experiment` with a stage for each.
-        Each one's `conditions` are the parameters that its row sets.
+        Each one's `conditions` are the parameters, or the stimulus, that its row sets.
     delta_g : ndarray
         The change in strength as a fraction: 0.5 is +50%.
     error : ndarray
@@ -144,7 +144,9 @@ class Measurements:
             return np.arange(1.0, len(self.protocols) + 1)
         if self.axis == "frequency":
             return np.array([1000 / protocol.isi for protocol in self.protocols])
-        return np.array([_value_of(protocol, self.axis) for protocol in self.protocols])
+        if self.axis == "delay":
+            return np.array([protocol.delay for protocol in self.protocols])
+        return np.array([protocol.conditions[self.axis] for protocol in self.protocols])
 
     @cached_property
     def group_names(self) -> Sequence[str]:
@@ -174,17 +176,13 @@ class Measurements:
         return groups
 
 
-def _value_of(protocol: Stage, name: str) -> float:
-    return protocol.conditions[name] if name in protocol.conditions else getattr(protocol, name)
-
-
 def _without(protocol: Stage, name: str) -> Stage:
     return protocol.updated({name: AXES[name].default})
 
 
 def shared_axis(protocols: Sequence[Stage]) -> str:
     distinct = list(dict.fromkeys(protocols))
-    for name in [*stated_by_all(distinct), "stimulus"]:
+    for name in stated_by_all(distinct):
         if len({_without(protocol, name) for protocol in distinct}) == 1 < len(distinct):
             return name
     if any(protocol.is_staged for protocol in protocols):

@@ -54,6 +54,8 @@ def mean_in(data: Measurements, rows: list[int]) -> Mean:
 
 def _protocol_words(protocol: Stage) -> list[str]:
     first, *later = protocol.sequence
+    if "stimulus" in protocol.conditions:  # which name it
+        first = first.updated({"stimulus": 1})
     spikes = protocol_of(first).replace("presynaptic spikes at", "pulses at")
     trains = f"{len(later) + 1} trains" if later else ""
     return list(

@@ -1,7 +1,7 @@
 """Where a run would mislead: a clamp that defeats its protocol, or a result unlike the real one."""
 
 from ..display.wording import MARKED, a_few
-from ..model.constants import FROM_CALCIUM
+from ..model.constants import BEFORE_CALCIUM, FROM_CALCIUM
 from ..model.parameters import BLOCKERS
 from ..runs.earlier_slice import NOT_HEBBIAN, is_not_hebbian, tests_depolarisation
 from ..runs.experiment import Experiment
@@ -30,7 +30,7 @@ def caveats_of(run: Experiment, delta_g: float) -> list[str]:
 def clamp_notes(run: Experiment) -> list[str]:
     """On settings that do not do what they seem to: above all, a clamp."""
     if run.sets_calcium:
-        return _bypassed_drugs(run)
+        return _bypassed(run)
     notes = run.effective.knock_out_notes()
     if _clamp_stops_calcium(run):
         notes.append(
@@ -45,9 +45,11 @@ def clamp_notes(run: Experiment) -> list[str]:
     return notes
 
 
-def _bypassed_drugs(run: Experiment) -> list[str]:
+def _bypassed(run: Experiment) -> list[str]:
     drugs = [BLOCKERS[name] for name in run.block]
-    if idle := [drug.label for drug in drugs if not drug.acts_on(FROM_CALCIUM)]:
+    idle = [drug.label for drug in drugs if not drug.acts_on(FROM_CALCIUM)]
+    idle += [name for name in run.parameters.changes if name in BEFORE_CALCIUM]
+    if idle:
         return [f"The step sets the calcium itself, so it bypasses {a_few(idle, ' and ')}."]
     return []
 

@@ -26,6 +26,7 @@ from ..kernel.rk4 import STATE, TIME
 from ..model.constants import PARAMETERS, PLASTICITY, TIME_COURSE
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
+from ..runs.conditions import parameters_under
 from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import as_protocols, as_runs
 from ..runs.memory import HIGH, Memory
@@ -78,14 +79,17 @@ class Shortcut:
     def by_stage(self, parameters: Parameters) -> Array:
         """ΔG so far, with a row for each train and a column for each protocol."""
         parts = [
-            part.by_stage(parameters.updated(conditions), self._most_trains)
+            part.by_stage(parameters_under(conditions, parameters), self._most_trains)
             for conditions, part in self._parts
         ]
         return np.hstack(parts)[:, self._order]
 
     def calcium(self, parameters: Parameters) -> Array:
         """The resting and the peak calcium of each protocol's first train."""
-        parts = [part.calcium(parameters.updated(conditions)) for conditions, part in self._parts]
+        parts = [
+            part.calcium(parameters_under(conditions, parameters))
+            for conditions, part in self._parts
+        ]
         return np.vstack(parts)[self._order]
 
 

@@ -12,6 +12,7 @@ from ..base.arrays import Array
 from ..data.measurements import Measurements
 from ..model.constants import PARAMETERS
 from ..model.parameters import Parameters
+from ..runs.conditions import parameters_under
 from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import under
 from ..runs.parallel import spread
@@ -155,7 +156,7 @@ class Courses(Changes):
         @lru_cache(maxsize=8)
         def shapes(parameters: Parameters) -> list[Callable[[Array], Array]]:
             return [
-                own.for_any_changes(parameters.updated(protocol.conditions))
+                own.for_any_changes(parameters_under(protocol.conditions, parameters))
                 for own, protocol in zip(self._simulated, self.protocols, strict=True)
             ]
 

@@ -216,6 +216,7 @@ PARAMETERS = {number.name: number for group in GROUPS.values() for number in gro
 
 # The constants that act once calcium is given, and once the dendrite's voltage is.
 FROM_CALCIUM = frozenset(number.name for number in PLASTICITY)
+BEFORE_CALCIUM = PARAMETERS.keys() - FROM_CALCIUM - {number.name for number in TIME_COURSE}
 _T_GATES = [name for name in PARAMETERS if name.startswith(("mc_", "hc_", "tau_mc", "tau_hc"))]
 _OF_ENTRY = {"pre_width", *_T_GATES, *(number.name for number in CALCIUM + RECEPTORS)}
 FROM_VOLTAGE = FROM_CALCIUM | (_OF_ENTRY - {"g_ampa", "e_ampa", "g_nmda"})

@@ -16,7 +16,7 @@ from ..display.palette import COLOURS, series_colour
 from ..model.parameters import Parameters
 from ..model.schemes import as_scheme
 from ..runs.coupled.synchrony import END, INPUT_GRID, Coupling, couple, for_synchrony, locking_curve
-from ..runs.experiment import Experiment
+from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import ModelLike, parameters_of, under
 from ..runs.progress import Progress, no_progress
 from ..runs.sweeping.sweeps import frequency_curve, sweep, timing_curve
@@ -60,6 +60,8 @@ def write_figures(
         ("Locked at 74 Hz", _voltages),
     ]
     constants = parameters_of(parameters)
+    if measured and not any(map(_is_of_figure_5, measured.protocols)):
+        warn_of_idle("The measurements are not drawn: Fig. 5 takes doublets with a gap of 10 ms.")
     paths = [folder / f"fig{number:02}.{suffix}" for number in range(1, len(drawings) + 1)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -83,8 +85,13 @@ def _checked_size(size: Sequence[float]) -> list[float]:
     return [_SIDE.check(side) for side in sides]
 
 
+def _is_of_figure_5(protocol: Stage) -> bool:
+    return (protocol.protocol, protocol.gap) == ("doublet", 10)
+
+
 def _scheme(axes: Axes, parameters: Parameters) -> None:
     scheme = as_scheme("three_state", parameters)
+    points = 10 * min(axes.figure.bbox.width / axes.figure.dpi / USUAL_SIZE[0], 1)
     for level, (name, strength) in enumerate(zip(scheme.names, scheme.conductances, strict=True)):
         box = {"boxstyle": "round,pad=0.7", "fc": "white", "ec": COLOURS[f"p{level}"], "lw": 3}
         axes.text(
@@ -94,6 +101,7 @@ def _scheme(axes: Axes, parameters: Parameters) -> None:
             ha="center",
             va="center",
             bbox=box,
+            size=points,
         )
     for move in scheme.transitions:
         middle, way = (move.source + move.target) / 2, move.target - move.source
@@ -101,7 +109,7 @@ def _scheme(axes: Axes, parameters: Parameters) -> None:
         axes.annotate(
             "", (middle + way / 6, way / 12), (middle - way / 6, way / 12), arrowprops=arrow
         )
-        axes.text(middle, way / 4, move.label, ha="center", va="center")
+        axes.text(middle, way / 4, move.label, ha="center", va="center", size=points)
     axes.set(xlim=(-0.4, 2.4), ylim=(-1, 1))
     axes.set_axis_off()
 
@@ -133,7 +141,7 @@ def _timing(
     if measured is None:
         return
     for index, ((series, protocol), rows) in enumerate(measured.groups().items()):
-        if (protocol.protocol, protocol.gap) == ("doublet", gap):
+        if _is_of_figure_5(protocol):
             colour, label = series_colour(index), literal(series)
             delays = [measured.protocols[row].delay for row in rows]
             points = delays, measured.delta_g[rows], measured.error[rows]

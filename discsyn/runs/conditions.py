@@ -1,9 +1,10 @@
-"""A protocol that was given under stated values of some parameters, such as a bath's calcium."""
+"""A protocol that was given under stated values of some parameters, or of the stimulus."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..model.constants import PARAMETERS, USUAL_BATH_CA
+from ..model.parameters import Parameters
 from .experiment import Experiment
 from .stage import Stage
 
@@ -16,7 +17,7 @@ class Conditioned(Experiment):
 
     @property
     def conditions(self) -> dict[str, float]:
-        return self.parameters.picked(self.stated)
+        return {name: self[name] for name in self.stated}
 
 
 def with_conditions(protocol: Stage, conditions: Mapping[str, float]) -> Stage:
@@ -24,6 +25,10 @@ def with_conditions(protocol: Stage, conditions: Mapping[str, float]) -> Stage:
         return protocol
     own = {"stages": protocol.sequence} if protocol.is_staged else protocol.stage_values()
     return Conditioned(stated=tuple(sorted(conditions))).updated({**own, **conditions})
+
+
+def parameters_under(conditions: Mapping[str, float], parameters: Parameters) -> Parameters:
+    return parameters.updated({n: conditions[n] for n in conditions if n in PARAMETERS})
 
 
 def conditions_in_words(protocol: Stage) -> list[str]:
@@ -35,4 +40,5 @@ def _in_words(name: str, value: float) -> str:
         return f"{USUAL_BATH_CA * value:.4g} mM calcium"
     if name == "mg":
         return f"{value:.4g} mM magnesium"
-    return f"{name} {value:.4g} {PARAMETERS[name].unit}".strip()
+    unit = PARAMETERS[name].unit if name in PARAMETERS else ""
+    return f"{name} {value:.4g} {unit}".strip()

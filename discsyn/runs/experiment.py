@@ -10,7 +10,7 @@ from ..base.errors import InputError, quoted, unknown, warn_caller, warn_of_idle
 from ..base.settings import Setting, listed
 from ..display.wording import counted, short_call
 from ..kernel.model import PreparedModel
-from ..model.constants import PARAMETERS
+from ..model.constants import BEFORE_CALCIUM, PARAMETERS
 from ..model.parameters import DEFAULT_PARAMETERS, Parameters
 from ..model.protocols import Protocol
 from ..model.schemes import SCHEME, SHAPING_PARAMETERS, Scheme
@@ -116,6 +116,9 @@ class Experiment(Stage):
         if isinstance(self.scheme, Scheme):
             changed = SHAPING_PARAMETERS.intersection([*self.parameters.changes, *given])
             idle |= dict.fromkeys(changed, "a Scheme of your own states its levels and rates")
+        if self.sets_calcium and not self.stages:
+            changed = BEFORE_CALCIUM.intersection([*self.parameters.changes, *given])
+            idle |= dict.fromkeys(changed, "a step sets the calcium, whatever the cell does")
         return idle
 
     @property
@@ -127,7 +130,7 @@ class Experiment(Stage):
 
     def _warn_of_idle(self, given: Collection[str]) -> None:
         super()._warn_of_idle(given)
-        if not PARAMETERS.keys().isdisjoint(given):
+        if not (self.sets_calcium or PARAMETERS.keys().isdisjoint(given)):
             self.effective.warn_of_knock_outs(given)
         if "stages" in given:
             for number, stage in enumerate(self.stages, start=1):

@@ -141,7 +141,7 @@ def as_runs(given: Iterable[ProtocolLike], model: ModelLike = None) -> list[Expe
     receiver = as_model(model, protocols)
     why = "the model that was given takes the place of the experiment's own"
     warn_of_left_out(_own_model_settings(protocols, receiver), why)
-    stated = [name for name in stated_by_all(protocols) if name in receiver.parameters.changes]
+    stated = [name for name in stated_by_all(protocols) if name in receiver.settings()]
     warn_of_left_out(stated, "each row states its own")
     runs = [under(receiver, protocol) for protocol in protocols]
     if protocol_settings_of(receiver) and not any(_same_protocol(receiver, run) for run in runs):
@@ -150,7 +150,7 @@ def as_runs(given: Iterable[ProtocolLike], model: ModelLike = None) -> list[Expe
 
 
 def stated_by_all(protocols: Sequence[Stage]) -> list[str]:
-    """The parameters that are a condition of every one of them."""
+    """The settings that are a condition of every one of them."""
     first = protocols[0].conditions if protocols else {}
     return [name for name in first if all(name in each.conditions for each in protocols)]
 

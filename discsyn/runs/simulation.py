@@ -81,7 +81,8 @@ def simulate(
     stated = {name: value for name, value in keywords.items() if value is not None}
     model = as_model(parameters, [stage])
     run = as_run(stage, model.updated(stated) if stated else model)
-    if scheme is not None and (note := run.idle_note(run.parameters.changes)):
+    may_be_idle = scheme is not None or protocol.calcium
+    if may_be_idle and (note := run.idle_note([*run.parameters.changes, "hold"])):
         warn_of_idle(note)
     stimuli = {"stimulus": stimulus, "second_stimulus": second_stimulus}
     if strengths := {name: value for name, value in stimuli.items() if value is not None}:

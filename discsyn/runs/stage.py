@@ -302,7 +302,7 @@ class Stage:
 
     @property
     def conditions(self) -> dict[str, float]:
-        """The parameters that it sets in any model that receives it, as a table's row may."""
+        """The parameters or the stimulus that it sets in any model, as a table's row may."""
         return {}
 
     @property

@@ -2,28 +2,29 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from string import digits
+from difflib import get_close_matches
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import InputError
+from ...base.errors import InputError, quoted
 from ...data.reading import Column, Doubt
 from ...model.constants import PARAMETERS, USUAL_BATH_CA
 from ...runs.sweeping.axes import AXES
-from ..meanings.cells import words
-from ..meanings.units import dimension_of
 from ..meanings.vocabulary import kind_of
 
 MILLIMOLAR, RELATIVE = "mM", "relative"
-_ENDS_IN_BRACKETS = re.compile(r"\w.*[(\[].*[)\]]$")  # such as a unit that no reader knows
+_UNIT = re.compile(r"(?<=\S)(?:\s*[(\[]([^()\[\]]+)[)\]]|[ _](?i:([mnuµμ]m|ms|mv)))$")
+_MILLIMOLAR = re.compile(r"(?i)(?<![a-z])(mm|mmol(/l)?)$")
+_OTHER_SCALES = ("m", "mm", "um", "µm", "μm", "nm", "s", "ms", "min", "v", "mv")
 # The role `parameter` has the parameter's name in place of a unit.
 CONDITION_ROLES: dict[str, tuple[str, ...]] = {
     "bath_ca": (MILLIMOLAR, RELATIVE),
     "mg": (),
     "stimulus": (),
-    "parameter": tuple(name for name in PARAMETERS if name not in ("bath_ca", "mg")),
+    "parameter": tuple(PARAMETERS),
 }
 
 
@@ -32,57 +33,84 @@ def setting_of(column: Column) -> str:
 
 
 def in_model_units(column: Column, number: float) -> float:
-    return number / USUAL_BATH_CA if column.unit == MILLIMOLAR else number
+    setting = AXES[setting_of(column)]
+    if column.unit != MILLIMOLAR:
+        return setting.check(number)
+    if not 0 <= number <= (most := USUAL_BATH_CA * setting.high):
+        raise InputError(f"the bath's calcium must be from 0 to {most:g} mM (got {number:g}).")
+    return number / USUAL_BATH_CA
+
+
+def named_conditions(column: Column, cells: Sequence[str]) -> list[Column]:
+    """The column in each role that its heading names, with the likelier first."""
+    name, unit = _name_and_unit(column)
+    is_millimolar, roles = _is_millimolar(column, cells), []
+    if is_millimolar or not unit:
+        roles.append(kind_of(f"{name} (mM)" if is_millimolar else name, "conditions"))
+    is_distinct = name == "eta" or "_" in name  # `b` or `dip` could be anything
+    if is_distinct and name in PARAMETERS and unit in ("", PARAMETERS[name].unit):
+        roles.append("parameter")
+    offers = (replace(column, role=role, role_from="file") for role in roles if role)
+    return [with_unit(offer, cells)[0] for offer in offers]
 
 
 def as_condition(column: Column, cells: Sequence[str], numbers: Array) -> Column | None:
     """With the role that its heading names, if the model can take every one of its numbers."""
-    has_unit = dimension_of(column.heading) != "none" or _ENDS_IN_BRACKETS.search(column.heading)
-    is_in_other_unit = has_unit and not _states("mm", column, ())
-    role = None if is_in_other_unit else kind_of(column.heading, "conditions")
-    name = column.heading.strip().lower()
-    offers = [replace(column, role=role, role_from="file")] if role else []
-    if name in PARAMETERS and (name == "eta" or "_" in name):  # `b` or `dip` could be anything
-        offers.append(replace(column, role="parameter", role_from="file"))
     filled = numbers[~np.isnan(numbers)]
-    if not len(filled) or (offers and _states("um", column, cells)):
-        return None
-    for offer, _ in (with_unit(offer, cells) for offer in offers):
-        setting = AXES[setting_of(offer)]
-        ends = (in_model_units(offer, end) for end in (filled.min(), filled.max()))
-        if all(setting.low <= end <= setting.high for end in ends):
+    for offer in named_conditions(column, cells) if len(filled) else ():
+        if offer.role == "stimulus" and column.heading != "stimulus" and not _is_scaled(filled):
+            continue
+        with suppress(InputError):
+            for end in (filled.min(), filled.max()):
+                in_model_units(offer, float(end))
             return offer
     return None
 
 
+def _is_scaled(stimuli: Array) -> bool:
+    """Whether they look like fractions of a strong one, and not like mA or electrodes' numbers."""
+    return 1 in stimuli and bool((stimuli % 1).any())
+
+
 def with_unit(column: Column, cells: Sequence[str]) -> tuple[Column, list[Doubt]]:
-    """Calcium's unit, or which parameter it is."""
-    name, is_millimolar = column.heading.strip().lower(), _states("mm", column, cells)
+    """Calcium's unit, or which parameter it is. A heading with another unit is refused."""
+    name, unit = _name_and_unit(column)
     if column.role == "parameter" and not column.unit:
-        if name in PARAMETERS:
-            return replace(column, unit=name, unit_from="file"), []
-        return column, [column.doubt(f"Which parameter is {column.name}? Say parameter:NAME.")]
-    if column.role in ("bath_ca", "mg") and _states("um", column, cells):
-        raise InputError(f"{column.name} is in µM. Give the bath's concentration in mM.")
+        (closest,) = get_close_matches(name.lower(), PARAMETERS, n=1, cutoff=0)
+        column = replace(column, unit=closest, unit_from="file" if closest == name else "guess")
+        if closest != name:
+            return column, [column.doubt(f"Which parameter is {column.name}? Is it {closest}?")]
+    wanted = MILLIMOLAR if column.role == "bath_ca" else AXES[setting_of(column)].unit
+    if wanted and unit.lower() in _OTHER_SCALES and unit.lower() != wanted.lower():
+        raise InputError(f"{column.name} is in {quoted(unit)}. Give its values in {wanted}.")
+    if column.role == "stimulus" and not column.is_chosen and column.heading != "stimulus":
+        return column, [column.assumption(f"{column.name} is taken as multiples of a strong one.")]
     if column.role != "bath_ca" or column.unit_from in ("user", "saved", "file"):
         return column, []
-    if is_millimolar or words(name) == ["bath", "ca"]:
-        return replace(column, unit=MILLIMOLAR if is_millimolar else RELATIVE, unit_from="file"), []
+    if _is_millimolar(column, cells):
+        return replace(column, unit=MILLIMOLAR, unit_from="file"), []
+    if column.heading == "bath_ca":
+        return replace(column, unit=RELATIVE, unit_from="file"), []
     column = replace(column, unit=MILLIMOLAR)
     return column, [column.assumption(f"{column.name} names no unit, and is taken as mM.")]
 
 
-def _states(unit: str, column: Column, cells: Sequence[str]) -> bool:
-    """In its heading, or after its first numbers."""
-    return any(
-        word.lstrip(digits) == unit for word in words(" ".join([column.heading, *cells[:20]]))
-    )
+def _name_and_unit(column: Column) -> tuple[str, str]:
+    heading = column.heading.strip()
+    if found := _UNIT.search(heading):
+        return heading[: found.start()], (found[1] or found[2]).strip()
+    return heading, ""
+
+
+def _is_millimolar(column: Column, cells: Sequence[str]) -> bool:
+    """By its heading, or by its first cells."""
+    return any(map(_MILLIMOLAR.search, [_name_and_unit(column)[1], *cells[:20]]))
 
 
 def notes_on(columns: Sequence[Column]) -> Iterator[str]:
     for column in columns:
         if column.role in CONDITION_ROLES:
-            words = f"{column.name} sets {setting_of(column)} for each row that has a value."
+            words = f"{column.name} sets {setting_of(column)} for its rows."
             if column.role == "bath_ca":
                 words += f" We assume that bath_ca = 1 stands for {USUAL_BATH_CA:g} mM."
             if column.role == "stimulus":

@@ -45,7 +45,7 @@ def row_protocol(row: Mapping[str, Any], assume: Mapping[str, Any]) -> Stage:
     row = with_rate(row)
     if doubts := [*_lacking(row, assume)]:
         raise Question(*doubts)
-    conditions = {name: row[name] for name in row if name in PARAMETERS}
+    conditions = {name: row[name] for name in row if name in PARAMETERS or name == "stimulus"}
     return with_conditions(_trains(row, assume), conditions)
 
 

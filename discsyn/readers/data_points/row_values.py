@@ -20,7 +20,7 @@ from ..meanings.units import dimension_of, ms_per, unit_in, without_unit
 from ..meanings.vocabulary import kind_of
 from ..table.rows import TEXT
 from ..table.table import Table
-from .conditions import MILLIMOLAR, in_model_units, setting_of
+from .conditions import CONDITION_ROLES, MILLIMOLAR, in_model_units, setting_of
 from .row_protocols import PROTOCOL_ROLES
 
 TIMED_ROLES = ("delay", "gap", "pre", "post", "rest", "minutes")
@@ -122,8 +122,10 @@ class Row:
         if text != cell and dimension != _DIMENSIONS.get(column.role) and not is_molar:
             raise InputError(f"expected a number, but found {quoted(cell)}.")
         number = self._table.number(text, self.line_of(column))
-        if column.role not in TIMED_ROLES:
+        if column.role in CONDITION_ROLES:
             return in_model_units(column, number)
+        if column.role not in TIMED_ROLES:
+            return number
         own = unit_in(unit) if unit and (column.unit_from != "user" or ":" in cell) else None
         if own == "samples":
             raise InputError(f"expected a time, but found {quoted(cell)}.")

@@ -13,6 +13,7 @@ from ...data.reading import ANY_COLUMN, Column, Question, Reading, words_of
 from ...data.roster import COUNT, MOVE, Entry
 from ...display.wording import a_few
 from ...kernel.budget import spend
+from ...runs.conditions import Conditioned
 from ..data_points.answers import Answers
 from ..data_points.conditions import notes_on
 from ..data_points.point import Inductions, Point
@@ -140,6 +141,10 @@ def _notes(reading: Reading, points: Sequence[Point]) -> Iterator[str]:
         if role in by_role and by_role[role].unit_from == "guess":
             yield f"{by_role[role].name} names no unit, and was read as {by_role[role].unit}."
     yield from notes_on(reading.columns)
+    conditioned = dict.fromkeys(p.protocol for p in points if isinstance(p.protocol, Conditioned))
+    yield from dict.fromkeys(
+        note for own in conditioned for note in own.effective.knock_out_notes()
+    )
     lost = [key for key in _signed(reading.assume) if reading.assume[key] == "no"]
     names = {key.removeprefix(COUNT).rpartition("@")[0] for key in lost}
     if namesakes := [quoted(e.name) for e in reading.roster if e.counts and e.name in names]:

@@ -26,7 +26,7 @@ from ..table.table import Table
 from ..time_courses.columns import find_clock, with_recordings
 from ..time_courses.responses import counts_for
 from ..time_courses.sweeps import sweep_clock, take_sweep_columns, with_sweep_times
-from .condition_columns import with_condition_roles
+from .condition_columns import condition_doubts, with_condition_roles
 from .missing_roles import (
     AXES,
     Kinds,
@@ -95,6 +95,7 @@ def remarks_on(
 ) -> tuple[list[Doubt], list[str]]:
     """Doubts and notes on what is not used."""
     doubts = [*_doubts_from_values(table, columns, kinds), *doubts_across(table, answers.given)]
+    doubts += condition_doubts(table, columns)
     filled = {c.number for c in columns if not all(map(is_missing, table.column(c.number - 1)))}
     notes = [*notes_across(table), *unused_note(columns, filled), *_hints(columns, kinds)]
     return [*doubts, *_star_doubts(table, columns, answers)], notes
@@ -106,6 +107,7 @@ def _with_roles(
     columns = _with_stand_ins(columns, kinds, _STAND_INS, table)
     clock, doubts = _clock(table, columns, kinds, answers)
     columns = with_condition_roles(table, columns, kinds, clock)
+    columns = _with_stand_ins(columns, kinds, _STAND_INS, table)  # a condition may have made room
     if clock:
         columns = _with_stand_ins(columns, kinds, {"grouping": "series"}, table)
         if clock.number > len(columns):

@@ -40,7 +40,8 @@ def drive(
     are so steep that spikes need a sample every 0.1 ms.
 
     A trace brings an error or a warning if it looks as if it had other units, has gaps, or ends
-    while the synapses still switch. A `Result` that is `thinned` must be `resampled` first.
+    while the synapses still switch. Slow events in seconds can pass for quick ones in ms.
+    A `Result` that is `thinned` must be `resampled` first.
 
     Parameters
     ----------

@@ -42,18 +42,19 @@ def checked_time(given: Any) -> Array:
             "This run's traces are thinned for drawing, so they give a wrong ΔG. "
             "Take calcium from result.resampled(0.5), and voltage from result.resampled(0.05)."
         )
-    else:
-        _warn_of_gaps(time, intervals)
     return time
 
 
 def checked_calcium(given: Any, time: Array) -> Array:
     calcium = _samples(in_unit(given, "C₀", "calcium"), "calcium", time)
-    resting, lowest, highest = np.percentile(calcium, [10, 0, 100])
+    resting, lowest, highest = np.percentile(calcium, [2, 0, 100])
     if highest < 0.9:
         raise InputError(f"This calcium never reaches 1: its peak is {highest:.3g}. {IN_BASAL}")
-    if resting < 0.6 or 5 < lowest < highest:
+    if lowest < -1:
+        warn_caller(f"This calcium falls to {lowest:.3g}. If that marks gaps, leave them out.")
+    elif resting < 0.5 or 5 < lowest < highest:
         warn_caller(f"This calcium rests near {resting:.3g}, and not near 1. {IN_BASAL}")
+    _warn_of_gaps(time, calcium)
     _warn_of_seconds(time, calcium, "calcium", least_rise=0.5, briefest=1)
     return calcium
 
@@ -68,6 +69,7 @@ def checked_voltage(given: Any, time: Array) -> Array:
         raise InputError(f"{span}, and must stay between {V_MIN:g} and {V_MAX:g} mV.")
     if lowest > -20 and highest > lowest + 20:
         warn_caller(f"{span} mV, as if counted from rest. Give the membrane's own voltage.")
+    _warn_of_gaps(time, voltage)
     _warn_of_seconds(time, voltage, "voltage", least_rise=10, briefest=0.1)
     return voltage
 
@@ -111,13 +113,16 @@ def _numbers(given: Any, name: str) -> Array:
     return np.asarray(values).ravel()
 
 
-def _warn_of_gaps(time: Array, intervals: Array) -> None:
-    """Samples may be uneven, so only an interval that is unlike those on both sides is a gap."""
-    reach = NEIGHBOURS // 2 + 1
+def _warn_of_gaps(time: Array, values: Array) -> None:
+    """Among uneven samples, only an interval that is unlike those on both sides is a gap."""
+    intervals, reach = np.diff(time), NEIGHBOURS // 2 + 1
     padded = np.pad(intervals, reach, constant_values=np.inf)
     nearby = maximum_filter1d(padded, NEIGHBOURS)
-    gaps = np.flatnonzero(intervals > GAP * np.maximum(nearby[: -2 * reach], nearby[2 * reach :]))
-    if len(gaps):
+    is_gap = intervals > GAP * np.maximum(nearby[: -2 * reach], nearby[2 * reach :])
+    usual = np.median(intervals)
+    if np.mean(np.abs(intervals - usual) < usual / 10) > 0.95:  # evenly sampled
+        is_gap |= (intervals > GAP * usual) & (np.abs(np.diff(values)) > np.ptp(values) / 100)
+    if len(gaps := np.flatnonzero(is_gap)):
         warn_caller(
             f"The trace has {counted(len(gaps), 'gap')}, the first from {time[gaps[0]]:g} to "
             f"{time[gaps[0] + 1]:g} ms. It is taken to be a straight line there."

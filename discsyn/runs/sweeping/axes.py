@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...base.settings import Number
+from ...model.constants import BEFORE_CALCIUM
 from ..experiment import SETTINGS, STAGE_SETTINGS, Experiment
 
 FREQUENCY = Number(
@@ -44,4 +45,6 @@ def applicable_axes(experiment: Experiment) -> list[str]:
     """The axes that can change this experiment's outcome."""
     used = () if experiment.stages else experiment.used_settings
     idle = STAGE_SETTINGS.keys() - set(used)
+    if experiment.sets_calcium and not experiment.stages:
+        idle |= BEFORE_CALCIUM
     return [axis for axis in AXES if setting_along(axis) not in idle]

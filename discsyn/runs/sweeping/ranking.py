@@ -17,7 +17,7 @@ from ...display.drawing import CHANGE, Axes, add_legend, one_axes
 from ...display.palette import COLOURS, NEUTRAL
 from ...display.tabular import DataFrame, data_frame
 from ...display.wording import a_few, counted, unsettled
-from ...model.constants import FROM_CALCIUM, PARAMETERS, TIME_COURSE
+from ...model.constants import BEFORE_CALCIUM, PARAMETERS, TIME_COURSE
 from ..earlier_slice import warn_if_not_hebbian
 from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_run
@@ -161,7 +161,7 @@ def variable_parameters(run: Experiment) -> list[str]:
     if not run.stages:
         idle.add("tau_lock")
     if all(stage.sets_calcium for stage in run.sequence):
-        idle |= PARAMETERS.keys() - FROM_CALCIUM - {"tau_lock"}
+        idle |= BEFORE_CALCIUM
     return [name for name in PARAMETERS if name not in idle and run[name] != 0]
 
 

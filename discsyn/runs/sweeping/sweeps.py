@@ -248,7 +248,10 @@ def _axis(experiment: Experiment, name: str, values: Iterable[float]) -> list[fl
     if not items:
         raise InputError(f"The range of {name} is empty: give at least one value.")
     _check_size(len(items))
-    return [AXES[name].check(item) for item in items]
+    checked = [AXES[name].check(item) for item in items]
+    if name in PARAMETERS and 0 in checked:
+        experiment.updated({name: 0}).effective.warn_of_knock_outs([name])
+    return checked
 
 
 def _check_size(points: int) -> None:

@@ -1,5 +1,6 @@
 """Columns that set a parameter, or the stimulus, for their rows."""
 
+import re
 from base64 import b64decode
 
 import numpy as np
@@ -45,7 +46,9 @@ def plain(name, values, **model):
         ("mg", [1, 1.3], "mg", [1, 1.3]),
         ("Mg2+ (mM)", [1, 1.3], "mg", [1, 1.3]),
         ("stimulus", [0.5, 1], "stimulus", [0.5, 1]),
-        ("Stimulus strength", [0.5, 1], "stimulus", [0.5, 1]),
+        ("Ca (mmol/L)", [1, 2], "bath_ca", [0.5, 1]),
+        ("Calcium", ["1 mM", "2 mM"], "bath_ca", [0.5, 1]),
+        ("tau_ca (ms)", [20, 30], "tau_ca", [20, 30]),
         ("tau_ca", [20, 30], "tau_ca", [20, 30]),
     ],
 )
@@ -71,15 +74,42 @@ def test_a_row_states_its_value_even_if_that_is_the_default():
     data = read_measurements(table("mg", [1, 1.3]))
     with pytest.warns(IdleSettingWarning, match="mg has no effect here: each row states its own"):
         assert predict(data.protocols, {"mg": 3}) == pytest.approx(plain("mg", [1, 1.3]), abs=1e-5)
-    with_a_gap = read_measurements(table("mg", [1, ""]))
+    weak = read_measurements(table("stimulus", [0.5, 1]))
+    with pytest.warns(IdleSettingWarning, match="stimulus has no effect"):
+        changes = predict(weak.protocols, {"stimulus": 0.5})
+    assert changes == pytest.approx(plain("stimulus", [0.5, 1]), abs=1e-5)
+    with pytest.warns(AssumptionWarning, match="empty in 1 row"):
+        with_a_gap = read_measurements(table("mg", [1, ""]))
     expected = plain("mg", [1, 3])
     assert predict(with_a_gap.protocols, {"mg": 3}) == pytest.approx(expected, abs=1e-5)
 
 
-def test_calcium_with_no_unit_is_taken_as_millimolar_with_a_warning():
+def test_a_labs_own_stimulus_is_taken_with_a_warning_if_it_looks_like_ours():
+    with pytest.warns(AssumptionWarning, match="multiples of a strong one"):
+        assert read_measurements(table("Stimulus strength", [0.5, 1])).x.tolist() == [0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "fault"),
+    [("Ca (mM)", [1, 2, 12], "0 to 10 mM"), ("Mg (mM)", [1, 2, "<0.1"], "<0.1")],
+)
+def test_a_value_that_cannot_be_taken_pools_no_rows_in_silence(heading, cells, fault):
+    with pytest.warns(AssumptionWarning, match="not every value") as caught:
+        read_measurements(table(heading, cells))
+    role = re.search(r"give it the role (\S+)\.", str(caught[0].message))[1]
+    with pytest.raises(Question, match=fault):
+        read_measurements(table(heading, cells), columns={3: role})
+
+
+def test_a_knock_out_by_its_conductance_is_named():
+    assert "APV" in " ".join(read_measurements(table("g_nmda", [0, 0.05])).notes)
+
+
+@pytest.mark.parametrize("heading", ["ca_out", "Bath Ca"])
+def test_calcium_with_no_unit_is_taken_as_millimolar_with_a_warning(heading):
     with pytest.warns(AssumptionWarning, match="taken as mM"):
-        assert read_measurements(table("ca_out", [1, 2])).x.tolist() == [0.5, 1]
-    chosen = read_measurements(table("ca_out", [1, 2]), columns={3: "bath_ca:relative"})
+        assert read_measurements(table(heading, [1, 2])).x.tolist() == [0.5, 1]
+    chosen = read_measurements(table(heading, [1, 2]), columns={3: "bath_ca:relative"})
     assert chosen.x.tolist() == [1, 2]
 
 
@@ -87,6 +117,9 @@ def test_calcium_with_no_unit_is_taken_as_millimolar_with_a_warning():
     ("heading", "cells"),
     [
         ("stimulus", [50, 100]),
+        ("Stimulus", [1, 2]),
+        ("Stimulus strength", [0.05, 0.08]),
+        ("tau_ca (s)", [0.02, 0.03]),
         ("Stimulus (mA)", [0.1, 0.2]),
         ("stimulus", ["weak", "strong"]),
         ("Ca (µM)", [1, 2]),
@@ -105,6 +138,8 @@ def test_the_user_can_name_any_parameter():
     assert predict(data.protocols) == pytest.approx(plain("eta", [3, 4]), abs=1e-5)
     with pytest.raises(Question, match="Which parameter"):
         read_measurements(text, columns={"dose": "parameter"})
+    with pytest.raises(InputError, match="Give its values in ms"):
+        read_measurements(table("tau_ca (s)", [3, 4]), columns={3: "parameter:tau_ca"})
     with pytest.raises(InputError, match="at most 2"):
         read_measurements(text, columns={"dose": "stimulus"})
 
@@ -145,6 +180,15 @@ def test_recordings_over_minutes_have_their_own_baths():
     found = compare(data, "hebbian")
     assert found.in_window == pytest.approx(found.predicted, abs=0.01)
     assert found.predicted[0] < found.predicted[1]
+
+
+def test_the_strength_of_a_stimulus_is_no_response():
+    lines = [
+        f"{name},{s},{t},{2 if t < 0 else 3}" for name, s in ("a1", ("b", 0.5)) for t in (-5, 30)
+    ]
+    text = "\n".join(["slice,Stimulus strength,Time (min),slope (mV/ms)", *lines]).encode()
+    with pytest.warns(AssumptionWarning, match="multiples of a strong one"):
+        assert read_measurements(text, assume=TETANUS).delta_g.tolist() == [0.5, 0.5]
 
 
 def test_a_marker_within_a_recording_sets_nothing():

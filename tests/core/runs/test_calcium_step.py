@@ -81,6 +81,10 @@ def test_what_cannot_go_with_it_is_named():
     step = Protocol.calcium_step(6, 10)
     with pytest.warns(IdleSettingWarning, match="hold has no effect"):
         Stage("calcium", hold=-50)
+    with pytest.warns(IdleSettingWarning, match="bath_ca has no effect.*hold has no effect"):
+        simulate(step, {"bath_ca": 0}, hold=0)
+    with pytest.raises(InputError, match="does not affect this protocol"):
+        discsyn.sweep(step, "bath_ca", [0.5, 1])
     with pytest.warns(IdleSettingWarning, match='choose protocol="calcium"'):
         Stage(height=4)
     with pytest.raises(InputError, match="spikes cannot go with it"):

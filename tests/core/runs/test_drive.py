@@ -181,6 +181,7 @@ def test_an_unusable_trace_is_refused(time, trace, words):
 
 
 KEPT = (TIME < 1000) | (TIME > 1400)
+LATE = (TIME <= 1005) | (TIME >= 2998)
 LONG = np.arange(0, 200_000.0, 5)
 
 
@@ -194,6 +195,9 @@ LONG = np.arange(0, 200_000.0, 5)
         (LONG / 1000, {"calcium": 1 + 8 * np.exp(-(LONG % 1000) / 30)}, "in seconds"),
         (TIME, {"voltage": EPSP + 75, "pre": []}, "counted from rest"),
         (TIME, {"voltage": EPSP, "pre": [0, 0.01, 0.02]}, "in seconds"),
+        (TIME, {"calcium": np.where(KEPT, TRANSIENTS, -999)}, "falls to -999"),
+        (TIME[LATE], {"calcium": TRANSIENTS[LATE]}, "1 gap, the first from 1005 to 2998 ms"),
+        (TIME, {"calcium": np.where(TIME < 2850, 1, 0.1)}, "rests near 0.1"),
         (TIME[KEPT], {"calcium": TRANSIENTS[KEPT]}, "1 gap, the first from 999 to 1401 ms"),
     ],
 )

@@ -2,7 +2,16 @@
 
 import pytest
 
-from discsyn import Coupling, DiscsynWarning, Experiment, Parameters, Protocol, couple, simulate
+from discsyn import (
+    Coupling,
+    DiscsynWarning,
+    Experiment,
+    Parameters,
+    Protocol,
+    couple,
+    simulate,
+    sweep,
+)
 from discsyn.cli import main
 from discsyn.evidence.caveats import caveats_of
 
@@ -34,6 +43,11 @@ def test_the_command_and_the_page_say_so_too_unless_the_blocker_is_there(capsys)
     assert "APV" in capsys.readouterr().err
     assert "APV" in caveats_of(Experiment().updated({"g_nmda": 0}), 0)[0]
     assert caveats_of(Experiment.of(g_nmda=0, block=["nmda"]), 0) == []
+
+
+def test_a_sweep_from_zero():
+    with pytest.warns(DiscsynWarning, match="APV"):
+        sweep(Protocol([0]), "g_nmda", [0, 0.05])
 
 
 def test_two_uncoupled_cells_bring_no_warning():

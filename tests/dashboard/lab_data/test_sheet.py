@@ -145,3 +145,6 @@ def test_rows_are_drawn_against_the_condition_that_they_vary(lab):
     assert figure["layout"]["xaxis"]["title"]["text"].startswith("Bath calcium (1 is 2 mM)")
     lab.send("go", figure["data"][0]["customdata"][0])
     assert (lab.settings["bath_ca"], lab.settings["preset"]) == (0.25, "hebbian")
+    lab.set("page", "measurements")
+    lab.upload("measured", "frequency,spikes,ratio\n100,100,1")
+    assert "preset in bath_ca = 0.25" in lab.work("overlay")["patch"]["text"]["overlay-caption"]
