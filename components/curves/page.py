@@ -106,8 +106,9 @@ def _scene(workspace: Workspace) -> Scene:
         caption += f" Given {run.repeats:,} times at {run.rate:g} Hz."
     patch = pin_patch("curve", workspace, ignoring=hidden)
     notes += clamp_notes(run)
-    notes += {note for end in corners(run, axes) for note in end.effective.knock_out_notes(axes)}
-    if NOT_HEBBIAN not in notes and any(map(is_not_hebbian, corners(run, axes))):
+    ends = corners(run, axes)
+    notes += sorted({note for end in ends for note in end.effective.knock_out_notes(axes)})
+    if NOT_HEBBIAN not in notes and any(map(is_not_hebbian, ends)):
         notes.append(NOT_HEBBIAN)
     caption_words = " ".join([caption + CLICK, *notes])
     patch["text"] |= {"curve-title": title, "curve-caption": caption_words}

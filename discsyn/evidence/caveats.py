@@ -56,9 +56,7 @@ def _bypassed(run: Experiment) -> list[str]:
 
 def slice_preset_may_help(run: Experiment) -> bool:
     """Whether to offer `hebbian` beside the caveats. No preset frees the spikes under a clamp."""
-    if run["preset"] == "hebbian" or run.sets_calcium:
-        return False
-    if run.effective.knock_out_notes():
+    if run["preset"] == "hebbian" or run.sets_calcium or run.effective.knock_out_notes():
         return False
     return _clamp_stops_calcium(run) or not _clamp_hides_spikes(run)
 

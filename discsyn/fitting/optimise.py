@@ -2,8 +2,7 @@
 
 import dataclasses
 import math
-import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict, Unpack, overload
 
 import numpy as np
@@ -21,11 +20,12 @@ from ..runs.parallel import portion
 from ..runs.progress import Progress, no_progress
 from ..runs.synapses import SEED
 from .by_group import GroupFits, fit_each, pooled_words
+from .effort import expected_trials, heartbeat_for, walked
 from .fits import Fit, Refit
 from .intervals import NOISE_FLOOR, Scatter, intervals_of, spans, undetermined  # noqa: F401 (released here)
 from .predict import predict_settled, rmse
 from .rivals import NO_MODEL, RULES, Rule, checked_rules, spike_trains
-from .search import CANDIDATES, FOLDS, RECORDED, ROUNDS, Rows, Search, Space
+from .search import CANDIDATES, FOLDS, RECORDED, ROUNDS, Rows, Search, Space  # noqa: F401 (released here)
 from .shortcut import DOWNSTREAM, ROUGH
 from .side_by_side import checked_data
 from .targets import Changes, Courses
@@ -166,7 +166,7 @@ def _fit(
     protocols = only_protocols(data.protocols, "every row is fitted with one model")
     _check(model, names, data)
     seed, models = int(SEED.check(seed)), _models(model, names, either_spike)
-    heartbeat = _heartbeat(progress, len(names), len(models), walks=True)
+    heartbeat = heartbeat_for(progress, len(names), len(models), walks=True)
     everything = np.ones(len(protocols), bool)
     with watching(lambda _: heartbeat(0)):  # a recording can take long
         target = (Courses if data.courses else Changes)(data, protocols, model)
@@ -313,7 +313,7 @@ def fit_rivals(
     def refit(rule: Rule, progress: Progress) -> Refit:
         start = rule.constants
         ranges = {name: _within_a_hundredfold(name, start[name]) for name in rule.free}
-        space, beat = Space(start, rule.free, ranges), _heartbeat(progress, len(rule.free))
+        space, beat = Space(start, rule.free, ranges), heartbeat_for(progress, len(rule.free))
         search = Search(space, lambda tried: rule.on_trains(trains, **tried), data.delta_g, beat)
         point, folds = search.cross_validated(seed)
         held_out = np.concatenate([search.residuals(other)[rows] for other, rows in folds])
@@ -351,42 +351,15 @@ def verdict(found: Fit, rivals: Mapping[str, Refit]) -> str:
     return words
 
 
-def expected_trials(free: int) -> int:
-    """About how many parameter sets a fit scores."""
-    steps = sum(survivors * steps for survivors, steps in ROUNDS)
-    return CANDIDATES + (FOLDS + 1) * steps * (free + 1) * 3 // 4
-
-
-def _walked(free: int) -> int:
-    """About how many more its intervals take."""
-    return 2 * free * 25 * free
-
-
 def fit_cost(data: Measurements, model: Experiment, free: Sequence[str], trials: int = 0) -> float:
     """About how many steps a fit takes as long as. A rough replay costs a thirtieth of a run."""
     runs = sum(under(model, protocol).cost() for protocol in {*data.protocols})
     upstream = len({*free} - DOWNSTREAM)
     recordings = RECORDED + (FOLDS + 1) * ROUNDS[-1][1] * (1 + upstream) if upstream else 0
     trials = trials or len(_models(model, free, None)) * (
-        expected_trials(len(free)) + _walked(len(free))
+        expected_trials(len(free)) + walked(len(free))
     )
     return runs * (trials / 30 + recordings)
-
-
-def _heartbeat(
-    progress: Progress, free: int, searches: int = 1, walks: bool = False
-) -> Callable[..., None]:
-    """Report progress on every trial, which also lets a cancel stop each thread at once."""
-    trials, lock = 0, threading.Lock()
-    expected = searches * (expected_trials(free) + (_walked(free) if walks else 0))
-
-    def beat(count: int = 1) -> None:
-        nonlocal trials
-        with lock:
-            trials += count
-            progress(min(trials / expected, 0.99))
-
-    return beat
 
 
 def _check(model: Experiment, names: Sequence[str], data: Measurements) -> None:
