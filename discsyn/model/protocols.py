@@ -1,7 +1,7 @@
 """Stimulation protocols: spike times as data, with factories for the usual ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..base.errors import InputError
 from ..base.quantities import MINUTE
@@ -178,7 +178,7 @@ class Protocol:
 
     def swapped(self) -> "Protocol":
         """As the second pathway sees it: that one's spikes are `pre`."""
-        return Protocol(self.second, self.post, self.description, second=self.pre)
+        return replace(self, pre=self.second, second=self.pre)
 
     def repeated(self, repeats: float, rate: float) -> "Protocol":
         """This protocol `repeats` times at `rate` Hz. Repeats that overlap are interleaved."""

@@ -77,6 +77,16 @@ def test_in_a_slice_it_bypasses_apv_and_spares_the_second_pathway():
     assert course.percent[-1] == pytest.approx(100 * (1 + first.delta_g), abs=0.5)
 
 
+def test_the_second_pathways_lock_in_matures_during_a_long_step():
+    tetanus = Stage(isi=10, spikes=100, electrode="second")
+    slow = Stage(isi=1000, spikes=900, electrode="second", wait=0)
+    in_a_step, in_a_wait = (
+        Experiment(parameters="hebbian", stages=[tetanus, between, slow]).run().second.delta_g
+        for between in (Stage("calcium", height=1, length=600_000, wait=0), Stage("free", wait=10))
+    )
+    assert in_a_step == pytest.approx(in_a_wait, abs=1e-3)
+
+
 def test_what_cannot_go_with_it_is_named():
     step = Protocol.calcium_step(6, 10)
     with pytest.warns(IdleSettingWarning, match="hold has no effect"):
