@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from discsyn import RULES, STUDIES, Comparison, Experiment, InputError, Measurements, compare
+from discsyn.charts.captions import changes_of
 from discsyn.data.measurements import TEMPLATE, synthetic_example
 from discsyn.display.tabular import csv_text
 from discsyn.display.wording import a_few
@@ -192,5 +193,5 @@ def _scores(found: Comparison) -> list[Component]:
 
 def _changes_in_words(model: Experiment) -> list[str]:
     """A click on a point of an earlier file may have brought that row's bath."""
-    changes = [f"{name} = {value:.4g}" for name, value in model.parameters.changes.items()]
+    changes = changes_of(model)
     return [f"The model differs from its preset in {a_few(changes)}."] if changes else []

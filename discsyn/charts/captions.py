@@ -14,12 +14,15 @@ def drugs_of(stage: Stage) -> str:
     return bath_in_words(stage.doses)
 
 
+def changes_of(run: Experiment) -> list[str]:
+    return [f"{name} = {value:.4g}" for name, value in run.parameters.changes.items()]
+
+
 def model_of(run: Experiment, most_named: int = 3) -> str:
     words = f"Preset: {PRESET.options[run['preset']]}"
-    if changes := run.parameters.changes:
-        listed = ", ".join(f"{name} = {value:.4g}" for name, value in changes.items())
+    if changes := changes_of(run):
         is_short = len(changes) <= most_named
-        words += f", with {listed if is_short else counted(len(changes), 'change')}"
+        words += f", with {', '.join(changes) if is_short else counted(len(changes), 'change')}"
     if isinstance(run.scheme, Scheme):
         words += f" · A scheme of its own, with the levels {', '.join(run.scheme.names)}"
     elif run.scheme != SCHEME.default:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array
 from ..data.measurements import Measurements
-from ..model.constants import PARAMETERS
+from ..model.constants import OVER_MINUTES, PARAMETERS
 from ..model.parameters import Parameters
 from ..runs.conditions import parameters_under
 from ..runs.experiment import Experiment, Stage
 from ..runs.from_arguments import under
 from ..runs.parallel import spread
 from ..runs.progress import no_progress
-from ..runs.staged.expression import OVER_MINUTES, Pathways, recorded
+from ..runs.staged.expression import Pathways, recorded
 from ..runs.staged.pulses import pulses_act
 from .fits import FittedCourse
 from .intervals import Scatter

@@ -214,6 +214,7 @@ GROUPS = {
 }
 PARAMETERS = {number.name: number for group in GROUPS.values() for number in group}
 
+OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}  # these leave ΔG alone
 # The constants that act once calcium is given, and once the dendrite's voltage is.
 FROM_CALCIUM = frozenset(number.name for number in PLASTICITY)
 BEFORE_CALCIUM = PARAMETERS.keys() - FROM_CALCIUM - {number.name for number in TIME_COURSE}

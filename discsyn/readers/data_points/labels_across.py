@@ -19,9 +19,10 @@ from .row_protocols import ASSUMABLE
 from .row_values import TIMED_ROLES, numbers_of, split_unit
 
 _REMARK = re.compile(r"(?i)remark|comment|note")
+ConditionLabels = Mapping[int, tuple[Column, list[str]]]  # by the number of their column
 
 
-def settings_across(table: Table, recording: Column) -> dict[str, Any]:
+def settings_across(table: Table, recording: Column, conditions: ConditionLabels) -> dict[str, Any]:
     """What the labels of its line say of its protocol, by role, with times in ms."""
     settings = {}
     for heading, *cells in table.labels_across.values():
@@ -34,7 +35,7 @@ def settings_across(table: Table, recording: Column) -> dict[str, Any]:
             if role in TIMED_ROLES:
                 usual = "s" if role == "rest" else "ms"
                 settings[role] *= ms_per(unit_in(unit) or unit_in(heading) or usual)
-    for condition, cells in _conditions_across(table).values():
+    for condition, cells in conditions.values():
         if recording.number <= len(cells) and not is_missing(cell := cells[recording.number - 1]):
             settings[setting_of(condition)] = in_model_units(
                 condition, numbers_of(table, [cell])[0]
@@ -42,8 +43,8 @@ def settings_across(table: Table, recording: Column) -> dict[str, Any]:
     return settings
 
 
-def _conditions_across(table: Table) -> dict[int, tuple[Column, list[str]]]:
-    """By its number, each column of labels that sets a condition in a unit that it states."""
+def conditions_across(table: Table) -> ConditionLabels:
+    """Each column of labels that sets a condition in a unit that it states."""
     found = {}
     for number, (heading, *cells) in table.labels_across.items():
         if kind_of(heading, "conditions") or heading in PARAMETERS:
@@ -55,7 +56,7 @@ def _conditions_across(table: Table) -> dict[int, tuple[Column, list[str]]]:
 
 
 def notes_across(table: Table) -> list[str]:
-    conditions = _conditions_across(table)
+    conditions = conditions_across(table)
     names = [
         f"{letters(number)} {quoted(heading)}"
         for number, (heading, *_) in table.labels_across.items()

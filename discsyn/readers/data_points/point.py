@@ -12,7 +12,7 @@ from ..meanings.vocabulary import kind_of
 from ..table.table import Table
 from .answers import Answers, assumed_settings
 from .drugs import blockers_in, blockers_of
-from .labels_across import settings_across
+from .labels_across import conditions_across, settings_across
 from .row_protocols import ASSUMABLE, USUAL_SPIKES, row_protocol, with_rate
 from .row_values import Problems, Row, finite_in
 
@@ -36,6 +36,7 @@ class Inductions:
         self._table, self._problems = table, problems
         self._assume, self._settings = answers.given, answers.settings
         self._roles = {column.role for column in columns}
+        self._across = conditions_across(table)
         self._drugs = [column for column in columns if column.role == "drug"]
         # Pairings faster than 1 Hz act on each other, so then a rate that varies is the point.
         rates = {
@@ -48,7 +49,7 @@ class Inductions:
         self.used: set[str] = set()  # the answers that have had an effect
 
     def protocol(self, row: Row, strength: Column, labels: Sequence[str]) -> Stage:
-        stated = row.settings() | settings_across(self._table, strength)
+        stated = row.settings() | settings_across(self._table, strength, self._across)
         settings = with_rate({**self._settings, **stated})
         if "delay" in self._roles and not settings.keys() & {"delay", "pre", "post"}:
             raise InputError("the delay is missing.")

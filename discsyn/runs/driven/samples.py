@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted, warn_caller
@@ -115,10 +115,12 @@ def _numbers(given: Any, name: str) -> Array:
 
 def _warn_of_gaps(time: Array, values: Array) -> None:
     """Among uneven samples, only an interval that is unlike those on both sides is a gap."""
-    intervals, reach = np.diff(time), NEIGHBOURS // 2 + 1
-    padded = np.pad(intervals, reach, constant_values=np.inf)
-    nearby = maximum_filter1d(padded, NEIGHBOURS)
-    is_gap = intervals > GAP * np.maximum(nearby[: -2 * reach], nearby[2 * reach :])
+    intervals = np.diff(time)
+    padded = np.pad(intervals, NEIGHBOURS, constant_values=np.inf)
+    shifted = sliding_window_view(padded, len(padded) - NEIGHBOURS + 1)
+    longest = shifted.max(axis=0)  # of each run of NEIGHBOURS intervals
+    before, after = longest[: len(intervals)], longest[-len(intervals) :]
+    is_gap = intervals > GAP * np.maximum(before, after)
     usual = np.median(intervals)
     if np.mean(np.abs(intervals - usual) < usual / 10) > 0.95:  # evenly sampled
         is_gap |= (intervals > GAP * usual) & (np.abs(np.diff(values)) > np.ptp(values) / 100)

@@ -15,7 +15,6 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.quantities import MINUTE
 from ...base.settings import Number
-from ...model.constants import TIME_COURSE
 from ...model.parameters import Parameters
 from ..memory import HIGH, Memory
 from ..pathway import INTERVAL, Change, State, follow
@@ -32,7 +31,6 @@ RELEASE, TRIALS = 0.5, 6  # chosen: a synapse's chance to release, and test puls
 WASH_IN, WASH_OUT = 2.0, 4.0  # chosen: CNQX's time constants, in minutes
 _FOLLOW_UP = Number("follow_up", "Follow-up", "", "min", FOLLOW_UP, 0, 1440, "")
 # The rest of a model only shapes the response over minutes, so one result serves for any values.
-OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ...display.drawing import Axes, one_axes
 from ...display.palette import NEUTRAL
 from ...display.tabular import DataFrame, data_frame
 from ...display.wording import extent_of
-from ...model.constants import PARAMETERS
+from ...model.constants import OVER_MINUTES, PARAMETERS
 from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_run, warn_of_left_out
 from ..memory import HIGH, LOCKED, Memory  # noqa: F401 (released here)
@@ -19,7 +19,7 @@ from ..plan import Plan
 from ..result import Result
 from ..stage import STIMULI, ProtocolLike
 from ..timeline import LONG_WAIT  # noqa: F401 (released here)
-from .expression import BASELINE, FOLLOW_UP, OVER_MINUTES, RELEASE, TRIALS, Pathways, recorded  # noqa: F401 (released here)
+from .expression import BASELINE, FOLLOW_UP, RELEASE, TRIALS, Pathways, recorded  # noqa: F401 (released here)
 
 _OF_A_RESULT = ["scheme", "feedback", "fixed_step"]
 _OF_A_RESULT += [name for name in PARAMETERS if name not in OVER_MINUTES]

@@ -17,7 +17,7 @@ from ...display.drawing import CHANGE, Axes, add_legend, one_axes
 from ...display.palette import COLOURS, NEUTRAL
 from ...display.tabular import DataFrame, data_frame
 from ...display.wording import a_few, counted, unsettled
-from ...model.constants import BEFORE_CALCIUM, PARAMETERS, TIME_COURSE
+from ...model.constants import BEFORE_CALCIUM, OVER_MINUTES, PARAMETERS
 from ..earlier_slice import warn_if_not_hebbian
 from ..experiment import Experiment
 from ..from_arguments import ModelLike, as_run
@@ -29,7 +29,6 @@ from .sweeps import Point, outcomes_at
 BY = Number("by", "The fraction to vary by", "", "", 0.1, 0.001, 0.9, "Of each parameter's value.")
 MOST_DRAWN = 15
 SIDE_COLOURS = COLOURS["static"], COLOURS["strength"]  # lowered, and raised
-_OVER_MINUTES = {number.name for number in TIME_COURSE} - {"tau_lock"}  # these leave ΔG alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +156,7 @@ def sensitivity(
 
 def variable_parameters(run: Experiment) -> list[str]:
     """Those that can act on its ΔG, and that a factor can change."""
-    idle = run.idle_settings(PARAMETERS).keys() | _OVER_MINUTES
+    idle = run.idle_settings(PARAMETERS).keys() | OVER_MINUTES
     if not run.stages:
         idle.add("tau_lock")
     if all(stage.sets_calcium for stage in run.sequence):
